@@ -1,0 +1,62 @@
+//! The result of a simulation.
+
+use crate::Scene;
+
+/// Path gain over the sensor's cells, a layer per transmitter.
+#[derive(Clone, Debug)]
+pub struct Coverage<'a> {
+    pub(crate) scene: &'a Scene,
+    pub(crate) path_gain: Vec<f32>,
+    pub(crate) statistics: Statistics,
+}
+
+impl Coverage<'_> {
+    /// The numbers of layers, rows and columns.
+    pub fn shape(&self) -> [usize; 3] {
+        let [columns, rows] = self.scene.sensor.resolution;
+        [self.scene.transmitters.len(), rows as usize, columns as usize]
+    }
+
+    /// Linear path gain by layer, then row, then column. An unreached cell is 0.
+    pub fn path_gain(&self) -> &[f32] {
+        &self.path_gain
+    }
+
+    /// Paths started per transmitter.
+    pub fn samples(&self) -> u64 {
+        self.statistics.samples
+    }
+
+    /// The time spent tracing, without loading or shader compiling.
+    pub fn trace_seconds(&self) -> f64 {
+        self.statistics.trace_seconds
+    }
+}
+
+/// How a run went.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Statistics {
+    /// `"cpu"` or `"gpu"`.
+    pub backend: &'static str,
+    /// The adapter's name, or the number of threads.
+    pub device: String,
+    /// Paths started per transmitter.
+    pub samples: u64,
+    pub trace_seconds: f64,
+    /// Central rays traced, over all transmitters.
+    pub segments: u64,
+    /// Diffracting edges in the scene.
+    pub edges: usize,
+    /// How many regions the next two figures were measured on.
+    pub regions_measured: u64,
+    /// The envelope's cross-section at a region, in m².
+    pub cone_area: Spread,
+    /// Triangles in a region's frustum.
+    pub triangles_per_cone: Spread,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Spread {
+    pub mean: f64,
+    pub deviation: f64,
+}

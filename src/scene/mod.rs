@@ -1,0 +1,162 @@
+//! What the user describes, checked and in SI units, in the model's own coordinates.
+
+use std::time::Duration;
+
+use glam::{DMat3, DVec3};
+
+use crate::Result;
+
+/// The speed of light in vacuum, m/s (exact by definition).
+pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
+
+/// A scene that is ready to simulate: geometry, transmitters, a sensor and settings.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    /// The file or built-in name, for titles and messages.
+    pub(crate) name: String,
+    /// The carrier, in hertz.
+    pub(crate) frequency: f64,
+    pub(crate) triangles: Vec<Triangle>,
+    pub(crate) materials: Vec<Material>,
+    /// At least one.
+    pub(crate) transmitters: Vec<Transmitter>,
+    pub(crate) sensor: Sensor,
+    pub(crate) settings: Settings,
+}
+
+impl Scene {
+    /// Loads a scene file, a bare model or a built-in scene, and applies `overrides`.
+    pub fn load(source: impl AsRef<std::path::Path>, overrides: &Overrides) -> Result<Self> {
+        let _ = (source.as_ref(), overrides);
+        todo!()
+    }
+
+    pub(crate) fn wavelength(&self) -> f64 {
+        LIGHT_SPEED / self.frequency
+    }
+}
+
+/// Values that replace those of the scene being loaded. Start from `Overrides::default()`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// The carrier, in hertz.
+    pub frequency: Option<f64>,
+    /// Positions of transmitters. If there are any, they replace the scene's own.
+    pub transmitters: Vec<[f64; 3]>,
+    /// The material of all geometry.
+    pub material: Option<String>,
+    /// The map's cells along `right` and `up`.
+    pub resolution: Option<[u32; 2]>,
+    /// Whether waves diffract.
+    pub mode: Option<Mode>,
+    /// Paths started per transmitter.
+    pub samples: Option<u64>,
+    /// Tracing stops after this long. Without `samples` here, it is the only limit.
+    pub time_limit: Option<Duration>,
+    /// Selects the random numbers.
+    pub seed: Option<u64>,
+    /// The most reflections, transmissions and diffractions on one path.
+    pub max_depth: Option<u32>,
+    /// Whether waves pass through walls.
+    pub transmission: Option<bool>,
+    /// The radius of a beam's envelope at the transmitter, in wavelengths.
+    pub beam_size: Option<f64>,
+}
+
+/// Whether waves diffract.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Reflection, transmission, diffraction and interference.
+    #[default]
+    Wave,
+    /// Reflection and transmission alone.
+    Ray,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Settings {
+    pub mode: Mode,
+    /// At least 1; `u64::MAX` when time is the only limit.
+    pub samples: u64,
+    pub time_limit: Option<Duration>,
+    pub seed: u64,
+    /// At most `MAX_DEPTH`.
+    pub max_depth: u32,
+    pub transmission: bool,
+    /// In wavelengths, from 1 to 1000.
+    pub beam_size: f64,
+}
+
+/// The greatest `max_depth`. Each path in flight keeps a record per segment.
+pub(crate) const MAX_DEPTH: u32 = 1000;
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            mode: Mode::Wave,
+            samples: 4_000_000,
+            time_limit: None,
+            seed: 0,
+            max_depth: 6,
+            transmission: true,
+            beam_size: 10.0,
+        }
+    }
+}
+
+/// A two-sided triangle with finite corners. It may be degenerate or a duplicate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Triangle {
+    pub corners: [DVec3; 3],
+    /// An index into `Scene::materials`.
+    pub material: u32,
+}
+
+/// How a surface responds at the scene's frequency.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Material {
+    /// A perfect electric conductor.
+    Conductor,
+    /// Absorbs all that strikes it.
+    Black,
+    /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
+    Slab { permittivity: f64, conductivity: f64, thickness: f64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Transmitter {
+    pub position: DVec3,
+    /// The antenna's axes as columns. The first is the boresight.
+    pub frame: DMat3,
+    pub polarization: Polarization,
+    pub antenna: Antenna,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Polarization {
+    /// E along θ̂ of the antenna's frame.
+    Vertical,
+    /// E along φ̂.
+    Horizontal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Antenna {
+    Isotropic,
+    /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
+    Sector { azimuth_width: f64, elevation_width: f64 },
+}
+
+/// A rectangle of cells. `right` and `up` are unit vectors at right angles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sensor {
+    pub center: DVec3,
+    pub right: DVec3,
+    pub up: DVec3,
+    /// Along `right` and `up`, in metres.
+    pub size: [f64; 2],
+    /// Columns and rows.
+    pub resolution: [u32; 2],
+}

@@ -1,0 +1,3 @@
+//! Scene to flat buffers.
+
+mod topology;

@@ -1,0 +1,46 @@
+//! Welds a triangle soup, and finds its flat facets and its diffracting edges.
+
+use glam::DVec3;
+
+use crate::scene::Triangle;
+
+pub(crate) struct Topology {
+    /// Welded, with no degenerate or repeated triangle.
+    pub faces: Vec<Face>,
+    pub edges: Vec<Edge>,
+}
+
+pub(crate) struct Face {
+    pub triangle: Triangle,
+    /// Shared by all coplanar triangles that join up into one flat piece.
+    pub facet: u32,
+}
+
+/// A straight edge with more than a half turn of open space round it.
+///
+/// Azimuth starts at `sides[0].tangent` and turns right-handedly about `end - start`, through the
+/// open space, to reach `sides[1].tangent` at `exterior_angle`.
+pub(crate) struct Edge {
+    pub start: DVec3,
+    pub end: DVec3,
+    /// In (π, 2π]; 2π for the rim of a sheet, whose two sides are the same face.
+    pub exterior_angle: f64,
+    pub sides: [Side; 2],
+}
+
+/// One of the two faces that bound the open space at an edge.
+#[derive(Clone, Copy)]
+pub(crate) struct Side {
+    /// The unit vector that runs from the edge into the face, at right angles to the edge.
+    pub tangent: DVec3,
+    pub material: u32,
+    pub facet: u32,
+    /// How far the facet reaches along `tangent`; an upper bound will do.
+    pub width: f64,
+}
+
+/// `triangles` are in the model's own coordinates, which may be far from the origin.
+pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
+    let _ = (triangles, wavelength);
+    todo!()
+}
