@@ -1,8 +1,12 @@
 //! Radio coverage by wave tracing.
 
 mod coverage;
+mod cpu;
 mod error;
+mod film;
+mod gpu;
 mod import;
+mod layout;
 mod output;
 mod scene;
 mod simulation;

@@ -1,6 +1,22 @@
 //! Runs a scene on a back end.
 
-use crate::{Coverage, Result, Scene};
+use std::f64::consts::PI;
+use std::time::Instant;
+
+use glam::Vec3;
+
+use crate::coverage::Statistics;
+use crate::cpu::{self, lib::ray::Ray};
+use crate::film::Film;
+use crate::gpu;
+use crate::layout::{CENSUS_CELLS, FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
+use crate::world::World;
+use crate::{Coverage, Error, Result, Scene};
+
+/// A batch aims to last this many seconds: long enough to hide the wait for its last paths.
+const BATCH_SECONDS: f64 = 1.5;
+const SMALLEST_BATCH: u64 = 1 << 12;
+const LARGEST_BATCH: u64 = 1 << 30;
 
 /// Where paths are traced.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,23 +44,133 @@ pub struct Progress {
 /// A scene prepared for tracing on one back end.
 pub struct Simulation<'a> {
     scene: &'a Scene,
+    world: World,
+    tracer: Tracer,
+}
+
+enum Tracer {
+    Cpu(Film),
+    Gpu(Box<gpu::Tracer>),
 }
 
 impl<'a> Simulation<'a> {
     /// Builds the scene's buffers and opens the back end.
-    pub fn new(scene: &'a Scene, _backend: Backend) -> Result<Self> {
-        Ok(Self { scene })
+    pub fn new(scene: &'a Scene, backend: Backend) -> Result<Self> {
+        let world = World::new(scene);
+        check_transmitters(scene, &world)?;
+        let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
+        let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
+        let tracer = match backend {
+            Backend::Cpu => on_cpu(),
+            Backend::Gpu => gpu::Device::any().and_then(on_gpu)?,
+            Backend::Auto => match gpu::Device::hardware() {
+                None => on_cpu(),
+                Some(device) => device.and_then(on_gpu).unwrap_or_else(|error| {
+                    log::warn!("using the CPU: {error}");
+                    on_cpu()
+                }),
+            },
+        };
+        Ok(Self { scene, world, tracer })
     }
 
     /// The chosen back end and its device, for people: `cpu (2 threads)`.
     pub fn backend(&self) -> String {
-        String::new()
+        let (backend, device) = self.tracer.names();
+        format!("{backend} ({device})")
     }
 
     /// Traces until the scene's samples or time limit are reached.
-    pub fn run(self, _progress: impl FnMut(Progress)) -> Result<Coverage<'a>> {
-        let [columns, rows] = self.scene.sensor.resolution;
-        let path_gain = vec![0.0; self.scene.transmitters.len() * (columns * rows) as usize];
-        Ok(Coverage { scene: self.scene, path_gain, statistics: Default::default() })
+    pub fn run(self, mut progress: impl FnMut(Progress)) -> Result<Coverage<'a>> {
+        let Self { scene, world, mut tracer } = self;
+        let (backend, device) = tracer.names();
+        let wanted = scene.settings.samples;
+        let limit = scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+
+        let start = Instant::now();
+        let guide = cpu::guide::learn(&world);
+        if let Tracer::Gpu(gpu) = &tracer {
+            gpu.set_guide(&guide);
+        }
+        let (mut samples, mut segments, mut size) = (0, 0, SMALLEST_BATCH);
+        loop {
+            let (began, end) = (Instant::now(), samples + size.min(wanted - samples));
+            for layer in &world.layers {
+                segments += tracer.trace(&world, &layer.batch(samples..end), &guide)?;
+            }
+            samples = end;
+            let elapsed = start.elapsed().as_secs_f64();
+            let fraction = (samples as f64 / wanted as f64).max(elapsed / limit).min(1.0);
+            progress(Progress { samples, fraction });
+            if samples == wanted || elapsed >= limit {
+                break;
+            }
+            // The film is exact, so the result does not depend on these sizes.
+            let rate = size as f64 / began.elapsed().as_secs_f64();
+            size = ((rate * BATCH_SECONDS.min(limit - elapsed)) as u64).clamp(SMALLEST_BATCH, LARGEST_BATCH.min(8 * size));
+        }
+        let trace_seconds = start.elapsed().as_secs_f64();
+
+        let film = match tracer {
+            Tracer::Cpu(film) => film,
+            Tracer::Gpu(gpu) => gpu.film()?,
+        };
+        let (regions_measured, cone_area, triangles_per_cone) = film.census();
+        let statistics = Statistics {
+            backend,
+            device,
+            samples,
+            trace_seconds,
+            segments,
+            edges: world.wedges.len(),
+            regions_measured,
+            cone_area,
+            triangles_per_cone,
+        };
+        // An isotropic receiver has an effective area of λ² / 4π.
+        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
+        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
+        let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * samples as f64);
+        let path_gain = (CENSUS_CELLS as usize..world.cells()).map(|cell| (film.sum(cell) * scale) as f32).collect();
+        Ok(Coverage { scene, path_gain, statistics })
     }
+}
+
+impl Tracer {
+    fn names(&self) -> (&'static str, String) {
+        match self {
+            Self::Cpu(_) => ("cpu", format!("{} threads", rayon::current_num_threads())),
+            Self::Gpu(gpu) => ("gpu", gpu.adapter().to_owned()),
+        }
+    }
+
+    /// Returns the number of central rays traced.
+    fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
+        let (segments, faults) = match self {
+            Self::Cpu(film) => (cpu::trace_batch(&cpu::Context { world, params, guide }, film), film.faults()),
+            Self::Gpu(gpu) => gpu.trace_batch(params)?,
+        };
+        let cause = match faults {
+            0 => return Ok(segments),
+            _ if faults & FAULT_LOOP_CUT != 0 => "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit",
+            _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
+            _ => "a path's power is not a finite number; please report this with the scene",
+        };
+        Err(Error::failure(cause))
+    }
+}
+
+/// Catches placements that would give an empty map with no word of why.
+fn check_transmitters(scene: &Scene, world: &World) -> Result<()> {
+    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
+        let name = format!("{}: transmitter {number} at {}", scene.name, transmitter.position);
+        if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
+            return Err(Error::input(format!("{name} lies in a surface; move it to the side that it should light")));
+        }
+        let sensor = &scene.sensor;
+        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs() < 0.1 * scene.wavelength() {
+            log::warn!("{name} lies in the sensor's plane, which its direct rays never cross; move one of the two");
+        }
+    }
+    Ok(())
 }

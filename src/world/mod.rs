@@ -1,3 +1,103 @@
-//! Scene to flat buffers.
+//! Scene to flat buffers, in f32 round an origin among the transmitters.
 
+mod bvh;
+mod params;
 mod topology;
+
+use std::f64::consts::TAU;
+
+use glam::{DVec3, UVec2, Vec2, Vec4};
+
+use crate::layout::{self, Face, Node, Params, Planes, Wedge};
+use crate::scene::{Material, Scene};
+
+/// The permittivity of vacuum, F/m (CODATA 2018).
+const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
+
+/// All that the back ends read of a scene.
+pub(crate) struct World {
+    pub triangle_tree: Vec<Node>,
+    pub planes: Vec<Planes>,
+    pub faces: Vec<Face>,
+    /// A tree of their own lets a cone skip all that cannot diffract.
+    pub edge_tree: Vec<Node>,
+    pub wedges: Vec<Wedge>,
+    pub materials: Vec<layout::Material>,
+    /// One for each transmitter, with no samples in it yet.
+    pub layers: Vec<Params>,
+}
+
+impl World {
+    pub fn new(scene: &Scene) -> Self {
+        let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
+        let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
+        let topology = topology::analyse(&scene.triangles, scene.wavelength());
+
+        let (planes, faces): (Vec<_>, Vec<_>) = topology.faces.iter().map(|face| triangle(face, origin)).unzip();
+        let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
+        let (triangle_tree, edge_tree) = rayon::join(
+            || bvh::build(faces.iter().map(|face| [face.a, face.b, face.c])),
+            || bvh::build(topology.edges.iter().map(ends)),
+        );
+        Self {
+            layers: params::layers(scene, origin, &triangle_tree[0], !topology.edges.is_empty()),
+            triangle_tree,
+            planes,
+            faces,
+            edge_tree,
+            wedges: topology.edges.iter().map(|edge| wedge(edge, origin)).collect(),
+            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+        }
+    }
+
+    /// The film's length: the census, then each layer.
+    pub fn cells(&self) -> usize {
+        let sensor = &self.layers[0].sensor;
+        layout::CENSUS_CELLS as usize + self.layers.len() * (sensor.columns * sensor.rows) as usize
+    }
+}
+
+fn triangle(face: &topology::Face, origin: DVec3) -> (Planes, Face) {
+    let [a, b, c] = face.triangle.corners.map(|corner| corner - origin);
+    let plane = |normal: DVec3, point: DVec3| -> Vec4 { normal.extend(-normal.dot(point)).as_vec4() };
+    let normal = (b - a).cross(c - a).normalize();
+    let sides = [(a, b), (b, c), (c, a)].map(|(from, to)| plane(normal.cross(to - from).normalize(), from));
+    let [a32, b32, c32] = [a, b, c].map(|corner| corner.as_vec3());
+    (
+        Planes { surface: plane(normal, a), sides },
+        Face { a: a32, b: b32, c: c32, material: face.triangle.material, facet: face.facet, _pad: 0 },
+    )
+}
+
+fn wedge(edge: &topology::Edge, origin: DVec3) -> Wedge {
+    let (start, end) = (edge.start - origin, edge.end - origin);
+    let direction = (end - start).normalize();
+    Wedge {
+        anchor: start.reject_from_normalized(direction).as_vec3(),
+        angle: edge.exterior_angle as f32,
+        direction: direction.as_vec3(),
+        tangents: edge.sides.map(|side| side.tangent.extend(side.width).as_vec4()),
+        span: Vec2::new(start.dot(direction) as f32, end.dot(direction) as f32),
+        materials: UVec2::from(edge.sides.map(|side| side.material)),
+        facets: UVec2::from(edge.sides.map(|side| side.facet)),
+        ..Default::default()
+    }
+}
+
+fn material(material: &Material, scene: &Scene) -> layout::Material {
+    let plain = |kind| layout::Material { kind, ..Default::default() };
+    match *material {
+        Material::Conductor => plain(layout::MATERIAL_CONDUCTOR),
+        Material::Black => plain(layout::MATERIAL_BLACK),
+        Material::Slab { permittivity, conductivity, thickness } => {
+            // Past this a slab is a conductor to within f32, and its squares would overflow.
+            const LARGEST: f64 = 1e15;
+            let loss = conductivity / (TAU * scene.frequency * VACUUM_PERMITTIVITY);
+            layout::Material {
+                permittivity: Vec2::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
+                phase_depth: (TAU * thickness / scene.wavelength()) as f32,
+                kind: layout::MATERIAL_SLAB,
+            }
+        }
+    }
+}

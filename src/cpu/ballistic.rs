@@ -1,0 +1,33 @@
+//! Runs a scattered beam in ballistic segments until its envelope is clear of geometry.
+//!
+//! The paper traces a bare ray meanwhile, and loses the edges that it passes. Here the beam goes
+//! as the narrowest physical one from its edge, which still holds the first Fresnel zones.
+
+use super::lib::envelope::Traversal;
+use super::{Context, Slot};
+use crate::layout::{Cone, Stage};
+
+/// B and B_max of the paper, in wavelengths.
+pub(super) const FIRST_STRIDE: f32 = 10.0;
+const LONGEST_STRIDE: f32 = 1024.0;
+
+pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+    let (world, segment) = (context.world, slot.walked(slot.walk.segment));
+    let walk = &mut slot.walk;
+    let cone = Cone::around(&segment, &walk.front, walk.envelope);
+    loop {
+        let depth = walk.resume + walk.stride;
+        if depth >= segment.length {
+            walk.resume = segment.length;
+            return Stage::Carry;
+        }
+        walk.resume = depth;
+        let mut traversal = Traversal::new(&world.triangle_tree, &cone);
+        let mut candidates = std::iter::from_fn(|| traversal.next(depth, depth)).map(|index| index as usize);
+        if !candidates.any(|index| cone.meets(&world.faces[index], &world.planes[index], depth, depth)) {
+            walk.stride = 0.0;
+            return Stage::Carry;
+        }
+        walk.stride = (2.0 * walk.stride).min(LONGEST_STRIDE * context.params.wavelength);
+    }
+}

@@ -1,0 +1,238 @@
+//! Carries the beam along a path that has reached the sensor, and sets up each scan for regions.
+//!
+//! D and ρ depend on how far the wave goes on, so they wait until now. A region then stays open
+//! past mirrors and other regions, as far as the sensor or the next edge that the path takes.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::ballistic::FIRST_STRIDE;
+use super::lib::envelope::{fit, narrowest};
+use super::lib::ray::{height, plane_through};
+use super::lib::region::footprint;
+use super::lib::utd::{Passage, diffract};
+use super::lib::wedge::{Incidence, flush};
+use super::{Context, Slot};
+use crate::layout::{
+    Cone, DIFFRACTED, EMITTED, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, REFLECTED, Region, Route,
+    Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
+};
+
+/// The statistics measure one path in this many: counting a region's triangles takes time.
+const CENSUS_STRIDE: u32 = 64;
+
+/// A plane that holds no point.
+const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
+
+pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+    loop {
+        let next = match slot.walk.task {
+            TASK_LAUNCH => launch(context, slot),
+            TASK_DEPART => depart(context, slot),
+            TASK_NARROW | TASK_WIDE => pass(context, slot),
+            TASK_ARRIVE => arrive(context, slot),
+            _ => leave(context, slot),
+        };
+        if let Some(stage) = next {
+            return stage;
+        }
+    }
+}
+
+impl Slot {
+    /// A segment as the walk sees it: the last one ends at the sensor.
+    pub(super) fn walked(&self, index: u32) -> Segment {
+        let segment = self.segments[index as usize];
+        if index == self.path.depth { Segment { length: self.path.crossing, ..segment } } else { segment }
+    }
+
+    /// The segment after `index`. The sensor, like the antenna, is a point with no surface.
+    fn after(&self, index: u32) -> Segment {
+        if index < self.path.depth { self.segments[index as usize + 1] } else { Segment::default() }
+    }
+
+    /// From the origin of segment `first` to the next edge or the sensor.
+    fn leg_length(&self, first: u32) -> f32 {
+        let rest = (first + 1..=self.path.depth).map(|index| self.walked(index));
+        rest.take_while(|segment| segment.kind() != DIFFRACTED).fold(self.walked(first).length, |sum, next| sum + next.length)
+    }
+
+    /// The cone at the end of the current segment.
+    fn last_cone(&self, context: &Context) -> Cone {
+        let envelope = if self.walk.stride > 0.0 { narrowest(context.params) } else { self.walk.envelope };
+        Cone::around(&self.walked(self.walk.segment), &self.walk.front, envelope)
+    }
+}
+
+/// The plane that bounds a segment at `point`, where `vertex` starts, with `inward` on its front.
+fn gate(context: &Context, vertex: &Segment, point: Vec3, inward: Vec3) -> Vec4 {
+    if matches!(vertex.kind(), EMITTED | DIFFRACTED) {
+        return plane_through(point, inward);
+    }
+    let plane = context.world.planes[vertex.item()].surface;
+    plane * plane.truncate().dot(inward).signum()
+}
+
+/// The planes of the wedge's faces, if the segment `index` ends on an edge.
+fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
+    let next = slot.after(index);
+    if next.kind() != DIFFRACTED {
+        return [NOWHERE; 2];
+    }
+    let wedge = &context.world.wedges[next.item()];
+    [0, 1].map(|side| plane_through(wedge.anchor, wedge.normal(side)))
+}
+
+/// Starts a scan that runs from the current segment's origin to the end of segment `last`.
+fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
+    let (first, end) = (slot.walked(slot.walk.segment), slot.walked(last));
+    let entry = gate(context, &first, first.origin, first.direction);
+    let exit = gate(context, &slot.after(last), end.at(end.length), -end.direction);
+    slot.walk.scan = Scan { entry, exit, near: scan.near.max(0.0), ..scan };
+    slot.walk.batch.last = Member { depth: -1.0, edge: 0 };
+    Some(Stage::Cone)
+}
+
+fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let (direction, remaining) = (slot.segments[0].direction, slot.leg_length(0));
+    let walk = &mut slot.walk;
+    walk.field = context.params.antenna.field(direction);
+    walk.front = Front::emitted(direction);
+    walk.envelope = narrowest(context.params);
+    (walk.launch, walk.first_leg, walk.segment, walk.remaining) = (direction, 1, 0, remaining);
+    (walk.coherence, walk.stride, walk.region.open) = (1.0, 0.0, 0);
+    (walk.census, walk.regions) = (Vec4::ZERO, 0);
+    walk.measured = slot.path.key.x.is_multiple_of(CENSUS_STRIDE).into();
+    walk.task = TASK_DEPART;
+    None
+}
+
+fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let walk = &mut slot.walk;
+    // An edge that the path passes takes power only if the depth limit lets it send that power on.
+    if context.params.diffraction == 0 || slot.path.depth == context.params.max_depth {
+        walk.task = TASK_ARRIVE;
+        return None;
+    }
+    walk.resume = 0.0;
+    if walk.stride == 0.0 {
+        walk.task = TASK_WIDE;
+        return None;
+    }
+    walk.stride = FIRST_STRIDE * context.params.wavelength;
+    walk.task = TASK_NARROW;
+    Some(Stage::Ballistic)
+}
+
+/// Scans the segment for edges that the path passes: its ballistic part, and then the rest.
+fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let (segment, planes) = (slot.walked(slot.walk.segment), faces_ahead(context, slot, slot.walk.segment));
+    let walk = &mut slot.walk;
+    let (envelope, near, far) = match walk.task {
+        TASK_NARROW => (narrowest(context.params), 0.0, walk.resume),
+        _ => (walk.envelope, walk.resume, segment.length),
+    };
+    walk.task = if far < segment.length { TASK_WIDE } else { TASK_ARRIVE };
+    let (pivot, direction) = (segment.origin, segment.direction);
+    let route = Route { pivot, incoming: direction, outgoing: direction, onward: walk.remaining, ..Default::default() };
+    let cone = Cone::around(&segment, &walk.front, envelope);
+    // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
+    let far = if far < segment.length { far } else { walk.remaining.min(far + 2.0 * cone.radius_at(far)) };
+    let scan = Scan { cone, route, planes, near, far, own: OWN_PASSING, own_edge: NONE, ..Default::default() };
+    begin(context, slot, scan, slot.walk.segment)
+}
+
+fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let index = slot.walk.segment;
+    if index == slot.path.depth {
+        return Some(Stage::Deposit);
+    }
+    slot.walk.task = TASK_LEAVE;
+    let (segment, next) = (slot.walked(index), slot.walked(index + 1));
+    if next.kind() == DIFFRACTED {
+        return arrive_at_edge(context, slot, &segment, &next);
+    }
+
+    let world = context.world;
+    let plane = world.planes[next.item()].surface;
+    let material = &world.materials[world.faces[next.item()].material as usize];
+    let walk = &mut slot.walk;
+    walk.remaining = (walk.remaining - segment.length).max(next.length);
+    if next.kind() == TRANSMITTED {
+        walk.scattered = material.transmit(&walk.field, plane.truncate(), segment.direction);
+        return None;
+    }
+    walk.scattered = material.reflect(&walk.field, plane.truncate(), segment.direction);
+    if context.params.diffraction == 0 {
+        return None;
+    }
+
+    // The mirror's rim, wherever the cone covers its plane.
+    let (pivot, onward) = (segment.at(segment.length), walk.remaining);
+    let route = Route { pivot, incoming: segment.direction, outgoing: next.direction, onward, ..Default::default() };
+    let cone = slot.last_cone(context);
+    let (radius, sine) = (cone.radius_at(segment.length), plane.truncate().dot(segment.direction).abs());
+    let near = segment.length - radius / (sine + cone.slope);
+    let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
+    let planes = [plane, NOWHERE];
+    let scan = Scan { cone, route, planes, near, far, own: OWN_REFLECTED, own_edge: NONE, ..Default::default() };
+    begin(context, slot, scan, index + 1)
+}
+
+fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
+    let (params, index) = (context.params, slot.walk.segment);
+    let wedge = &context.world.wedges[next.item()];
+    let (cone, onward, ahead) = (slot.last_cone(context), slot.leg_length(index + 1), faces_ahead(context, slot, index + 1));
+    let walk = &mut slot.walk;
+
+    let pivot = wedge.at((next.origin - wedge.anchor).dot(wedge.direction));
+    let front = walk.front.advanced(segment.length);
+    let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
+    let back = front.source_distance(wedge.direction, onward);
+    let tolerance = flush(params, pivot);
+    let incidence = (wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance))
+        .unwrap_or(Incidence { azimuth: wedge.open_azimuth(-arriving), grazing: false });
+    let distance = back * onward / (back + onward);
+    let passage = Passage { arriving, leaving: next.direction, incidence, azimuth: wedge.open_azimuth(next.direction), distance };
+    let incident = walk.field.turned(segment.direction, arriving);
+    walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
+    walk.remaining = onward;
+
+    let reach = footprint(&cone, segment.length, wedge).max(Vec2::splat(cone.radius_at(segment.length)));
+    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
+    let route = Route { pivot, back, incoming: arriving, onward, outgoing: next.direction, _pad: 0 };
+    walk.region = Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
+    if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
+        let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
+        walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
+    }
+    // Along a face to its far edge, the other terms of this region are that edge's own.
+    if ahead.iter().any(|&plane| height(plane, pivot).abs() < tolerance) {
+        walk.region.open = 0;
+        return None;
+    }
+    let (planes, own_edge) = ([NOWHERE; 2], next.item() as u32);
+    let scan = Scan { cone, route, planes, near, far, own: OWN_DIFFRACTED, own_edge, ..Default::default() };
+    let stage = begin(context, slot, scan, index + 1);
+    slot.walk.name_facets(params, wedge, pivot);
+    stage
+}
+
+fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let (segment, next) = (slot.walked(slot.walk.segment), slot.after(slot.walk.segment));
+    let walk = &mut slot.walk;
+    walk.field = walk.scattered;
+    walk.front = walk.front.advanced(segment.length);
+    match next.kind() {
+        REFLECTED => walk.front = walk.front.reflected(context.world.planes[next.item()].surface.truncate()),
+        DIFFRACTED => {
+            walk.front = walk.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
+            walk.envelope = fit(context.params, walk.region.extent);
+            walk.stride = FIRST_STRIDE * context.params.wavelength;
+            walk.first_leg = 0;
+        }
+        _ => {}
+    }
+    walk.segment += 1;
+    walk.task = TASK_DEPART;
+    None
+}

@@ -1,0 +1,78 @@
+//! Collects the triangles of a region's frustum, adds the terms of geometrical optics, and closes it.
+
+use glam::Vec4;
+
+use super::lib::envelope::Traversal;
+use super::lib::ray::{Ray, encloses};
+use super::lib::region::Detour;
+use super::lib::wedge::lift;
+use super::{Context, Slot};
+use crate::layout::{Field, OWN_PASSING, Stage};
+
+pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+    let world = context.world;
+    let (cone, region) = (slot.walk.scan.cone, slot.walk.region);
+    if region.facet_count > 0 || slot.walk.measured == 1 {
+        let mut traversal = Traversal::new(&world.triangle_tree, &cone);
+        while let Some(index) = traversal.next(region.near, region.far) {
+            let face = &world.faces[index as usize];
+            let named = region.names(face.facet);
+            if (named || slot.walk.measured == 1) && cone.meets(face, &world.planes[index as usize], region.near, region.far) {
+                slot.walk.region.triangles += 1;
+                if named {
+                    add_reflection(context, slot, index as usize);
+                }
+            }
+        }
+    }
+    if slot.walk.scan.own != OWN_PASSING {
+        add_direct(context, slot);
+    }
+
+    let walk = &mut slot.walk;
+    if walk.measured == 1 {
+        let area = cone.area_at((region.route.pivot - cone.origin).dot(cone.direction));
+        let triangles = walk.region.triangles as f32;
+        walk.census += Vec4::new(area, area * area, triangles, triangles * triangles);
+        walk.regions += 1;
+    }
+    walk.close_region();
+    Stage::Interfere
+}
+
+fn add(context: &Context, slot: &mut Slot, field: &Field, detour: &Detour) {
+    let region = &mut slot.walk.region;
+    region.add(&field.scaled(region.route.factor(context.params, detour, 1.0 / (detour.back + detour.onward))));
+}
+
+fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
+    let (world, params, walk) = (context.world, context.params, &slot.walk);
+    let planes = &world.planes[index];
+    let Some(detour) = walk.region.route.bounce(params, planes.surface) else { return };
+    let normal = planes.surface.truncate();
+    let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
+    if encloses(planes, detour.point, 0.0) && walk.admits(params, &detour) && walk.unblocked(context, lifted, &detour) {
+        let material = &world.materials[world.faces[index].material as usize];
+        let field = material.reflect(&walk.incident(params, &slot.path, &detour), normal, detour.arriving);
+        add(context, slot, &field, &detour);
+    }
+}
+
+/// The ray that runs straight from the source to the target, if it does so inside the cone.
+fn add_direct(context: &Context, slot: &mut Slot) {
+    let walk = &slot.walk;
+    let (route, cone) = (&walk.region.route, &walk.scan.cone);
+    let line = (route.target() - route.source()).normalize_or_zero();
+    let detour = route.detour(route.source().reject_from_normalized(line));
+    if route.source().dot(line) >= 0.0 || route.target().dot(line) <= 0.0 || !walk.admits(context.params, &detour) {
+        return;
+    }
+    let depth = (detour.point - cone.origin).dot(cone.direction);
+    let margin = cone.radius_at(depth);
+    let before = walk.room(detour.point, -line, (depth - walk.region.near).max(0.0) + margin);
+    let beyond = walk.room(detour.point, line, (walk.region.far - depth).max(0.0) + margin);
+    if !Ray::new(detour.point - before * line, line).blocked(context.world, before + beyond) {
+        let field = walk.incident(context.params, &slot.path, &detour);
+        add(context, slot, &field, &detour);
+    }
+}

@@ -1,0 +1,70 @@
+//! Adds a batch of edges to their regions.
+//!
+//! The nearest edge that is in sight opens a region, δ = 2a deep. Fields add within a region, and
+//! the ρ of one region after another multiply.
+
+use std::f32::consts::SQRT_2;
+
+use glam::Vec2;
+
+use super::lib::region::{EdgeTerm, footprint};
+use super::lib::utd::diffract;
+use super::{Context, Slot};
+use crate::layout::{BATCH, OWN_DIFFRACTED, OWN_PASSING, Region, Stage, Walk, Wedge};
+
+pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+    let (world, params, walk) = (context.world, context.params, &mut slot.walk);
+    while walk.batch.next < walk.batch.count {
+        let member = walk.batch.members[walk.batch.next as usize];
+        if walk.region.open == 1 && member.depth >= walk.region.far && !try_close(walk) {
+            return Stage::Faces;
+        }
+        walk.batch.next += 1;
+        walk.batch.last = member;
+        let wedge = &world.wedges[member.edge as usize];
+        let Some(term) = walk.edge_term(params, wedge) else { continue };
+        let incident = walk.incident(params, &slot.path, &term.detour);
+        if incident.power() == 0.0 || !walk.unblocked(context, wedge.lifted(params, term.detour.point), &term.detour) {
+            continue;
+        }
+        if walk.region.open == 0 {
+            open(walk, wedge, &term);
+        }
+        let field = diffract(&incident, wedge, &world.materials, params.wavenumber, &term.passage);
+        walk.region.add(&field.scaled(term.route.factor(params, &term.detour, term.detour.edge_spreading())));
+        walk.name_facets(params, wedge, term.detour.point);
+        if walk.scan.own == OWN_DIFFRACTED {
+            // The ellipse through the corners of a box holds all of it.
+            let next = walk.front.advanced(1.0).diffracted(world.wedges[walk.scan.own_edge as usize].direction, term.route.outgoing);
+            let offset = term.detour.point - term.route.pivot;
+            walk.region.extent = walk.region.extent.max(SQRT_2 * Vec2::new(offset.dot(next.u), offset.dot(next.v)).abs());
+        }
+    }
+    if walk.batch.count == BATCH {
+        Stage::Cone
+    } else if walk.region.open == 1 && !try_close(walk) {
+        Stage::Faces
+    } else {
+        Stage::Carry
+    }
+}
+
+fn open(walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
+    let scan = &walk.scan;
+    walk.region = if scan.own == OWN_PASSING {
+        let reach = footprint(&scan.cone, term.depth, wedge);
+        let depth = reach.y.max(2.0 * scan.cone.radius_at(term.depth));
+        Region::opened(&walk.field, &term.route, Vec2::new((term.depth - reach.x).max(0.0), term.depth + depth))
+    } else {
+        Region::opened(&walk.scattered, &term.route, Vec2::new(scan.near, scan.far))
+    };
+}
+
+/// Closes the region, unless `faces` has more to add to it.
+fn try_close(walk: &mut Walk) -> bool {
+    let complete = walk.scan.own == OWN_PASSING && walk.region.facet_count == 0 && walk.measured == 0;
+    if complete {
+        walk.close_region();
+    }
+    complete
+}

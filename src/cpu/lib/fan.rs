@@ -1,0 +1,85 @@
+//! Draws the azimuth at which a ray leaves an edge, on its Keller cone.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Vec2, Vec3};
+
+use crate::layout::{GOAL_SENSOR, Sensor, Wedge};
+
+/// The share of each boundary's lobe. Maps are read in dB, so most go to weak directions.
+const LOBE_SHARE: f32 = 0.15;
+
+/// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
+/// to the sensor, and all of the open space.
+pub(crate) struct Fan {
+    angle: f32,
+    boundaries: [f32; 2],
+    width: f32,
+    towards_sensor: Vec2,
+    sensor_share: f32,
+}
+
+impl Fan {
+    /// `incidence` is φ′, and `width` the lobes' half width.
+    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, width: f32, sensor: &Sensor, goal: u32) -> Self {
+        Self {
+            angle: wedge.angle,
+            boundaries: [(PI - incidence).abs(), wedge.angle - (PI - wedge.angle + incidence).abs()],
+            width,
+            towards_sensor: sensor_azimuths(wedge, point, sensor),
+            sensor_share: if goal == GOAL_SENSOR { 0.45 } else { 0.25 },
+        }
+    }
+
+    /// The values of a lobe's distribution function, times π, at the two faces.
+    fn lobe_range(&self, boundary: f32) -> Vec2 {
+        Vec2::new((-boundary / self.width).atan(), ((self.angle - boundary) / self.width).atan())
+    }
+
+    fn open_share(&self) -> f32 {
+        1.0 - 2.0 * LOBE_SHARE - self.sensor_share
+    }
+
+    pub fn sample(&self, draw: f32) -> f32 {
+        let between = |range: Vec2, share: f32| range.x + (range.y - range.x) * share;
+        let rest = draw - 2.0 * LOBE_SHARE;
+        let azimuth = if rest < 0.0 {
+            let lobe = usize::from(draw >= LOBE_SHARE);
+            let boundary = self.boundaries[lobe];
+            boundary + self.width * between(self.lobe_range(boundary), draw / LOBE_SHARE - lobe as f32).tan()
+        } else if rest < self.sensor_share {
+            between(self.towards_sensor, rest / self.sensor_share)
+        } else {
+            self.angle * (rest - self.sensor_share) / self.open_share()
+        };
+        azimuth.clamp(0.0, self.angle)
+    }
+
+    pub fn density(&self, azimuth: f32) -> f32 {
+        let lobes = self.boundaries.map(|boundary| {
+            let range = self.lobe_range(boundary);
+            self.width / ((azimuth - boundary).powi(2) + self.width * self.width) / (range.y - range.x)
+        });
+        let [first, last] = self.towards_sensor.to_array();
+        let sensor = if (first..=last).contains(&azimuth) { self.sensor_share / (last - first) } else { 0.0 };
+        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + self.open_share() / self.angle
+    }
+}
+
+/// The range of open azimuths that the sensor spans, or all of them if that is no help.
+fn sensor_azimuths(wedge: &Wedge, point: Vec3, sensor: &Sensor) -> Vec2 {
+    let middle = wedge.section(sensor.center - point);
+    let (right, up) = (wedge.section(sensor.right * sensor.half_size.x), wedge.section(sensor.up * sensor.half_size.y));
+    let (mut low, mut high) = (0.0f32, 0.0f32);
+    for corner in [right + up, right - up, up - right, -right - up] {
+        let turn = middle.perp_dot(corner).atan2(middle.dot(middle + corner) - 1e-20);
+        (low, high) = (low.min(turn), high.max(turn));
+    }
+    let mut first = wedge.azimuth(sensor.center - point) + low;
+    // Of the turns of the range that reach into open space, take the one that holds its middle.
+    if first + 0.5 * (high - low) > 0.5 * (wedge.angle + TAU) {
+        first -= TAU;
+    }
+    let range = Vec2::new(first.max(0.0), (first + high - low).min(wedge.angle));
+    if high - low < PI && range.y - range.x > 1e-3 { range } else { Vec2::new(0.0, wedge.angle) }
+}

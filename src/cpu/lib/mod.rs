@@ -1,0 +1,13 @@
+//! What the stages share. Each module has a twin of the same name in `shaders/lib/`.
+
+pub(crate) mod antenna;
+pub(crate) mod complex;
+pub(crate) mod envelope;
+pub(crate) mod fan;
+pub(crate) mod front;
+pub(crate) mod random;
+pub(crate) mod ray;
+pub(crate) mod region;
+pub(crate) mod surface;
+pub(crate) mod utd;
+pub(crate) mod wedge;

@@ -1,0 +1,28 @@
+//! Random numbers that depend on the sample's index alone, so any order gives the same paths.
+
+use glam::{UVec4, Vec4};
+
+use crate::layout::Path;
+
+/// The pcg4d hash of Jarzynski and Olano, "Hash Functions for GPU Rendering" (2020).
+pub(crate) fn hash(input: UVec4) -> UVec4 {
+    let mix = |mut v: UVec4| {
+        v.x = v.x.wrapping_add(v.y.wrapping_mul(v.w));
+        v.y = v.y.wrapping_add(v.z.wrapping_mul(v.x));
+        v.z = v.z.wrapping_add(v.x.wrapping_mul(v.y));
+        v.w = v.w.wrapping_add(v.y.wrapping_mul(v.z));
+        v
+    };
+    let v = mix(input.wrapping_mul(UVec4::splat(1_664_525)).wrapping_add(UVec4::splat(1_013_904_223)));
+    mix(v ^ (v >> 16))
+}
+
+/// Numbers in [0, 1) from the top 24 bits, which f32 holds exactly.
+pub(crate) fn unit(bits: UVec4) -> Vec4 {
+    (bits >> 8u32).as_vec4() / 16_777_216.0
+}
+
+/// Four numbers for the path's current segment. Each stage draws from its own `stream`.
+pub(crate) fn draw(path: &Path, stream: u32) -> Vec4 {
+    unit(hash(UVec4::new(path.key.x, path.key.y, path.depth, stream)))
+}

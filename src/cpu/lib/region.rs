@@ -1,0 +1,240 @@
+//! The terms of a region: other ways from the same source to the same target.
+//!
+//! Positions here are offsets from the route's pivot, so that f32 holds path differences.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::complex::delay;
+use super::ray::{Ray, height, plane_through};
+use super::utd::Passage;
+use super::wedge::{NEAR_FIELD, flush};
+use crate::cpu::Context;
+use crate::layout::{Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, Params, Path, Region, Route, Walk, Wedge};
+
+/// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
+/// any map, and a passing ray's are then under ±0.2 dB.
+const COHERENCE_LENGTH: f32 = 24.0;
+
+/// A way from the route's source to its target that turns at `point`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Detour {
+    pub point: Vec3,
+    pub arriving: Vec3,
+    pub leaving: Vec3,
+    pub back: f32,
+    pub onward: f32,
+    /// How much longer it is than the route.
+    pub excess: f32,
+}
+
+impl Route {
+    pub fn source(&self) -> Vec3 {
+        -self.back * self.incoming
+    }
+
+    pub fn target(&self) -> Vec3 {
+        self.onward * self.outgoing
+    }
+
+    pub fn detour(&self, offset: Vec3) -> Detour {
+        let (from_source, to_target) = (offset - self.source(), self.target() - offset);
+        let (back, onward) = (from_source.length().max(1e-12), to_target.length().max(1e-12));
+        // |a + d| − |a| = d·(d + 2a) / (|a + d| + |a|), which does not cancel.
+        let excess = offset.dot(offset - 2.0 * self.source()) / (back + self.back)
+            + offset.dot(offset - 2.0 * self.target()) / (onward + self.onward);
+        Detour { point: self.pivot + offset, arriving: from_source / back, leaving: to_target / onward, back, onward, excess }
+    }
+
+    /// The reflection in `plane`, if the source and the target are clear of it on one side.
+    pub fn bounce(&self, params: &Params, plane: Vec4) -> Option<Detour> {
+        let (normal, tolerance) = (plane.truncate(), flush(params, self.pivot));
+        let above = height(plane, self.pivot);
+        let above = if above.abs() < tolerance { 0.0 } else { above };
+        let (source, target) = (above + normal.dot(self.source()), above + normal.dot(self.target()));
+        if source * target <= 0.0 || source.abs().min(target.abs()) < tolerance {
+            return None;
+        }
+        let between = (self.source() * target + self.target() * source) / (source + target);
+        Some(self.detour(between - (normal.dot(between) + above) * normal))
+    }
+
+    /// The factor that takes a field of unit strength at the pivot along `detour`, on the scale on
+    /// which the route's own is 1. `spreading` is the detour's, for unit strength at unit distance.
+    pub fn factor(&self, params: &Params, detour: &Detour, spreading: f32) -> Vec2 {
+        (self.back + self.onward) * spreading * delay(params.wavenumber * detour.excess)
+    }
+}
+
+impl Detour {
+    /// That of a wave that an edge sends along the detour.
+    pub fn edge_spreading(&self) -> f32 {
+        1.0 / (self.back * self.onward * (self.back + self.onward)).sqrt()
+    }
+}
+
+/// A ray over an edge, as a term of a region.
+pub(crate) struct EdgeTerm {
+    pub route: Route,
+    pub detour: Detour,
+    pub passage: Passage,
+    pub depth: f32,
+}
+
+impl Walk {
+    /// Whether the detour is near enough the route, in space and in length, to interfere with it.
+    pub fn admits(&self, params: &Params, detour: &Detour) -> bool {
+        let scan = &self.scan;
+        detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
+            && scan.cone.contains(detour.point)
+            && height(scan.entry, detour.point).min(height(scan.exit, detour.point)) > flush(params, detour.point)
+    }
+
+    /// The route as an edge sees it, with a point source in place of an astigmatic front.
+    fn route_for(&self, wedge: &Wedge) -> Route {
+        let mut route = self.scan.route;
+        if self.scan.own == OWN_DIFFRACTED {
+            return route;
+        }
+        if self.scan.own == OWN_PASSING {
+            let depth = wedge.approach(route.pivot, route.incoming).x.clamp(0.001 * route.onward, 0.999 * route.onward);
+            route.pivot += depth * route.incoming;
+            route.onward -= depth;
+        }
+        let depth = (route.pivot - self.scan.cone.origin).dot(route.incoming);
+        route.back = self.front.advanced(depth).source_distance(wedge.direction, route.onward);
+        route
+    }
+
+    /// The edge's term, if it has a Keller point in the cone that faces the source and the target.
+    pub fn edge_term(&self, params: &Params, wedge: &Wedge) -> Option<EdgeTerm> {
+        let (scan, route) = (&self.scan, self.route_for(wedge));
+        let anchor = wedge.anchor - route.pivot;
+        let (foot, foot_along) = (anchor.reject_from_normalized(wedge.direction), -anchor.dot(wedge.direction));
+        let (source, target) = (route.source() - foot, route.target() - foot);
+        let (source_apart, target_apart) = (wedge.section(source).length(), wedge.section(target).length());
+        if source_apart < NEAR_FIELD * params.wavelength || target_apart < 1e-3 * params.wavelength {
+            return None;
+        }
+        let along = (source * target_apart + target * source_apart).dot(wedge.direction) / (source_apart + target_apart);
+        if !wedge.holds(foot_along + along) {
+            return None;
+        }
+
+        let mut offset = foot + along * wedge.direction;
+        let tolerance = flush(params, route.pivot);
+        let lies_in = |plane: Vec4| height(plane, route.pivot + offset).abs() < tolerance;
+        // An edge in a face that the path meets next belongs to that vertex's region.
+        if scan.own == OWN_PASSING && scan.planes.into_iter().any(lies_in) {
+            return None;
+        }
+        if scan.own == OWN_REFLECTED {
+            let normal = scan.planes[0].truncate();
+            if !lies_in(scan.planes[0]) || normal.dot(wedge.direction).abs() > 0.02 {
+                return None;
+            }
+            offset = offset.reject_from_normalized(normal);
+        }
+
+        let detour = route.detour(offset);
+        if !self.admits(params, &detour) {
+            return None;
+        }
+        let incidence = wedge.incidence(source, scan.cone.direction, tolerance)?;
+        let azimuth = wedge.azimuth(target);
+        let distance = detour.back * detour.onward / (detour.back + detour.onward);
+        let passage = Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
+        let depth = (detour.point - scan.cone.origin).dot(scan.cone.direction);
+        (azimuth <= wedge.angle).then_some(EdgeTerm { route, detour, passage, depth })
+    }
+
+    /// The field that the source sends along the detour, on the scale of the path's own.
+    pub fn incident(&self, params: &Params, path: &Path, detour: &Detour) -> Field {
+        let central = self.scan.cone.direction;
+        let field = self.field.turned(central, detour.arriving);
+        if self.first_leg == 0 {
+            return field;
+        }
+        let gain = params.antenna.gain_towards(self.front.unfolded(central, self.launch, detour.arriving));
+        field.scaled((gain / path.gain).sqrt() * Vec2::X)
+    }
+
+    /// How far a ray may run, up to `length`, before it nears the plane where the scan ends.
+    pub fn room(&self, point: Vec3, direction: Vec3, length: f32) -> f32 {
+        let to = |plane: Vec4| 0.95 * height(plane, point) / (-plane.truncate().dot(direction)).max(1e-9);
+        length.min(to(self.scan.entry)).min(to(self.scan.exit))
+    }
+
+    /// Whether the detour, lifted to `point`, is free within the region. Beyond it, other regions
+    /// account for what stands in the way.
+    pub fn unblocked(&self, context: &Context, point: Vec3, detour: &Detour) -> bool {
+        let cone = &self.scan.cone;
+        let length = 2.0 * cone.radius_at((point - cone.origin).dot(cone.direction));
+        [-detour.arriving, detour.leaving]
+            .into_iter()
+            .all(|direction| !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length)))
+    }
+
+    /// Notes the wedge's faces that may reflect to the target: D jumps where their reflection does.
+    ///
+    /// Other faces, such as the ground, stay out. Their own paths would not count this region.
+    pub fn name_facets(&mut self, params: &Params, wedge: &Wedge, point: Vec3) {
+        for side in 0..2 {
+            let (normal, facet) = (wedge.normal(side), wedge.facets[side]);
+            let own = self.scan.own == OWN_REFLECTED && normal.dot(self.scan.planes[0].truncate()).abs() > 0.999;
+            if own || self.region.names(facet) {
+                continue;
+            }
+            let Some(detour) = self.region.route.bounce(params, plane_through(point, normal)) else { continue };
+            let (inward, margin) = ((detour.point - point).dot(wedge.tangent(side)), flush(params, point));
+            if inward > -margin && inward < wedge.tangents[side].w + margin && self.admits(params, &detour) {
+                if self.region.facet_count < NAMED_FACETS {
+                    self.region.facets[self.region.facet_count as usize] = facet;
+                }
+                self.region.facet_count += 1;
+            }
+        }
+    }
+
+    /// Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
+    pub fn close_region(&mut self) {
+        if self.region.power > 1e-36 {
+            self.coherence *= self.region.sum.power() / self.region.power;
+        }
+        self.region.open = 0;
+    }
+}
+
+impl Region {
+    /// A region whose one term so far is the path's `own`.
+    pub fn opened(own: &Field, route: &Route, depths: Vec2) -> Self {
+        Self { sum: *own, power: own.power(), route: *route, near: depths.x, far: depths.y, open: 1, ..Default::default() }
+    }
+
+    pub fn names(&self, facet: u32) -> bool {
+        self.facet_count > NAMED_FACETS || self.facets.as_ref()[..self.facet_count as usize].contains(&facet)
+    }
+
+    pub fn add(&mut self, term: &Field) {
+        self.sum = Field::new(self.sum.re + term.re, self.sum.im + term.im);
+        self.power += term.power();
+    }
+}
+
+/// How far before and beyond an edge at `depth` the cone still covers the faces that it lights.
+///
+/// At a grazing angle that is farther than δ, and the faces' other edges belong to the same sum.
+pub(crate) fn footprint(cone: &Cone, depth: f32, wedge: &Wedge) -> Vec2 {
+    let radius = cone.radius_at(depth);
+    let mut reach = Vec2::ZERO;
+    for side in 0..2 {
+        let (sine, along) = (-wedge.normal(side).dot(cone.direction), wedge.tangent(side).dot(cone.direction));
+        if sine > 0.0 {
+            let ahead = along > 0.0;
+            let closing = if ahead { (sine - cone.slope).max(1e-3) } else { sine + cone.slope };
+            let covered = 2.0 * radius * (1.0 - sine * sine).max(0.0).sqrt() / closing;
+            let end = usize::from(ahead);
+            reach[end] = reach[end].max(covered.min(wedge.tangents[side].w / along.abs().max(1e-3)));
+        }
+    }
+    reach + 0.25 * radius
+}

@@ -1,0 +1,71 @@
+//! Reflection from, and transmission through, a slab in air (ITU-R P.2040, single layer).
+
+use glam::{Vec2, Vec3};
+
+use super::complex::{delay, div, lossy_root, mul};
+use super::front::{reflect, sideways};
+use crate::layout::{Field, MATERIAL_BLACK, MATERIAL_CONDUCTOR, Material};
+
+/// Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
+///
+/// The TM axis is the direction of travel times the TE axis, so a conductor reflects (−1, +1).
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Factors {
+    pub te: Vec2,
+    pub tm: Vec2,
+}
+
+impl Factors {
+    /// The share of unpolarised power.
+    pub fn power(&self) -> f32 {
+        0.5 * (self.te.length_squared() + self.tm.length_squared())
+    }
+
+    fn apply(&self, field: &Field, normal: Vec3, arriving: Vec3, leaving: Vec3) -> Field {
+        let across = normal.cross(arriving);
+        let te = if across.length_squared() < 1e-8 { sideways(arriving) } else { across.normalize() };
+        Field::compose(te, mul(self.te, field.along(te)), leaving.cross(te), mul(self.tm, field.along(arriving.cross(te))))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Response {
+    pub reflection: Factors,
+    pub transmission: Factors,
+}
+
+impl Material {
+    /// `cosine` is that of the angle from the normal.
+    pub fn response(&self, cosine: f32) -> Response {
+        match self.kind {
+            MATERIAL_BLACK => return Response::default(),
+            MATERIAL_CONDUCTOR => {
+                return Response { reflection: Factors { te: Vec2::NEG_X, tm: Vec2::X }, ..Default::default() };
+            }
+            _ => {}
+        }
+        let cosine = cosine.max(1e-6);
+        // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
+        let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
+        let crossing = (self.phase_depth * root.y).max(-80.0).exp() * delay(self.phase_depth * root.x);
+        let round_trip = mul(crossing, crossing);
+        let [te, tm] = [cosine * Vec2::X, cosine * self.permittivity].map(|outside| {
+            let r = div(outside - root, outside + root);
+            // 1 − r², in a form that does not cancel as r nears ±1.
+            let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
+            let echoes = Vec2::X - round_trip + mul(entering, round_trip);
+            (div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, crossing), echoes))
+        });
+        Response { reflection: Factors { te: te.0, tm: tm.0 }, transmission: Factors { te: te.1, tm: tm.1 } }
+    }
+
+    pub fn reflect(&self, field: &Field, normal: Vec3, arriving: Vec3) -> Field {
+        let factors = self.response(normal.dot(arriving).abs()).reflection;
+        factors.apply(field, normal, arriving, reflect(arriving, normal))
+    }
+
+    pub fn transmit(&self, field: &Field, normal: Vec3, arriving: Vec3) -> Field {
+        let factors = self.response(normal.dot(arriving).abs()).transmission;
+        factors.apply(field, normal, arriving, arriving)
+    }
+}

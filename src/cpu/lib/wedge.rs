@@ -1,0 +1,95 @@
+//! The geometry of a wedge, and of rays that meet its edge.
+
+use std::f32::consts::TAU;
+
+use glam::{Vec2, Vec3};
+
+use super::ray::slack;
+use crate::layout::{Params, Wedge};
+
+/// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
+pub(crate) const NEAR_FIELD: f32 = 0.25;
+
+/// How far off an edge its rays start: clear of rounding, and of the tolerance of welding.
+pub(crate) fn lift(params: &Params, point: Vec3) -> f32 {
+    0.02 * params.wavelength + 8.0 * slack(point)
+}
+
+/// Points nearer a plane than this lie in it. That takes in lifted points.
+pub(crate) fn flush(params: &Params, point: Vec3) -> f32 {
+    2.0 * lift(params, point)
+}
+
+/// Where a ray comes from, as the wedge sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Incidence {
+    /// φ′
+    pub azimuth: f32,
+    /// The source lies in a face, so its field already holds that face's reflection.
+    pub grazing: bool,
+}
+
+impl Wedge {
+    pub fn at(&self, along: f32) -> Vec3 {
+        self.anchor + along * self.direction
+    }
+
+    pub fn tangent(&self, side: usize) -> Vec3 {
+        self.tangents[side].truncate()
+    }
+
+    /// A side's normal, which points into open space.
+    pub fn normal(&self, side: usize) -> Vec3 {
+        self.direction.cross(self.tangent(side)) * if side == 0 { 1.0 } else { -1.0 }
+    }
+
+    /// `point`, of the edge, moved into the middle of the open space.
+    pub fn lifted(&self, params: &Params, point: Vec3) -> Vec3 {
+        let outward = self.normal(0) + self.normal(1) - self.tangent(0) - self.tangent(1);
+        point + lift(params, point) * outward.normalize()
+    }
+
+    /// A vector as seen along the edge, with side 0 on the x axis.
+    pub fn section(&self, vector: Vec3) -> Vec2 {
+        Vec2::new(vector.dot(self.tangent(0)), vector.dot(self.normal(0)))
+    }
+
+    /// In [0, 2π]. Past `angle`, the vector points into the wedge.
+    pub fn azimuth(&self, vector: Vec3) -> f32 {
+        let section = self.section(vector);
+        let angle = if section == Vec2::ZERO { 0.0 } else { section.y.atan2(section.x) };
+        if angle < 0.0 { angle + TAU } else { angle }
+    }
+
+    /// The azimuth of a direction that is known to be in open space, but for rounding.
+    pub fn open_azimuth(&self, vector: Vec3) -> f32 {
+        let azimuth = self.azimuth(vector);
+        if azimuth > 0.5 * (self.angle + TAU) { 0.0 } else { azimuth.min(self.angle) }
+    }
+
+    /// `None` if the source, at `to_source` from the edge, is inside the wedge.
+    ///
+    /// A source in the plane of a sheet lights the side that the `central` ray runs on.
+    pub fn incidence(&self, to_source: Vec3, central: Vec3, tolerance: f32) -> Option<Incidence> {
+        let [first, second] =
+            [0, 1].map(|side| to_source.dot(self.tangent(side)) > 0.0 && to_source.dot(self.normal(side)).abs() < tolerance);
+        if first || second {
+            let on_first = first && (!second || central.dot(self.normal(0)) >= 0.0);
+            return Some(Incidence { azimuth: if on_first { 0.0 } else { self.angle }, grazing: true });
+        }
+        let azimuth = self.azimuth(to_source);
+        (azimuth <= self.angle).then_some(Incidence { azimuth, grazing: false })
+    }
+
+    /// Where a ray and the edge's line come closest: the depth along the ray, then along the edge.
+    pub fn approach(&self, origin: Vec3, direction: Vec3) -> Vec2 {
+        let offset = self.anchor - origin;
+        let across = direction.cross(self.direction);
+        Vec2::new(offset.cross(self.direction).dot(across), offset.cross(direction).dot(across))
+            / across.length_squared().max(1e-12)
+    }
+
+    pub fn holds(&self, along: f32) -> bool {
+        along >= self.span.x && along < self.span.y
+    }
+}

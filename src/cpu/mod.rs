@@ -1,0 +1,84 @@
+//! The reference back end: one module for each WGSL kernel, run path by path on every core.
+
+mod ballistic;
+mod carry;
+mod cone;
+mod deposit;
+mod faces;
+mod feed;
+pub(crate) mod guide;
+mod interact;
+mod interfere;
+pub(crate) mod lib;
+mod source;
+mod trace;
+
+use rayon::prelude::*;
+
+use crate::film::Film;
+use crate::layout::{Params, Path, Segment, Stage, Walk};
+use crate::world::World;
+
+/// Samples that a thread takes at a time.
+const CHUNK: u32 = 1024;
+
+/// What every stage reads.
+pub(crate) struct Context<'a> {
+    pub world: &'a World,
+    pub params: &'a Params,
+    pub guide: &'a [f32],
+}
+
+/// The state of one path.
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    pub path: Path,
+    pub walk: Walk,
+    pub segments: Vec<Segment>,
+}
+
+impl Slot {
+    pub fn new(params: &Params) -> Self {
+        let segments = vec![Segment::default(); params.max_depth as usize + 1];
+        Self { path: Path::default(), walk: Walk::default(), segments }
+    }
+
+    /// The segment that the path has reached.
+    fn segment(&self) -> &Segment {
+        &self.segments[self.path.depth as usize]
+    }
+
+    /// Runs one stage for the batch's sample `number`, and names the next. `Source` ends the path.
+    pub fn step(&mut self, stage: Stage, context: &Context, number: u32, film: &Film) -> Stage {
+        match stage {
+            Stage::Source => source::run(context, self, number),
+            Stage::Trace => trace::run(context, self),
+            Stage::Feed => feed::run(context, self),
+            Stage::Carry => carry::run(context, self),
+            Stage::Ballistic => ballistic::run(context, self),
+            Stage::Cone => cone::run(context, &mut self.walk),
+            Stage::Interfere => interfere::run(context, self),
+            Stage::Faces => faces::run(context, self),
+            Stage::Deposit => deposit::run(context, self, film),
+            Stage::Interact => interact::run(context, self),
+        }
+    }
+}
+
+/// Adds a batch to the film, and returns the number of central rays traced.
+pub(crate) fn trace_batch(context: &Context, film: &Film) -> u64 {
+    let count = context.params.sample_count;
+    let chunk = |index: u32| {
+        let mut slot = Slot::new(context.params);
+        let mut segments = 0;
+        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
+            let mut stage = slot.step(Stage::Source, context, number, film);
+            while stage != Stage::Source {
+                segments += u64::from(stage == Stage::Trace);
+                stage = slot.step(stage, context, number, film);
+            }
+        }
+        segments
+    };
+    (0..count.div_ceil(CHUNK)).into_par_iter().map(chunk).sum()
+}

@@ -1,0 +1,101 @@
+//! The buffers that the kernels bind, by the numbers in `shaders/lib/`.
+
+use bytemuck::Pod;
+use wgpu::BufferUsages as Usage;
+
+use super::Device;
+use crate::Result;
+use crate::layout::{CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage, Walk};
+use crate::world::World;
+
+/// Paths in flight. A real GPU needs many to stay busy; a CPU driver does best within its caches.
+const HARDWARE_POOL: u64 = 1 << 17;
+const SOFTWARE_POOL: u64 = 1 << 14;
+
+const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
+
+pub(super) struct Buffers {
+    /// How many paths can be in flight: a power of two.
+    pub pool: u32,
+    pub params: wgpu::Buffer,
+    pub guide: wgpu::Buffer,
+    pub slots: wgpu::Buffer,
+    pub segments: wgpu::Buffer,
+    /// A `Control`, then each stage's ring of twice the pool.
+    pub queues: wgpu::Buffer,
+    pub dispatch: wgpu::Buffer,
+    /// The film, in parts that each fit one binding, and the `FilmPart` of each.
+    pub film: Vec<[wgpu::Buffer; 2]>,
+    scene: [wgpu::Buffer; 6],
+}
+
+impl Buffers {
+    /// No storage buffer is larger than `limit` bytes.
+    pub fn new(device: &Device, world: &World, limit: u64) -> Result<Self> {
+        let storage = |label: &str, size: u64| {
+            if size > limit {
+                let (size, limit) = (size.div_ceil(1 << 20), limit >> 20);
+                let advice = "use the CPU back end, which has no such limit";
+                return Err(device.error(format!("the {label} take {size} MiB, and a buffer holds {limit} MiB; {advice}")));
+            }
+            Ok(device.buffer(label, size, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC))
+        };
+        let uniform = |label, size: usize| device.buffer(label, size as u64, Usage::UNIFORM | Usage::COPY_DST);
+        let filled = |buffer: wgpu::Buffer, bytes: &[u8]| {
+            device.queue.write_buffer(&buffer, 0, bytes);
+            buffer
+        };
+        let constant = |label, (size, bytes)| Ok(filled(storage(label, size)?, bytes));
+
+        let slot_bytes = (size_of::<Path>() + size_of::<Walk>()) as u64;
+        let path_bytes = u64::from(world.layers[0].max_depth + 1) * size_of::<Segment>() as u64;
+        let wanted = if device.hardware { HARDWARE_POOL } else { SOFTWARE_POOL };
+        let pool = 1 << wanted.min(limit / slot_bytes.max(path_bytes)).max(1).ilog2();
+
+        let (cells, part_cells) = (world.cells() as u64, limit / CELL_BYTES);
+        let film_part = |first: u64| {
+            let count = part_cells.min(cells - first);
+            let part = FilmPart { first: first as u32, count: count as u32, ..Default::default() };
+            let range = filled(uniform("film part", size_of::<FilmPart>()), bytemuck::bytes_of(&part));
+            Ok([storage("film cells", count * CELL_BYTES)?, range])
+        };
+        let materials = uniform("materials", MATERIAL_LIMIT as usize * size_of::<Material>());
+        Ok(Self {
+            pool: pool as u32,
+            params: uniform("params", size_of::<Params>()),
+            guide: storage("transmitters' tables", world.layers.len() as u64 * 8 * u64::from(GUIDE_SIZE))?,
+            slots: storage("paths", pool * slot_bytes)?,
+            segments: storage("segments", pool * path_bytes)?,
+            queues: storage("queues", size_of::<Control>() as u64 + Stage::ALL.len() as u64 * 8 * pool)?,
+            dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
+            film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
+            scene: [
+                filled(materials, bytemuck::cast_slice(&world.materials)),
+                constant("triangles' boxes", contents(&world.triangle_tree))?,
+                constant("triangles' planes", contents(&world.planes))?,
+                constant("triangles", contents(&world.faces))?,
+                constant("edges' boxes", contents(&world.edge_tree))?,
+                constant("edges", contents(&world.wedges))?,
+            ],
+        })
+    }
+
+    /// The buffer with this binding number, when the film's `part` is the one in use.
+    pub fn binding(&self, number: u32, part: usize) -> &wgpu::Buffer {
+        match number {
+            0 => &self.params,
+            1..=6 => &self.scene[number as usize - 1],
+            7 => &self.guide,
+            8 => &self.slots,
+            9 => &self.segments,
+            10 => &self.queues,
+            11 => &self.dispatch,
+            _ => &self.film[part][number as usize - 12],
+        }
+    }
+}
+
+/// A buffer's size and bytes. A binding cannot be empty, so there is room for one item at least.
+fn contents<T: Pod>(items: &[T]) -> (u64, &[u8]) {
+    ((items.len().max(1) * size_of::<T>()) as u64, bytemuck::cast_slice(items))
+}

@@ -1,0 +1,112 @@
+//! Opens an adapter with no optional feature, and turns its faults into errors.
+
+use std::sync::{Arc, Mutex, mpsc};
+
+use crate::{Error, Result};
+
+pub(crate) struct Device {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub name: String,
+    /// Whether it is a real GPU, as opposed to a driver that runs on the CPU.
+    pub hardware: bool,
+    /// The first fault that the driver reported.
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+impl Device {
+    /// The best adapter, which may be a software one.
+    pub fn any() -> Result<Self> {
+        Self::open(&best_adapter().ok_or_else(|| {
+            Error::failure(
+                "no GPU adapter was found; install a Vulkan driver (mesa-vulkan-drivers has one \
+                 that needs no GPU) or use the CPU back end",
+            )
+        })?)
+    }
+
+    /// The best real GPU, if there is one.
+    pub fn hardware() -> Option<Result<Self>> {
+        best_adapter().filter(is_hardware).map(|adapter| Self::open(&adapter))
+    }
+
+    fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let (name, offered) = (adapter.get_info().name, adapter.limits());
+        // The defaults are enough for the kernels. Larger buffers only make room for larger scenes.
+        let required_limits = wgpu::Limits {
+            max_buffer_size: offered.max_buffer_size,
+            max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            ..Default::default()
+        };
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| Error::failure(format!("cannot open {name}: {error}")))?;
+
+        let fault = Arc::new(Mutex::new(None));
+        let shared = fault.clone();
+        let report = move |message: String| {
+            if let Ok(mut first) = shared.lock() {
+                first.get_or_insert(message);
+            }
+        };
+        let report_loss = report.clone();
+        device.on_uncaptured_error(Arc::new(move |error| report(error.to_string())));
+        device.set_device_lost_callback(move |_, message| report_loss(format!("the device was lost: {message}")));
+        Ok(Self { device, queue, name, hardware: is_hardware(adapter), fault })
+    }
+
+    /// Fails if the driver has reported a fault.
+    pub fn check(&self) -> Result<()> {
+        match self.fault.lock().ok().and_then(|fault| fault.clone()) {
+            Some(message) => Err(self.error(message)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::failure(format!("{}: {cause}", self.name))
+    }
+
+    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        self.device.create_buffer(&descriptor)
+    }
+
+    /// Ends `encoder` with a copy of the buffer's first `size` bytes, submits it, and waits for them.
+    pub fn read(&self, mut encoder: wgpu::CommandEncoder, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<u32>> {
+        let staging = self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size);
+        self.queue.submit([encoder.finish()]);
+        self.check()?;
+        let (sender, receiver) = mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| self.error(error))?;
+        self.check()?;
+        receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
+        let bytes = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
+        Ok(bytemuck::cast_slice(&bytes).to_vec())
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+}
+
+fn is_hardware(adapter: &wgpu::Adapter) -> bool {
+    adapter.get_info().device_type != wgpu::DeviceType::Cpu
+}
+
+fn best_adapter() -> Option<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    // Only our own kernel writes the dispatch sizes, and it keeps them within the pool.
+    descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+    let options = wgpu::RequestAdapterOptions {
+        power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
+        ..Default::default()
+    };
+    pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&options)).ok()
+}

@@ -1,0 +1,58 @@
+//! Puts each kernel's source together.
+
+use std::fmt::Write;
+
+use crate::layout::{CONSTANTS, Stage};
+
+/// Invocations in a workgroup.
+pub(super) const GROUP_SIZE: u32 = 64;
+
+macro_rules! sources {
+    ($($name:literal),*) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*) };
+}
+
+/// WGSL has no imports, so each kernel gets all of the library. What it does not call is dropped.
+const LIBRARY: &str = sources!(
+    "lib/scene",
+    "lib/path",
+    "lib/queue",
+    "lib/antenna",
+    "lib/complex",
+    "lib/envelope",
+    "lib/fan",
+    "lib/front",
+    "lib/random",
+    "lib/ray",
+    "lib/region",
+    "lib/surface",
+    "lib/utd",
+    "lib/wedge"
+);
+
+pub(super) fn name(stage: Stage) -> String {
+    format!("{stage:?}").to_lowercase()
+}
+
+/// The kernel of a stage, with its entry point `main`. Its other one, `schedule`, sizes the dispatch.
+pub(super) fn source(stage: Stage) -> String {
+    let kernel = match stage {
+        Stage::Source => sources!("source"),
+        Stage::Trace => sources!("trace"),
+        Stage::Feed => sources!("feed"),
+        Stage::Carry => sources!("carry"),
+        Stage::Ballistic => sources!("ballistic"),
+        Stage::Cone => sources!("cone"),
+        Stage::Interfere => sources!("interfere"),
+        Stage::Faces => sources!("faces"),
+        Stage::Deposit => sources!("deposit"),
+        Stage::Interact => sources!("interact"),
+    };
+    let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", Stage::ALL.len() as u32), ("THIS_STAGE", stage as u32)];
+    let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
+    let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));
+    let mut text = format!("{kernel}\n{LIBRARY}\n");
+    for (name, value) in named.chain(stages) {
+        writeln!(text, "const {name} = {value}u;").expect("a string takes any text");
+    }
+    text
+}

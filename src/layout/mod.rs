@@ -1,0 +1,141 @@
+//! The records that both back ends read and write, byte for byte.
+//!
+//! Each has a WGSL twin in `shaders/lib/`, and a test compares their fields, offsets and sizes.
+//! A field whose name starts with `_` is padding that WGSL adds by itself.
+
+/// Declares plain records, and lists their fields for the layout test.
+macro_rules! records {
+    ($($(#[$doc:meta])* struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty,)* })*) => {
+        $(
+            $(#[$doc])*
+            #[repr(C)]
+            #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+            pub(crate) struct $name { $($(#[$field_doc])* pub $field: $kind,)* }
+        )*
+
+        #[cfg(test)]
+        pub(super) fn records() -> Vec<super::Record> {
+            vec![$(super::Record {
+                name: stringify!($name),
+                size: size_of::<$name>(),
+                fields: vec![$((stringify!($field), std::mem::offset_of!($name, $field))),*],
+            }),*]
+        }
+    };
+}
+
+/// Declares integer constants, and hands the same ones to the shaders.
+macro_rules! constants {
+    ($($(#[$doc:meta])* $name:ident = $value:expr;)*) => {
+        $($(#[$doc])* pub(crate) const $name: u32 = $value;)*
+        pub(crate) const CONSTANTS: &[(&str, u32)] = &[$((stringify!($name), $name)),*];
+    };
+}
+
+mod path;
+mod queue;
+mod scene;
+
+pub(crate) use path::*;
+pub(crate) use queue::*;
+pub(crate) use scene::*;
+
+constants! {
+    /// No triangle, edge or item.
+    NONE = u32::MAX;
+
+    /// The most distinct materials in a scene: they are kept in a uniform buffer.
+    MATERIAL_LIMIT = 1024;
+    MATERIAL_SLAB = 0;
+    MATERIAL_CONDUCTOR = 1;
+    MATERIAL_BLACK = 2;
+
+    // How a segment starts.
+    EMITTED = 0;
+    REFLECTED = 1;
+    TRANSMITTED = 2;
+    DIFFRACTED = 3;
+
+    // What a leg, the run from a source or an edge, is looking for.
+    GOAL_SENSOR = 0;
+    GOAL_EDGE = 1;
+
+    // Which term of a region the path itself took.
+    OWN_PASSING = 0;
+    OWN_REFLECTED = 1;
+    OWN_DIFFRACTED = 2;
+
+    // What `carry` does next on a segment.
+    TASK_LAUNCH = 0;
+    TASK_DEPART = 1;
+    TASK_NARROW = 2;
+    TASK_WIDE = 3;
+    TASK_ARRIVE = 4;
+    TASK_LEAVE = 5;
+
+    /// Edges handed from `cone` to `interfere` at a time. A region may take many such batches.
+    BATCH = 12;
+    /// Facets that a region names before it accepts reflections from every facet.
+    NAMED_FACETS = 4;
+
+    GUIDE_ROWS = 128;
+    GUIDE_COLUMNS = 256;
+    /// A guide table: the rows' cumulative distribution, then that of each row's columns.
+    GUIDE_SIZE = GUIDE_ROWS + 1 + GUIDE_ROWS * (GUIDE_COLUMNS + 1);
+
+    /// 32-bit words in a film cell.
+    CELL_WORDS = 5;
+    /// A cell's bits below the binary point.
+    CELL_FRACTION_BITS = 104;
+    /// The film starts with the census: regions, Σ area, Σ area², Σ triangles, Σ triangles².
+    CENSUS_CELLS = 5;
+    /// The census is scaled down by this power of two, so that squared areas cannot fill a cell.
+    CENSUS_SHIFT = 32;
+
+    // Bits of the fault word that the host reads.
+    FAULT_FILM_FULL = 1;
+    FAULT_NOT_FINITE = 2;
+    FAULT_LOOP_CUT = 4;
+}
+
+/// The stages of a path's life, in the order in which the GPU dispatches them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Source,
+    Trace,
+    Feed,
+    Carry,
+    Ballistic,
+    Cone,
+    Interfere,
+    Faces,
+    Deposit,
+    Interact,
+}
+
+impl Stage {
+    pub const ALL: [Self; 10] = [
+        Self::Source,
+        Self::Trace,
+        Self::Feed,
+        Self::Carry,
+        Self::Ballistic,
+        Self::Cone,
+        Self::Interfere,
+        Self::Faces,
+        Self::Deposit,
+        Self::Interact,
+    ];
+}
+
+#[cfg(test)]
+pub(crate) struct Record {
+    pub name: &'static str,
+    pub size: usize,
+    pub fields: Vec<(&'static str, usize)>,
+}
+
+#[cfg(test)]
+pub(crate) fn records() -> Vec<Record> {
+    [scene::records(), path::records(), queue::records()].into_iter().flatten().collect()
+}

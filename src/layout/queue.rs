@@ -1,0 +1,32 @@
+//! Records that only the GPU's wavefront loop uses.
+
+use glam::UVec2;
+
+use super::Stage;
+
+const STAGES: usize = Stage::ALL.len();
+
+records! {
+    /// The state of the queues. Each is a ring, and its counters only ever grow.
+    struct Control {
+        /// Where the next path that is pushed goes.
+        tails: [u32; STAGES],
+        /// The stretch of each queue that its stage's latest dispatch works on.
+        starts: [u32; STAGES],
+        ends: [u32; STAGES],
+        /// A ring's length. At twice the pool, a push never lands on a path that is still waiting.
+        ring: u32,
+        /// Samples of the batch that have been given to a path.
+        started: u32,
+        faults: u32,
+        /// 2, where no compiler can see it. See `finish` in the shaders.
+        two: u32,
+    }
+
+    /// The cells that one of the film's buffers holds.
+    struct FilmPart {
+        first: u32,
+        count: u32,
+        _pad: UVec2,
+    }
+}

@@ -1,0 +1,106 @@
+//! Records that stay fixed while a batch is traced. Positions are relative to the world's origin.
+
+use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
+
+records! {
+    /// A box of a bounding volume hierarchy in depth-first order: its first child follows it.
+    struct Node {
+        center: Vec3,
+        /// The first node after this one's subtree.
+        skip: u32,
+        half: Vec3,
+        /// The one triangle or edge of a leaf, or `NONE`.
+        item: u32,
+    }
+
+    /// A triangle as rays see it. A plane is (unit normal, offset), so its values are metres.
+    struct Planes {
+        surface: Vec4,
+        /// Positive towards the inside.
+        sides: [Vec4; 3],
+    }
+
+    /// A triangle as cones see it.
+    struct Face {
+        a: Vec3,
+        material: u32,
+        b: Vec3,
+        facet: u32,
+        c: Vec3,
+        _pad: u32,
+    }
+
+    /// A diffracting edge. Azimuth turns about `direction` from side 0, through open space.
+    struct Wedge {
+        /// The point of the edge's line nearest the origin, where f32 is finest.
+        anchor: Vec3,
+        /// The exterior angle, nπ.
+        angle: f32,
+        direction: Vec3,
+        _pad: u32,
+        /// From the edge into each side's face; `w` is how far the facet reaches that way.
+        tangents: [Vec4; 2],
+        /// The edge's ends, as distances from `anchor`.
+        span: Vec2,
+        materials: UVec2,
+        facets: UVec2,
+        _tail: UVec2,
+    }
+
+    struct Material {
+        /// Complex relative permittivity η = ε′ − jσ/(ωε₀).
+        permittivity: Vec2,
+        /// Wavenumber times thickness.
+        phase_depth: f32,
+        kind: u32,
+    }
+
+    struct Antenna {
+        position: Vec3,
+        gain: f32,
+        forward: Vec3,
+        /// Half the sector's width in azimuth.
+        half_azimuth: f32,
+        left: Vec3,
+        /// Half its width in elevation.
+        half_elevation: f32,
+        up: Vec3,
+        /// 1 for E along φ̂, 0 for θ̂.
+        horizontal: u32,
+    }
+
+    struct Sensor {
+        center: Vec3,
+        columns: u32,
+        right: Vec3,
+        rows: u32,
+        up: Vec3,
+        /// The film cell of this layer's first row and column.
+        first_cell: u32,
+        half_size: Vec2,
+        _pad: UVec2,
+    }
+
+    /// One batch of samples from one transmitter.
+    struct Params {
+        antenna: Antenna,
+        sensor: Sensor,
+        /// Random bits drawn from the seed and the transmitter's number.
+        scramble: UVec4,
+        /// The low and high words of the first sample's index.
+        first_sample: UVec2,
+        sample_count: u32,
+        /// Where this transmitter's two guide tables start.
+        guide: u32,
+        wavelength: f32,
+        wavenumber: f32,
+        /// The source beam's radius a₀, and its tan α.
+        beam_radius: f32,
+        beam_slope: f32,
+        /// No two points of the scene are farther apart.
+        diameter: f32,
+        max_depth: u32,
+        diffraction: u32,
+        transmission: u32,
+    }
+}

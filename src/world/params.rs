@@ -1,0 +1,81 @@
+//! The settings, antenna and sensor of each transmitter's layer.
+
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, UVec2, UVec4};
+
+use crate::cpu::lib::random::hash;
+use crate::layout::{self, CENSUS_CELLS, GUIDE_SIZE, Node, Params};
+use crate::scene::{Antenna, Mode, Polarization, Scene, Transmitter};
+
+/// a₀ k tan α of the narrowest physical beam: σ_x σ_k = ½, with the envelope at 3σ on both.
+const BEAM_PRODUCT: f64 = 4.5;
+
+pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: bool) -> Vec<Params> {
+    let (settings, sensor) = (&scene.settings, &scene.sensor);
+    let wavelength = scene.wavelength();
+    let half_size = DVec2::from(sensor.size) / 2.0;
+    let [columns, rows] = sensor.resolution;
+    let radius = (scene.transmitters.iter())
+        .map(|transmitter| transmitter.position.distance(origin))
+        .fold(sensor.center.distance(origin) + half_size.length(), f64::max)
+        .max((bounds.center.length() + bounds.half.length()).into());
+    let seed = words(settings.seed);
+
+    let layer = |(index, transmitter): (u32, &Transmitter)| Params {
+        antenna: antenna(transmitter, origin),
+        sensor: layout::Sensor {
+            center: (sensor.center - origin).as_vec3(),
+            columns,
+            right: sensor.right.as_vec3(),
+            rows,
+            up: sensor.up.as_vec3(),
+            first_cell: CENSUS_CELLS + index * columns * rows,
+            half_size: half_size.as_vec2(),
+            _pad: UVec2::ZERO,
+        },
+        scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
+        first_sample: UVec2::ZERO,
+        sample_count: 0,
+        guide: index * 2 * GUIDE_SIZE,
+        wavelength: wavelength as f32,
+        wavenumber: (TAU / wavelength) as f32,
+        beam_radius: (settings.beam_size * wavelength) as f32,
+        beam_slope: (BEAM_PRODUCT / (TAU * settings.beam_size)) as f32,
+        diameter: 2.0 * radius as f32,
+        max_depth: settings.max_depth,
+        diffraction: (settings.mode == Mode::Wave && has_edges && settings.max_depth > 0).into(),
+        transmission: settings.transmission.into(),
+    };
+    (0..).zip(&scene.transmitters).map(layer).collect()
+}
+
+fn antenna(transmitter: &Transmitter, origin: DVec3) -> layout::Antenna {
+    let (azimuth, elevation) = match transmitter.antenna {
+        Antenna::Isotropic => (TAU, PI),
+        Antenna::Sector { azimuth_width, elevation_width } => (azimuth_width, elevation_width),
+    };
+    layout::Antenna {
+        position: (transmitter.position - origin).as_vec3(),
+        gain: (4.0 * PI / (azimuth * 2.0 * (elevation / 2.0).sin())) as f32,
+        forward: transmitter.frame.x_axis.as_vec3(),
+        half_azimuth: (azimuth / 2.0) as f32,
+        left: transmitter.frame.y_axis.as_vec3(),
+        half_elevation: (elevation / 2.0) as f32,
+        up: transmitter.frame.z_axis.as_vec3(),
+        horizontal: (transmitter.polarization == Polarization::Horizontal).into(),
+    }
+}
+
+fn words(value: u64) -> UVec2 {
+    UVec2::new(value as u32, (value >> 32) as u32)
+}
+
+impl Params {
+    /// This layer with the given sample indices, of which there must be fewer than 2³².
+    pub fn batch(&self, samples: Range<u64>) -> Self {
+        let sample_count = (samples.end - samples.start) as u32;
+        Self { first_sample: words(samples.start), sample_count, ..*self }
+    }
+}
