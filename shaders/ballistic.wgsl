@@ -1,0 +1,44 @@
+// Runs a scattered beam in ballistic segments until its envelope is clear of geometry.
+
+fn run() -> u32 {
+    let walk = &slots[slot].walk;
+    let segment = walked((*walk).segment);
+    let cone = cone_around(segment, (*walk).front, (*walk).envelope);
+    var traversal = traversal_new(cone, false);
+    var resume = (*walk).resume;
+    var stride = (*walk).stride;
+    var stage = STAGE_CARRY;
+    loop {
+        let depth = resume + stride;
+        if depth >= segment.length {
+            resume = segment.length;
+            slots[slot].path.node = 0u;
+            break;
+        }
+        let triangle = traversal_next(&traversal, depth, depth);
+        if triangle == NONE {
+            if traversal_unfinished(traversal) {
+                stage = STAGE_BALLISTIC;
+            } else {
+                resume = depth;
+                stride = 0.0;
+            }
+            break;
+        }
+        if cone_meets(cone, triangle, depth, depth) {
+            resume = depth;
+            stride = min(2.0 * stride, f32(LONGEST_STRIDE) * params.wavelength);
+            traversal.index = 0u;
+        }
+    }
+    (*walk).resume = resume;
+    (*walk).stride = stride;
+    return stage;
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if take(id.x) {
+        finish(run());
+    }
+}

@@ -1,0 +1,248 @@
+// Carries the beam along a path that has reached the sensor, and sets up each scan for regions.
+// src/cpu/carry.rs explains how.
+
+// The statistics measure one path in this many.
+const CENSUS_STRIDE = 64u;
+
+// A plane that holds no point.
+const NOWHERE = vec4f(0.0, 0.0, 0.0, 1e30);
+
+// The walk's current segment, the one after it, and the stage that it needs next.
+var<private> segment: Segment;
+var<private> next: Segment;
+var<private> stage = STAGE_CARRY;
+
+fn run() -> u32 {
+    let walk = &slots[slot].walk;
+    if (*walk).task == TASK_LAUNCH {
+        launch();
+    }
+    // The tasks come in the order in which they lead to each other, so lanes stay together.
+    while stage == STAGE_CARRY {
+        if (*walk).task == TASK_LEAVE {
+            leave();
+        }
+        segment = walked((*walk).segment);
+        next = after((*walk).segment);
+        if (*walk).task == TASK_DEPART {
+            depart();
+        }
+        if stage == STAGE_CARRY {
+            if (*walk).task == TASK_ARRIVE {
+                arrive();
+            } else {
+                pass_edges();
+            }
+        }
+    }
+    if stage == STAGE_CONE {
+        (*walk).scan = scan;
+        (*walk).batch.last = Member(-1.0, 0u);
+    }
+    return stage;
+}
+
+// The segment after `index`. The sensor, like the antenna, is a point with no surface.
+fn after(index: u32) -> Segment {
+    if index < slots[slot].path.depth {
+        return walked(index + 1u);
+    }
+    return Segment();
+}
+
+// From the origin of segment `first` to the next edge or the sensor.
+fn leg_length(first: u32) -> f32 {
+    var sum = 0.0;
+    for (var index = first; index <= slots[slot].path.depth; index++) {
+        let piece = walked(index);
+        if index > first && segment_kind(piece) == DIFFRACTED {
+            break;
+        }
+        sum += piece.length;
+    }
+    return sum;
+}
+
+// The cone at the end of the current segment.
+fn last_cone() -> Cone {
+    let walk = &slots[slot].walk;
+    return cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), (*walk).stride > 0.0));
+}
+
+// The plane that bounds a segment at `point`, where `vertex` starts, with `inward` on its front.
+fn gate(vertex: Segment, point: vec3f, inward: vec3f) -> vec4f {
+    if !leaves_surface(vertex) {
+        return plane_through(point, inward);
+    }
+    let plane = planes[segment_item(vertex)].surface;
+    return plane * signum(dot(plane.xyz, inward));
+}
+
+// The planes of the wedge's faces, if `vertex` starts on an edge.
+fn faces_at(vertex: Segment) -> array<vec4f, 2> {
+    if segment_kind(vertex) != DIFFRACTED {
+        return array(NOWHERE, NOWHERE);
+    }
+    let wedge = wedges[segment_item(vertex)];
+    return array(plane_through(wedge.anchor, wedge_normal(wedge, 0u)), plane_through(wedge.anchor, wedge_normal(wedge, 1u)));
+}
+
+// Starts `scan`, which runs from the current segment's origin to where `last` ends and `beyond` starts.
+fn begin(last: Segment, beyond: Segment) {
+    scan.entry = gate(segment, segment.origin, segment.direction);
+    scan.exit = gate(beyond, segment_at(last, last.length), -last.direction);
+    scan.near = max(scan.near, 0.0);
+    stage = STAGE_CONE;
+}
+
+fn launch() {
+    let walk = &slots[slot].walk;
+    let direction = segments[place_of(0u)].direction;
+    (*walk).field = antenna_field(direction);
+    (*walk).front = front_emitted(direction);
+    (*walk).envelope = narrowest();
+    (*walk).launch = direction;
+    (*walk).first_leg = 1u;
+    (*walk).segment = 0u;
+    (*walk).remaining = leg_length(0u);
+    (*walk).coherence = 1.0;
+    (*walk).stride = 0.0;
+    (*walk).region.open = 0u;
+    (*walk).census = vec4f();
+    (*walk).regions = 0u;
+    (*walk).measured = u32(slots[slot].path.key.x % CENSUS_STRIDE == 0u);
+    (*walk).task = TASK_DEPART;
+}
+
+fn depart() {
+    let walk = &slots[slot].walk;
+    // An edge that the path passes takes power only if the depth limit lets it send that power on.
+    if params.diffraction == 0u || slots[slot].path.depth == params.max_depth {
+        (*walk).task = TASK_ARRIVE;
+        return;
+    }
+    (*walk).resume = 0.0;
+    if (*walk).stride == 0.0 {
+        (*walk).task = TASK_WIDE;
+        return;
+    }
+    (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
+    (*walk).task = TASK_NARROW;
+    stage = STAGE_BALLISTIC;
+}
+
+// Scans the segment for edges that the path passes: its ballistic part, and then the rest.
+fn pass_edges() {
+    let walk = &slots[slot].walk;
+    let narrow = (*walk).task == TASK_NARROW;
+    let near = select((*walk).resume, 0.0, narrow);
+    var far = select(segment.length, (*walk).resume, narrow);
+    let cone = cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), narrow));
+    (*walk).task = select(TASK_ARRIVE, TASK_WIDE, far < segment.length);
+    // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
+    far = select(min((*walk).remaining, far + 2.0 * cone_radius(cone, far)), far, far < segment.length);
+    let route = Route(segment.origin, 0.0, segment.direction, (*walk).remaining, segment.direction);
+    scan = Scan(cone, route, vec4f(), vec4f(), faces_at(next), near, far, OWN_PASSING, NONE);
+    begin(segment, next);
+}
+
+fn arrive() {
+    let walk = &slots[slot].walk;
+    if (*walk).segment == slots[slot].path.depth {
+        stage = STAGE_DEPOSIT;
+        return;
+    }
+    (*walk).task = TASK_LEAVE;
+    if segment_kind(next) == DIFFRACTED {
+        arrive_at_edge();
+        return;
+    }
+
+    let reflects = segment_kind(next) == REFLECTED;
+    let onward = max((*walk).remaining - segment.length, next.length);
+    (*walk).remaining = onward;
+    (*walk).scattered = surface_scatter(segment_item(next), (*walk).field, segment.direction, reflects);
+    if !reflects || params.diffraction == 0u {
+        return;
+    }
+
+    // The mirror's rim, wherever the cone covers its plane.
+    let plane = planes[segment_item(next)].surface;
+    let route = Route(segment_at(segment, segment.length), 0.0, segment.direction, onward, next.direction);
+    let cone = last_cone();
+    let radius = cone_radius(cone, segment.length);
+    let rise = abs(dot(plane.xyz, segment.direction));
+    let near = segment.length - radius / (rise + cone.slope);
+    let far = segment.length + min(radius / max(rise - cone.slope, 1e-3), next.length + radius);
+    scan = Scan(cone, route, vec4f(), vec4f(), array(plane, NOWHERE), near, far, OWN_REFLECTED, NONE);
+    begin(next, after((*walk).segment + 1u));
+}
+
+fn arrive_at_edge() {
+    let walk = &slots[slot].walk;
+    let wedge = wedges[segment_item(next)];
+    let cone = last_cone();
+    let onward = leg_length((*walk).segment + 1u);
+
+    let along = dot(next.origin - wedge.anchor, wedge.direction);
+    let pivot = wedge_at(wedge, along);
+    let front = front_advanced((*walk).front, segment.length);
+    let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
+    let back = front_source_distance(front, wedge.direction, onward);
+    let tolerance = flush(pivot);
+    var incidence = wedge_incidence(wedge, -front.radius_v * arriving, segment.direction, tolerance);
+    if incidence.azimuth > wedge.angle {
+        incidence.azimuth = wedge_open_azimuth(wedge, -arriving);
+    }
+    let distance = back * onward / (back + onward);
+    let passage = Passage(arriving, next.direction, incidence, wedge_open_azimuth(wedge, next.direction), distance);
+    let scattered = diffract(field_turned((*walk).field, segment.direction, arriving), wedge, passage);
+    (*walk).scattered = scattered;
+    (*walk).remaining = onward;
+
+    let reach = max(footprint(cone, segment.length, wedge), vec2f(cone_radius(cone, segment.length)));
+    let near = max(segment.length - reach.x, 0.0);
+    let far = segment.length + reach.y;
+    let route = Route(pivot, back, arriving, onward, next.direction);
+    open_region(field_scaled(scattered, ONE * inverseSqrt(distance)), route, vec2f(near, far));
+    let chord = cone_chord(cone, wedge.anchor, wedge.direction, wedge.span, near, far);
+    if chord.x <= chord.y {
+        region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
+    }
+    // Along a face to its far edge, the other terms of this region are that edge's own.
+    let beyond = after((*walk).segment + 1u);
+    let ahead = faces_at(beyond);
+    if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
+        region.open = 0u;
+    } else {
+        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, segment_item(next));
+        begin(next, beyond);
+        name_facets(wedge, pivot);
+    }
+    (*walk).region = region;
+}
+
+fn leave() {
+    let walk = &slots[slot].walk;
+    let leaving = walked((*walk).segment + 1u);
+    var front = front_advanced((*walk).front, walked((*walk).segment).length);
+    if segment_kind(leaving) == REFLECTED {
+        front = front_reflected(front, planes[segment_item(leaving)].surface.xyz);
+    } else if segment_kind(leaving) == DIFFRACTED {
+        front = front_diffracted(front, wedges[segment_item(leaving)].direction, leaving.direction);
+        (*walk).envelope = fit((*walk).region.extent);
+        (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
+        (*walk).first_leg = 0u;
+    }
+    (*walk).field = (*walk).scattered;
+    (*walk).front = front;
+    (*walk).segment++;
+    (*walk).task = TASK_DEPART;
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if take(id.x) {
+        finish(run());
+    }
+}

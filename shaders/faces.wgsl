@@ -1,0 +1,79 @@
+// Collects the triangles of a region's frustum, adds the terms of geometrical optics, and closes it.
+
+fn run() -> u32 {
+    let walk = &slots[slot].walk;
+    scan = (*walk).scan;
+    region = (*walk).region;
+    let measured = (*walk).measured == 1u;
+    if region.facet_count > 0u || measured {
+        var traversal = traversal_new(scan.cone, false);
+        loop {
+            let triangle = traversal_next(&traversal, region.near, region.far);
+            if triangle == NONE {
+                break;
+            }
+            let named = region_names(faces[triangle].facet);
+            if (named || measured) && cone_meets(scan.cone, triangle, region.near, region.far) {
+                region.triangles++;
+                if named {
+                    add_reflection(triangle);
+                }
+            }
+        }
+        if traversal_unfinished(traversal) {
+            (*walk).region = region;
+            return STAGE_FACES;
+        }
+    }
+    if scan.own != OWN_PASSING {
+        add_direct();
+    }
+
+    if measured {
+        let area = cone_area(scan.cone, cone_depth(scan.cone, region.route.pivot));
+        let triangles = f32(region.triangles);
+        (*walk).census += vec4f(area, area * area, triangles, triangles * triangles);
+        (*walk).regions++;
+    }
+    close_region();
+    (*walk).region.open = 0u;
+    return STAGE_INTERFERE;
+}
+
+fn add(field: Field, detour: Detour) {
+    region_add(field_scaled(field, route_factor(region.route, detour, 1.0 / (detour.back + detour.onward))));
+}
+
+fn add_reflection(triangle: u32) {
+    let surface = planes[triangle].surface;
+    let detour = route_bounce(region.route, surface);
+    let lifted = detour.point + lift(detour.point) * signum(dot(surface.xyz, detour.leaving)) * surface.xyz;
+    if admits(detour) && encloses(triangle, detour.point, 0.0) && unblocked(lifted, detour) {
+        add(surface_scatter(triangle, incident(detour), detour.arriving, true), detour);
+    }
+}
+
+// The ray that runs straight from the source to the target, if it does so inside the cone.
+fn add_direct() {
+    let to_source = route_source(region.route);
+    let to_target = route_target(region.route);
+    let line = (to_target - to_source) / max(distance(to_target, to_source), 1e-20);
+    let detour = route_detour(region.route, reject(to_source, line));
+    if dot(to_source, line) >= 0.0 || dot(to_target, line) <= 0.0 || !admits(detour) {
+        return;
+    }
+    let depth = cone_depth(scan.cone, detour.point);
+    let margin = cone_radius(scan.cone, depth);
+    let before = room(detour.point, -line, max(depth - region.near, 0.0) + margin);
+    let beyond = room(detour.point, line, max(region.far - depth, 0.0) + margin);
+    if !ray_blocked(detour.point - before * line, line, before + beyond) {
+        add(incident(detour), detour);
+    }
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if take(id.x) {
+        finish(run());
+    }
+}

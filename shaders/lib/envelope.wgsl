@@ -1,0 +1,177 @@
+// Elliptical cones against boxes, edges and triangles, and the fit of a scattered beam's cone.
+
+fn narrowest() -> vec4f {
+    return vec4f(params.beam_radius, params.beam_slope, 1.0, 1.0);
+}
+
+// The envelope with at least these semi-axes that spreads into the source beam's solid angle.
+fn fit(semi_axes: vec2f) -> vec4f {
+    let major = max(max(semi_axes.x, semi_axes.y), params.beam_radius);
+    let least = params.beam_radius * pow(major / params.beam_radius, 1.0 / 3.0);
+    let stretch = major / max(semi_axes, vec2f(least));
+    return vec4f(major, params.beam_slope * sqrt(stretch.x * stretch.y), stretch);
+}
+
+fn cone_around(segment: Segment, front: Front, envelope: vec4f) -> Cone {
+    let radius = envelope.x + envelope.y * front.radius_v;
+    return Cone(segment.origin, radius, segment.direction, envelope.y, front.u * envelope.z, front.v * envelope.w);
+}
+
+fn cone_radius(cone: Cone, depth: f32) -> f32 {
+    return cone.radius + cone.slope * depth;
+}
+
+fn cone_depth(cone: Cone, point: vec3f) -> f32 {
+    return dot(point - cone.origin, cone.direction);
+}
+
+fn cone_area(cone: Cone, depth: f32) -> f32 {
+    let radius = cone_radius(cone, depth);
+    return PI * radius * radius / (length(cone.x_axis) * length(cone.y_axis));
+}
+
+// A vector in the coordinates in which the cone is circular, with depth as `z`.
+fn cone_local(cone: Cone, vector: vec3f) -> vec3f {
+    return vec3f(dot(vector, cone.x_axis), dot(vector, cone.y_axis), dot(vector, cone.direction));
+}
+
+fn cone_contains(cone: Cone, point: vec3f) -> bool {
+    let local = cone_local(cone, point - cone.origin);
+    return length(local.xy) <= cone_radius(cone, local.z);
+}
+
+// The part of the line `anchor + t direction`, for t in `span`, inside the frustum. If there is
+// none, its end comes before its start.
+fn cone_chord(cone: Cone, anchor: vec3f, direction: vec3f, span: vec2f, near: f32, far: f32) -> vec2f {
+    let stride = cone_local(cone, direction);
+    var point = cone_local(cone, anchor - cone.origin);
+    // Measure from the span's point nearest the axis, where the quadratic cancels least.
+    let across = dot(stride.xy, stride.xy);
+    let shift = min(max(-dot(point.xy, stride.xy) / max(across, 1e-12), span.x), span.y);
+    point += shift * stride;
+
+    let to_ends = (vec2f(near, far) - point.z) / select(stride.z, 1e-12, abs(stride.z) < 1e-12);
+    var low = max(span.x - shift, min(to_ends.x, to_ends.y));
+    var high = min(span.y - shift, max(to_ends.x, to_ends.y));
+
+    // Inside the double cone, a t² + 2 b t + c ≤ 0.
+    let radius = cone_radius(cone, point.z);
+    let growth = cone.slope * stride.z;
+    let a = across - growth * growth;
+    let b = dot(point.xy, stride.xy) - radius * growth;
+    let c = dot(point.xy, point.xy) - radius * radius;
+    let skew = perp_dot(point.xy, stride.xy);
+    let opening = radius * stride.xy - growth * point.xy;
+    let discriminant = dot(opening, opening) - skew * skew;
+    let q = -(b + signum(b) * sqrt(max(discriminant, 0.0)));
+    let roots = vec2f(q, c) / select(vec2f(a, q), vec2f(1e-20), abs(vec2f(a, q)) < vec2f(1e-20));
+    let first = min(roots.x, roots.y);
+    let second = max(roots.x, roots.y);
+    if a > -1e-20 {
+        low = max(low, first);
+        high = min(high, second);
+    } else if growth > 0.0 {
+        low = max(low, second);
+    } else {
+        high = min(high, first);
+    }
+    return select(vec2f(1.0, 0.0), vec2f(low, high) + shift, discriminant >= 0.0 && low <= high);
+}
+
+fn cone_meets_line(cone: Cone, anchor: vec3f, direction: vec3f, span: vec2f, near: f32, far: f32) -> bool {
+    let chord = cone_chord(cone, anchor, direction, span, near, far);
+    return chord.x <= chord.y;
+}
+
+// The frustum's point that lies farthest along `normal`; `upward` points that way across the cone.
+fn cone_extreme(cone: Cone, normal: vec3f, upward: vec3f, near: f32, far: f32) -> vec3f {
+    let a = cone.origin + near * cone.direction + cone_radius(cone, near) * upward;
+    let b = cone.origin + far * cone.direction + cone_radius(cone, far) * upward;
+    return select(a, b, dot(normal, b - a) > 0.0);
+}
+
+// Whether the triangle and the frustum share a point. `near` may equal `far`.
+fn cone_meets(cone: Cone, triangle: u32, near: f32, far: f32) -> bool {
+    let face = faces[triangle];
+    let whole = vec2f(0.0, 1.0);
+    if cone_meets_line(cone, face.a, face.b - face.a, whole, near, far)
+        || cone_meets_line(cone, face.b, face.c - face.b, whole, near, far)
+        || cone_meets_line(cone, face.c, face.a - face.c, whole, near, far) {
+        return true;
+    }
+    // With no side inside, the plane's cut through the frustum is all in or all out of the
+    // triangle. One point decides: take it between the frustum's lowest and highest.
+    let surface = planes[triangle].surface;
+    let x = cone.x_axis / squared(cone.x_axis);
+    let y = cone.y_axis / squared(cone.y_axis);
+    let tilt = vec2f(dot(surface.xyz, x), dot(surface.xyz, y));
+    let upward = (tilt.x * x + tilt.y * y) / max(length(tilt), 1e-12);
+    let bottom = cone_extreme(cone, -surface.xyz, -upward, near, far);
+    let top = cone_extreme(cone, surface.xyz, upward, near, far);
+    let below = height(surface, bottom);
+    let above = height(surface, top);
+    return below <= 0.0 && above >= 0.0
+        && encloses(triangle, mix(bottom, top, below / min(below - above, -1e-20)), 0.0);
+}
+
+// Visits the items of a tree whose boxes may reach into a frustum.
+struct Traversal {
+    cone: Cone,
+    // The edges' tree, or else the triangles'.
+    edges: bool,
+    index: u32,
+    // If not zero, boxes must also touch this plane, to within `margin`.
+    plane: vec4f,
+    margin: f32,
+}
+
+// Starts the traversal, or goes on from where `traversal_unfinished` broke it off.
+fn traversal_new(cone: Cone, edges: bool) -> Traversal {
+    return Traversal(cone, edges, slots[slot].path.node, vec4f(), 0.0);
+}
+
+fn tree_node(edges: bool, index: u32) -> Node {
+    if edges {
+        return edge_tree[index];
+    }
+    return triangle_tree[index];
+}
+
+// A separating-axis test on the cone's own axes and on the world's.
+fn traversal_overlaps(traversal: Traversal, node: Node, near: f32, far: f32) -> bool {
+    let cone = traversal.cone;
+    let offset = node.center - cone.origin;
+    let middle = cone_local(cone, offset);
+    let spread = node.half * mat3x3f(abs(cone.x_axis), abs(cone.y_axis), abs(cone.direction));
+    let first = max(near, middle.z - spread.z);
+    let last = min(far, middle.z + spread.z);
+    let gap = abs(middle) - spread;
+    let apart = abs(offset - 0.5 * (first + last) * cone.direction) - node.half
+        - 0.5 * (last - first) * abs(cone.direction);
+    let off_plane = abs(height(traversal.plane, node.center)) - dot(node.half, abs(traversal.plane.xyz));
+    return (first <= last) & (max(max(gap.x, gap.y), largest(apart)) <= cone_radius(cone, last))
+        & (off_plane <= traversal.margin);
+}
+
+// The next candidate, or `NONE` at the tree's end or when the dispatch's steps are spent.
+fn traversal_next(traversal: ptr<function, Traversal>, near: f32, far: f32) -> u32 {
+    let end = tree_node((*traversal).edges, 0u).skip;
+    var index = (*traversal).index;
+    var item = NONE;
+    while index < end && item == NONE && steps < STEP_BUDGET {
+        let node = tree_node((*traversal).edges, index);
+        let overlaps = traversal_overlaps(*traversal, node, near, far);
+        index = select(node.skip, index + 1u, overlaps);
+        item = select(NONE, node.item, overlaps);
+        steps++;
+    }
+    (*traversal).index = index;
+    return item;
+}
+
+// Whether the steps ran out first. If so, the stage must queue the path for itself again.
+fn traversal_unfinished(traversal: Traversal) -> bool {
+    let unfinished = traversal.index < tree_node(traversal.edges, 0u).skip;
+    slots[slot].path.node = select(0u, traversal.index, unfinished);
+    return unfinished;
+}

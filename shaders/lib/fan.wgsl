@@ -1,0 +1,74 @@
+// Draws the azimuth at which a ray leaves an edge, on its Keller cone.
+
+const LOBE_SHARE = 0.15;
+
+// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
+// to the sensor, and all of the open space.
+struct Fan {
+    angle: f32,
+    boundaries: vec2f,
+    width: f32,
+    towards_sensor: vec2f,
+    sensor_share: f32,
+}
+
+fn corner_turn(middle: vec2f, corner: vec2f) -> f32 {
+    return heading(vec2f(dot(middle, middle + corner) - 1e-20, perp_dot(middle, corner)));
+}
+
+// The range of open azimuths that the sensor spans, or all of them if that is no help.
+fn sensor_azimuths(wedge: Wedge, point: vec3f) -> vec2f {
+    let sensor = params.sensor;
+    let middle = wedge_section(wedge, sensor.center - point);
+    let right = wedge_section(wedge, sensor.right * sensor.half_size.x);
+    let up = wedge_section(wedge, sensor.up * sensor.half_size.y);
+    let rising = vec2f(corner_turn(middle, right + up), corner_turn(middle, -right - up));
+    let falling = vec2f(corner_turn(middle, right - up), corner_turn(middle, up - right));
+    let low = -largest(vec3f(-min(rising, falling), 0.0));
+    let high = largest(vec3f(max(rising, falling), 0.0));
+    var first = wedge_azimuth(wedge, sensor.center - point) + low;
+    if first + 0.5 * (high - low) > 0.5 * (wedge.angle + TAU) {
+        first -= TAU;
+    }
+    let range = vec2f(max(first, 0.0), min(first + high - low, wedge.angle));
+    return select(vec2f(0.0, wedge.angle), range, high - low < PI && range.y - range.x > 1e-3);
+}
+
+fn fan_new(wedge: Wedge, point: vec3f, incidence: f32, width: f32, goal: u32) -> Fan {
+    let boundaries = vec2f(abs(PI - incidence), wedge.angle - abs(PI - wedge.angle + incidence));
+    return Fan(wedge.angle, boundaries, width, sensor_azimuths(wedge, point), select(0.25, 0.45, goal == GOAL_SENSOR));
+}
+
+fn fan_lobe_range(fan: Fan, boundary: f32) -> vec2f {
+    return atan(vec2f(-boundary, fan.angle - boundary) / fan.width);
+}
+
+fn fan_open_share(fan: Fan) -> f32 {
+    return 1.0 - 2.0 * LOBE_SHARE - fan.sensor_share;
+}
+
+fn fan_sample(fan: Fan, drawn: f32) -> f32 {
+    let rest = drawn - 2.0 * LOBE_SHARE;
+    var azimuth = fan.angle * (rest - fan.sensor_share) / fan_open_share(fan);
+    if rest < 0.0 {
+        let boundary = select(fan.boundaries.x, fan.boundaries.y, drawn >= LOBE_SHARE);
+        let range = fan_lobe_range(fan, boundary);
+        azimuth = boundary + fan.width * tan(mix(range.x, range.y, drawn / LOBE_SHARE - step(LOBE_SHARE, drawn)));
+    } else if rest < fan.sensor_share {
+        azimuth = mix(fan.towards_sensor.x, fan.towards_sensor.y, rest / fan.sensor_share);
+    }
+    return clamp(azimuth, 0.0, fan.angle);
+}
+
+fn fan_lobe(fan: Fan, boundary: f32, azimuth: f32) -> f32 {
+    let range = fan_lobe_range(fan, boundary);
+    let off = azimuth - boundary;
+    return fan.width / (off * off + fan.width * fan.width) / (range.y - range.x);
+}
+
+fn fan_density(fan: Fan, azimuth: f32) -> f32 {
+    let range = fan.towards_sensor;
+    let sensor = select(0.0, fan.sensor_share / (range.y - range.x), azimuth >= range.x && azimuth <= range.y);
+    let lobes = fan_lobe(fan, fan.boundaries.x, azimuth) + fan_lobe(fan, fan.boundaries.y, azimuth);
+    return LOBE_SHARE * lobes + sensor + fan_open_share(fan) / fan.angle;
+}

@@ -1,0 +1,91 @@
+// Rays against triangles.
+//
+// No ray may slip into a closed body. So triangles are a little larger than drawn, and a ray that
+// starts too near one to tell which side it is on counts as stopped by it.
+
+struct Ray {
+    origin: vec3f,
+    direction: vec3f,
+    inverse: vec3f,
+    slack: f32,
+}
+
+struct Hit {
+    distance: f32,
+    triangle: u32,
+}
+
+fn slack(point: vec3f) -> f32 {
+    return 5e-7 * largest(abs(point));
+}
+
+fn height(plane: vec4f, point: vec3f) -> f32 {
+    return dot(plane.xyz, point) + plane.w;
+}
+
+fn plane_through(point: vec3f, normal: vec3f) -> vec4f {
+    return vec4f(normal, -dot(normal, point));
+}
+
+fn encloses(triangle: u32, point: vec3f, margin: f32) -> bool {
+    let sides = planes[triangle].sides;
+    return min(height(sides[0], point), min(height(sides[1], point), height(sides[2], point))) >= -margin;
+}
+
+fn ray_new(origin: vec3f, direction: vec3f) -> Ray {
+    let inverse = 1.0 / select(direction, vec3f(1e-20), abs(direction) < vec3f(1e-20));
+    return Ray(origin, direction, inverse, slack(origin));
+}
+
+fn ray_enters(ray: Ray, node: Node, limit: f32) -> bool {
+    let middle = (node.center - ray.origin) * ray.inverse;
+    let half = node.half * abs(ray.inverse);
+    return max(largest(middle - half), 0.0) <= min(-largest(-middle - half), limit) * 1.000002;
+}
+
+// Of triangles at one distance the lowest index wins, so the order of visits cannot matter.
+fn ray_improve(ray: Ray, triangle: u32, best: Hit) -> Hit {
+    let surface = planes[triangle].surface;
+    let above = height(surface, ray.origin);
+    let slope = dot(surface.xyz, ray.direction);
+    let touching = abs(above) <= ray.slack;
+    let distance = select(-above / select(slope, 1e-20, abs(slope) < 1e-20), 0.0, touching);
+    if distance >= 0.0 && (distance < best.distance || (distance == best.distance && triangle < best.triangle)) {
+        let point = ray.origin + distance * ray.direction;
+        // At a grazing angle, rounding slides the point along the plane.
+        let steepness = select(max(abs(slope), 0.05), 1.0, touching);
+        if encloses(triangle, point, (ray.slack + slack(point)) / steepness) {
+            return Hit(distance, triangle);
+        }
+    }
+    return best;
+}
+
+// Moves `index` on to the next leaf that the ray enters within `limit`, and returns its triangle.
+// Returns `NONE` at the tree's end, or when `steps` has reached `budget`.
+fn ray_next(ray: Ray, index: ptr<function, u32>, limit: f32, budget: u32) -> u32 {
+    let end = triangle_tree[0].skip;
+    var item = NONE;
+    while *index < end && item == NONE && steps < budget {
+        let node = triangle_tree[*index];
+        let enters = ray_enters(ray, node, limit);
+        *index = select(node.skip, *index + 1u, enters);
+        item = select(NONE, node.item, enters);
+        steps++;
+    }
+    return item;
+}
+
+fn ray_blocked(origin: vec3f, direction: vec3f, limit: f32) -> bool {
+    let ray = ray_new(origin, direction);
+    var best = Hit(limit, NONE);
+    var index = 0u;
+    while best.triangle == NONE {
+        let triangle = ray_next(ray, &index, limit, NONE);
+        if triangle == NONE {
+            break;
+        }
+        best = ray_improve(ray, triangle, best);
+    }
+    return best.triangle != NONE;
+}

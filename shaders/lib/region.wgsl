@@ -1,0 +1,217 @@
+// The terms of a region: other ways from the same source to the same target.
+// src/cpu/lib/region.rs explains them.
+
+// In wavelengths. Terms whose lengths differ by more add as powers.
+const COHERENCE_LENGTH = 24.0;
+
+// The excess of a detour that does not exist. No region admits it.
+const NO_WAY = 1e30;
+
+// The kernels that sum regions keep these parts of the walk at hand.
+var<private> scan: Scan;
+var<private> region: Region;
+
+struct Detour {
+    point: vec3f,
+    arriving: vec3f,
+    leaving: vec3f,
+    back: f32,
+    onward: f32,
+    excess: f32,
+}
+
+struct EdgeTerm {
+    exists: bool,
+    route: Route,
+    detour: Detour,
+    passage: Passage,
+    depth: f32,
+}
+
+fn route_source(route: Route) -> vec3f {
+    return -route.back * route.incoming;
+}
+
+fn route_target(route: Route) -> vec3f {
+    return route.onward * route.outgoing;
+}
+
+fn route_detour(route: Route, offset: vec3f) -> Detour {
+    let from_source = offset - route_source(route);
+    let to_target = route_target(route) - offset;
+    let back = max(length(from_source), 1e-12);
+    let onward = max(length(to_target), 1e-12);
+    // |a + d| − |a| = d·(d + 2a) / (|a + d| + |a|), which does not cancel.
+    let excess = dot(offset, offset - 2.0 * route_source(route)) / (back + route.back)
+        + dot(offset, offset - 2.0 * route_target(route)) / (onward + route.onward);
+    return Detour(route.pivot + offset, from_source / back, to_target / onward, back, onward, excess);
+}
+
+// The reflection in `plane`, if the source and the target are clear of it on one side.
+fn route_bounce(route: Route, plane: vec4f) -> Detour {
+    let tolerance = flush(route.pivot);
+    var above = height(plane, route.pivot);
+    above = select(above, 0.0, abs(above) < tolerance);
+    let at_source = above + dot(plane.xyz, route_source(route));
+    let at_target = above + dot(plane.xyz, route_target(route));
+    let exists = at_source * at_target > 0.0 && min(abs(at_source), abs(at_target)) >= tolerance;
+    let between = (route_source(route) * at_target + route_target(route) * at_source)
+        / select(1.0, at_source + at_target, exists);
+    var detour = route_detour(route, between - (dot(plane.xyz, between) + above) * plane.xyz);
+    detour.excess = select(NO_WAY, detour.excess, exists);
+    return detour;
+}
+
+fn route_factor(route: Route, detour: Detour, spreading: f32) -> vec2f {
+    return (route.back + route.onward) * spreading * delay(params.wavenumber * detour.excess);
+}
+
+fn edge_spreading(detour: Detour) -> f32 {
+    return inverseSqrt(detour.back * detour.onward * (detour.back + detour.onward));
+}
+
+// Whether the detour is near enough the route, in space and in length, to interfere with it.
+fn admits(detour: Detour) -> bool {
+    return (abs(detour.excess) < COHERENCE_LENGTH * params.wavelength) & cone_contains(scan.cone, detour.point)
+        & (min(height(scan.entry, detour.point), height(scan.exit, detour.point)) > flush(detour.point));
+}
+
+// The route as an edge sees it, with a point source in place of an astigmatic front.
+fn route_for(wedge: Wedge, front: Front) -> Route {
+    var route = scan.route;
+    if scan.own == OWN_PASSING {
+        let approach = wedge_approach(wedge, route.pivot, route.incoming).x;
+        let depth = clamp(approach, 0.001 * route.onward, 0.999 * route.onward);
+        route.pivot += depth * route.incoming;
+        route.onward -= depth;
+    }
+    if scan.own != OWN_DIFFRACTED {
+        let depth = dot(route.pivot - scan.cone.origin, route.incoming);
+        route.back = front_source_distance(front_advanced(front, depth), wedge.direction, route.onward);
+    }
+    return route;
+}
+
+// The edge's term, if it has a Keller point in the cone that faces the source and the target.
+fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
+    let route = route_for(wedge, front);
+    let anchor = wedge.anchor - route.pivot;
+    let foot = reject(anchor, wedge.direction);
+    let to_source = route_source(route) - foot;
+    let to_target = route_target(route) - foot;
+    let source_apart = length(wedge_section(wedge, to_source));
+    let target_apart = length(wedge_section(wedge, to_target));
+    let along = dot(to_source * target_apart + to_target * source_apart, wedge.direction)
+        / max(source_apart + target_apart, 1e-20);
+    var exists = (source_apart >= NEAR_FIELD * params.wavelength) & (target_apart >= 1e-3 * params.wavelength)
+        & wedge_holds(wedge, along - dot(anchor, wedge.direction));
+
+    var offset = foot + along * wedge.direction;
+    let tolerance = flush(route.pivot);
+    let point = route.pivot + offset;
+    let in_plane = min(abs(height(scan.planes[0], point)), abs(height(scan.planes[1], point))) < tolerance;
+    if scan.own == OWN_REFLECTED {
+        exists &= in_plane & (abs(dot(scan.planes[0].xyz, wedge.direction)) <= 0.02);
+        offset = reject(offset, scan.planes[0].xyz);
+    } else {
+        // An edge in a face that the path meets next belongs to that vertex's region.
+        exists &= !in_plane;
+    }
+
+    let detour = route_detour(route, offset);
+    let incidence = wedge_incidence(wedge, to_source, scan.cone.direction, tolerance);
+    let azimuth = wedge_azimuth(wedge, to_target);
+    exists &= admits(detour) & (max(incidence.azimuth, azimuth) <= wedge.angle);
+    let distance = detour.back * detour.onward / (detour.back + detour.onward);
+    let passage = Passage(detour.arriving, detour.leaving, incidence, azimuth, distance);
+    return EdgeTerm(exists, route, detour, passage, cone_depth(scan.cone, detour.point));
+}
+
+// The field that the source sends along the detour, on the scale of the path's own.
+fn incident(detour: Detour) -> Field {
+    let walk = &slots[slot].walk;
+    let field = field_turned((*walk).field, scan.cone.direction, detour.arriving);
+    if (*walk).first_leg == 0u {
+        return field;
+    }
+    let gain = antenna_gain_towards(front_unfolded((*walk).front, scan.cone.direction, (*walk).launch, detour.arriving));
+    return field_scaled(field, sqrt(gain / slots[slot].path.gain) * ONE);
+}
+
+// How far a ray may run, up to `limit`, before it nears a plane where the scan ends.
+fn room(point: vec3f, direction: vec3f, limit: f32) -> f32 {
+    let heights = vec2f(height(scan.entry, point), height(scan.exit, point));
+    let closing = -vec2f(dot(scan.entry.xyz, direction), dot(scan.exit.xyz, direction));
+    let to = 0.95 * heights / max(closing, vec2f(1e-9));
+    return min(limit, min(to.x, to.y));
+}
+
+// Whether the detour, lifted to `point`, is free within the region.
+fn unblocked(point: vec3f, detour: Detour) -> bool {
+    let limit = 2.0 * cone_radius(scan.cone, cone_depth(scan.cone, point));
+    var free = true;
+    for (var way = 0u; way < 2u && free; way++) {
+        let direction = select(-detour.arriving, detour.leaving, way == 1u);
+        free = !ray_blocked(point, direction, room(point, direction, limit));
+    }
+    return free;
+}
+
+fn region_names(facet: u32) -> bool {
+    let named = vec4u(0u, 1u, 2u, 3u) < vec4u(region.facet_count);
+    return (region.facet_count > NAMED_FACETS) | any(named & (region.facets == vec4u(facet)));
+}
+
+fn name_facet(wedge: Wedge, point: vec3f, side: u32) {
+    let normal = wedge_normal(wedge, side);
+    let tangent = wedge_tangent(wedge, side);
+    let facet = select(wedge.facets.x, wedge.facets.y, side == 1u);
+    let own = scan.own == OWN_REFLECTED && abs(dot(normal, scan.planes[0].xyz)) > 0.999;
+    let detour = route_bounce(region.route, plane_through(point, normal));
+    let inward = dot(detour.point - point, tangent.xyz);
+    let margin = flush(point);
+    if !own & !region_names(facet) & (inward > -margin) & (inward < tangent.w + margin) & admits(detour) {
+        region.facets = select(region.facets, vec4u(facet), vec4u(0u, 1u, 2u, 3u) == vec4u(region.facet_count));
+        region.facet_count++;
+    }
+}
+
+// Notes the wedge's faces that may reflect to the target: D jumps where their reflection does.
+fn name_facets(wedge: Wedge, point: vec3f) {
+    name_facet(wedge, point, 0u);
+    name_facet(wedge, point, 1u);
+}
+
+// Opens a region whose one term so far is the path's `own`.
+fn open_region(own: Field, route: Route, depths: vec2f) {
+    region = Region(own, route, vec4u(), field_power(own), depths.x, depths.y, 1u, vec2f(), 0u, 0u);
+}
+
+fn region_add(term: Field) {
+    region.sum = Field(region.sum.re + term.re, region.sum.im + term.im);
+    region.power += field_power(term);
+}
+
+// Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
+fn close_region() {
+    if region.power > 1e-36 {
+        slots[slot].walk.coherence *= field_power(region.sum) / region.power;
+    }
+    region.open = 0u;
+}
+
+fn side_footprint(cone: Cone, radius: f32, wedge: Wedge, side: u32) -> vec2f {
+    let tangent = wedge_tangent(wedge, side);
+    let rise = -dot(wedge_normal(wedge, side), cone.direction);
+    let along = dot(tangent.xyz, cone.direction);
+    let closing = select(abs(rise) + cone.slope, max(rise - cone.slope, 1e-3), along > 0.0);
+    let covered = 2.0 * radius * sqrt(max(1.0 - rise * rise, 0.0)) / closing;
+    let reach = select(0.0, min(covered, tangent.w / max(abs(along), 1e-3)), rise > 0.0);
+    return select(vec2f(reach, 0.0), vec2f(0.0, reach), along > 0.0);
+}
+
+// How far before and beyond an edge at `depth` the cone still covers the faces that it lights.
+fn footprint(cone: Cone, depth: f32, wedge: Wedge) -> vec2f {
+    let radius = cone_radius(cone, depth);
+    return max(side_footprint(cone, radius, wedge, 0u), side_footprint(cone, radius, wedge, 1u)) + 0.25 * radius;
+}

@@ -5,11 +5,7 @@
 
 use super::lib::envelope::Traversal;
 use super::{Context, Slot};
-use crate::layout::{Cone, Stage};
-
-/// B and B_max of the paper, in wavelengths.
-pub(super) const FIRST_STRIDE: f32 = 10.0;
-const LONGEST_STRIDE: f32 = 1024.0;
+use crate::layout::{Cone, LONGEST_STRIDE, Stage};
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, segment) = (context.world, slot.walked(slot.walk.segment));
@@ -28,6 +24,6 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
             walk.stride = 0.0;
             return Stage::Carry;
         }
-        walk.stride = (2.0 * walk.stride).min(LONGEST_STRIDE * context.params.wavelength);
+        walk.stride = (2.0 * walk.stride).min(LONGEST_STRIDE as f32 * context.params.wavelength);
     }
 }

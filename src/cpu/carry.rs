@@ -5,7 +5,6 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::ballistic::FIRST_STRIDE;
 use super::lib::envelope::{fit, narrowest};
 use super::lib::ray::{height, plane_through};
 use super::lib::region::footprint;
@@ -13,7 +12,7 @@ use super::lib::utd::{Passage, diffract};
 use super::lib::wedge::{Incidence, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Cone, DIFFRACTED, EMITTED, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, REFLECTED, Region, Route,
+    Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, REFLECTED, Region, Route,
     Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
 
@@ -65,7 +64,7 @@ impl Slot {
 
 /// The plane that bounds a segment at `point`, where `vertex` starts, with `inward` on its front.
 fn gate(context: &Context, vertex: &Segment, point: Vec3, inward: Vec3) -> Vec4 {
-    if matches!(vertex.kind(), EMITTED | DIFFRACTED) {
+    if !vertex.leaves_surface() {
         return plane_through(point, inward);
     }
     let plane = context.world.planes[vertex.item()].surface;
@@ -118,7 +117,7 @@ fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
         walk.task = TASK_WIDE;
         return None;
     }
-    walk.stride = FIRST_STRIDE * context.params.wavelength;
+    walk.stride = FIRST_STRIDE as f32 * context.params.wavelength;
     walk.task = TASK_NARROW;
     Some(Stage::Ballistic)
 }
@@ -227,7 +226,7 @@ fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
         DIFFRACTED => {
             walk.front = walk.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
             walk.envelope = fit(context.params, walk.region.extent);
-            walk.stride = FIRST_STRIDE * context.params.wavelength;
+            walk.stride = FIRST_STRIDE as f32 * context.params.wavelength;
             walk.first_leg = 0;
         }
         _ => {}

@@ -14,7 +14,7 @@ use super::lib::random::draw;
 use super::lib::ray::height;
 use super::lib::wedge::{NEAR_FIELD, flush};
 use super::{Context, Slot};
-use crate::layout::{Cone, EMITTED, DIFFRACTED, Feed, NONE, Params, Stage, Wedge};
+use crate::layout::{Cone, Feed, NONE, Params, Stage, Wedge};
 
 /// The core's radius over √(λ s′).
 const CORE_SIZE: f32 = 0.5;
@@ -82,7 +82,7 @@ fn profile(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> f32
 
     // The rim of the surface just left was fed on the way in, and D holds the reflection.
     let tolerance = flush(params, point);
-    if !matches!(segment.kind(), EMITTED | DIFFRACTED) {
+    if segment.leaves_surface() {
         let plane = context.world.planes[segment.item()].surface;
         if height(plane, point) * plane.truncate().dot(segment.direction).signum() < tolerance {
             return 0.0;

@@ -31,7 +31,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     };
     let next = if draws.x < chance {
         path.weight /= chance;
-        diffract(context, slot, draws)
+        take_edge(context, slot, draws)
     } else {
         path.weight /= 1.0 - chance;
         follow(context, slot, draws)
@@ -87,7 +87,7 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
 }
 
-fn diffract(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
+fn take_edge(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     let (world, params) = (context.world, context.params);
     let (segment, launch, path) = (*slot.segment(), slot.segments[0].direction, &mut slot.path);
     let (feed, front) = (path.feed, path.front.advanced(path.feed.depth));

@@ -35,9 +35,10 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         walk.name_facets(params, wedge, term.detour.point);
         if walk.scan.own == OWN_DIFFRACTED {
             // The ellipse through the corners of a box holds all of it.
-            let next = walk.front.advanced(1.0).diffracted(world.wedges[walk.scan.own_edge as usize].direction, term.route.outgoing);
+            let outgoing = term.route.outgoing;
+            let u = world.wedges[walk.scan.own_edge as usize].direction.reject_from_normalized(outgoing).normalize();
             let offset = term.detour.point - term.route.pivot;
-            walk.region.extent = walk.region.extent.max(SQRT_2 * Vec2::new(offset.dot(next.u), offset.dot(next.v)).abs());
+            walk.region.extent = walk.region.extent.max(SQRT_2 * Vec2::new(offset.dot(u), offset.dot(outgoing.cross(u))).abs());
         }
     }
     if walk.batch.count == BATCH {

@@ -61,7 +61,7 @@ impl Tracer {
         loop {
             let control = self.run(&self.kernels, ROUNDS)?;
             // The queues' counters wrap, but never all the way round between two looks.
-            let traced = control.tails[Stage::Trace as usize];
+            let traced = control.tails[Stage::Trace as usize].wrapping_sub(control.resumed_rays);
             segments += u64::from(traced.wrapping_sub(counted));
             counted = traced;
             let idle = control.tails[Stage::Source as usize].wrapping_sub(control.ends[Stage::Source as usize]);

@@ -21,6 +21,7 @@ const LIBRARY: &str = sources!(
     "lib/envelope",
     "lib/fan",
     "lib/front",
+    "lib/math",
     "lib/random",
     "lib/ray",
     "lib/region",

@@ -73,6 +73,10 @@ constants! {
     TASK_ARRIVE = 4;
     TASK_LEAVE = 5;
 
+    /// The paper's B and B_max: the first and the longest ballistic segment, in wavelengths.
+    FIRST_STRIDE = 10;
+    LONGEST_STRIDE = 1024;
+
     /// Edges handed from `cone` to `interfere` at a time. A region may take many such batches.
     BATCH = 12;
     /// Facets that a region names before it accepts reflections from every facet.

@@ -5,7 +5,7 @@
 
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
-use super::BATCH;
+use super::{BATCH, REFLECTED, TRANSMITTED};
 
 records! {
     /// One straight piece of a path.
@@ -191,6 +191,10 @@ impl Segment {
 
     pub fn item(&self) -> usize {
         (self.start >> 2) as usize
+    }
+
+    pub fn leaves_surface(&self) -> bool {
+        matches!(self.kind(), REFLECTED | TRANSMITTED)
     }
 
     pub fn at(&self, depth: f32) -> Vec3 {

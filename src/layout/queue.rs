@@ -18,6 +18,8 @@ records! {
         ring: u32,
         /// Samples of the batch that have been given to a path.
         started: u32,
+        /// How often a ray has gone back into the queue to finish its traversal.
+        resumed_rays: u32,
         faults: u32,
         /// 2, where no compiler can see it. See `finish` in the shaders.
         two: u32,
