@@ -1,8 +1,24 @@
 //! Welds a triangle soup, and finds its flat facets and its diffracting edges.
 
+mod classify;
+mod contact;
+mod facets;
+mod geometry;
+mod merge;
+mod overlap;
+mod piece;
+mod search;
+#[cfg(test)]
+mod tests;
+mod tolerance;
+mod wedge;
+mod weld;
+
 use glam::DVec3;
 
 use crate::scene::Triangle;
+use facets::Facets;
+use tolerance::Tolerance;
 
 pub(crate) struct Topology {
     /// Welded, with no degenerate or repeated triangle.
@@ -41,6 +57,22 @@ pub(crate) struct Side {
 
 /// `triangles` are in the model's own coordinates, which may be far from the origin.
 pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
-    let _ = (triangles, wavelength);
-    todo!()
+    let tolerance = Tolerance::new(triangles, wavelength);
+    let mesh = weld::weld(triangles, tolerance.weld);
+    let mut found = classify::classify(&mesh, tolerance);
+    let facets = Facets::grow(&mesh.triangles, found.joins, tolerance);
+    // Rounding turns triangles of zero area into needles, whose rims are not real.
+    found.pieces.retain(|piece| {
+        !piece
+            .wedge
+            .sides
+            .iter()
+            .all(|side| facets.is_stray(side.face))
+    });
+    let pieces = overlap::remove(found.pieces);
+    let edges = merge::merge(&pieces, &facets, tolerance);
+    let faces = (mesh.triangles.into_iter().zip(facets.of_face))
+        .map(|(triangle, facet)| Face { triangle, facet })
+        .collect();
+    Topology { faces, edges }
 }

@@ -1,0 +1,80 @@
+//! The half-planes that a triangle adds round a line that it touches.
+
+use glam::DVec3;
+
+use super::geometry::{Line, Span, normal_and_height};
+use super::tolerance::{FLAT, MAX_SLOPE, Tolerance};
+use super::wedge::HalfPlane;
+use crate::scene::Triangle;
+
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    pub span: Span,
+    pub plane: HalfPlane,
+}
+
+/// Adds the contacts of one triangle, which touches `line` where it comes within `touch`.
+///
+/// A triangle counts on each side of the line on which it is present at the distance `touch`.
+/// That one rule closes narrower cracks, overlooks narrower overhangs, and does not care how the
+/// surface close to the line is cut into triangles.
+pub(super) fn add_contacts(
+    line: &Line,
+    touch: f64,
+    (face, triangle): (u32, &Triangle),
+    tolerance: Tolerance,
+    contacts: &mut Vec<Contact>,
+) {
+    let corners = triangle.corners;
+    let (normal, height) = normal_and_height(corners);
+    let slope = normal.dot(line.direction);
+    if slope.abs() > MAX_SLOPE {
+        return;
+    }
+    let above = normal.dot(line.start - corners[0]);
+    let near_plane = Span::whole(line)
+        .clip(touch - above, -slope)
+        .clip(touch + above, slope);
+    if near_plane.is_empty() {
+        return;
+    }
+    // Points into the triangle from any side that is wound the way the line runs.
+    let across = normal.cross(line.direction).normalize();
+    let mut add = |span: Span, tangent: DVec3| {
+        let plane = HalfPlane {
+            tangent,
+            face,
+            material: triangle.material,
+            slack: tolerance.slack(height),
+        };
+        contacts.push(Contact { span, plane });
+    };
+    let sides = [0, 1, 2].map(|i| [corners[i], corners[(i + 1) % 3], corners[(i + 2) % 3]]);
+
+    // A side on the line counts right up to its tips, where the triangle is narrower than `touch`.
+    for [a, b, apex] in sides {
+        let inward = across * (b - a).dot(line.direction).signum();
+        if (apex - line.start).dot(inward) > touch
+            && let Some(span) = line.shared_with(a, b, touch)
+        {
+            add(span, inward);
+        }
+    }
+
+    // A line that merely crosses the plane stays near it for a moment too.
+    if slope.abs() > FLAT && slope.abs() * line.length > 2.0 * touch {
+        return;
+    }
+    for tangent in [across, -across] {
+        let span = sides.iter().fold(near_plane, |span, &[a, b, _]| {
+            let inward = normal.cross(b - a);
+            span.clip(
+                inward.dot(line.start - a + touch * tangent),
+                inward.dot(line.direction),
+            )
+        });
+        if !span.is_empty() {
+            add(span, tangent);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Joins nearby vertices, and drops the triangles that add no surface.
+
+use std::collections::{HashMap, HashSet};
+
+use glam::DVec3;
+
+use super::geometry::normal_and_height;
+use crate::scene::Triangle;
+
+/// A grid cell's side, in weld distances. A search then reads two cells on average, and a cell
+/// holds only a few dozen vertices of even the finest surface.
+const CELL: f64 = 8.0;
+
+/// A height below this share of the coordinates is f64 rounding: a few units in the last place.
+const ZERO_HEIGHT: f64 = 4.0 * f64::EPSILON;
+
+pub(super) struct Mesh {
+    pub vertices: Vec<DVec3>,
+    pub triangles: Vec<Triangle>,
+    /// Each triangle's corners, as indices into `vertices`.
+    pub indices: Vec<[u32; 3]>,
+}
+
+/// Slivers stay, however thin: without them rays would leak through the surface.
+pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
+    let mut grid = Grid {
+        distance,
+        vertices: Vec::new(),
+        newest: HashMap::with_capacity(soup.len()),
+        older: Vec::new(),
+    };
+    let mut seen = HashSet::with_capacity(soup.len());
+    let mut triangles = Vec::with_capacity(soup.len());
+    let mut indices = Vec::with_capacity(soup.len());
+    for triangle in soup.iter().filter(|triangle| has_area(triangle.corners)) {
+        let welded = triangle.corners.map(|corner| grid.vertex_for(corner));
+        let corners = welded.map(|vertex| grid.vertices[vertex as usize]);
+        let mut unwound = welded;
+        unwound.sort_unstable();
+        if has_area(corners) && seen.insert(unwound) {
+            triangles.push(Triangle {
+                corners,
+                ..*triangle
+            });
+            indices.push(welded);
+        }
+    }
+    Mesh {
+        vertices: grid.vertices,
+        triangles,
+        indices,
+    }
+}
+
+fn has_area(corners: [DVec3; 3]) -> bool {
+    let [a, b, c] = corners.map(DVec3::abs);
+    normal_and_height(corners).1 > ZERO_HEIGHT * a.max(b).max(c).max_element()
+}
+
+struct Grid {
+    distance: f64,
+    vertices: Vec<DVec3>,
+    /// The head of each cell's linked list of vertices.
+    newest: HashMap<[i64; 3], u32>,
+    /// Each vertex's successor in that list.
+    older: Vec<Option<u32>>,
+}
+
+impl Grid {
+    /// A point moves only onto a vertex within reach, so a row of close points cannot collapse
+    /// into one. It takes the oldest, not the nearest, so that equal points always agree.
+    fn vertex_for(&mut self, point: DVec3) -> u32 {
+        let low = self.cell(point - self.distance);
+        let high = self.cell(point + self.distance);
+        let oldest = (low[0]..=high[0])
+            .flat_map(|x| (low[1]..=high[1]).map(move |y| (x, y)))
+            .flat_map(|(x, y)| (low[2]..=high[2]).map(move |z| [x, y, z]))
+            .flat_map(|cell| {
+                let head = self.newest.get(&cell).copied();
+                std::iter::successors(head, |&vertex| self.older[vertex as usize])
+            })
+            .filter(|&vertex| self.vertices[vertex as usize].distance(point) <= self.distance)
+            .min();
+        oldest.unwrap_or_else(|| {
+            let vertex = self.vertices.len() as u32;
+            let cell = self.cell(point);
+            self.vertices.push(point);
+            self.older.push(self.newest.insert(cell, vertex));
+            vertex
+        })
+    }
+
+    /// Rounding to nearest puts the popular coordinate zero in the middle of a cell.
+    fn cell(&self, point: DVec3) -> [i64; 3] {
+        (point / (CELL * self.distance))
+            .to_array()
+            .map(|x| x.round() as i64)
+    }
+}
