@@ -52,12 +52,14 @@ pub(super) fn add_contacts(
     let sides = [0, 1, 2].map(|i| [corners[i], corners[(i + 1) % 3], corners[(i + 2) % 3]]);
 
     // A side on the line counts right up to its tips, where the triangle is narrower than `touch`.
+    let mut on_side = false;
     for [a, b, apex] in sides {
-        let inward = across * (b - a).dot(line.direction).signum();
-        if (apex - line.start).dot(inward) > touch
-            && let Some(span) = line.shared_with(a, b, touch)
-        {
-            add(span, inward);
+        if let Some(span) = line.shared_with(a, b, touch) {
+            on_side = true;
+            let inward = across * (b - a).dot(line.direction).signum();
+            if (apex - line.start).dot(inward) > touch {
+                add(span, inward);
+            }
         }
     }
 
@@ -65,14 +67,29 @@ pub(super) fn add_contacts(
     if slope.abs() > FLAT && slope.abs() * line.length > 2.0 * touch {
         return;
     }
-    for tangent in [across, -across] {
-        let span = sides.iter().fold(near_plane, |span, &[a, b, _]| {
+    let inside = |shift: DVec3| {
+        sides.iter().fold(near_plane, |span, &[a, b, _]| {
             let inward = normal.cross(b - a);
             span.clip(
-                inward.dot(line.start - a + touch * tangent),
+                inward.dot(line.start - a + shift),
                 inward.dot(line.direction),
             )
-        });
+        })
+    };
+    // Everything that meets at a vertex is close together there, which is no sign of a crack.
+    if corners.contains(&line.start) || corners.contains(&line.end) {
+        let span = inside(DVec3::ZERO);
+        if span.to - span.from <= touch {
+            return;
+        }
+        if !on_side {
+            add(span, across);
+            add(span, -across);
+            return;
+        }
+    }
+    for tangent in [across, -across] {
+        let span = inside(touch * tangent);
         if !span.is_empty() {
             add(span, tangent);
         }

@@ -70,11 +70,9 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
     }
     let key = |edge: &Edge| [edge.start.to_array(), edge.end.to_array()];
     edges.par_sort_by(|a, b| {
-        let (a, b) = (key(a), key(b));
-        (a.as_flattened().iter().zip(b.as_flattened()))
-            .fold(std::cmp::Ordering::Equal, |order, (a, b)| {
-                order.then(a.total_cmp(b))
-            })
+        key(a)
+            .partial_cmp(&key(b))
+            .unwrap_or(std::cmp::Ordering::Equal)
     });
     edges
 }

@@ -1,121 +1,122 @@
 //! Finds the triangles or segments that come near a line.
 //!
-//! The axis-aligned boxes of long oblique slivers all overlap, which makes a search linear in
-//! their number. So the hierarchy is refitted with boxes that may turn to follow their contents.
-
-use std::time::Duration;
+//! The axis-aligned boxes of long oblique slivers all overlap. That makes a search through them
+//! linear, and `obvhs`'s bottom-up clustering of them quadratic. So this hierarchy splits at the
+//! median, and its boxes may turn to follow their contents.
 
 use glam::{DMat3, DVec3};
-use obvhs::BvhBuildParams;
-use obvhs::aabb::Aabb;
-use obvhs::bvh2::{Bvh2, builder::build_bvh2};
 
 use super::geometry::{Bounds, Line, Span, longest_side};
 
-/// Covers the conversion to f32 of coordinates that have been scaled to lie within ±1.
-const PADDING: f64 = f32::EPSILON as f64;
+/// The most items in a leaf. Testing an item costs about as much as testing a box.
+const LEAF: usize = 4;
 
 /// The share of a line that is not searched at a crowded end. The spokes of a fan have spread
 /// enough by then that a search meets a few dozen of them, not all.
 const HUB_SHARE: f64 = 1.0 / 16.0;
 
+/// A complete binary tree. Each node gives the first half of its items to its first child.
 pub(super) struct Index {
-    bvh: Bvh2,
-    /// One for each node, about `centre`.
+    items: Vec<u32>,
+    /// About `centre`. A subtree is its first child's nodes, its own, and its second child's.
     boxes: Vec<TurnedBox>,
     centre: DVec3,
 }
 
 impl Index {
     /// A segment is given as a triangle with a repeated corner.
-    pub fn new(count: usize, corners: impl Fn(usize) -> [DVec3; 3]) -> Self {
-        let bounds = Bounds::of((0..count).flat_map(&corners));
-        let (centre, scale) = (bounds.centre(), bounds.extent());
-        let local = |item: usize| corners(item).map(|corner| corner - centre);
-        let aabbs: Vec<_> = (0..count)
-            .map(|item| {
-                let Bounds { min, max } = Bounds::of(local(item));
-                Aabb::new(
-                    (min / scale - PADDING).as_vec3a(),
-                    (max / scale + PADDING).as_vec3a(),
-                )
-            })
+    pub fn new(count: usize, corners: impl Fn(usize) -> [DVec3; 3] + Sync) -> Self {
+        let centre = Bounds::of((0..count).flat_map(&corners)).centre();
+        let local = |item: u32| corners(item as usize).map(|corner| corner - centre);
+        let mut items: Vec<_> = (0..count as u32)
+            .map(|item| (Bounds::of(local(item)).centre(), item))
             .collect();
-        let params = BvhBuildParams {
-            reinsertion_batch_ratio: 0.0,
-            ..BvhBuildParams::very_fast_build()
-        };
-        let bvh = match count {
-            0 => Bvh2::default(),
-            _ => build_bvh2(&aabbs, params, &mut Duration::default()),
-        };
-        let boxes = refit(&bvh, scale, local);
-        Self { bvh, boxes, centre }
+        let mut boxes = Vec::new();
+        if count > 0 {
+            let leaves = count.div_ceil(LEAF).next_power_of_two();
+            boxes.resize(2 * leaves - 1, TurnedBox::upright(Bounds::EMPTY));
+            build(&mut items, &mut boxes, &local);
+        }
+        let items = items.into_iter().map(|(_, item)| item).collect();
+        Self {
+            items,
+            boxes,
+            centre,
+        }
     }
 
     /// Visits every item within `distance` of `line`, and some others. Items that come near only
     /// at an end marked as `crowded` may be left out.
     pub fn near(&self, line: &Line, crowded: [bool; 2], distance: f64, mut visit: impl FnMut(u32)) {
-        if self.boxes.is_empty() {
-            return;
-        }
         let [head, tail] = crowded.map(|hub| if hub { HUB_SHARE * line.length } else { 0.0 });
         let span = Span {
             from: head,
             to: line.length - tail,
         };
         let origin = line.start - self.centre;
-        let mut pending = vec![0];
-        while let Some(at) = pending.pop() {
-            if !self.boxes[at].meets(origin, line.direction, span, distance) {
-                continue;
-            }
-            let node = &self.bvh.nodes[at];
-            let first = node.first_index as usize;
-            if node.is_leaf() {
-                let items = &self.bvh.primitive_indices[first..][..node.prim_count as usize];
-                items.iter().copied().for_each(&mut visit);
-            } else {
-                pending.extend([first, first + 1]);
-            }
+        let meets = |node: &TurnedBox| node.meets(origin, line.direction, span, distance);
+        if !self.items.is_empty() {
+            descend(&self.items, &self.boxes, &meets, &mut visit);
         }
     }
 }
 
-fn refit(bvh: &Bvh2, scale: f64, corners: impl Fn(usize) -> [DVec3; 3]) -> Vec<TurnedBox> {
-    let mut boxes: Vec<_> = (bvh.nodes.iter())
-        .map(|node| TurnedBox {
-            to_local: DMat3::IDENTITY,
-            bounds: Bounds {
-                min: node.aabb().min.as_dvec3() * scale,
-                max: node.aabb().max.as_dvec3() * scale,
-            },
-        })
-        .collect();
-    let mut parents_first = Vec::with_capacity(boxes.len());
-    let mut pending = Vec::from_iter((!boxes.is_empty()).then_some(0));
-    while let Some(at) = pending.pop() {
-        parents_first.push(at);
-        let node = &bvh.nodes[at];
-        if !node.is_leaf() {
-            pending.extend([node.first_index as usize, node.first_index as usize + 1]);
+fn descend(
+    items: &[u32],
+    boxes: &[TurnedBox],
+    meets: &impl Fn(&TurnedBox) -> bool,
+    visit: &mut impl FnMut(u32),
+) {
+    let own = boxes.len() / 2;
+    if own == 0 {
+        items.iter().copied().for_each(visit);
+        return;
+    }
+    let (first, second) = items.split_at(items.len() / 2);
+    for (items, boxes) in [(first, &boxes[..own]), (second, &boxes[own + 1..])] {
+        if meets(&boxes[boxes.len() / 2]) {
+            descend(items, boxes, meets, visit);
         }
     }
-    for at in parents_first.into_iter().rev() {
-        let node = &bvh.nodes[at];
-        let first = node.first_index as usize;
-        let turned = if node.is_leaf() {
-            let items = &bvh.primitive_indices[first..][..node.prim_count as usize];
-            let points = items.iter().flat_map(|&item| corners(item as usize));
-            TurnedBox::around(frame_of(corners(items[0] as usize)), points)
-        } else {
-            boxes[first].joined(&boxes[first + 1])
-        };
-        if turned.area() < boxes[at].area() {
-            boxes[at] = turned;
-        }
-    }
-    boxes
+}
+
+/// Orders `items` by their centres and fills in the subtree. Returns its axis-aligned bounds.
+fn build(
+    items: &mut [(DVec3, u32)],
+    boxes: &mut [TurnedBox],
+    corners: &(impl Fn(u32) -> [DVec3; 3] + Sync),
+) -> Bounds {
+    let own = boxes.len() / 2;
+    let (bounds, turned) = if own == 0 {
+        let points = || items.iter().flat_map(|item| corners(item.1));
+        (
+            Bounds::of(points()),
+            TurnedBox::around(frame_of(corners(items[0].1)), points()),
+        )
+    } else {
+        let spread = Bounds::of(items.iter().map(|item| item.0));
+        let axis = (spread.max - spread.min).max_position();
+        let half = items.len() / 2;
+        items.select_nth_unstable_by(half, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let (first, second) = items.split_at_mut(half);
+        let (before, rest) = boxes.split_at_mut(own);
+        let after = &mut rest[1..];
+        let (a, b) = rayon::join(
+            || build(first, before, corners),
+            || build(second, after, corners),
+        );
+        (
+            a.with(b.min).with(b.max),
+            before[own / 2].joined(&after[own / 2]),
+        )
+    };
+    let upright = TurnedBox::upright(bounds);
+    boxes[own] = if turned.area() < upright.area() {
+        turned
+    } else {
+        upright
+    };
+    bounds
 }
 
 /// The rotation onto axes along a triangle's longest side and its normal.
@@ -134,6 +135,13 @@ struct TurnedBox {
 }
 
 impl TurnedBox {
+    fn upright(bounds: Bounds) -> Self {
+        Self {
+            to_local: DMat3::IDENTITY,
+            bounds,
+        }
+    }
+
     fn around(to_local: DMat3, points: impl Iterator<Item = DVec3>) -> Self {
         let bounds = Bounds::of(points.map(|point| to_local * point));
         Self { to_local, bounds }

@@ -149,3 +149,17 @@ fn a_thin_box_with_t_junctions_gives_each_edge_once() {
         &[(4, 0.001, 270.0), (4, 3.0, 270.0), (4, 6.0, 270.0)],
     );
 }
+
+#[test]
+fn a_wall_that_starts_at_the_hub_of_a_floor_has_no_foot() {
+    let rim = |i: usize| on_circle(10.0, i, 60);
+    let mut soup: Soup = (0..60)
+        .map(|i| triangle(DVec3::ZERO, rim(i), rim(i + 1)))
+        .collect();
+    soup.extend(sheet([0.0; 3], on_circle(5.0, 1, 150), 2.0 * Z));
+    let chord = rim(0).distance(rim(1));
+    assert_edges_anywhere(
+        &soup,
+        &[(60, chord, 360.0), (1, 5.0, 360.0), (2, 2.0, 360.0)],
+    );
+}

@@ -168,6 +168,15 @@ fn a_fold_diffracts_from_half_a_degree() {
 }
 
 #[test]
+fn a_sharp_notch_keeps_its_rims_to_the_tip() {
+    let soup = [1.0, -1.0].map(|s| triangle(DVec3::ZERO, dvec3(40.0, s * 9.0, 0.0), s * 9.0 * Y));
+    assert_edges_anywhere(
+        &soup,
+        &[(2, 41.0, 360.0), (2, 40.0, 360.0), (1, 18.0, 360.0)],
+    );
+}
+
+#[test]
 fn a_pleated_fan_keeps_every_spoke() {
     let tip = |i: usize| on_circle(10.0, i, 400) + 0.1 * (i % 2) as f64 * Z;
     let soup: Soup = (0..400)
