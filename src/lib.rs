@@ -10,5 +10,5 @@ mod world;
 
 pub use coverage::Coverage;
 pub use error::{Error, Result};
-pub use scene::{Mode, Overrides, Scene};
+pub use scene::{Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length};
 pub use simulation::{Backend, Progress, Simulation};

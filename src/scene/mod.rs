@@ -1,10 +1,14 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
+mod units;
+
 use std::time::Duration;
 
 use glam::{DMat3, DVec3};
 
 use crate::Result;
+
+pub use units::{parse_duration, parse_frequency, parse_length};
 
 /// The speed of light in vacuum, m/s (exact by definition).
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
