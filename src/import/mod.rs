@@ -1,1 +1,73 @@
 //! Model files to triangles.
+
+mod files;
+mod gltf;
+mod mesh;
+mod mitsuba;
+mod obj;
+mod ply;
+mod polygon;
+#[cfg(test)]
+mod robustness;
+#[cfg(test)]
+pub(crate) mod testing;
+mod text;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+pub(crate) use files::resolve;
+pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Substance, Surface};
+pub(crate) use text::Source;
+
+/// The extensions of `Format`, for messages.
+pub(crate) const EXTENSIONS: &str = ".xml, .gltf, .glb, .ply or .obj";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Format {
+    Mitsuba,
+    Gltf,
+    Ply,
+    Obj,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "xml" => Some(Self::Mitsuba),
+            "gltf" | "glb" => Some(Self::Gltf),
+            "ply" => Some(Self::Ply),
+            "obj" => Some(Self::Obj),
+            _ => None,
+        }
+    }
+
+    /// The file's triangles, of which there may be none. Errors and warnings name the file.
+    fn read(self, path: &Path) -> Result<Mesh> {
+        let bytes = || files::read(path, files::MAX_MODEL_BYTES);
+        let mesh = match self {
+            // A Mitsuba scene spans many files, so it names the one at fault itself.
+            Self::Mitsuba => return mitsuba::read(path),
+            Self::Gltf => gltf::parse(&bytes()?, files::folder(path)),
+            Self::Ply => ply::parse(&bytes()?),
+            Self::Obj => obj::parse(&bytes()?),
+        };
+        let mut mesh = mesh.with_context(|| path.display().to_string())?;
+        for warning in &mut mesh.warnings {
+            *warning = format!("{}: {warning}", path.display());
+        }
+        Ok(mesh)
+    }
+}
+
+/// Reads a model with at least one triangle, in the file's own axes and units.
+pub(crate) fn read(path: &Path) -> Result<Mesh> {
+    let name = path.display();
+    let Some(format) = Format::of(path) else {
+        bail!("{name}: unknown model format; the name must end in {EXTENSIONS}");
+    };
+    let mesh = format.read(path)?;
+    ensure!(!mesh.faces.is_empty(), "{name}: the model has no triangles");
+    Ok(mesh)
+}

@@ -1,12 +1,21 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
+mod automatic_map;
+mod city;
+mod file;
+mod itu;
+mod limits;
+mod load;
+mod materials;
+#[cfg(test)]
+mod tests;
 mod units;
 
 use std::time::Duration;
 
 use glam::{DMat3, DVec3};
 
-use crate::Result;
+use crate::{Error, Result};
 
 pub use units::{parse_duration, parse_frequency, parse_length};
 
@@ -31,8 +40,11 @@ pub struct Scene {
 impl Scene {
     /// Loads a scene file, a bare model or a built-in scene, and applies `overrides`.
     pub fn load(source: impl AsRef<std::path::Path>, overrides: &Overrides) -> Result<Self> {
-        let _ = (source.as_ref(), overrides);
-        todo!()
+        let (scene, warnings) = load::load(source.as_ref(), overrides).map_err(Error::input)?;
+        for warning in warnings {
+            log::warn!("{warning}");
+        }
+        Ok(scene)
     }
 
     pub(crate) fn wavelength(&self) -> f64 {
@@ -126,7 +138,11 @@ pub(crate) enum Material {
     /// Absorbs all that strikes it.
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab { permittivity: f64, conductivity: f64, thickness: f64 },
+    Slab {
+        permittivity: f64,
+        conductivity: f64,
+        thickness: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -136,6 +152,18 @@ pub(crate) struct Transmitter {
     pub frame: DMat3,
     pub polarization: Polarization,
     pub antenna: Antenna,
+}
+
+impl Transmitter {
+    /// Vertically polarised, with the world's axes.
+    pub fn isotropic(position: DVec3) -> Self {
+        Self {
+            position,
+            frame: DMat3::IDENTITY,
+            polarization: Polarization::Vertical,
+            antenna: Antenna::Isotropic,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,7 +178,10 @@ pub(crate) enum Polarization {
 pub(crate) enum Antenna {
     Isotropic,
     /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
-    Sector { azimuth_width: f64, elevation_width: f64 },
+    Sector {
+        azimuth_width: f64,
+        elevation_width: f64,
+    },
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.

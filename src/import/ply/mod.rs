@@ -1,0 +1,161 @@
+//! PLY, in ASCII and both byte orders.
+
+mod body;
+mod header;
+#[cfg(test)]
+mod tests;
+
+use anyhow::{Context, Result, bail, ensure};
+use glam::DVec3;
+
+use super::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
+use super::text;
+use body::Body;
+use header::{Element, Encoding, Header};
+
+pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
+    // Only an ASCII file can have been through an editor; decoding a binary one would ruin it.
+    if text::marked_encoding(bytes).is_some() || bytes.starts_with(b"ply\rf") {
+        parse_decoded(text::decode(bytes).as_bytes())
+    } else {
+        parse_decoded(bytes)
+    }
+}
+
+fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
+    let (header, encoding, data) = Header::parse(bytes)?;
+    let count = |name| {
+        header
+            .elements
+            .iter()
+            .find(|e| e.name == name)
+            .map_or(0, |e| e.count)
+    };
+    ensure!(
+        count("tristrips") == 0,
+        "triangle strips are not supported; export faces"
+    );
+    ensure!(
+        count("face") > 0 || count("vertex") == 0,
+        "the file has vertices but no faces; a point cloud must be meshed first"
+    );
+    check_triangle_count(count("face"))?;
+
+    let mut body = Body::new(encoding, data, header.lines);
+    let mut rows = Rows {
+        vertex_count: count("vertex"),
+        ..Rows::default()
+    };
+    for element in &header.elements {
+        rows.read_element(element, &mut body)?;
+    }
+    body.finish()?;
+
+    let mut mesh = rows.into_mesh()?;
+    if encoding == Encoding::Ascii && data.last().is_some_and(u8::is_ascii_digit) {
+        mesh.warn(text::UNFINISHED_LINE);
+    }
+    Ok(mesh)
+}
+
+/// What is kept of a property.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Coordinate(usize),
+    Corners,
+    Skipped,
+}
+
+fn roles(element: &Element) -> Result<Vec<Role>> {
+    let kind = element.name.as_str();
+    let roles: Vec<_> = element
+        .properties
+        .iter()
+        .map(
+            |property| match (kind, property.name.as_str(), property.length) {
+                ("vertex", "x", None) => Role::Coordinate(0),
+                ("vertex", "y", None) => Role::Coordinate(1),
+                ("vertex", "z", None) => Role::Coordinate(2),
+                ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
+                _ => Role::Skipped,
+            },
+        )
+        .collect();
+    match kind {
+        "vertex" if !(0..3).all(|axis| roles.contains(&Role::Coordinate(axis))) => {
+            bail!("the header must give vertices the properties x, y and z")
+        }
+        "face" if !roles.contains(&Role::Corners) => {
+            bail!("the header must give faces a `vertex_indices` list")
+        }
+        _ => Ok(roles),
+    }
+}
+
+/// Faces stay as indices until the end, since they may come before their vertices.
+#[derive(Default)]
+struct Rows {
+    vertex_count: usize,
+    vertices: Vec<DVec3>,
+    corners: Vec<u32>,
+    corner_counts: Vec<u32>,
+}
+
+impl Rows {
+    fn read_element(&mut self, element: &Element, body: &mut Body) -> Result<()> {
+        if element.count == 0 {
+            return Ok(());
+        }
+        let roles = roles(element)?;
+        // Rows with no properties take no bytes, so nothing else would bound their number.
+        let count = if roles.is_empty() { 0 } else { element.count };
+        for index in 0..count {
+            self.read_row(element, &roles, body)
+                .with_context(|| body.place(&element.name, index))?;
+        }
+        Ok(())
+    }
+
+    fn read_row(&mut self, element: &Element, roles: &[Role], body: &mut Body) -> Result<()> {
+        body.start_row()?;
+        let mut vertex = None;
+        for (property, &role) in element.properties.iter().zip(roles) {
+            let length = property.length.map_or(Ok(1), |scalar| body.index(scalar))?;
+            for _ in 0..length {
+                match role {
+                    Role::Coordinate(axis) => {
+                        vertex.get_or_insert(DVec3::ZERO)[axis] = body.value(property.value)?;
+                    }
+                    Role::Corners => {
+                        let (index, count) = (body.index(property.value)?, self.vertex_count);
+                        ensure!(
+                            (index as usize) < count,
+                            "vertex {index} does not exist: there are {count}"
+                        );
+                        self.corners.push(index);
+                    }
+                    Role::Skipped => _ = body.value(property.value)?,
+                }
+            }
+            if role == Role::Corners {
+                self.corner_counts.push(length);
+            }
+        }
+        self.vertices.extend(vertex.map(check_vertex).transpose()?);
+        body.end_row()
+    }
+
+    fn into_mesh(self) -> Result<Mesh> {
+        let mut mesh = Mesh::default();
+        let surface = mesh.add_surface(Surface::default());
+        let mut corners = self.corners.iter().map(|&i| self.vertices[i as usize]);
+        let mut polygon = Vec::new();
+        for (index, &count) in self.corner_counts.iter().enumerate() {
+            polygon.clear();
+            polygon.extend(corners.by_ref().take(count as usize));
+            mesh.add_polygon(&polygon, surface)
+                .with_context(|| format!("face {index}"))?;
+        }
+        Ok(mesh)
+    }
+}

@@ -1,0 +1,191 @@
+//! The TOML scene file.
+
+mod devices;
+mod value;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use toml::de::DeTable;
+
+use super::materials::{Builtin, Replacement};
+use super::units::{self, Dimension};
+use super::{Mode, Sensor, Settings, Transmitter, limits};
+use crate::import::{self, Source};
+pub(super) use value::closest;
+use value::{Table, Value};
+
+/// The newest version of the format that this program reads.
+const VERSION: u64 = 1;
+
+/// What a scene file says, checked value by value. The overrides may supply what it lacks.
+#[derive(Default)]
+pub(super) struct SceneFile {
+    pub frequency: Option<f64>,
+    pub geometry: Vec<Geometry>,
+    /// Built-in materials for the names that models use.
+    pub aliases: HashMap<String, Builtin>,
+    pub transmitters: Vec<Transmitter>,
+    pub sensor: Option<Sensor>,
+    pub settings: Settings,
+}
+
+#[derive(Default)]
+pub(super) struct Geometry {
+    pub path: PathBuf,
+    /// Where the scene file names it, as a byte offset.
+    pub offset: usize,
+    pub replacement: Replacement,
+    /// Metres per unit of the model.
+    pub scale: Option<f64>,
+    /// None leaves it to the model's format.
+    pub up: Option<Up>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Up {
+    Y,
+    Z,
+}
+
+impl SceneFile {
+    pub fn parse(source: &Source) -> Result<Self> {
+        let document = DeTable::parse(&source.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            // A Windows path in double quotes is by far the usual cause.
+            let hint = if error.message().contains("escape") || error.message().contains("unicode")
+            {
+                "; write paths with / or in single quotes"
+            } else {
+                ""
+            };
+            anyhow!(
+                "{}: not valid TOML: {}{hint}",
+                source.place(offset),
+                error.message()
+            )
+        })?;
+        let root = Table {
+            source,
+            entries: document.get_ref(),
+            name: "a scene",
+            offset: 0,
+        };
+
+        // These two come first, since they explain any keys that are unknown.
+        root.optional("version", version)?;
+        if let Some(light) = root.get("light") {
+            return Err(light.error(
+                "is not supported yet: this version simulates radio, from [[transmitter]]",
+            ));
+        }
+        root.only(&[
+            "version",
+            "frequency",
+            "geometry",
+            "materials",
+            "transmitter",
+            "sensor",
+            "render",
+        ])?;
+        Ok(Self {
+            frequency: root.optional("frequency", |value| {
+                value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
+            })?,
+            geometry: root.each("geometry", geometry)?,
+            aliases: root.optional("materials", aliases)?.unwrap_or_default(),
+            transmitters: root.each("transmitter", devices::transmitter)?,
+            sensor: root.optional("sensor", devices::sensor)?,
+            settings: root.optional("render", settings)?.unwrap_or_default(),
+        })
+    }
+}
+
+fn version(value: Value) -> Result<()> {
+    match value.count()? {
+        0 => Err(value.error("must be at least 1")),
+        1..=VERSION => Ok(()),
+        newer => Err(value.error(format!(
+            "is {newer}, but this wavecone reads scene files up to version {VERSION}; update it"
+        ))),
+    }
+}
+
+fn material(value: Value) -> Result<Builtin> {
+    value.check(Builtin::parse(value.string()?))
+}
+
+fn aliases(value: Value) -> Result<HashMap<String, Builtin>> {
+    let values = value.table()?.values();
+    values
+        .map(|value| Ok((value.key.to_owned(), material(value)?)))
+        .collect()
+}
+
+fn geometry(value: Value) -> Result<Geometry> {
+    let table = value
+        .table()?
+        .only(&["file", "material", "thickness", "scale", "up"])?;
+    let file = table.required("file")?;
+    let name = file.string()?;
+    // `"meshes\tower.ply"` is valid TOML, with a tab in it.
+    if name.contains(char::is_control) {
+        return Err(file.error("holds an escape; write paths with / or in single quotes"));
+    }
+    Ok(Geometry {
+        path: import::resolve(table.source.folder(), name),
+        offset: file.offset(),
+        replacement: Replacement {
+            material: table.optional("material", material)?,
+            thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
+        },
+        scale: table.optional("scale", |value| value.length(limits::size))?,
+        up: table.optional("up", |value| value.choice(&[("y", Up::Y), ("z", Up::Z)]))?,
+    })
+}
+
+fn settings(value: Value) -> Result<Settings> {
+    let keys = [
+        "samples",
+        "max_depth",
+        "mode",
+        "transmission",
+        "seed",
+        "time_limit",
+        "beam_size",
+    ];
+    let table = value.table()?.only(&keys)?;
+    let default = Settings::default();
+    let time_limit = table.optional("time_limit", |value| {
+        let duration = units::duration(value.quantity(Dimension::Time)?);
+        value.check(duration.map_err(|fault| format!("is not valid: {fault}")))
+    })?;
+    let samples = table.optional("samples", |value| {
+        value.check(limits::samples(value.count()?))
+    })?;
+    let mode = table.optional("mode", |value| {
+        value.choice(&[("wave", Mode::Wave), ("ray", Mode::Ray)])
+    })?;
+    let max_depth = table.optional("max_depth", |value| {
+        value.check(limits::max_depth(value.count()?))
+    })?;
+    let beam_size = table.optional("beam_size", |value| {
+        value.check(limits::beam_size(value.number()?))
+    })?;
+    Ok(Settings {
+        mode: mode.unwrap_or(default.mode),
+        samples: samples
+            .or(time_limit.map(|_| u64::MAX))
+            .unwrap_or(default.samples),
+        time_limit,
+        seed: table
+            .optional("seed", Value::count)?
+            .unwrap_or(default.seed),
+        max_depth: max_depth.unwrap_or(default.max_depth),
+        transmission: table
+            .optional("transmission", Value::boolean)?
+            .unwrap_or(default.transmission),
+        beam_size: beam_size.unwrap_or(default.beam_size),
+    })
+}

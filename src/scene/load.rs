@@ -1,0 +1,204 @@
+//! Puts a scene together from its file, the overrides and its models.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::file::{Geometry, SceneFile, Up};
+use super::materials::{Builtin, Palette, Replacement};
+use super::{Overrides, Scene, Transmitter, automatic_map, city, limits, units};
+use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
+
+/// The middle of 5G's n78 band, and Sionna's default.
+const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
+
+/// Where a scene comes from.
+enum Origin {
+    File(Source),
+    BareModel,
+    City,
+}
+
+/// The scene and what to warn about.
+pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<String>)> {
+    let name = path.display().to_string();
+    let (origin, mut file) = open(path)?;
+    let material = apply(overrides, &mut file)?;
+
+    // What is cheap to check comes before any model is read.
+    let frequency = file.frequency.with_context(|| {
+        format!("{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use --frequency")
+    })?;
+    if file.transmitters.is_empty() {
+        match origin {
+            Origin::BareModel => {
+                bail!("{name}: a model has no transmitter; place one with --tx X,Y,Z")
+            }
+            _ => bail!("{name}: the scene needs a [[transmitter]], or one placed with --tx X,Y,Z"),
+        }
+    }
+    ensure!(
+        file.sensor.is_some() || !file.geometry.is_empty(),
+        "{name}: a scene with no geometry needs a [sensor]"
+    );
+
+    let mut palette = Palette::new(frequency, file.aliases);
+    let mut triangles = Vec::new();
+    let mut warnings = Vec::new();
+    let mut add = |mut mesh: Mesh, mut replacement: Replacement| {
+        ensure!(
+            triangles.len() + mesh.faces.len() <= MAX_TRIANGLES,
+            "{name}: the scene has more than the limit of {MAX_TRIANGLES} triangles"
+        );
+        warnings.append(&mut mesh.warnings);
+        replacement.material = material.or(replacement.material);
+        triangles.extend(
+            palette
+                .paint(mesh, replacement)
+                .with_context(|| name.clone())?,
+        );
+        Ok(())
+    };
+    if let Origin::City = origin {
+        add(city::mesh()?, Replacement::default())?;
+    }
+    for geometry in &file.geometry {
+        let mesh = read_model(geometry).map_err(|error| match &origin {
+            Origin::File(source) => error.context(source.place(geometry.offset)),
+            _ => error,
+        });
+        add(mesh?, geometry.replacement)?;
+    }
+    let materials = palette
+        .finish(&mut warnings)
+        .with_context(|| name.clone())?;
+
+    let mut sensor = match file.sensor {
+        Some(sensor) => sensor,
+        None => automatic_map::over(&triangles, &mut warnings).with_context(|| name.clone())?,
+    };
+    sensor.resolution = overrides.resolution.unwrap_or(sensor.resolution);
+    limits::layers(file.transmitters.len(), sensor.resolution).with_context(|| name.clone())?;
+    let scene = Scene {
+        name: path
+            .file_name()
+            .map_or(name, |name| name.display().to_string()),
+        frequency,
+        triangles,
+        materials,
+        transmitters: file.transmitters,
+        sensor,
+        settings: file.settings,
+    };
+    Ok((scene, warnings))
+}
+
+fn open(path: &Path) -> Result<(Origin, SceneFile)> {
+    if path == Path::new(city::NAME) {
+        return Ok((Origin::City, SceneFile::parse(&city::source())?));
+    }
+    if path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    {
+        let source = Source::read(path)?;
+        let file = SceneFile::parse(&source)?;
+        return Ok((Origin::File(source), file));
+    }
+    let name = path.display();
+    ensure!(
+        Format::of(path).is_some(),
+        "{name}: not a scene file (.toml), a model ({EXTENSIONS}) or the built-in scene `{}`",
+        city::NAME
+    );
+    // A mistyped name matters more than a missing transmitter.
+    ensure!(path.try_exists().unwrap_or(true), "{name}: no such file");
+    let file = SceneFile {
+        frequency: Some(BARE_MODEL_FREQUENCY),
+        geometry: vec![Geometry {
+            path: path.to_owned(),
+            ..Geometry::default()
+        }],
+        ..SceneFile::default()
+    };
+    Ok((Origin::BareModel, file))
+}
+
+/// Checks the overrides and writes them into `file`. Returns the material of all geometry.
+fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>> {
+    fn checked<T, U>(
+        name: &str,
+        value: Option<T>,
+        check: impl Fn(T) -> Result<U>,
+    ) -> Result<Option<U>> {
+        value
+            .map(check)
+            .transpose()
+            .map_err(|fault| anyhow!("{name} {fault}"))
+    }
+
+    file.frequency =
+        checked("the frequency", overrides.frequency, limits::frequency)?.or(file.frequency);
+    for &coordinate in overrides.transmitters.as_flattened() {
+        checked(
+            "a transmitter's coordinate",
+            Some(coordinate),
+            limits::coordinate,
+        )?;
+    }
+    if !overrides.transmitters.is_empty() {
+        let positions = overrides
+            .transmitters
+            .iter()
+            .map(|&position| position.into());
+        file.transmitters = positions.map(Transmitter::isotropic).collect();
+    }
+    checked("the resolution", overrides.resolution, |cells| {
+        limits::resolution(cells.map(u64::from))
+    })?;
+
+    let settings = &mut file.settings;
+    if let Some(limit) = overrides.time_limit {
+        units::duration(limit.as_secs_f64()).map_err(|fault| anyhow!("the time limit: {fault}"))?;
+        settings.time_limit = Some(limit);
+        settings.samples = u64::MAX;
+    }
+    let samples = checked("the number of samples", overrides.samples, limits::samples)?;
+    let max_depth = checked(
+        "the maximum depth",
+        overrides.max_depth.map(u64::from),
+        limits::max_depth,
+    )?;
+    let beam_size = checked("the beam size", overrides.beam_size, limits::beam_size)?;
+    settings.samples = samples.unwrap_or(settings.samples);
+    settings.max_depth = max_depth.unwrap_or(settings.max_depth);
+    settings.beam_size = beam_size.unwrap_or(settings.beam_size);
+    settings.mode = overrides.mode.unwrap_or(settings.mode);
+    settings.seed = overrides.seed.unwrap_or(settings.seed);
+    settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
+
+    checked(
+        "the material option",
+        overrides.material.as_deref(),
+        Builtin::parse,
+    )
+}
+
+/// The model in metres, with z up.
+fn read_model(geometry: &Geometry) -> Result<Mesh> {
+    let mut mesh = import::read(&geometry.path)?;
+    let usual = if Format::of(&geometry.path) == Some(Format::Gltf) {
+        Up::Y
+    } else {
+        Up::Z
+    };
+    let axes = match geometry.up.unwrap_or(usual) {
+        // The inverse of what Blender does on export.
+        Up::Y => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
+        Up::Z => DMat3::IDENTITY,
+    };
+    mesh.transform(&DAffine3::from_mat3(axes * geometry.scale.unwrap_or(1.0)))
+        .with_context(|| format!("{}, once scaled", geometry.path.display()))?;
+    Ok(mesh)
+}

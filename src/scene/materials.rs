@@ -1,0 +1,271 @@
+//! From the names in a model to the scene's table of materials.
+
+use std::collections::{BTreeSet, HashMap};
+
+use anyhow::{Result, bail, ensure};
+
+use super::{Material, Triangle, itu};
+use crate::import::{Face, Mesh, Substance, Surface};
+
+/// In metres. Sionna's scenes assume it.
+const DEFAULT_THICKNESS: f64 = 0.1;
+
+const MAX_MATERIALS: usize = 1024;
+
+/// The name of a built-in material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Builtin(&'static str);
+
+impl Builtin {
+    const DEFAULT: Self = Self("concrete");
+
+    fn names() -> Vec<&'static str> {
+        [vec!["pec", "black"], itu::names()].concat()
+    }
+
+    /// Undoes what exporters add: Mitsuba's `mat-`, Sionna's `itu_` and Blender's `.001`.
+    fn plain(name: &str) -> String {
+        let name = name.trim().to_lowercase().replace(['-', ' '], "_");
+        let mut name = name.as_str();
+        for prefix in ["mat_", "itu_"] {
+            name = name.strip_prefix(prefix).unwrap_or(name);
+        }
+        while let Some((stem, number)) = name.rsplit_once('.')
+            && number.parse::<u32>().is_ok()
+        {
+            name = stem;
+        }
+        name.to_owned()
+    }
+
+    fn find(name: &str) -> Option<Self> {
+        let plain = Self::plain(name);
+        Self::names()
+            .into_iter()
+            .find(|&known| known == plain)
+            .map(Self)
+    }
+
+    /// What an unknown name such as `concret` or `Red Brick` may stand for.
+    fn guess(name: &str) -> Option<&'static str> {
+        let (plain, names) = (Self::plain(name), Self::names());
+        let within = names
+            .iter()
+            .copied()
+            .filter(|&known| known != "black" && plain.contains(known));
+        super::file::closest(&plain, &names).or(within.max_by_key(|known| known.len()))
+    }
+
+    /// The error follows the name of the setting.
+    pub fn parse(name: &str) -> Result<Self> {
+        if let Some(builtin) = Self::find(name) {
+            return Ok(builtin);
+        }
+        match Self::guess(name) {
+            Some(guess) => bail!("names the unknown material `{name}`; did you mean `{guess}`?"),
+            None => bail!(
+                "names the unknown material `{name}`; use one of {}",
+                Self::names().join(", ")
+            ),
+        }
+    }
+}
+
+/// What the user puts in place of a model's own values.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Replacement {
+    pub material: Option<Builtin>,
+    pub thickness: Option<f64>,
+}
+
+/// Gathers the distinct materials of all models, at one frequency.
+#[derive(Default)]
+pub(super) struct Palette {
+    frequency: f64,
+    /// The scene file's `[materials]`.
+    aliases: HashMap<String, Builtin>,
+    materials: Vec<Material>,
+    /// Sorted sets give each message once, in a fixed order.
+    unknown: BTreeSet<String>,
+    warnings: BTreeSet<String>,
+}
+
+impl Palette {
+    pub fn new(frequency: f64, aliases: HashMap<String, Builtin>) -> Self {
+        Self {
+            frequency,
+            aliases,
+            ..Self::default()
+        }
+    }
+
+    /// The mesh's triangles. Their materials are valid only if `finish` succeeds.
+    pub fn paint(&mut self, mesh: Mesh, replacement: Replacement) -> Result<Vec<Triangle>> {
+        // Only surfaces in use are looked up: exporters leave many others behind.
+        let mut indices = vec![None; mesh.surfaces.len()];
+        let paint = |face: Face| {
+            let surface = face.surface as usize;
+            let material = match indices[surface] {
+                Some(index) => index,
+                None => *indices[surface].insert(self.index(&mesh.surfaces[surface], replacement)?),
+            };
+            Ok(Triangle {
+                corners: face.corners,
+                material,
+            })
+        };
+        mesh.faces.into_iter().map(paint).collect()
+    }
+
+    fn index(&mut self, surface: &Surface, replacement: Replacement) -> Result<u32> {
+        let thickness = replacement
+            .thickness
+            .or(surface.thickness)
+            .unwrap_or(DEFAULT_THICKNESS);
+        let material = match (replacement.material, &surface.substance) {
+            (Some(builtin), _) => self.evaluate(builtin, thickness),
+            (
+                None,
+                &Substance::Measured {
+                    permittivity,
+                    conductivity,
+                },
+            ) => Material::Slab {
+                permittivity,
+                conductivity,
+                thickness,
+            },
+            (None, Substance::Named(name)) => {
+                let builtin = self
+                    .aliases
+                    .get(name)
+                    .copied()
+                    .or_else(|| Builtin::find(name));
+                let Some(builtin) = builtin else {
+                    self.unknown.insert(name.clone());
+                    return Ok(0);
+                };
+                self.evaluate(builtin, thickness)
+            }
+            (None, Substance::Unspecified) => {
+                self.warnings.insert(
+                    "surfaces with no material are taken to be concrete; choose another with \
+                     --material, or `material` in a scene file"
+                        .into(),
+                );
+                self.evaluate(Builtin::DEFAULT, thickness)
+            }
+        };
+        if let Some(index) = self.materials.iter().position(|&known| known == material) {
+            return Ok(index as u32);
+        }
+        ensure!(
+            self.materials.len() < MAX_MATERIALS,
+            "there are more than {MAX_MATERIALS} distinct materials, counting each thickness as one"
+        );
+        self.materials.push(material);
+        Ok(self.materials.len() as u32 - 1)
+    }
+
+    fn evaluate(&mut self, Builtin(name): Builtin, thickness: f64) -> Material {
+        match itu::properties(name, self.frequency) {
+            Some(itu::Properties {
+                permittivity,
+                conductivity,
+                warning,
+            }) => {
+                self.warnings.extend(warning);
+                Material::Slab {
+                    permittivity,
+                    conductivity,
+                    thickness,
+                }
+            }
+            None if name == "black" => Material::Black,
+            None => Material::Conductor,
+        }
+    }
+
+    /// The table, or an error that lists every unknown name.
+    pub fn finish(self, warnings: &mut Vec<String>) -> Result<Vec<Material>> {
+        if self.unknown.is_empty() {
+            warnings.extend(self.warnings);
+            return Ok(self.materials);
+        }
+        let line = |name: &String| {
+            let guess = Builtin::guess(name).unwrap_or(Builtin::DEFAULT.0);
+            format!("{} = \"{guess}\"\n", serde_json::Value::from(name.as_str()))
+        };
+        bail!(
+            "unknown materials. Give all geometry one with --material, rename them in the model, \
+             or map them in a scene file, correcting these guesses:\n\n[materials]\n{}\n\
+             The materials are {}.",
+            self.unknown.iter().map(line).collect::<String>(),
+            Builtin::names().join(", ")
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec3;
+
+    use super::*;
+    use crate::import::testing::assert_fails;
+
+    fn paint(surfaces: impl IntoIterator<Item = Surface>) -> Result<(Vec<Material>, Vec<String>)> {
+        let mut mesh = Mesh::default();
+        mesh.add_surface(Surface::named("unused"));
+        for surface in surfaces {
+            let surface = mesh.add_surface(surface);
+            mesh.add_polygon(&DVec3::AXES, surface)?;
+        }
+        let mut palette = Palette::new(60e9, HashMap::new());
+        palette.paint(mesh, Replacement::default())?;
+        let mut warnings = Vec::new();
+        Ok((palette.finish(&mut warnings)?, warnings))
+    }
+
+    #[test]
+    fn exported_spellings_are_one_material_with_one_warning() {
+        let names = [
+            "brick",
+            "itu_brick",
+            "mat-itu_brick",
+            "ITU-Brick.001",
+            "mat-brick.001.002",
+        ];
+        let (materials, warnings) = paint(names.map(Surface::named)).unwrap();
+        assert!(matches!(
+            materials[..],
+            [Material::Slab {
+                permittivity: 3.91,
+                thickness: 0.1,
+                ..
+            }]
+        ));
+        assert_eq!(warnings.len(), 1);
+        let (materials, _) = paint(["PEC", "black"].map(Surface::named)).unwrap();
+        assert_eq!(materials, [Material::Conductor, Material::Black]);
+    }
+
+    #[test]
+    fn unknown_names_come_all_at_once_with_lines_that_map_them() {
+        assert_fails(
+            paint(["Red Brick", "wood", "glas", "a \"b\"", "glas"].map(Surface::named)),
+            "[materials]\n\"Red Brick\" = \"brick\"\n\"a \\\"b\\\"\" = \"concrete\"\n\"glas\" = \"glass\"\n\n",
+        );
+    }
+
+    #[test]
+    fn the_table_is_bounded() {
+        let slabs = |count| {
+            (1..=count).map(|i: u32| Surface {
+                thickness: Some(f64::from(i) / 1e3),
+                ..Surface::named("wood")
+            })
+        };
+        assert_eq!(paint(slabs(1024)).unwrap().0.len(), 1024);
+        assert_fails(paint(slabs(1025)), "more than 1024 distinct materials");
+    }
+}
