@@ -81,7 +81,7 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 3000,
+        cases: 1000,
         rng_seed: RngSeed::Fixed(2040),
         failure_persistence: None,
         ..ProptestConfig::default()

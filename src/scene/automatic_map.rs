@@ -120,15 +120,20 @@ fn ground(triangles: &[Triangle], warnings: &mut Vec<String>) -> Option<f64> {
         .map(|bottom| floors.level_area(bottom))
         .fold(0.0, f64::max);
     let is_large = |bottom: f64| largest > 0.0 && floors.level_area(bottom) >= largest / 2.0;
+    // In a model with no ground, nearly all walls start below the lowest level, and they are
+    // more than a stray piece beside its area.
+    let is_roof = |bottom: f64| {
+        let below = walls.area_below(bottom - HEIGHT);
+        below > 0.75 * walls.total() && below > 0.05 * floors.level_area(bottom)
+    };
 
     // Modellers put the ground at zero, which tells it from a basement of the same size.
     let zero = -LEVEL_DEPTH / 2.0;
     let bottom = if is_large(zero) {
         Some(zero)
     } else {
-        // A level above the feet of nearly all walls is a roof, in a model with no ground.
         let lowest = bottoms().find(|&bottom| is_large(bottom));
-        lowest.filter(|&bottom| walls.area_below(bottom - HEIGHT) <= 0.75 * walls.total())
+        lowest.filter(|&bottom| !is_roof(bottom))
     };
     let height = match bottom {
         Some(bottom) => floors.level_median(bottom),
