@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Installs what the tests need, then runs them all. Arguments go to `cargo test`.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# The GPU tests need a Vulkan driver. Mesa's lavapipe runs on the CPU, so any machine will do.
+install_driver() {
+    local package missing=() as_root=()
+    for package in mesa-vulkan-drivers libvulkan1; do
+        if [[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null | grep -cx installed) == 0 ]]; then
+            missing+=("$package")
+        fi
+    done
+    ((${#missing[@]})) || return 0
+
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "The GPU tests need a Vulkan driver. As root, run: apt-get install ${missing[*]}" >&2
+            exit 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing ${missing[*]} for the GPU tests" >&2
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+if ! command -v cargo >/dev/null; then
+    echo "cargo was not found. Install Rust 1.95 or later: https://rustup.rs" >&2
+    exit 1
+fi
+
+if command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; then
+    install_driver
+else
+    echo "The GPU tests need a Vulkan, Metal or Direct3D 12 adapter. Without a GPU, install Mesa's" \
+        "lavapipe and the Vulkan loader (Fedora: mesa-vulkan-drivers; Arch: vulkan-swrast)." >&2
+fi
+
+exec cargo test --release --locked "$@"
