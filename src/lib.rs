@@ -10,5 +10,6 @@ mod world;
 
 pub use coverage::Coverage;
 pub use error::{Error, Result};
+pub use output::Output;
 pub use scene::{Mode, Overrides, Scene};
 pub use simulation::{Backend, Progress, Simulation};

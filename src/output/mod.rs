@@ -1,1 +1,150 @@
 //! Results to files.
+
+mod destination;
+#[cfg(test)]
+mod fixtures;
+mod map;
+mod npy;
+mod openexr;
+mod statistics;
+
+use std::path::{Path, PathBuf};
+
+use crate::{Coverage, Error, Mode, Result};
+use destination::Destination;
+
+/// A file to write a result to.
+///
+/// Making one checks the path and changes nothing there, so do it before a long simulation.
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// The path as the user gave it, for messages.
+    name: PathBuf,
+    destination: Destination,
+    format: Format,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Format {
+    Npy,
+    Exr,
+    Png,
+    Statistics,
+}
+
+impl Output {
+    /// The map: linear data in a `.npy` or `.exr` file, or an annotated picture in a `.png` file.
+    pub fn image(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "npy" => Ok(Format::Npy),
+            "exr" => Ok(Format::Exr),
+            "png" => Ok(Format::Png),
+            _ => Err("unknown output format; the name must end in .png, .npy or .exr"),
+        };
+        Self::new(path, format)
+    }
+
+    /// The run's statistics, in a `.json` file.
+    pub fn statistics(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "json" => Ok(Format::Statistics),
+            _ => Err("statistics are JSON; the name must end in .json"),
+        };
+        Self::new(path, format)
+    }
+
+    fn new(path: &Path, format: std::result::Result<Format, &str>) -> Result<Self> {
+        // The place comes first, since "it is a folder" helps more than "it has no extension".
+        let destination =
+            Destination::check(path).map_err(|cause| Error::input(cannot_write(path, cause)))?;
+        let format = format.map_err(|cause| Error::input(cannot_write(path, cause)))?;
+        Ok(Self {
+            name: path.to_owned(),
+            destination,
+            format,
+        })
+    }
+
+    /// The file's absolute path with links resolved, which is the same however it was spelt.
+    pub fn path(&self) -> &Path {
+        self.destination.path()
+    }
+
+    /// Writes the file. One that is already there is replaced only when the new one is complete.
+    pub fn write(&self, coverage: &Coverage) -> Result<()> {
+        self.destination
+            .replace(|file| match self.format {
+                Format::Npy => npy::write(coverage, file),
+                Format::Exr => openexr::write(coverage, file),
+                Format::Png => map::write(coverage, file),
+                Format::Statistics => statistics::write(coverage, file),
+            })
+            .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_ascii_lowercase()
+}
+
+fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
+    format!("cannot write {}: {cause:#}", path.display())
+}
+
+fn mode_name(mode: Mode) -> &'static str {
+    match mode {
+        Mode::Wave => "wave",
+        Mode::Ray => "ray",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_extension_chooses_the_format_in_any_case() {
+        let folder = tempfile::tempdir().unwrap();
+        let scene = fixtures::scene([3, 2], 1);
+        let coverage = fixtures::coverage(&scene, |_, _, _| 1e-9);
+        let magic: [(_, &[u8]); 3] = [
+            ("a.NPY", b"\x93NUMPY"),
+            ("a.exr", b"v/1\x01"),
+            ("a.Png", b"\x89PNG"),
+        ];
+        for (name, start) in magic {
+            let path = folder.path().join(name);
+            Output::image(&path).unwrap().write(&coverage).unwrap();
+            assert!(std::fs::read(path).unwrap().starts_with(start), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_bad_path_is_an_input_error_but_a_late_failure_is_not() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(
+            Output::image(folder.path().join("a.json"))
+                .unwrap_err()
+                .is_input()
+        );
+        assert!(
+            Output::statistics(folder.path().join("a.npy"))
+                .unwrap_err()
+                .is_input()
+        );
+
+        let output = Output::image(folder.path().join("late.npy")).unwrap();
+        folder.close().unwrap();
+        let scene = fixtures::scene([1, 1], 1);
+        let error = output
+            .write(&fixtures::coverage(&scene, |_, _, _| 0.0))
+            .unwrap_err();
+        assert!(!error.is_input());
+        assert!(error.to_string().contains("late.npy"), "{error}");
+    }
+}
