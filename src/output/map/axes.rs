@@ -8,7 +8,7 @@ use crate::scene::Sensor;
 pub(super) const TICK_LENGTH: i32 = 7;
 const LEAST_TICK_SPACING: i32 = 56;
 /// The least clear space between two labels of the bottom axis.
-const LABEL_GAP: i32 = 28;
+const LABEL_GAP: i32 = 20;
 
 pub(super) struct Tick {
     pub value: f64,
@@ -31,11 +31,20 @@ impl Axes {
     pub fn new(sensor: &Sensor, plot_size: IVec2) -> Self {
         let mut bottom = Axis::new(sensor.center, sensor.right, sensor.size[0], "right");
         let mut left = Axis::new(sensor.center, sensor.up, sensor.size[1], "up");
-        left.place_ticks(plot_size.y, LEAST_TICK_SPACING);
+        // A step is at most 2.5 times the least, so a fifth of a short axis still gives two ticks.
+        let spacing = (plot_size / 5).min(IVec2::splat(LEAST_TICK_SPACING));
+        left.ticks = left.ticks_at(plot_size.y, spacing.y);
         // The labels' width is known only once there are some.
-        bottom.place_ticks(plot_size.x, LEAST_TICK_SPACING);
-        let spacing = bottom.labels_width() + LABEL_GAP;
-        bottom.place_ticks(plot_size.x, spacing.max(LEAST_TICK_SPACING));
+        bottom.ticks = bottom.ticks_at(plot_size.x, spacing.x);
+        let roomy = bottom.ticks_at(
+            plot_size.x,
+            spacing.x.max(bottom.labels_width() + LABEL_GAP),
+        );
+        if roomy.is_empty() {
+            bottom.ticks.truncate(1);
+        } else {
+            bottom.ticks = roomy;
+        }
         Self { bottom, left }
     }
 
@@ -95,10 +104,10 @@ impl Axis {
         }
     }
 
-    fn place_ticks(&mut self, pixels: i32, least_spacing: i32) {
+    fn ticks_at(&self, pixels: i32, least_spacing: i32) -> Vec<Tick> {
         let [a, b] = self.ends;
         let least_step = (b - a).abs() * f64::from(least_spacing) / f64::from(pixels);
-        self.ticks = round_ticks(a.min(b), a.max(b), least_step);
+        round_ticks(a.min(b), a.max(b), least_step)
     }
 
     fn labels_width(&self) -> i32 {
@@ -176,5 +185,15 @@ mod tests {
             (&*turned.title, turned.ends),
             ("right from centre (m)", [-50.0, 50.0])
         );
+    }
+
+    #[test]
+    fn a_short_axis_keeps_its_ticks() {
+        let mut sensor = crate::output::fixtures::scene([1, 1], 1).sensor;
+        sensor.center.x = 691_002.5;
+        sensor.size = [3.0, 1.3];
+        let axes = Axes::new(&sensor, IVec2::splat(120));
+        assert_eq!(labels(&axes.left.ticks), ["−0.5", "0.0", "0.5"]);
+        assert!(!axes.bottom.ticks.is_empty());
     }
 }
