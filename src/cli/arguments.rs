@@ -1,0 +1,177 @@
+//! The flags. Their doc comments are the text of `--help`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum};
+use wavecone::{Backend, Mode, Overrides};
+
+use super::values;
+
+const EXAMPLES: &str = "\
+Examples:
+  wavecone --offline -o city.png
+  wavecone munich.xml --offline --tx 8.5,21,27 --frequency 3.5GHz -o map.png -o map.npy
+
+Exit status: 0 done, 2 wrong input, 1 any other failure.";
+
+const SCENE: &str = "Scene (these override the scene file)";
+const TRACING: &str = "Tracing";
+
+/// Simulates radio coverage by wave tracing, with diffraction and interference
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES, allow_negative_numbers = true)]
+pub struct Arguments {
+    /// A scene file (.toml), a model (.xml, .gltf, .glb, .ply, .obj) or a built-in scene
+    #[arg(default_value = "city")]
+    pub scene: PathBuf,
+
+    /// Render to files, without a window
+    #[arg(long)]
+    pub offline: bool,
+
+    /// Write the map to a .png, .npy or .exr file; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+
+    /// Write the run's statistics
+    #[arg(long, value_name = "FILE.json")]
+    pub stats: Option<PathBuf>,
+
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+
+    /// A transmitter's position in metres; may be repeated
+    #[arg(long, value_name = "X,Y,Z", help_heading = SCENE)]
+    #[arg(value_parser = values::position, allow_hyphen_values = true)]
+    tx: Vec<[f64; 3]>,
+
+    /// The carrier, such as 3.5GHz
+    #[arg(long, help_heading = SCENE)]
+    #[arg(value_parser = wavecone::parse_frequency, allow_hyphen_values = true)]
+    frequency: Option<f64>,
+
+    /// The material of all geometry: pec, black or an ITU-R P.2040 name such as concrete
+    #[arg(long, value_name = "NAME", help_heading = SCENE)]
+    material: Option<String>,
+
+    /// The map's cells: 800x600, or 500 for 500x500
+    #[arg(long, value_name = "COLUMNSxROWS", help_heading = SCENE)]
+    #[arg(value_parser = values::resolution)]
+    resolution: Option<[u32; 2]>,
+
+    /// Where to trace: auto takes a hardware GPU if there is one, gpu takes any adapter
+    #[arg(long, default_value = "auto", help_heading = TRACING)]
+    pub backend: BackendName,
+
+    /// Whether waves diffract: ray turns diffraction off
+    #[arg(long, help_heading = TRACING)]
+    mode: Option<ModeName>,
+
+    /// Paths started per transmitter, such as 30M, 1e8 or 20_000_000
+    #[arg(long, value_name = "N", value_parser = values::count, help_heading = TRACING)]
+    samples: Option<u64>,
+
+    /// Stop tracing after this long, such as 30s; without --samples it is the only limit
+    #[arg(long, value_name = "TIME", help_heading = TRACING)]
+    #[arg(value_parser = wavecone::parse_duration, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+
+    /// Different seeds give independent estimates
+    #[arg(long, value_name = "N", help_heading = TRACING)]
+    seed: Option<u64>,
+
+    /// The most reflections, transmissions and diffractions on a path; 0 is line of sight
+    #[arg(long, value_name = "N", help_heading = TRACING)]
+    max_depth: Option<u32>,
+
+    /// Whether waves pass through walls
+    #[arg(long, value_name = "true|false", hide_possible_values = true, help_heading = TRACING)]
+    transmission: Option<bool>,
+
+    /// The radius of a beam's envelope at the transmitter
+    #[arg(long, value_name = "WAVELENGTHS", help_heading = TRACING)]
+    beam_size: Option<f64>,
+}
+
+impl Arguments {
+    pub fn overrides(&self) -> Overrides {
+        let mut overrides = Overrides::default();
+        overrides.frequency = self.frequency;
+        overrides.transmitters = self.tx.clone();
+        overrides.material = self.material.clone();
+        overrides.resolution = self.resolution;
+        overrides.mode = self.mode.map(Mode::from);
+        overrides.samples = self.samples;
+        overrides.time_limit = self.time_limit;
+        overrides.seed = self.seed;
+        overrides.max_depth = self.max_depth;
+        overrides.transmission = self.transmission;
+        overrides.beam_size = self.beam_size;
+        overrides
+    }
+}
+
+// These two mirror the library's enums, which keeps clap out of its API.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum BackendName {
+    Auto,
+    Gpu,
+    Cpu,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ModeName {
+    Wave,
+    Ray,
+}
+
+impl From<BackendName> for Backend {
+    fn from(name: BackendName) -> Self {
+        match name {
+            BackendName::Auto => Self::Auto,
+            BackendName::Gpu => Self::Gpu,
+            BackendName::Cpu => Self::Cpu,
+        }
+    }
+}
+
+impl From<ModeName> for Mode {
+    fn from(name: ModeName) -> Self {
+        match name {
+            ModeName::Wave => Self::Wave,
+            ModeName::Ray => Self::Ray,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_flag_reaches_the_library() {
+        let line = "wavecone --tx -33,11,32 --tx 1,-2,3 a.toml --frequency 28GHz --material pec \
+            --resolution 8x6 --backend gpu --mode ray --samples 1e11 --time-limit 30s --seed 7 \
+            --max-depth 0 --transmission false --beam-size 20";
+        let arguments = Arguments::try_parse_from(line.split_whitespace()).unwrap();
+        assert_eq!(arguments.scene, PathBuf::from("a.toml"));
+        assert_eq!(Backend::from(arguments.backend), Backend::Gpu);
+        let overrides = arguments.overrides();
+        assert_eq!(
+            overrides.transmitters,
+            [[-33.0, 11.0, 32.0], [1.0, -2.0, 3.0]]
+        );
+        assert_eq!(overrides.frequency, Some(28e9));
+        assert_eq!(overrides.material.as_deref(), Some("pec"));
+        assert_eq!(overrides.resolution, Some([8, 6]));
+        assert_eq!(overrides.mode, Some(Mode::Ray));
+        assert_eq!(overrides.samples, Some(100_000_000_000));
+        assert_eq!(overrides.time_limit, Some(Duration::from_secs(30)));
+        assert_eq!(overrides.seed, Some(7));
+        assert_eq!(overrides.max_depth, Some(0));
+        assert_eq!(overrides.transmission, Some(false));
+        assert_eq!(overrides.beam_size, Some(20.0));
+    }
+}

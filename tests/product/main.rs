@@ -1,0 +1,4 @@
+//! Tests of the product as its users meet it. They share one binary, since linking is slow.
+
+mod cli;
+mod support;
