@@ -8,8 +8,8 @@ use crate::Scene;
 use crate::scene::Sensor;
 
 pub(super) const OUTLINE: Colour = [255, 255, 255];
-/// A line lets a little of the cells beneath show.
-const OPACITY: f64 = 0.85;
+/// Solid lines would drown the data in a dense city.
+const OPACITY: f64 = 0.65;
 /// The distance from a line, in pixels, at which it has faded out.
 const REACH: f64 = 1.05;
 

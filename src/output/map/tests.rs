@@ -65,7 +65,7 @@ fn walls_and_transmitters_are_drawn_in_place_at_utm_coordinates() {
 
     assert_eq!(picture.at(200 - 8, 300), MARKER);
     assert!(
-        (0..499).all(|y| picture.at(600, y)[0] > 200),
+        (0..499).all(|y| picture.at(600, y)[0] > 170),
         "the wall has a gap"
     );
     assert_eq!(picture.at(603, 250), UNREACHED);
