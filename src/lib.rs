@@ -14,5 +14,6 @@ mod world;
 
 pub use coverage::Coverage;
 pub use error::{Error, Result};
+pub use output::Output;
 pub use scene::{Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length};
 pub use simulation::{Backend, Progress, Simulation};
