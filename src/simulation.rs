@@ -107,7 +107,8 @@ impl<'a> Simulation<'a> {
             }
             // The film is exact, so the result does not depend on these sizes.
             let rate = size as f64 / began.elapsed().as_secs_f64();
-            size = ((rate * BATCH_SECONDS.min(limit - elapsed)) as u64).clamp(SMALLEST_BATCH, LARGEST_BATCH.min(8 * size));
+            size = ((rate * BATCH_SECONDS.min(limit - elapsed)) as u64)
+                .clamp(SMALLEST_BATCH, LARGEST_BATCH.min(8 * size));
         }
         let trace_seconds = start.elapsed().as_secs_f64();
 
@@ -131,7 +132,8 @@ impl<'a> Simulation<'a> {
         let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
         let cell_area = width * height / (f64::from(columns) * f64::from(rows));
         let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * samples as f64);
-        let path_gain = (CENSUS_CELLS as usize..world.cells()).map(|cell| (film.sum(cell) * scale) as f32).collect();
+        let path_gain =
+            (CENSUS_CELLS as usize..world.cells()).map(|cell| (film.sum(cell) * scale) as f32).collect();
         Ok(Coverage { scene, path_gain, statistics })
     }
 }
@@ -147,12 +149,16 @@ impl Tracer {
     /// Returns the number of central rays traced.
     fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
         let (segments, faults) = match self {
-            Self::Cpu(film) => (cpu::trace_batch(&cpu::Context { world, params, guide }, film), film.faults()),
+            Self::Cpu(film) => {
+                (cpu::trace_batch(&cpu::Context { world, params, guide }, film), film.faults())
+            }
             Self::Gpu(gpu) => gpu.trace_batch(params)?,
         };
         let cause = match faults {
             0 => return Ok(segments),
-            _ if faults & FAULT_LOOP_CUT != 0 => "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit",
+            _ if faults & FAULT_LOOP_CUT != 0 => {
+                "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit"
+            }
             _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
             _ => "a path's power is not a finite number; please report this with the scene",
         };
@@ -165,11 +171,17 @@ fn check_transmitters(scene: &Scene, world: &World) -> Result<()> {
     for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
         let name = format!("{}: transmitter {number} at {}", scene.name, transmitter.position);
         if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
-            return Err(Error::input(format!("{name} lies in a surface; move it to the side that it should light")));
+            return Err(Error::input(format!(
+                "{name} lies in a surface; move it to the side that it should light"
+            )));
         }
         let sensor = &scene.sensor;
-        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs() < 0.1 * scene.wavelength() {
-            log::warn!("{name} lies in the sensor's plane, which its direct rays never cross; move one of the two");
+        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
+            < 0.1 * scene.wavelength()
+        {
+            log::warn!(
+                "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
+            );
         }
     }
     Ok(())

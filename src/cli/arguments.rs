@@ -159,10 +159,7 @@ mod tests {
         assert_eq!(arguments.scene, PathBuf::from("a.toml"));
         assert_eq!(Backend::from(arguments.backend), Backend::Gpu);
         let overrides = arguments.overrides();
-        assert_eq!(
-            overrides.transmitters,
-            [[-33.0, 11.0, 32.0], [1.0, -2.0, 3.0]]
-        );
+        assert_eq!(overrides.transmitters, [[-33.0, 11.0, 32.0], [1.0, -2.0, 3.0]]);
         assert_eq!(overrides.frequency, Some(28e9));
         assert_eq!(overrides.material.as_deref(), Some("pec"));
         assert_eq!(overrides.resolution, Some([8, 6]));

@@ -26,24 +26,14 @@ const FAILURE: u8 = 1;
 
 impl Fault {
     fn input(message: impl Into<String>) -> Self {
-        Self {
-            messages: vec![message.into()],
-            status: WRONG_INPUT,
-        }
+        Self { messages: vec![message.into()], status: WRONG_INPUT }
     }
 }
 
 impl From<wavecone::Error> for Fault {
     fn from(error: wavecone::Error) -> Self {
-        let status = if error.is_input() {
-            WRONG_INPUT
-        } else {
-            FAILURE
-        };
-        Self {
-            messages: vec![error.to_string()],
-            status,
-        }
+        let status = if error.is_input() { WRONG_INPUT } else { FAILURE };
+        Self { messages: vec![error.to_string()], status }
     }
 }
 
@@ -63,9 +53,7 @@ pub fn main() -> ExitCode {
 
 fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     if !arguments.offline {
-        return Err(Fault::input(
-            "there is no viewer yet; render to a file with `--offline -o FILE`",
-        ));
+        return Err(Fault::input("there is no viewer yet; render to a file with `--offline -o FILE`"));
     }
     let outputs = check_outputs(arguments)?;
     let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
@@ -88,46 +76,28 @@ fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
     let mut outputs: Vec<Output> = Vec::new();
     for output in images.chain(statistics) {
         let output = output?;
-        if outputs
-            .iter()
-            .any(|earlier| earlier.path() == output.path())
-        {
+        if outputs.iter().any(|earlier| earlier.path() == output.path()) {
             let path = output.path().display();
             return Err(Fault::input(format!("{path} is given twice as an output")));
         }
         outputs.push(output);
     }
     if outputs.is_empty() {
-        return Err(Fault::input(
-            "--offline needs an output; add `-o FILE`, ending in .png, .npy or .exr",
-        ));
+        return Err(Fault::input("--offline needs an output; add `-o FILE`, ending in .png, .npy or .exr"));
     }
     Ok(outputs)
 }
 
 /// Tries every output even if one fails, since the result may have taken hours.
 fn write_all(outputs: &[Output], coverage: &Coverage) -> Result<(), Fault> {
-    let errors = outputs
-        .iter()
-        .filter_map(|output| output.write(coverage).err());
+    let errors = outputs.iter().filter_map(|output| output.write(coverage).err());
     let messages: Vec<_> = errors.map(|error| error.to_string()).collect();
-    if messages.is_empty() {
-        Ok(())
-    } else {
-        Err(Fault {
-            messages,
-            status: FAILURE,
-        })
-    }
+    if messages.is_empty() { Ok(()) } else { Err(Fault { messages, status: FAILURE }) }
 }
 
 fn summary(arguments: &Arguments, coverage: &Coverage) -> String {
     let samples = indicatif::HumanCount(coverage.samples());
-    let each = if coverage.shape()[0] > 1 {
-        " per transmitter"
-    } else {
-        ""
-    };
+    let each = if coverage.shape()[0] > 1 { " per transmitter" } else { "" };
     let time = progress::clock(coverage.trace_seconds());
     let gains = coverage.path_gain();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
@@ -151,10 +121,7 @@ mod tests {
         let mut overrides = Overrides::default();
         overrides.samples = Some(1);
         let scene = Scene::load("city", &overrides).unwrap();
-        let coverage = Simulation::new(&scene, Backend::Cpu)
-            .unwrap()
-            .run(|_| {})
-            .unwrap();
+        let coverage = Simulation::new(&scene, Backend::Cpu).unwrap().run(|_| {}).unwrap();
 
         let [lost, kept] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let outputs = [&lost, &kept].map(|at| Output::image(at.path().join("map.npy")).unwrap());

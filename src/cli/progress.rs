@@ -24,18 +24,11 @@ impl Meter {
         } else {
             let style = ProgressStyle::with_template("tracing {wide_bar:.cyan/blue} {msg:52}")
                 .expect("the template is valid");
-            ProgressBar::new(BAR_STEPS)
-                .with_style(style)
-                .with_finish(ProgressFinish::AndClear)
+            ProgressBar::new(BAR_STEPS).with_style(style).with_finish(ProgressFinish::AndClear)
         };
         bar.tick();
         let start = Instant::now();
-        Self {
-            console,
-            bar,
-            start,
-            last_line: start,
-        }
+        Self { console, bar, start, last_line: start }
     }
 
     pub fn update(&mut self, fraction: f64, samples: u64) {
@@ -52,11 +45,7 @@ impl Meter {
 }
 
 fn status(fraction: f64, samples: u64, elapsed: Duration) -> String {
-    let done = format!(
-        "{:.0}%, {} samples",
-        (100.0 * fraction).floor(),
-        HumanCount(samples)
-    );
+    let done = format!("{:.0}%, {} samples", (100.0 * fraction).floor(), HumanCount(samples));
     if fraction <= 0.0 {
         return done;
     }
@@ -83,10 +72,7 @@ mod tests {
     fn time_left_follows_the_fraction_done() {
         let elapsed = Duration::from_secs(30);
         assert_eq!(status(0.0, 0, elapsed), "0%, 0 samples");
-        assert_eq!(
-            status(0.25, 5000, elapsed),
-            "25%, 5,000 samples, 1 min 30 s left"
-        );
+        assert_eq!(status(0.25, 5000, elapsed), "25%, 5,000 samples, 1 min 30 s left");
         assert_eq!(status(0.004, 80, elapsed), "0%, 80 samples, 2 h 4 min left");
         assert_eq!(status(1.0, 20, elapsed), "100%, 20 samples, 0.0 s left");
     }

@@ -15,9 +15,7 @@ pub fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
     let (columns, rows) = text.split_once(['x', 'X', ',']).unwrap_or((text, text));
     match [columns, rows].map(|part| part.trim().parse()) {
         [Ok(columns @ 1..), Ok(rows @ 1..)] => Ok([columns, rows]),
-        _ => {
-            Err("expected columns and rows of at least 1, such as 800x600, or one number for both")
-        }
+        _ => Err("expected columns and rows of at least 1, such as 800x600, or one number for both"),
     }
 }
 
@@ -30,10 +28,9 @@ pub fn count(text: &str) -> Result<u64, &'static str> {
         return Ok(exact);
     }
     // As an exponent a prefix is exact, where a product is not: 1.1 * 1000 is no whole number.
-    let with_exponent = PREFIXES.iter().find_map(|&(prefix, power)| {
-        text.strip_suffix(prefix)
-            .map(|digits| format!("{digits}e{power}"))
-    });
+    let with_exponent = PREFIXES
+        .iter()
+        .find_map(|&(prefix, power)| text.strip_suffix(prefix).map(|digits| format!("{digits}e{power}")));
     match with_exponent.unwrap_or(text).parse::<f64>() {
         Ok(value) if value >= u64::MAX as f64 => Err("the count does not fit in 64 bits"),
         Ok(value) if value >= 1.0 && value.fract() == 0.0 => Ok(value as u64),
@@ -52,18 +49,7 @@ mod tests {
         assert_eq!(count("30M"), Ok(30_000_000));
         assert_eq!(count("1.1k"), Ok(1100));
         assert_eq!(count("18446744073709551615"), Ok(u64::MAX));
-        for bad in [
-            "",
-            "0",
-            "-5",
-            "1.5",
-            "30m",
-            "M",
-            "1e3k",
-            "nan",
-            "inf",
-            "18446744073709551616",
-        ] {
+        for bad in ["", "0", "-5", "1.5", "30m", "M", "1e3k", "nan", "inf", "18446744073709551616"] {
             assert!(count(bad).is_err(), "{bad}");
         }
     }

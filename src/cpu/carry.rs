@@ -12,8 +12,9 @@ use super::lib::utd::{Passage, diffract};
 use super::lib::wedge::{Incidence, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, REFLECTED, Region, Route,
-    Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
+    Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
+    REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
+    TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
@@ -52,7 +53,8 @@ impl Slot {
     /// From the origin of segment `first` to the next edge or the sensor.
     fn leg_length(&self, first: u32) -> f32 {
         let rest = (first + 1..=self.path.depth).map(|index| self.walked(index));
-        rest.take_while(|segment| segment.kind() != DIFFRACTED).fold(self.walked(first).length, |sum, next| sum + next.length)
+        rest.take_while(|segment| segment.kind() != DIFFRACTED)
+            .fold(self.walked(first).length, |sum, next| sum + next.length)
     }
 
     /// The cone at the end of the current segment.
@@ -132,11 +134,18 @@ fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
     };
     walk.task = if far < segment.length { TASK_WIDE } else { TASK_ARRIVE };
     let (pivot, direction) = (segment.origin, segment.direction);
-    let route = Route { pivot, incoming: direction, outgoing: direction, onward: walk.remaining, ..Default::default() };
+    let route = Route {
+        pivot,
+        incoming: direction,
+        outgoing: direction,
+        onward: walk.remaining,
+        ..Default::default()
+    };
     let cone = Cone::around(&segment, &walk.front, envelope);
     // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
     let far = if far < segment.length { far } else { walk.remaining.min(far + 2.0 * cone.radius_at(far)) };
-    let scan = Scan { cone, route, planes, near, far, own: OWN_PASSING, own_edge: NONE, ..Default::default() };
+    let scan =
+        Scan { cone, route, planes, near, far, own: OWN_PASSING, own_edge: NONE, ..Default::default() };
     begin(context, slot, scan, slot.walk.segment)
 }
 
@@ -167,20 +176,23 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
 
     // The mirror's rim, wherever the cone covers its plane.
     let (pivot, onward) = (segment.at(segment.length), walk.remaining);
-    let route = Route { pivot, incoming: segment.direction, outgoing: next.direction, onward, ..Default::default() };
+    let route =
+        Route { pivot, incoming: segment.direction, outgoing: next.direction, onward, ..Default::default() };
     let cone = slot.last_cone(context);
     let (radius, sine) = (cone.radius_at(segment.length), plane.truncate().dot(segment.direction).abs());
     let near = segment.length - radius / (sine + cone.slope);
     let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
     let planes = [plane, NOWHERE];
-    let scan = Scan { cone, route, planes, near, far, own: OWN_REFLECTED, own_edge: NONE, ..Default::default() };
+    let scan =
+        Scan { cone, route, planes, near, far, own: OWN_REFLECTED, own_edge: NONE, ..Default::default() };
     begin(context, slot, scan, index + 1)
 }
 
 fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
     let (params, index) = (context.params, slot.walk.segment);
     let wedge = &context.world.wedges[next.item()];
-    let (cone, onward, ahead) = (slot.last_cone(context), slot.leg_length(index + 1), faces_ahead(context, slot, index + 1));
+    let (cone, onward, ahead) =
+        (slot.last_cone(context), slot.leg_length(index + 1), faces_ahead(context, slot, index + 1));
     let walk = &mut slot.walk;
 
     let pivot = wedge.at((next.origin - wedge.anchor).dot(wedge.direction));
@@ -191,7 +203,13 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     let incidence = (wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance))
         .unwrap_or(Incidence { azimuth: wedge.open_azimuth(-arriving), grazing: false });
     let distance = back * onward / (back + onward);
-    let passage = Passage { arriving, leaving: next.direction, incidence, azimuth: wedge.open_azimuth(next.direction), distance };
+    let passage = Passage {
+        arriving,
+        leaving: next.direction,
+        incidence,
+        azimuth: wedge.open_azimuth(next.direction),
+        distance,
+    };
     let incident = walk.field.turned(segment.direction, arriving);
     walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
     walk.remaining = onward;
@@ -199,7 +217,8 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     let reach = footprint(&cone, segment.length, wedge).max(Vec2::splat(cone.radius_at(segment.length)));
     let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
     let route = Route { pivot, back, incoming: arriving, onward, outgoing: next.direction, _pad: 0 };
-    walk.region = Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
+    walk.region =
+        Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
     if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
         let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
         walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();

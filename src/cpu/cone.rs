@@ -26,7 +26,10 @@ pub(super) fn run(context: &Context, walk: &mut Walk) -> Stage {
     while let Some(edge) = traversal.next(near - tolerance, far + tolerance) {
         let wedge = &world.wedges[edge as usize];
         if edge == scan.own_edge
-            || scan.cone.chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance).is_none()
+            || scan
+                .cone
+                .chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance)
+                .is_none()
         {
             continue;
         }

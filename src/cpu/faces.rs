@@ -17,7 +17,9 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         while let Some(index) = traversal.next(region.near, region.far) {
             let face = &world.faces[index as usize];
             let named = region.names(face.facet);
-            if (named || slot.walk.measured == 1) && cone.meets(face, &world.planes[index as usize], region.near, region.far) {
+            if (named || slot.walk.measured == 1)
+                && cone.meets(face, &world.planes[index as usize], region.near, region.far)
+            {
                 slot.walk.region.triangles += 1;
                 if named {
                     add_reflection(context, slot, index as usize);
@@ -42,7 +44,11 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
 
 fn add(context: &Context, slot: &mut Slot, field: &Field, detour: &Detour) {
     let region = &mut slot.walk.region;
-    region.add(&field.scaled(region.route.factor(context.params, detour, 1.0 / (detour.back + detour.onward))));
+    region.add(&field.scaled(region.route.factor(
+        context.params,
+        detour,
+        1.0 / (detour.back + detour.onward),
+    )));
 }
 
 fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
@@ -51,7 +57,10 @@ fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
     let Some(detour) = walk.region.route.bounce(params, planes.surface) else { return };
     let normal = planes.surface.truncate();
     let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
-    if encloses(planes, detour.point, 0.0) && walk.admits(params, &detour) && walk.unblocked(context, lifted, &detour) {
+    if encloses(planes, detour.point, 0.0)
+        && walk.admits(params, &detour)
+        && walk.unblocked(context, lifted, &detour)
+    {
         let material = &world.materials[world.faces[index].material as usize];
         let field = material.reflect(&walk.incident(params, &slot.path, &detour), normal, detour.arriving);
         add(context, slot, &field, &detour);
@@ -64,7 +73,10 @@ fn add_direct(context: &Context, slot: &mut Slot) {
     let (route, cone) = (&walk.region.route, &walk.scan.cone);
     let line = (route.target() - route.source()).normalize_or_zero();
     let detour = route.detour(route.source().reject_from_normalized(line));
-    if route.source().dot(line) >= 0.0 || route.target().dot(line) <= 0.0 || !walk.admits(context.params, &detour) {
+    if route.source().dot(line) >= 0.0
+        || route.target().dot(line) <= 0.0
+        || !walk.admits(context.params, &detour)
+    {
         return;
     }
     let depth = (detour.point - cone.origin).dot(cone.direction);

@@ -30,7 +30,8 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params) = (context.world, context.params);
     let (segment, front) = (*slot.segment(), slot.path.front);
     let bounds = &world.edge_tree[0];
-    let exit = (bounds.center - segment.origin).dot(segment.direction) + bounds.half.dot(segment.direction.abs());
+    let exit =
+        (bounds.center - segment.origin).dot(segment.direction) + bounds.half.dot(segment.direction.abs());
     let far = exit.min(segment.length + 2.0 * OVERRUN * core_radius(params, front.radius_v + segment.length));
 
     // The core is a paraboloid. The cone that touches it a third of the way along holds it.

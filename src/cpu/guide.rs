@@ -69,7 +69,8 @@ fn survey(context: &Context, slot: &mut Slot, goal: u32, cell: usize) -> f64 {
 fn widen(worth: &[f64]) -> Vec<f64> {
     let around = |index: usize, count: usize| index.saturating_sub(1)..(index + 2).min(count);
     let sum = |cell: usize| {
-        let row_sum = |row: usize| worth[row * COLUMNS..][around(cell % COLUMNS, COLUMNS)].iter().sum::<f64>();
+        let row_sum =
+            |row: usize| worth[row * COLUMNS..][around(cell % COLUMNS, COLUMNS)].iter().sum::<f64>();
         around(cell / COLUMNS, ROWS).map(row_sum).sum()
     };
     (0..worth.len()).map(sum).collect()

@@ -22,7 +22,8 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let path = &mut slot.path;
     let draws = draw(path, 1);
     // A beam that looks for an edge must keep one interaction for it.
-    let may_follow = path.hit != NONE && path.depth + u32::from(path.goal == GOAL_EDGE) < context.params.max_depth;
+    let may_follow =
+        path.hit != NONE && path.depth + u32::from(path.goal == GOAL_EDGE) < context.params.max_depth;
     let chance = match (path.feed.edge, may_follow) {
         (NONE, false) => return Stage::Source,
         (NONE, true) => 0.0,
@@ -80,9 +81,17 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     path.front = path.front.advanced(segment.length);
     let (origin, direction, kind) = if reflects {
         path.front = path.front.reflected(normal);
-        (segment.at(last_free_depth(&segment, normal)), reflect(segment.direction, normal).normalize(), REFLECTED)
+        (
+            segment.at(last_free_depth(&segment, normal)),
+            reflect(segment.direction, normal).normalize(),
+            REFLECTED,
+        )
     } else {
-        (segment.at(segment.length) + clearance(&segment) * slope.signum() * normal, segment.direction, TRANSMITTED)
+        (
+            segment.at(segment.length) + clearance(&segment) * slope.signum() * normal,
+            segment.direction,
+            TRANSMITTED,
+        )
     };
     Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
 }
@@ -116,11 +125,13 @@ fn take_edge(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment>
     let goal_chance = if draws.y < again { again } else { 1.0 - again };
 
     // |D|² halves about this far from a boundary.
-    let width = 1.5 / ((params.wavenumber * front.source_distance(wedge.direction, front.radius_v)).sqrt() * sin_beta);
+    let width = 1.5
+        / ((params.wavenumber * front.source_distance(wedge.direction, front.radius_v)).sqrt() * sin_beta);
     let fan = Fan::new(wedge, point, wedge.open_azimuth(-arriving), width, &params.sensor, path.goal);
     let azimuth = fan.sample(if path.diffractions == 0 { path.fan_draw } else { draws.z });
     let turn = sin_beta * Vec2::from_angle(azimuth);
-    let direction = (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
+    let direction =
+        (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
 
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows how far the ray goes.
     path.weight *= feed.density * feed.total * sin_beta / (fan.density(azimuth) * goal_chance);

@@ -24,7 +24,9 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let wedge = &world.wedges[member.edge as usize];
         let Some(term) = walk.edge_term(params, wedge) else { continue };
         let incident = walk.incident(params, &slot.path, &term.detour);
-        if incident.power() == 0.0 || !walk.unblocked(context, wedge.lifted(params, term.detour.point), &term.detour) {
+        if incident.power() == 0.0
+            || !walk.unblocked(context, wedge.lifted(params, term.detour.point), &term.detour)
+        {
             continue;
         }
         if walk.region.open == 0 {
@@ -36,9 +38,15 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         if walk.scan.own == OWN_DIFFRACTED {
             // The ellipse through the corners of a box holds all of it.
             let outgoing = term.route.outgoing;
-            let u = world.wedges[walk.scan.own_edge as usize].direction.reject_from_normalized(outgoing).normalize();
+            let u = world.wedges[walk.scan.own_edge as usize]
+                .direction
+                .reject_from_normalized(outgoing)
+                .normalize();
             let offset = term.detour.point - term.route.pivot;
-            walk.region.extent = walk.region.extent.max(SQRT_2 * Vec2::new(offset.dot(u), offset.dot(outgoing.cross(u))).abs());
+            walk.region.extent = walk
+                .region
+                .extent
+                .max(SQRT_2 * Vec2::new(offset.dot(u), offset.dot(outgoing.cross(u))).abs());
         }
     }
     if walk.batch.count == BATCH {
@@ -55,7 +63,11 @@ fn open(walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
     walk.region = if scan.own == OWN_PASSING {
         let reach = footprint(&scan.cone, term.depth, wedge);
         let depth = reach.y.max(2.0 * scan.cone.radius_at(term.depth));
-        Region::opened(&walk.field, &term.route, Vec2::new((term.depth - reach.x).max(0.0), term.depth + depth))
+        Region::opened(
+            &walk.field,
+            &term.route,
+            Vec2::new((term.depth - reach.x).max(0.0), term.depth + depth),
+        )
     } else {
         Region::opened(&walk.scattered, &term.route, Vec2::new(scan.near, scan.far))
     };

@@ -4,7 +4,9 @@ use glam::{UVec2, UVec4, Vec2, Vec3, Vec4Swizzles};
 
 use super::lib::random::{hash, unit};
 use super::{Context, Slot};
-use crate::layout::{EMITTED, Front, GOAL_EDGE, GOAL_SENSOR, GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_SIZE, Path, Segment, Stage};
+use crate::layout::{
+    EMITTED, Front, GOAL_EDGE, GOAL_SENSOR, GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_SIZE, Path, Segment, Stage,
+};
 
 /// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
 const STEPS: UVec4 = UVec4::new(0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7, 0);
@@ -30,7 +32,13 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let columns = (GUIDE_ROWS + 1 + row.0 * (GUIDE_COLUMNS + 1)) as usize;
     let (column, column_density) = invert(&table[columns..][..=GUIDE_COLUMNS as usize], draw.x);
 
-    launch(context, slot, goal, Vec2::new(column.1, row.1), hash(UVec4::new(low, high, scramble.x, scramble.y)).xy());
+    launch(
+        context,
+        slot,
+        goal,
+        Vec2::new(column.1, row.1),
+        hash(UVec4::new(low, high, scramble.x, scramble.y)).xy(),
+    );
     slot.path.weight /= share * row_density * column_density;
     slot.path.fan_draw = draw.z;
     Stage::Trace

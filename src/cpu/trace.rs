@@ -28,7 +28,11 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         && ((depth - hit.distance) * slope).abs() < slack(segment.origin) + slack(segment.at(hit.distance));
     let offset = segment.at(depth) - sensor.center;
     let place = 0.5 + 0.5 * Vec2::new(offset.dot(sensor.right), offset.dot(sensor.up)) / sensor.half_size;
-    if depth > 0.0 && (depth < hit.distance || lies_on_hit) && place.cmpge(Vec2::ZERO).all() && place.cmplt(Vec2::ONE).all() {
+    if depth > 0.0
+        && (depth < hit.distance || lies_on_hit)
+        && place.cmpge(Vec2::ZERO).all()
+        && place.cmplt(Vec2::ONE).all()
+    {
         let column = ((place.x * sensor.columns as f32) as u32).min(sensor.columns - 1);
         let row = ((place.y * sensor.rows as f32) as u32).min(sensor.rows - 1);
         (path.crossing, path.cell) = (depth, sensor.first_cell + row * sensor.columns + column);

@@ -5,7 +5,9 @@ use wgpu::BufferUsages as Usage;
 
 use super::Device;
 use crate::Result;
-use crate::layout::{CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage, Walk};
+use crate::layout::{
+    CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage, Walk,
+};
 use crate::world::World;
 
 /// Paths in flight. A real GPU needs many to stay busy; a CPU driver does best within its caches.
@@ -36,11 +38,14 @@ impl Buffers {
             if size > limit {
                 let (size, limit) = (size.div_ceil(1 << 20), limit >> 20);
                 let advice = "use the CPU back end, which has no such limit";
-                return Err(device.error(format!("the {label} take {size} MiB, and a buffer holds {limit} MiB; {advice}")));
+                return Err(device.error(format!(
+                    "the {label} take {size} MiB, and a buffer holds {limit} MiB; {advice}"
+                )));
             }
             Ok(device.buffer(label, size, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC))
         };
-        let uniform = |label, size: usize| device.buffer(label, size as u64, Usage::UNIFORM | Usage::COPY_DST);
+        let uniform =
+            |label, size: usize| device.buffer(label, size as u64, Usage::UNIFORM | Usage::COPY_DST);
         let filled = |buffer: wgpu::Buffer, bytes: &[u8]| {
             device.queue.write_buffer(&buffer, 0, bytes);
             buffer

@@ -55,7 +55,9 @@ impl Device {
         };
         let report_loss = report.clone();
         device.on_uncaptured_error(Arc::new(move |error| report(error.to_string())));
-        device.set_device_lost_callback(move |_, message| report_loss(format!("the device was lost: {message}")));
+        device.set_device_lost_callback(move |_, message| {
+            report_loss(format!("the device was lost: {message}"))
+        });
         Ok(Self { device, queue, name, hardware: is_hardware(adapter), fault })
     }
 
@@ -72,13 +74,20 @@ impl Device {
     }
 
     pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
         self.device.create_buffer(&descriptor)
     }
 
     /// Ends `encoder` with a copy of the buffer's first `size` bytes, submits it, and waits for them.
-    pub fn read(&self, mut encoder: wgpu::CommandEncoder, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<u32>> {
-        let staging = self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+    pub fn read(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        buffer: &wgpu::Buffer,
+        size: u64,
+    ) -> Result<Vec<u32>> {
+        let staging =
+            self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
         encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size);
         self.queue.submit([encoder.finish()]);
         self.check()?;

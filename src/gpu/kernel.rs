@@ -21,11 +21,18 @@ struct Entry {
 impl Kernel {
     pub fn new(device: &Device, buffers: &Buffers, stage: Stage) -> Result<Self> {
         let (name, source) = (shaders::name(stage), shaders::source(stage));
-        let parsed = naga::front::wgsl::parse_str(&source).map_err(|error| device.error(error.emit_to_string(&source)))?;
-        let usage = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty())
-            .validate(&parsed)
+        let parsed = naga::front::wgsl::parse_str(&source)
             .map_err(|error| device.error(error.emit_to_string(&source)))?;
-        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(&name), source: wgpu::ShaderSource::Wgsl(source.into()) };
+        let usage = naga::valid::Validator::new(
+            naga::valid::ValidationFlags::all(),
+            naga::valid::Capabilities::empty(),
+        )
+        .validate(&parsed)
+        .map_err(|error| device.error(error.emit_to_string(&source)))?;
+        let descriptor = wgpu::ShaderModuleDescriptor {
+            label: Some(&name),
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        };
         let module = device.device.create_shader_module(descriptor);
 
         let entry = |entry_point: &str, dispatches: usize| {
@@ -43,10 +50,17 @@ impl Kernel {
                 let entries: Vec<_> = (parsed.global_variables.iter())
                     .filter(|&(handle, _)| !usage[handle].is_empty())
                     .filter_map(|(_, global)| global.binding.as_ref().map(|place| place.binding))
-                    .map(|binding| wgpu::BindGroupEntry { binding, resource: buffers.binding(binding, part).as_entire_binding() })
+                    .map(|binding| wgpu::BindGroupEntry {
+                        binding,
+                        resource: buffers.binding(binding, part).as_entire_binding(),
+                    })
                     .collect();
                 let layout = &pipeline.get_bind_group_layout(0);
-                device.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(&name), layout, entries: &entries })
+                device.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                    label: Some(&name),
+                    layout,
+                    entries: &entries,
+                })
             };
             Entry { groups: (0..dispatches).map(group).collect(), pipeline }
         };

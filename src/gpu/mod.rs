@@ -36,7 +36,10 @@ impl Tracer {
         let buffers = Buffers::new(&device, world, buffer_limit)?;
         let runs = |stage: &Stage| {
             world.layers[0].diffraction == 1
-                || !matches!(stage, Stage::Feed | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces)
+                || !matches!(
+                    stage,
+                    Stage::Feed | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces
+                )
         };
         let stages = Stage::ALL.into_iter().filter(runs);
         let kernels = stages.map(|stage| Kernel::new(&device, &buffers, stage)).collect::<Result<_>>()?;
@@ -64,7 +67,8 @@ impl Tracer {
             let traced = control.tails[Stage::Trace as usize].wrapping_sub(control.resumed_rays);
             segments += u64::from(traced.wrapping_sub(counted));
             counted = traced;
-            let idle = control.tails[Stage::Source as usize].wrapping_sub(control.ends[Stage::Source as usize]);
+            let idle =
+                control.tails[Stage::Source as usize].wrapping_sub(control.ends[Stage::Source as usize]);
             if control.faults != 0 || (control.started == params.sample_count && idle == self.buffers.pool) {
                 return Ok((segments, control.faults));
             }

@@ -22,11 +22,7 @@ pub(super) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let metadata = fs::metadata(path).map_err(explain)?;
     // A pipe or a device has no size to check, and may never end.
     ensure!(metadata.is_file(), "{name}: not a regular file");
-    ensure!(
-        metadata.len() <= limit,
-        "{name}: the file is larger than the limit of {} MiB",
-        limit >> 20
-    );
+    ensure!(metadata.len() <= limit, "{name}: the file is larger than the limit of {} MiB", limit >> 20);
     fs::read(path).map_err(explain)
 }
 
@@ -37,11 +33,7 @@ pub(super) fn folder(file: &Path) -> &Path {
 /// The path of a file that was named from within `folder`, perhaps on Windows.
 pub(crate) fn resolve(folder: &Path, name: &str) -> PathBuf {
     let literal = folder.join(name);
-    if name.contains('\\') && !literal.exists() {
-        folder.join(name.replace('\\', "/"))
-    } else {
-        literal
-    }
+    if name.contains('\\') && !literal.exists() { folder.join(name.replace('\\', "/")) } else { literal }
 }
 
 #[cfg(test)]

@@ -45,10 +45,7 @@ pub(crate) enum Substance {
     /// As the model spells it.
     Named(String),
     /// Relative permittivity and S/m, at all frequencies.
-    Measured {
-        permittivity: f64,
-        conductivity: f64,
-    },
+    Measured { permittivity: f64, conductivity: f64 },
 }
 
 impl Surface {
@@ -56,19 +53,13 @@ impl Surface {
     pub const MAX_THICKNESS: f64 = 1000.0;
 
     pub fn named(name: &str) -> Self {
-        Self {
-            substance: Substance::Named(name.to_owned()),
-            thickness: None,
-        }
+        Self { substance: Substance::Named(name.to_owned()), thickness: None }
     }
 }
 
 pub(super) fn check_vertex(vertex: DVec3) -> Result<DVec3> {
     let DVec3 { x, y, z } = vertex;
-    ensure!(
-        vertex.is_finite(),
-        "the position ({x:?}, {y:?}, {z:?}) is not finite"
-    );
+    ensure!(vertex.is_finite(), "the position ({x:?}, {y:?}, {z:?}) is not finite");
     ensure!(
         vertex.abs().max_element() <= MAX_COORDINATE,
         "the position ({x:?}, {y:?}, {z:?}) is beyond the limit of {MAX_COORDINATE:e}"
@@ -77,10 +68,7 @@ pub(super) fn check_vertex(vertex: DVec3) -> Result<DVec3> {
 }
 
 pub(super) fn check_triangle_count(count: usize) -> Result<()> {
-    ensure!(
-        count <= MAX_TRIANGLES,
-        "the model has more than the limit of {MAX_TRIANGLES} triangles"
-    );
+    ensure!(count <= MAX_TRIANGLES, "the model has more than the limit of {MAX_TRIANGLES} triangles");
     Ok(())
 }
 

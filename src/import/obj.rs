@@ -55,9 +55,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
             continue;
         }
         statement.push_str(line);
-        reader
-            .statement(statement.trim_start())
-            .with_context(|| format!("line {number}"))?;
+        reader.statement(statement.trim_start()).with_context(|| format!("line {number}"))?;
         statement.clear();
     }
     ensure!(statement.is_empty(), "the file ends in a continued line");
@@ -77,9 +75,7 @@ struct Reader {
 
 impl Reader {
     fn statement(&mut self, statement: &str) -> Result<()> {
-        let mut words = statement
-            .split_whitespace()
-            .take_while(|word| !word.starts_with('#'));
+        let mut words = statement.split_whitespace().take_while(|word| !word.starts_with('#'));
         match words.next() {
             None => {}
             Some("v") => {
@@ -96,10 +92,7 @@ impl Reader {
             Some(keyword @ "usemtl") => self.use_material(statement[keyword.len()..].trim()),
             Some("surf") => bail!("free-form surfaces are not supported; export them as polygons"),
             Some(keyword) if IGNORED.contains(&keyword) => {}
-            Some(keyword) => bail!(
-                "`{:.40}` is not an OBJ statement",
-                keyword.escape_debug().to_string()
-            ),
+            Some(keyword) => bail!("`{:.40}` is not an OBJ statement", keyword.escape_debug().to_string()),
         }
         Ok(())
     }
@@ -116,17 +109,13 @@ impl Reader {
             let index = word.split('/').next().and_then(|i| i.parse::<i64>().ok());
             let index = index.with_context(|| format!("`{word}` is not a vertex index"))?;
             let count = self.vertices.len();
-            let from_zero = if index < 0 {
-                count as i64 + index
-            } else {
-                index - 1
-            };
-            let vertex = usize::try_from(from_zero)
-                .ok()
-                .and_then(|i| self.vertices.get(i));
-            corners.push(*vertex.with_context(|| {
-                format!("vertex {index} does not exist: {count} come before this face")
-            })?);
+            let from_zero = if index < 0 { count as i64 + index } else { index - 1 };
+            let vertex = usize::try_from(from_zero).ok().and_then(|i| self.vertices.get(i));
+            corners.push(
+                *vertex.with_context(|| {
+                    format!("vertex {index} does not exist: {count} come before this face")
+                })?,
+            );
         }
         self.mesh.add_polygon(&corners, self.surface)
     }
@@ -164,19 +153,13 @@ mod tests {
     #[test]
     fn faults_name_their_line() {
         for (tail, message) in [
-            (
-                "v 1 nan 0",
-                "line 4: the position (1.0, NaN, 0.0) is not finite",
-            ),
+            ("v 1 nan 0", "line 4: the position (1.0, NaN, 0.0) is not finite"),
             ("v 1,5 0 0", "line 4: `1,5` is not a number"),
             ("v 1 2", "line 4: a vertex needs 3 coordinates"),
             ("f 1 2 4", "line 4: vertex 4 does not exist: 3 come before"),
             ("f 0 1 2", "vertex 0 does not exist"),
             ("f -4 1 2", "vertex -4 does not exist"),
-            (
-                "f 1 2",
-                "line 4: a face needs 3 to 10000 corners, but this has 2",
-            ),
+            ("f 1 2", "line 4: a face needs 3 to 10000 corners, but this has 2"),
             ("f 1/1 2/2 3/", "cut short"),
             ("f 1 2 3 \\", "ends in a continued line"),
             ("surf 0 1 0 1 1 2 3", "free-form surfaces"),

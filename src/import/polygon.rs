@@ -4,10 +4,7 @@ use glam::DVec3;
 
 /// Twice the vector area. Differences come first, as map coordinates would swamp the products.
 fn normal(corners: &[DVec3]) -> DVec3 {
-    corners
-        .windows(2)
-        .map(|edge| (edge[0] - corners[0]).cross(edge[1] - corners[0]))
-        .sum()
+    corners.windows(2).map(|edge| (edge[0] - corners[0]).cross(edge[1] - corners[0])).sum()
 }
 
 /// Emits triangles wound like the polygon. Returns false if they do not add up to its area,

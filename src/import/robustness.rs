@@ -56,9 +56,7 @@ impl Damage {
                 bytes.splice(at..at, copy);
             }
             Self::Number(number) => {
-                let start = (at..size)
-                    .find(|&i| bytes[i].is_ascii_digit())
-                    .unwrap_or(size);
+                let start = (at..size).find(|&i| bytes[i].is_ascii_digit()).unwrap_or(size);
                 let end = (start..size).find(|&i| !b"0123456789.".contains(&bytes[i]));
                 bytes.splice(start..end.unwrap_or(size), number.bytes());
             }
@@ -67,13 +65,7 @@ impl Damage {
 }
 
 fn files() -> Vec<(&'static str, Vec<u8>)> {
-    let texts = [
-        "street.toml",
-        "street.xml",
-        "ell.ply",
-        "ell.obj",
-        "square.gltf",
-    ];
+    let texts = ["street.toml", "street.xml", "ell.ply", "ell.obj", "square.gltf"];
     let mut files = Vec::from(texts.map(|name| (name, sample(name))));
     files.extend([("binary.ply", binary_ply(true)), ("square.glb", glb())]);
     files

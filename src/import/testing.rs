@@ -26,9 +26,7 @@ impl Folder {
 }
 
 pub(crate) fn sample_path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/data")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }
 
 /// With Unix line ends, however git checked it out.
@@ -43,10 +41,7 @@ pub(crate) fn assert_fails<T>(result: Result<T, impl Display>, expected: &str) {
         panic!("no error, but expected: {expected}");
     };
     let message = format!("{error:#}");
-    assert!(
-        message.contains(expected),
-        "got: {message}\nexpected: {expected}"
-    );
+    assert!(message.contains(expected), "got: {message}\nexpected: {expected}");
 }
 
 /// The same text as different editors save it.
@@ -66,17 +61,12 @@ pub(crate) fn text_variants(text: &str) -> Vec<Vec<u8>> {
 
 pub(crate) fn area(mesh: &Mesh) -> f64 {
     let corners = mesh.faces.iter().map(|face| face.corners);
-    corners
-        .map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0)
-        .sum()
+    corners.map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
 }
 
 /// The surfaces of the faces in order, without repeats in a row.
 pub(crate) fn surfaces(mesh: &Mesh) -> Vec<Surface> {
-    let of_faces = mesh
-        .faces
-        .iter()
-        .map(|face| mesh.surfaces[face.surface as usize].clone());
+    let of_faces = mesh.faces.iter().map(|face| mesh.surfaces[face.surface as usize].clone());
     let mut surfaces: Vec<_> = of_faces.collect();
     surfaces.dedup();
     surfaces
@@ -113,35 +103,17 @@ pub(crate) fn binary_ply(big_endian: bool) -> Vec<u8> {
 pub(crate) fn square_buffer() -> Vec<u8> {
     let positions = [[0f32, 0., 0.], [1., 0., 0.], [0., 0., 1.], [1., 0., 1.]];
     let positions = positions.into_iter().flatten().flat_map(f32::to_le_bytes);
-    positions
-        .chain([0, 1, 2, 1, 3, 2].into_iter().flat_map(u16::to_le_bytes))
-        .collect()
+    positions.chain([0, 1, 2, 1, 3, 2].into_iter().flat_map(u16::to_le_bytes)).collect()
 }
 
 /// `square.gltf` as a GLB file.
 pub(crate) fn glb() -> Vec<u8> {
     let mut document: serde_json::Value = serde_json::from_slice(&sample("square.gltf")).unwrap();
-    document["buffers"][0]
-        .as_object_mut()
-        .unwrap()
-        .remove("uri");
+    document["buffers"][0].as_object_mut().unwrap().remove("uri");
     let mut json = document.to_string().into_bytes();
     json.resize(json.len().next_multiple_of(4), b' ');
     let buffer = square_buffer();
     let word = |value: usize| (value as u32).to_le_bytes();
-    let header = [
-        *b"glTF",
-        word(2),
-        word(28 + json.len() + buffer.len()),
-        word(json.len()),
-        *b"JSON",
-    ];
-    [
-        header.as_flattened(),
-        &json,
-        &word(buffer.len()),
-        b"BIN\0",
-        &buffer,
-    ]
-    .concat()
+    let header = [*b"glTF", word(2), word(28 + json.len() + buffer.len()), word(json.len()), *b"JSON"];
+    [header.as_flattened(), &json, &word(buffer.len()), b"BIN\0", &buffer].concat()
 }

@@ -34,11 +34,7 @@ fn xml_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = marked_encoding(bytes).or_else(|| xml_encoding(bytes));
     let (text, _) = encoding.unwrap_or(UTF_8).decode_with_bom_removal(bytes);
-    if text.contains('\n') {
-        text
-    } else {
-        text.replace('\r', "\n").into()
-    }
+    if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
 }
 
 /// For a text mesh that stops right after a number, which may have lost digits.
@@ -54,10 +50,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
-        Ok(Self {
-            path: path.to_owned(),
-            text: decode(&files::read(path, MAX_SOURCE_BYTES)?).into_owned(),
-        })
+        Ok(Self { path: path.to_owned(), text: decode(&files::read(path, MAX_SOURCE_BYTES)?).into_owned() })
     }
 
     pub fn folder(&self) -> &Path {
@@ -93,10 +86,7 @@ mod tests {
 
     #[test]
     fn columns_count_characters() {
-        let source = Source {
-            path: "a.toml".into(),
-            text: "x\néé y".into(),
-        };
+        let source = Source { path: "a.toml".into(), text: "x\néé y".into() };
         assert_eq!(source.place(7), "a.toml:2:4");
     }
 }

@@ -34,16 +34,9 @@ impl Destination {
         let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
             bail!("it names a folder");
         };
-        ensure!(
-            folder.is_dir(),
-            "the folder {} does not exist",
-            folder.display()
-        );
+        ensure!(folder.is_dir(), "the folder {} does not exist", folder.display());
         let folder = folder.canonicalize()?;
-        let destination = Self {
-            path: folder.join(name),
-            folder,
-        };
+        let destination = Self { path: folder.join(name), folder };
         // Permission bits say nothing of read-only or virtual file systems: only trying does.
         destination.temporary_file()?;
         Ok(destination)
@@ -99,10 +92,7 @@ mod tests {
     use super::*;
 
     fn write_new(path: &Path) {
-        Destination::check(path)
-            .unwrap()
-            .replace(|file| Ok(file.write_all(b"new")?))
-            .unwrap();
+        Destination::check(path).unwrap().replace(|file| Ok(file.write_all(b"new")?)).unwrap();
     }
 
     #[test]

@@ -35,10 +35,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
 pub(super) fn wall(from: [f64; 2], to: [f64; 2]) -> [Triangle; 2] {
     let [a, b, c, d] =
         [(from, -1.0), (to, -1.0), (to, 3.0), (from, 3.0)].map(|([x, y], z)| DVec3::new(x, y, z));
-    [[a, b, c], [a, c, d]].map(|corners| Triangle {
-        corners,
-        material: 0,
-    })
+    [[a, b, c], [a, c, d]].map(|corners| Triangle { corners, material: 0 })
 }
 
 /// A result whose cells hold `gain(layer, row, column)`.
@@ -47,13 +44,6 @@ pub(super) fn coverage(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f32)
     let path_gain = (0..scene.transmitters.len() * rows * columns)
         .map(|i| gain(i / (rows * columns), i / columns % rows, i % columns))
         .collect();
-    let statistics = Statistics {
-        samples: 4_000_000,
-        ..Statistics::default()
-    };
-    Coverage {
-        scene,
-        path_gain,
-        statistics,
-    }
+    let statistics = Statistics { samples: 4_000_000, ..Statistics::default() };
+    Coverage { scene, path_gain, statistics }
 }

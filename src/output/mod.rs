@@ -60,11 +60,7 @@ impl Output {
         let destination =
             Destination::check(path).map_err(|cause| Error::input(cannot_write(path, cause)))?;
         let format = format.map_err(|cause| Error::input(cannot_write(path, cause)))?;
-        Ok(Self {
-            name: path.to_owned(),
-            destination,
-            format,
-        })
+        Ok(Self { name: path.to_owned(), destination, format })
     }
 
     /// The file's absolute path with links resolved, which is the same however it was spelt.
@@ -86,10 +82,7 @@ impl Output {
 }
 
 fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_ascii_lowercase()
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
@@ -112,11 +105,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let scene = fixtures::scene([3, 2], 1);
         let coverage = fixtures::coverage(&scene, |_, _, _| 1e-9);
-        let magic: [(_, &[u8]); 3] = [
-            ("a.NPY", b"\x93NUMPY"),
-            ("a.exr", b"v/1\x01"),
-            ("a.Png", b"\x89PNG"),
-        ];
+        let magic: [(_, &[u8]); 3] = [("a.NPY", b"\x93NUMPY"), ("a.exr", b"v/1\x01"), ("a.Png", b"\x89PNG")];
         for (name, start) in magic {
             let path = folder.path().join(name);
             Output::image(&path).unwrap().write(&coverage).unwrap();
@@ -127,23 +116,13 @@ mod tests {
     #[test]
     fn a_bad_path_is_an_input_error_but_a_late_failure_is_not() {
         let folder = tempfile::tempdir().unwrap();
-        assert!(
-            Output::image(folder.path().join("a.json"))
-                .unwrap_err()
-                .is_input()
-        );
-        assert!(
-            Output::statistics(folder.path().join("a.npy"))
-                .unwrap_err()
-                .is_input()
-        );
+        assert!(Output::image(folder.path().join("a.json")).unwrap_err().is_input());
+        assert!(Output::statistics(folder.path().join("a.npy")).unwrap_err().is_input());
 
         let output = Output::image(folder.path().join("late.npy")).unwrap();
         folder.close().unwrap();
         let scene = fixtures::scene([1, 1], 1);
-        let error = output
-            .write(&fixtures::coverage(&scene, |_, _, _| 0.0))
-            .unwrap_err();
+        let error = output.write(&fixtures::coverage(&scene, |_, _, _| 0.0)).unwrap_err();
         assert!(!error.is_input());
         assert!(error.to_string().contains("late.npy"), "{error}");
     }

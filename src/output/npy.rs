@@ -12,9 +12,8 @@ const ALIGNMENT: usize = 64;
 
 pub(super) fn write(coverage: &Coverage, file: &mut impl Write) -> Result<()> {
     let [layers, rows, columns] = coverage.shape();
-    let fields = format!(
-        "{{'descr': '<f4', 'fortran_order': False, 'shape': ({layers}, {rows}, {columns}), }}"
-    );
+    let fields =
+        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({layers}, {rows}, {columns}), }}");
     let preamble = MAGIC_AND_VERSION.len() + size_of::<u16>();
     let length = (preamble + fields.len() + 1).next_multiple_of(ALIGNMENT) - preamble;
 
@@ -38,8 +37,7 @@ mod tests {
         let reference = include_bytes!("../../tests/accuracy/knife-edge-v/expected.npy");
         let values = reference[128..].as_chunks().0;
         let scene = fixtures::scene([50, 1], 1);
-        let coverage =
-            fixtures::coverage(&scene, |_, _, column| f32::from_le_bytes(values[column]));
+        let coverage = fixtures::coverage(&scene, |_, _, column| f32::from_le_bytes(values[column]));
         let mut bytes = Vec::new();
         write(&coverage, &mut bytes).unwrap();
         assert_eq!(bytes, reference);

@@ -18,10 +18,7 @@ pub(super) fn write(coverage: &Coverage, file: &mut (impl Write + Seek)) -> Resu
         .map(|(index, layer)| {
             // Pictures start at the top, the sensor's rows at the bottom.
             let upright = layer.chunks(columns).rev().flatten().copied().collect();
-            AnyChannel::new(
-                channel_name(index, layers).as_str(),
-                FlatSamples::F32(upright),
-            )
+            AnyChannel::new(channel_name(index, layers).as_str(), FlatSamples::F32(upright))
         })
         .collect();
     let layer = Layer::new(
@@ -53,29 +50,20 @@ mod tests {
     fn round_trip(coverage: &Coverage) -> Vec<(String, Vec<f32>)> {
         let mut file = Cursor::new(Vec::new());
         write(coverage, &mut file).unwrap();
-        let reader = exr::prelude::read()
-            .no_deep_data()
-            .largest_resolution_level();
+        let reader = exr::prelude::read().no_deep_data().largest_resolution_level();
         let reader = reader.all_channels().first_valid_layer().all_attributes();
-        let layer = reader
-            .from_buffered(Cursor::new(file.into_inner()))
-            .unwrap()
-            .layer_data;
+        let layer = reader.from_buffered(Cursor::new(file.into_inner())).unwrap().layer_data;
         let [_, rows, columns] = coverage.shape();
         assert_eq!((layer.size.width(), layer.size.height()), (columns, rows));
         let channels = layer.channel_data.list.iter();
-        channels
-            .map(|c| (c.name.to_string(), c.sample_data.values_as_f32().collect()))
-            .collect()
+        channels.map(|c| (c.name.to_string(), c.sample_data.values_as_f32().collect())).collect()
     }
 
     #[test]
     fn one_transmitter_is_an_upright_lossless_y_channel() {
         let gains = [[0.0, 1.234_567_8e-30, 1e-42], [0.1, 3.3e-9, 7.0]];
         let scene = fixtures::scene([3, 2], 1);
-        let channels = round_trip(&fixtures::coverage(&scene, |_, row, column| {
-            gains[row][column]
-        }));
+        let channels = round_trip(&fixtures::coverage(&scene, |_, row, column| gains[row][column]));
         assert_eq!(channels, [("Y".to_owned(), [gains[1], gains[0]].concat())]);
     }
 
@@ -83,9 +71,7 @@ mod tests {
     fn channels_keep_the_order_of_the_transmitters() {
         let scene = fixtures::scene([1, 1], 12);
         let channels = round_trip(&fixtures::coverage(&scene, |layer, _, _| layer as f32));
-        let expected: Vec<_> = (0..12)
-            .map(|i| (format!("tx{:02}.Y", i + 1), vec![i as f32]))
-            .collect();
+        let expected: Vec<_> = (0..12).map(|i| (format!("tx{:02}.Y", i + 1), vec![i as f32])).collect();
         assert_eq!(channels, expected);
     }
 }

@@ -57,8 +57,7 @@ pub(super) fn write(coverage: &Coverage, file: &mut impl Write) -> Result<()> {
         device: &run.device,
         samples: run.samples,
         trace_seconds: run.trace_seconds,
-        samples_per_millisecond: (run.trace_seconds > 0.0)
-            .then(|| paths / (run.trace_seconds * 1e3)),
+        samples_per_millisecond: (run.trace_seconds > 0.0).then(|| paths / (run.trace_seconds * 1e3)),
         segments: run.segments,
         triangles: scene.triangles.len(),
         edges: run.edges,
@@ -92,24 +91,12 @@ mod tests {
         assert!(report(&coverage)["cone_area_m2"]["mean"].is_null());
 
         coverage.statistics.regions_measured = 9;
-        coverage.statistics.cone_area = Spread {
-            mean: 56.0,
-            deviation: 250.0,
-        };
-        coverage.statistics.triangles_per_cone = Spread {
-            mean: 7.0,
-            deviation: 21.0,
-        };
+        coverage.statistics.cone_area = Spread { mean: 56.0, deviation: 250.0 };
+        coverage.statistics.triangles_per_cone = Spread { mean: 7.0, deviation: 21.0 };
         let report = report(&coverage);
         assert_eq!(report["samples"], 10_000_000_000_u64);
         assert_eq!(report["samples_per_millisecond"], 5e6);
-        assert_eq!(
-            report["cone_area_m2"],
-            json!({"mean": 56.0, "standard_deviation": 250.0})
-        );
-        assert_eq!(
-            report["triangles_per_cone"],
-            json!({"mean": 7.0, "standard_deviation": 21.0})
-        );
+        assert_eq!(report["cone_area_m2"], json!({"mean": 56.0, "standard_deviation": 250.0}));
+        assert_eq!(report["triangles_per_cone"], json!({"mean": 7.0, "standard_deviation": 21.0}));
     }
 }

@@ -22,10 +22,7 @@ pub(super) fn over(triangles: &[Triangle], warnings: &mut Vec<String>) -> Result
     let low = corners().fold(DVec3::INFINITY, DVec3::min);
     let extent = corners().fold(DVec3::NEG_INFINITY, DVec3::max) - low;
     let cell = extent.x.max(extent.y) / CELLS;
-    ensure!(
-        cell >= limits::MIN_LENGTH,
-        "the model covers no ground, so the scene needs a [sensor]"
-    );
+    ensure!(cell >= limits::MIN_LENGTH, "the model covers no ground, so the scene needs a [sensor]");
     warnings.extend(doubt(extent));
 
     // The margin keeps rounding from adding a cell.
@@ -49,9 +46,7 @@ fn doubt(extent: DVec3) -> Option<String> {
         return None;
     };
     let DVec3 { x, y, z } = extent;
-    Some(format!(
-        "the model is {x:.1} x {y:.1} m and {z:.1} m tall; {remedy} in a scene file's [[geometry]]"
-    ))
+    Some(format!("the model is {x:.1} x {y:.1} m and {z:.1} m tall; {remedy} in a scene file's [[geometry]]"))
 }
 
 /// How area is spread over height.
@@ -68,10 +63,7 @@ impl Profile {
         for (index, (_, area)) in patches.iter().enumerate() {
             sums.push(sums[index] + area);
         }
-        Self {
-            heights: patches.iter().map(|patch| patch.0).collect(),
-            sums,
-        }
+        Self { heights: patches.iter().map(|patch| patch.0).collect(), sums }
     }
 
     fn area_below(&self, height: f64) -> f64 {
@@ -88,9 +80,7 @@ impl Profile {
 
     /// The height with this much area below it.
     fn height_at(&self, area: f64) -> Option<f64> {
-        self.heights
-            .get(self.sums[1..].partition_point(|&sum| sum < area))
-            .copied()
+        self.heights.get(self.sums[1..].partition_point(|&sum| sum < area)).copied()
     }
 
     fn level_median(&self, bottom: f64) -> Option<f64> {
@@ -102,10 +92,7 @@ impl Profile {
 /// roof is taken for the ground. None if no triangle has any area.
 fn ground(triangles: &[Triangle], warnings: &mut Vec<String>) -> Option<f64> {
     let (mut floors, mut walls) = (Vec::new(), Vec::new());
-    for &Triangle {
-        corners: [a, b, c], ..
-    } in triangles
-    {
+    for &Triangle { corners: [a, b, c], .. } in triangles {
         let normal = (b - a).cross(c - a);
         let area = normal.length() / 2.0;
         if normal.z.abs() > FLOOR_COSINE * normal.length() {
@@ -116,9 +103,7 @@ fn ground(triangles: &[Triangle], warnings: &mut Vec<String>) -> Option<f64> {
     }
     let (floors, walls) = (Profile::new(floors), Profile::new(walls));
     let bottoms = || floors.heights.iter().copied();
-    let largest = bottoms()
-        .map(|bottom| floors.level_area(bottom))
-        .fold(0.0, f64::max);
+    let largest = bottoms().map(|bottom| floors.level_area(bottom)).fold(0.0, f64::max);
     let is_large = |bottom: f64| largest > 0.0 && floors.level_area(bottom) >= largest / 2.0;
     // In a model with no ground, nearly all walls start below the lowest level, and they are
     // more than a stray piece beside its area.
@@ -156,16 +141,8 @@ mod tests {
     use super::*;
 
     fn quad(origin: DVec3, u: DVec3, v: DVec3) -> Vec<Triangle> {
-        let halves = [
-            [origin, origin + u, origin + u + v],
-            [origin, origin + u + v, origin + v],
-        ];
-        halves
-            .map(|corners| Triangle {
-                corners,
-                material: 0,
-            })
-            .into()
+        let halves = [[origin, origin + u, origin + u + v], [origin, origin + u + v, origin + v]];
+        halves.map(|corners| Triangle { corners, material: 0 }).into()
     }
 
     fn floor(side: f64, z: f64) -> Vec<Triangle> {
@@ -173,11 +150,7 @@ mod tests {
     }
 
     fn wall(bottom: f64, top: f64) -> Vec<Triangle> {
-        quad(
-            DVec3::Z * bottom,
-            DVec3::X * 20.0,
-            DVec3::Z * (top - bottom),
-        )
+        quad(DVec3::Z * bottom, DVec3::X * 20.0, DVec3::Z * (top - bottom))
     }
 
     #[test]
@@ -185,40 +158,19 @@ mod tests {
         let triangles = quad(dvec3(10.0, 20.0, 3.0), DVec3::X * 301.0, DVec3::Y * 1000.0);
         let sensor = over(&triangles, &mut Vec::new()).unwrap();
         assert_eq!(sensor.center, dvec3(160.5, 520.0, 4.5));
-        assert_eq!(
-            (sensor.size, sensor.resolution),
-            ([302.0, 1000.0], [151, 500])
-        );
+        assert_eq!((sensor.size, sensor.resolution), ([302.0, 1000.0], [151, 500]));
     }
 
     #[test]
     fn the_ground_is_not_a_pit_a_basement_or_a_roof() {
         for (parts, expected, warns) in [
             (
-                vec![
-                    floor(100.0, 520.0),
-                    floor(30.0, 512.0),
-                    wall(400.0, 401.0),
-                    floor(110.0, 540.0),
-                ],
+                vec![floor(100.0, 520.0), floor(30.0, 512.0), wall(400.0, 401.0), floor(110.0, 540.0)],
                 520.0,
                 false,
             ),
-            (
-                vec![
-                    floor(20.0, -3.0),
-                    floor(20.0, 0.0),
-                    floor(20.0, 3.0),
-                    wall(-3.0, 3.0),
-                ],
-                0.0,
-                false,
-            ),
-            (
-                vec![floor(100.0, 50.0), wall(49.0, 70.0), floor(20.0, 70.0)],
-                50.0,
-                false,
-            ),
+            (vec![floor(20.0, -3.0), floor(20.0, 0.0), floor(20.0, 3.0), wall(-3.0, 3.0)], 0.0, false),
+            (vec![floor(100.0, 50.0), wall(49.0, 70.0), floor(20.0, 70.0)], 50.0, false),
             (vec![floor(20.0, 30.0), wall(10.0, 30.0)], 10.0, true),
             (vec![wall(2.0, 5.0)], 2.0, true),
         ] {
@@ -230,11 +182,7 @@ mod tests {
 
     #[test]
     fn odd_sizes_suggest_a_setting() {
-        assert!(
-            doubt(dvec3(400.0, 30.0, 300.0))
-                .unwrap()
-                .contains("up = \"y\"")
-        );
+        assert!(doubt(dvec3(400.0, 30.0, 300.0)).unwrap().contains("up = \"y\""));
         assert!(doubt(dvec3(2e4, 1e4, 3e3)).unwrap().contains("`scale`"));
         assert_eq!(doubt(dvec3(400.0, 300.0, 30.0)), None);
     }

@@ -12,10 +12,7 @@ pub(super) const NAME: &str = "city";
 const FOUNDATION: f64 = -0.5;
 
 pub(super) fn source() -> Source {
-    Source {
-        path: NAME.into(),
-        text: include_str!("../../assets/city.toml").into(),
-    }
+    Source { path: NAME.into(), text: include_str!("../../assets/city.toml").into() }
 }
 
 #[derive(Deserialize)]
@@ -94,17 +91,13 @@ fn add_floor(mesh: &mut Mesh, base: &[DVec3], surface: u32) -> Result<()> {
 
 impl Block {
     fn build(&self, mesh: &mut Mesh) -> Result<()> {
-        let [walls, roof] =
-            [&self.walls, &self.roof].map(|name| mesh.add_surface(Surface::named(name)));
+        let [walls, roof] = [&self.walls, &self.roof].map(|name| mesh.add_surface(Surface::named(name)));
         let ring = |inset, z| ring(&self.outline, inset, z);
         let (base, eaves) = (ring(0.0, FOUNDATION), ring(0.0, self.height));
         join(mesh, &base, &eaves, walls)?;
         let mut top = eaves;
         if self.rise > 0.0 {
-            let ridge = ring(
-                self.wing.map_or(self.rise, |wing| wing / 2.0),
-                self.height + self.rise,
-            );
+            let ridge = ring(self.wing.map_or(self.rise, |wing| wing / 2.0), self.height + self.rise);
             join(mesh, &top, &ridge, roof)?;
             top = ridge;
         }
@@ -121,21 +114,18 @@ impl Block {
 
 impl House {
     fn build(&self, mesh: &mut Mesh) -> Result<()> {
-        let [walls, roof] =
-            [&self.walls, &self.roof].map(|name| mesh.add_surface(Surface::named(name)));
+        let [walls, roof] = [&self.walls, &self.roof].map(|name| mesh.add_surface(Surface::named(name)));
         let (center, half) = (DVec2::from(self.at), DVec2::from(self.size) / 2.0);
         let turn = DVec2::from_angle(self.turn.to_radians());
         let point = |x, y, z| (center + turn.rotate(DVec2::new(x, y) * half)).extend(z);
-        let ring =
-            |z| [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| point(x, y, z));
+        let ring = |z| [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| point(x, y, z));
         let (base, eaves) = (ring(FOUNDATION), ring(self.height));
         add_floor(mesh, &base, walls)?;
         join(mesh, &base, &eaves, walls)?;
         let peak = self.height + self.rise;
         if self.spire {
             let apex = center.extend(peak);
-            return (0..4)
-                .try_for_each(|i| mesh.add_polygon(&[eaves[i], eaves[(i + 1) % 4], apex], roof));
+            return (0..4).try_for_each(|i| mesh.add_polygon(&[eaves[i], eaves[(i + 1) % 4], apex], roof));
         }
         let ([a, b, c, d], start, end) = (eaves, point(-1.0, 0.0, peak), point(1.0, 0.0, peak));
         mesh.add_polygon(&[a, b, end, start], roof)?;
@@ -156,23 +146,14 @@ mod tests {
     fn the_city_is_closed_buildings_on_a_ground() {
         let (scene, warnings) = load(super::NAME.as_ref(), &Overrides::default()).unwrap();
         assert_eq!(warnings, [""; 0]);
-        assert_eq!(
-            (scene.frequency, scene.sensor.resolution),
-            (3.5e9, [300, 300])
-        );
+        assert_eq!((scene.frequency, scene.sensor.resolution), (3.5e9, [300, 300]));
         assert!(scene.materials.len() >= 5);
 
         // In a closed, consistently wound solid, each edge is used once in each direction.
         let mut edges = HashSet::new();
         for triangle in &scene.triangles[2..] {
-            let [a, b, c] = triangle
-                .corners
-                .map(|corner| corner.to_array().map(|x| (x + 0.0).to_bits()));
-            assert!(
-                [(a, b), (b, c), (c, a)]
-                    .into_iter()
-                    .all(|edge| edges.insert(edge))
-            );
+            let [a, b, c] = triangle.corners.map(|corner| corner.to_array().map(|x| (x + 0.0).to_bits()));
+            assert!([(a, b), (b, c), (c, a)].into_iter().all(|edge| edges.insert(edge)));
         }
         assert!(edges.iter().all(|&(from, to)| edges.contains(&(to, from))));
     }

@@ -20,11 +20,7 @@ const TABLE: &[(&str, [f64; 2], [f64; 4])] = &[
     ("clear_acrylic", [110.0, 330.0], [2.58, 0.0, 0.0001, 1.6524]),
     ("ceiling_board", [1.0, 100.0], [1.48, 0.0, 0.0011, 1.075]),
     ("ceiling_board", [220.0, 450.0], [1.52, 0.0, 0.0029, 1.029]),
-    (
-        "ceiling_board",
-        [100.0, 400.0],
-        [1.2567, 0.0, 0.00013, 1.454],
-    ),
+    ("ceiling_board", [100.0, 400.0], [1.2567, 0.0, 0.00013, 1.454]),
     ("chipboard", [1.0, 100.0], [2.58, 0.0, 0.0217, 0.78]),
     ("chipboard", [100.0, 200.0], [2.16, 0.0, 0.0023, 1.359]),
     ("plywood", [1.0, 40.0], [2.71, 0.0, 0.33, 0.0]),
@@ -37,11 +33,7 @@ const TABLE: &[(&str, [f64; 2], [f64; 4])] = &[
     ("floorboard", [220.0, 300.0], [5.27, 0.0, 2.22e-17, 7.3413]),
     ("floorboard", [300.0, 400.0], [5.27, 0.0, 0.0003, 2.0298]),
     ("floorboard", [400.0, 450.0], [5.27, 0.0, 49.8726, 0.0]),
-    (
-        "floorboard",
-        [100.0, 400.0],
-        [3.1575, 0.0, 0.001675, 1.32775],
-    ),
+    ("floorboard", [100.0, 400.0], [3.1575, 0.0, 0.001675, 1.32775]),
     ("vinyl_tile", [1.0, 40.0], [3.62, 0.0, 0.0051, 0.8422]),
     ("carpet_tile", [1.0, 40.0], [2.08, 0.0, 0.0009, 0.82]),
     ("asphalt_concrete", [1.0, 40.0], [4.83, 0.0, 0.0108, 1.3969]),
@@ -70,17 +62,11 @@ pub(super) fn properties(name: &str, hertz: f64) -> Option<Properties> {
     let gigahertz = hertz / 1e9;
     // The fits are power laws, so nearness is a ratio. It is 1 inside a range.
     let distance = |[low, high]: [f64; 2]| (low / gigahertz).max(gigahertz / high).max(1.0);
-    let &(_, [low, high], [a, b, c, d]) = TABLE
-        .iter()
-        .filter(|row| row.0 == name)
-        .min_by(|x, y| distance(x.1).total_cmp(&distance(y.1)))?;
+    let &(_, [low, high], [a, b, c, d]) =
+        TABLE.iter().filter(|row| row.0 == name).min_by(|x, y| distance(x.1).total_cmp(&distance(y.1)))?;
     // The recommendation forbids extrapolating the fits for ground.
     let is_ground = name.ends_with("_ground");
-    let f = if is_ground {
-        gigahertz.clamp(low, high)
-    } else {
-        gigahertz
-    };
+    let f = if is_ground { gigahertz.clamp(low, high) } else { gigahertz };
     let warning = (!(low..=high).contains(&gigahertz)).then(|| {
         let remedy = if is_ground {
             format!("its values at {f} GHz")
@@ -89,11 +75,7 @@ pub(super) fn properties(name: &str, hertz: f64) -> Option<Properties> {
         };
         format!("ITU-R P.2040 does not give {name} at {gigahertz} GHz; using {remedy}")
     });
-    Some(Properties {
-        permittivity: a * f.powf(b),
-        conductivity: c * f.powf(d),
-        warning,
-    })
+    Some(Properties { permittivity: a * f.powf(b), conductivity: c * f.powf(d), warning })
 }
 
 #[cfg(test)]
@@ -111,14 +93,8 @@ mod tests {
             ("wet_ground", 10e9, 11.9432, 2.99289),
         ] {
             let found = properties(name, hertz).unwrap();
-            assert!(
-                (found.permittivity / permittivity - 1.0).abs() < 1e-4,
-                "{name}: {found:?}"
-            );
-            assert!(
-                (found.conductivity / conductivity - 1.0).abs() < 1e-4,
-                "{name}: {found:?}"
-            );
+            assert!((found.permittivity / permittivity - 1.0).abs() < 1e-4, "{name}: {found:?}");
+            assert!((found.conductivity / conductivity - 1.0).abs() < 1e-4, "{name}: {found:?}");
             assert_eq!(found.warning, None);
         }
     }
@@ -126,10 +102,7 @@ mod tests {
     #[test]
     fn the_nearest_range_is_extended() {
         let brick = properties("brick", 60e9).unwrap();
-        assert_eq!(
-            (brick.permittivity, brick.conductivity),
-            (3.91, 0.0238 * 60f64.powf(0.16))
-        );
+        assert_eq!((brick.permittivity, brick.conductivity), (3.91, 0.0238 * 60f64.powf(0.16)));
         assert_eq!(
             brick.warning.unwrap(),
             "ITU-R P.2040 does not give brick at 60 GHz; using its formula for 1 to 40 GHz"
@@ -142,11 +115,6 @@ mod tests {
         let [inside, outside] = [10e9, 30e9].map(|hertz| properties("wet_ground", hertz).unwrap());
         assert_eq!(outside.permittivity, inside.permittivity);
         assert_eq!(outside.conductivity, inside.conductivity);
-        assert!(
-            outside
-                .warning
-                .unwrap()
-                .ends_with("using its values at 10 GHz")
-        );
+        assert!(outside.warning.unwrap().ends_with("using its values at 10 GHz"));
     }
 }

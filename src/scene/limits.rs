@@ -34,10 +34,7 @@ pub(super) fn coordinate(metres: f64) -> Result<f64> {
 }
 
 fn length(metres: f64, most: f64) -> Result<f64> {
-    ensure!(
-        (MIN_LENGTH..=most).contains(&metres),
-        "must be from 1 nm to {most:e} m, but it is {metres:?} m"
-    );
+    ensure!((MIN_LENGTH..=most).contains(&metres), "must be from 1 nm to {most:e} m, but it is {metres:?} m");
     Ok(metres)
 }
 
@@ -55,10 +52,7 @@ pub(super) fn samples(count: u64) -> Result<u64> {
 }
 
 pub(super) fn max_depth(depth: u64) -> Result<u32> {
-    ensure!(
-        depth <= MAX_DEPTH.into(),
-        "must be at most {MAX_DEPTH}, but it is {depth}"
-    );
+    ensure!(depth <= MAX_DEPTH.into(), "must be at most {MAX_DEPTH}, but it is {depth}");
     Ok(depth as u32)
 }
 

@@ -28,7 +28,9 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
 
     // What is cheap to check comes before any model is read.
     let frequency = file.frequency.with_context(|| {
-        format!("{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use --frequency")
+        format!(
+            "{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use --frequency"
+        )
     })?;
     if file.transmitters.is_empty() {
         match origin {
@@ -53,11 +55,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         );
         warnings.append(&mut mesh.warnings);
         replacement.material = material.or(replacement.material);
-        triangles.extend(
-            palette
-                .paint(mesh, replacement)
-                .with_context(|| name.clone())?,
-        );
+        triangles.extend(palette.paint(mesh, replacement).with_context(|| name.clone())?);
         Ok(())
     };
     if let Origin::City = origin {
@@ -70,9 +68,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         });
         add(mesh?, geometry.replacement)?;
     }
-    let materials = palette
-        .finish(&mut warnings)
-        .with_context(|| name.clone())?;
+    let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
 
     let mut sensor = match file.sensor {
         Some(sensor) => sensor,
@@ -81,9 +77,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
     sensor.resolution = overrides.resolution.unwrap_or(sensor.resolution);
     limits::layers(file.transmitters.len(), sensor.resolution).with_context(|| name.clone())?;
     let scene = Scene {
-        name: path
-            .file_name()
-            .map_or(name, |name| name.display().to_string()),
+        name: path.file_name().map_or(name, |name| name.display().to_string()),
         frequency,
         triangles,
         materials,
@@ -98,10 +92,7 @@ fn open(path: &Path) -> Result<(Origin, SceneFile)> {
     if path == Path::new(city::NAME) {
         return Ok((Origin::City, SceneFile::parse(&city::source())?));
     }
-    if path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-    {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
         let source = Source::read(path)?;
         let file = SceneFile::parse(&source)?;
         return Ok((Origin::File(source), file));
@@ -116,10 +107,7 @@ fn open(path: &Path) -> Result<(Origin, SceneFile)> {
     ensure!(path.try_exists().unwrap_or(true), "{name}: no such file");
     let file = SceneFile {
         frequency: Some(BARE_MODEL_FREQUENCY),
-        geometry: vec![Geometry {
-            path: path.to_owned(),
-            ..Geometry::default()
-        }],
+        geometry: vec![Geometry { path: path.to_owned(), ..Geometry::default() }],
         ..SceneFile::default()
     };
     Ok((Origin::BareModel, file))
@@ -127,36 +115,19 @@ fn open(path: &Path) -> Result<(Origin, SceneFile)> {
 
 /// Checks the overrides and writes them into `file`. Returns the material of all geometry.
 fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>> {
-    fn checked<T, U>(
-        name: &str,
-        value: Option<T>,
-        check: impl Fn(T) -> Result<U>,
-    ) -> Result<Option<U>> {
-        value
-            .map(check)
-            .transpose()
-            .map_err(|fault| anyhow!("{name} {fault}"))
+    fn checked<T, U>(name: &str, value: Option<T>, check: impl Fn(T) -> Result<U>) -> Result<Option<U>> {
+        value.map(check).transpose().map_err(|fault| anyhow!("{name} {fault}"))
     }
 
-    file.frequency =
-        checked("the frequency", overrides.frequency, limits::frequency)?.or(file.frequency);
+    file.frequency = checked("the frequency", overrides.frequency, limits::frequency)?.or(file.frequency);
     for &coordinate in overrides.transmitters.as_flattened() {
-        checked(
-            "a transmitter's coordinate",
-            Some(coordinate),
-            limits::coordinate,
-        )?;
+        checked("a transmitter's coordinate", Some(coordinate), limits::coordinate)?;
     }
     if !overrides.transmitters.is_empty() {
-        let positions = overrides
-            .transmitters
-            .iter()
-            .map(|&position| position.into());
+        let positions = overrides.transmitters.iter().map(|&position| position.into());
         file.transmitters = positions.map(Transmitter::isotropic).collect();
     }
-    checked("the resolution", overrides.resolution, |cells| {
-        limits::resolution(cells.map(u64::from))
-    })?;
+    checked("the resolution", overrides.resolution, |cells| limits::resolution(cells.map(u64::from)))?;
 
     let settings = &mut file.settings;
     if let Some(limit) = overrides.time_limit {
@@ -165,11 +136,7 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>>
         settings.samples = u64::MAX;
     }
     let samples = checked("the number of samples", overrides.samples, limits::samples)?;
-    let max_depth = checked(
-        "the maximum depth",
-        overrides.max_depth.map(u64::from),
-        limits::max_depth,
-    )?;
+    let max_depth = checked("the maximum depth", overrides.max_depth.map(u64::from), limits::max_depth)?;
     let beam_size = checked("the beam size", overrides.beam_size, limits::beam_size)?;
     settings.samples = samples.unwrap_or(settings.samples);
     settings.max_depth = max_depth.unwrap_or(settings.max_depth);
@@ -178,21 +145,13 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>>
     settings.seed = overrides.seed.unwrap_or(settings.seed);
     settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
 
-    checked(
-        "the material option",
-        overrides.material.as_deref(),
-        Builtin::parse,
-    )
+    checked("the material option", overrides.material.as_deref(), Builtin::parse)
 }
 
 /// The model in metres, with z up.
 fn read_model(geometry: &Geometry) -> Result<Mesh> {
     let mut mesh = import::read(&geometry.path)?;
-    let usual = if Format::of(&geometry.path) == Some(Format::Gltf) {
-        Up::Y
-    } else {
-        Up::Z
-    };
+    let usual = if Format::of(&geometry.path) == Some(Format::Gltf) { Up::Y } else { Up::Z };
     let axes = match geometry.up.unwrap_or(usual) {
         // The inverse of what Blender does on export.
         Up::Y => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),

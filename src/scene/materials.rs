@@ -40,19 +40,13 @@ impl Builtin {
 
     fn find(name: &str) -> Option<Self> {
         let plain = Self::plain(name);
-        Self::names()
-            .into_iter()
-            .find(|&known| known == plain)
-            .map(Self)
+        Self::names().into_iter().find(|&known| known == plain).map(Self)
     }
 
     /// What an unknown name such as `concret` or `Red Brick` may stand for.
     fn guess(name: &str) -> Option<&'static str> {
         let (plain, names) = (Self::plain(name), Self::names());
-        let within = names
-            .iter()
-            .copied()
-            .filter(|&known| known != "black" && plain.contains(known));
+        let within = names.iter().copied().filter(|&known| known != "black" && plain.contains(known));
         super::file::closest(&plain, &names).or(within.max_by_key(|known| known.len()))
     }
 
@@ -63,10 +57,7 @@ impl Builtin {
         }
         match Self::guess(name) {
             Some(guess) => bail!("names the unknown material `{name}`; did you mean `{guess}`?"),
-            None => bail!(
-                "names the unknown material `{name}`; use one of {}",
-                Self::names().join(", ")
-            ),
+            None => bail!("names the unknown material `{name}`; use one of {}", Self::names().join(", ")),
         }
     }
 }
@@ -92,11 +83,7 @@ pub(super) struct Palette {
 
 impl Palette {
     pub fn new(frequency: f64, aliases: HashMap<String, Builtin>) -> Self {
-        Self {
-            frequency,
-            aliases,
-            ..Self::default()
-        }
+        Self { frequency, aliases, ..Self::default() }
     }
 
     /// The mesh's triangles. Their materials are valid only if `finish` succeeds.
@@ -109,38 +96,20 @@ impl Palette {
                 Some(index) => index,
                 None => *indices[surface].insert(self.index(&mesh.surfaces[surface], replacement)?),
             };
-            Ok(Triangle {
-                corners: face.corners,
-                material,
-            })
+            Ok(Triangle { corners: face.corners, material })
         };
         mesh.faces.into_iter().map(paint).collect()
     }
 
     fn index(&mut self, surface: &Surface, replacement: Replacement) -> Result<u32> {
-        let thickness = replacement
-            .thickness
-            .or(surface.thickness)
-            .unwrap_or(DEFAULT_THICKNESS);
+        let thickness = replacement.thickness.or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
         let material = match (replacement.material, &surface.substance) {
             (Some(builtin), _) => self.evaluate(builtin, thickness),
-            (
-                None,
-                &Substance::Measured {
-                    permittivity,
-                    conductivity,
-                },
-            ) => Material::Slab {
-                permittivity,
-                conductivity,
-                thickness,
-            },
+            (None, &Substance::Measured { permittivity, conductivity }) => {
+                Material::Slab { permittivity, conductivity, thickness }
+            }
             (None, Substance::Named(name)) => {
-                let builtin = self
-                    .aliases
-                    .get(name)
-                    .copied()
-                    .or_else(|| Builtin::find(name));
+                let builtin = self.aliases.get(name).copied().or_else(|| Builtin::find(name));
                 let Some(builtin) = builtin else {
                     self.unknown.insert(name.clone());
                     return Ok(0);
@@ -169,17 +138,9 @@ impl Palette {
 
     fn evaluate(&mut self, Builtin(name): Builtin, thickness: f64) -> Material {
         match itu::properties(name, self.frequency) {
-            Some(itu::Properties {
-                permittivity,
-                conductivity,
-                warning,
-            }) => {
+            Some(itu::Properties { permittivity, conductivity, warning }) => {
                 self.warnings.extend(warning);
-                Material::Slab {
-                    permittivity,
-                    conductivity,
-                    thickness,
-                }
+                Material::Slab { permittivity, conductivity, thickness }
             }
             None if name == "black" => Material::Black,
             None => Material::Conductor,
@@ -228,22 +189,9 @@ mod tests {
 
     #[test]
     fn exported_spellings_are_one_material_with_one_warning() {
-        let names = [
-            "brick",
-            "itu_brick",
-            "mat-itu_brick",
-            "ITU-Brick.001",
-            "mat-brick.001.002",
-        ];
+        let names = ["brick", "itu_brick", "mat-itu_brick", "ITU-Brick.001", "mat-brick.001.002"];
         let (materials, warnings) = paint(names.map(Surface::named)).unwrap();
-        assert!(matches!(
-            materials[..],
-            [Material::Slab {
-                permittivity: 3.91,
-                thickness: 0.1,
-                ..
-            }]
-        ));
+        assert!(matches!(materials[..], [Material::Slab { permittivity: 3.91, thickness: 0.1, .. }]));
         assert_eq!(warnings.len(), 1);
         let (materials, _) = paint(["PEC", "black"].map(Surface::named)).unwrap();
         assert_eq!(materials, [Material::Conductor, Material::Black]);
@@ -260,10 +208,8 @@ mod tests {
     #[test]
     fn the_table_is_bounded() {
         let slabs = |count| {
-            (1..=count).map(|i: u32| Surface {
-                thickness: Some(f64::from(i) / 1e3),
-                ..Surface::named("wood")
-            })
+            (1..=count)
+                .map(|i: u32| Surface { thickness: Some(f64::from(i) / 1e3), ..Surface::named("wood") })
         };
         assert_eq!(paint(slabs(1024)).unwrap().0.len(), 1024);
         assert_fails(paint(slabs(1025)), "more than 1024 distinct materials");

@@ -138,11 +138,7 @@ pub(crate) enum Material {
     /// Absorbs all that strikes it.
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab {
-        permittivity: f64,
-        conductivity: f64,
-        thickness: f64,
-    },
+    Slab { permittivity: f64, conductivity: f64, thickness: f64 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,9 +9,7 @@ use crate::{Error, Result};
 pub fn parse_frequency(text: &str) -> Result<f64> {
     let hertz = Dimension::Frequency.parse(text).map_err(Error::input)?;
     if hertz <= 0.0 {
-        return Err(Error::input(format!(
-            "a frequency must be above zero, but it is `{text}`"
-        )));
+        return Err(Error::input(format!("a frequency must be above zero, but it is `{text}`")));
     }
     Ok(hertz)
 }
@@ -23,10 +21,7 @@ pub fn parse_length(text: &str) -> Result<f64> {
 
 /// Reads a time above zero such as `30s` or `5min`. A bare number is in seconds.
 pub fn parse_duration(text: &str) -> Result<Duration> {
-    Dimension::Time
-        .parse(text)
-        .and_then(duration)
-        .map_err(Error::input)
+    Dimension::Time.parse(text).and_then(duration).map_err(Error::input)
 }
 
 /// Longer than any run, and short enough to add to an `Instant` without overflow.
@@ -36,9 +31,7 @@ pub(super) fn duration(seconds: f64) -> std::result::Result<Duration, String> {
     if (1e-9..=MAX_SECONDS).contains(&seconds) {
         Ok(Duration::from_secs_f64(seconds))
     } else {
-        Err(format!(
-            "a time must be above zero and at most {MAX_SECONDS:e} s, but it is {seconds:?} s"
-        ))
+        Err(format!("a time must be above zero and at most {MAX_SECONDS:e} s, but it is {seconds:?} s"))
     }
 }
 
@@ -125,11 +118,7 @@ impl Dimension {
                 choices()
             ));
         };
-        let ratio = if unit.is_empty() {
-            Some((1.0, 1.0))
-        } else {
-            self.ratio(unit)
-        };
+        let ratio = if unit.is_empty() { Some((1.0, 1.0)) } else { self.ratio(unit) };
         let Some((times, over)) = ratio else {
             let fault = match Self::ALL.iter().find(|other| other.ratio(unit).is_some()) {
                 Some(other) => format!("`{text}` is {}", other.noun()),
@@ -138,11 +127,7 @@ impl Dimension {
             return Err(format!("{fault}, but {noun} is needed: use {}", choices()));
         };
         let value = value * times / over;
-        if value.is_finite() {
-            Ok(value)
-        } else {
-            Err(format!("`{text}` is too large"))
-        }
+        if value.is_finite() { Ok(value) } else { Err(format!("`{text}` is too large")) }
     }
 }
 
@@ -155,13 +140,9 @@ mod tests {
         for text in ["3.5GHz", " 3.5 ghz ", "3500MHz", "3.5e9", "3.5e6kHz"] {
             assert_eq!(parse_frequency(text).unwrap(), 3.5e9, "{text}");
         }
-        for (text, metres) in [
-            ("532nm", 532e-9),
-            ("-20cm", -0.2),
-            ("5µm", 5e-6),
-            ("10ft", 3.048),
-            ("8.5", 8.5),
-        ] {
+        for (text, metres) in
+            [("532nm", 532e-9), ("-20cm", -0.2), ("5µm", 5e-6), ("10ft", 3.048), ("8.5", 8.5)]
+        {
             assert_eq!(parse_length(text).unwrap(), metres, "{text}");
         }
         assert_eq!(parse_duration("1.5min").unwrap(), Duration::from_secs(90));

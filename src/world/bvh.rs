@@ -32,7 +32,8 @@ pub(crate) fn build<const N: usize>(items: impl Iterator<Item = [Vec3; N]>) -> V
     }
 
     // Pre-splitting stays off: a cone would collect a split item twice.
-    let settings = BvhBuildParams { max_prims_per_leaf: 1, pre_split: false, ..BvhBuildParams::medium_build() };
+    let settings =
+        BvhBuildParams { max_prims_per_leaf: 1, pre_split: false, ..BvhBuildParams::medium_build() };
     let tree = build_bvh2(&boxes, settings, &mut Duration::default());
     let mut nodes = Vec::with_capacity(tree.nodes.len());
     let mut pending = vec![0];

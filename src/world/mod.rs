@@ -33,7 +33,8 @@ impl World {
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
         let topology = topology::analyse(&scene.triangles, scene.wavelength());
 
-        let (planes, faces): (Vec<_>, Vec<_>) = topology.faces.iter().map(|face| triangle(face, origin)).unzip();
+        let (planes, faces): (Vec<_>, Vec<_>) =
+            topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
         let (triangle_tree, edge_tree) = rayon::join(
             || bvh::build(faces.iter().map(|face| [face.a, face.b, face.c])),

@@ -56,10 +56,7 @@ fn assert_refused(folder: &Folder, line: &str, words: &[&str]) {
     let run = folder.run(line);
     assert_eq!(run.status, Some(2), "{line}: {run:?}");
     assert!(run.stderr.starts_with("error: "), "{line}: {run:?}");
-    let messages = run
-        .stderr
-        .lines()
-        .filter(|text| text.starts_with("error: "));
+    let messages = run.stderr.lines().filter(|text| text.starts_with("error: "));
     assert_eq!(messages.count(), 1, "{line}: {run:?}");
     for word in words {
         assert!(run.stderr.contains(word), "{line}: no `{word}` in {run:?}");
@@ -81,48 +78,28 @@ fn a_missing_mesh_is_refused() {
 
 #[test]
 fn an_unknown_key_is_refused() {
-    assert_scene_refused(
-        &SCENE.replace("samples", "smaples"),
-        WALL,
-        &["scene.toml", "smaples"],
-    );
+    assert_scene_refused(&SCENE.replace("samples", "smaples"), WALL, &["scene.toml", "smaples"]);
 }
 
 #[test]
 fn an_unknown_material_is_refused() {
-    assert_scene_refused(
-        &SCENE.replace("concrete", "cheese"),
-        WALL,
-        &["scene.toml", "cheese"],
-    );
+    assert_scene_refused(&SCENE.replace("concrete", "cheese"), WALL, &["scene.toml", "cheese"]);
 }
 
 #[test]
 fn a_wrong_unit_is_refused() {
-    assert_scene_refused(
-        &SCENE.replace("3.5GHz", "3.5km"),
-        WALL,
-        &["scene.toml", "km"],
-    );
+    assert_scene_refused(&SCENE.replace("3.5GHz", "3.5km"), WALL, &["scene.toml", "km"]);
 }
 
 #[test]
 fn a_nan_vertex_is_refused() {
-    assert_scene_refused(
-        SCENE,
-        &WALL.replace("0 5 8", "0 nan 8"),
-        &["wall.ply", "vertex"],
-    );
+    assert_scene_refused(SCENE, &WALL.replace("0 5 8", "0 nan 8"), &["wall.ply", "vertex"]);
 }
 
 #[test]
 fn truncated_files_are_refused() {
     assert_scene_refused(SCENE, &WALL[..WALL.len() - 12], &["wall.ply"]);
-    assert_scene_refused(
-        &SCENE[..SCENE.find("30.0]").unwrap()],
-        WALL,
-        &["scene.toml"],
-    );
+    assert_scene_refused(&SCENE[..SCENE.find("30.0]").unwrap()], WALL, &["scene.toml"]);
 }
 
 #[test]
@@ -143,21 +120,14 @@ fn bad_outputs_are_refused_before_the_scene_is_read() {
         ("-o maps.png", ["maps.png", "folder"]),
         ("-o new.png/", ["new.png", "folder"]),
         ("-o maps.png/../good.npy", ["good.npy", "twice"]),
-        (
-            "--stats nowhere/run.json",
-            ["nowhere/run.json", "does not exist"],
-        ),
+        ("--stats nowhere/run.json", ["nowhere/run.json", "does not exist"]),
         ("--stats run.txt", ["run.txt", ".json"]),
         // Not even root can create a file there.
         #[cfg(target_os = "linux")]
         ("-o /proc/x.npy", ["/proc/x.npy", "cannot write"]),
     ];
     for (flags, words) in cases {
-        assert_refused(
-            &folder,
-            &format!("gone.toml --offline -o good.npy {flags}"),
-            &words,
-        );
+        assert_refused(&folder, &format!("gone.toml --offline -o good.npy {flags}"), &words);
     }
 }
 
@@ -177,11 +147,7 @@ fn bad_flag_values_are_refused() {
         ("--max-depth 100000", "depth"),
     ];
     for (flags, word) in cases {
-        assert_refused(
-            &folder,
-            &format!("scene.toml --offline -o map.npy {flags}"),
-            &[word],
-        );
+        assert_refused(&folder, &format!("scene.toml --offline -o map.npy {flags}"), &[word]);
     }
 }
 
@@ -201,29 +167,15 @@ fn every_output_is_written() {
     let run = folder.run(line).succeeded();
     assert_eq!(run.stdout, "");
     assert!(run.stderr.starts_with("back end: cpu"), "{run:?}");
-    assert!(
-        run.stderr
-            .ends_with("wrote map.npy, map.exr, map.png, s.json\n"),
-        "{run:?}"
-    );
-    let names = [
-        "map.exr",
-        "map.npy",
-        "map.png",
-        "s.json",
-        "scene.toml",
-        "wall.ply",
-    ];
+    assert!(run.stderr.ends_with("wrote map.npy, map.exr, map.png, s.json\n"), "{run:?}");
+    let names = ["map.exr", "map.npy", "map.png", "s.json", "scene.toml", "wall.ply"];
     assert_eq!(Vec::from_iter(folder.names()), names);
 
     let map = Array::read(folder.path("map.npy"));
     assert_eq!(map.shape, [1, 6, 8]);
     assert!(map.values.iter().any(|&gain| gain > 0.0));
     let exr = exr::prelude::read_first_flat_layer_from_file(folder.path("map.exr")).unwrap();
-    let from_top: Vec<_> = exr.layer_data.channel_data.list[0]
-        .sample_data
-        .values_as_f32()
-        .collect();
+    let from_top: Vec<_> = exr.layer_data.channel_data.list[0].sample_data.values_as_f32().collect();
     assert!(from_top.chunks(8).rev().eq(map.values.chunks(8)));
     assert!(image::open(folder.path("map.png")).unwrap().width() > 1000);
 }
@@ -231,9 +183,7 @@ fn every_output_is_written() {
 #[test]
 fn statistics_describe_the_run() {
     let folder = folder_with(SCENE, WALL);
-    folder
-        .run("scene.toml --offline --backend cpu --stats run.json")
-        .succeeded();
+    folder.run("scene.toml --offline --backend cpu --stats run.json").succeeded();
     let stats = folder.json("run.json");
     assert_eq!(stats["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(stats["mode"], "wave");
@@ -242,23 +192,12 @@ fn statistics_describe_the_run() {
     assert_eq!(stats["backend"], "cpu");
     assert_ne!(stats["device"].as_str().unwrap(), "");
     assert_eq!(stats["samples"], 2000);
-    for key in [
-        "trace_seconds",
-        "samples_per_millisecond",
-        "segments",
-        "edges",
-    ] {
+    for key in ["trace_seconds", "samples_per_millisecond", "segments", "edges"] {
         assert!(stats[key].as_f64().unwrap() > 0.0, "{key} in {stats}");
     }
     for key in ["cone_area_m2", "triangles_per_cone"] {
-        assert!(
-            stats[key]["mean"].as_f64().unwrap() > 0.0,
-            "{key} in {stats}"
-        );
-        assert!(
-            stats[key]["standard_deviation"].is_f64(),
-            "{key} in {stats}"
-        );
+        assert!(stats[key]["mean"].as_f64().unwrap() > 0.0, "{key} in {stats}");
+        assert!(stats[key]["standard_deviation"].is_f64(), "{key} in {stats}");
     }
 }
 
@@ -278,9 +217,7 @@ fn flags_override_the_file() {
 #[test]
 fn the_default_scene_is_the_city_and_quiet_says_nothing() {
     let folder = Folder::new();
-    let run = folder
-        .run("--offline --quiet --samples 1k --stats run.json")
-        .succeeded();
+    let run = folder.run("--offline --quiet --samples 1k --stats run.json").succeeded();
     assert_eq!(run.stderr, "");
     assert_eq!(folder.json("run.json")["scene"], "city");
 }

@@ -34,9 +34,7 @@ impl Folder {
     /// The names of all that the folder holds, hidden files included.
     pub fn names(&self) -> BTreeSet<String> {
         let entries = fs::read_dir(self.0.path()).unwrap();
-        entries
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect()
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
     }
 
     /// Runs the binary here, with `line` split at white space as its arguments.
@@ -55,9 +53,7 @@ impl Folder {
     #[track_caller]
     pub fn render(&self, scene: impl AsRef<Path>, flags: &str) -> Array {
         let mut command = self.command();
-        command
-            .arg(scene.as_ref())
-            .args(["--offline", "-o", "render.npy"]);
+        command.arg(scene.as_ref()).args(["--offline", "-o", "render.npy"]);
         Run::of(command.args(flags.split_whitespace())).succeeded();
         Array::read(self.path("render.npy"))
     }
@@ -101,32 +97,18 @@ impl Array {
     pub fn read(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
         let bytes = fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
-        let rest = bytes
-            .strip_prefix(b"\x93NUMPY\x01\x00")
-            .expect("a .npy file of version 1.0");
+        let rest = bytes.strip_prefix(b"\x93NUMPY\x01\x00").expect("a .npy file of version 1.0");
         let (length, rest) = rest.split_first_chunk().unwrap();
         let (header, data) = rest.split_at(usize::from(u16::from_le_bytes(*length)));
         let header = str::from_utf8(header).unwrap();
-        assert!(
-            header.contains("'descr': '<f4', 'fortran_order': False"),
-            "{header}"
-        );
+        assert!(header.contains("'descr': '<f4', 'fortran_order': False"), "{header}");
 
         let sizes = header.split(['(', ')']).nth(1).unwrap().split(',');
         let sizes: Vec<usize> = sizes.map(|size| size.trim().parse().unwrap()).collect();
-        assert_eq!(
-            data.len(),
-            sizes.iter().product::<usize>() * size_of::<f32>()
-        );
+        assert_eq!(data.len(), sizes.iter().product::<usize>() * size_of::<f32>());
         Self {
             shape: sizes.try_into().expect("three dimensions"),
-            values: data
-                .as_chunks()
-                .0
-                .iter()
-                .copied()
-                .map(f32::from_le_bytes)
-                .collect(),
+            values: data.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect(),
         }
     }
 }

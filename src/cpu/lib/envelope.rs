@@ -104,12 +104,15 @@ impl Cone {
         let tilt = Vec2::new(normal.dot(x), normal.dot(y));
         let upward = (tilt.x * x + tilt.y * y) / tilt.length().max(1e-12);
         let extreme = |sign: f32| {
-            let [a, b] = [near, far].map(|z| self.origin + z * self.direction + sign * self.radius_at(z) * upward);
+            let [a, b] =
+                [near, far].map(|z| self.origin + z * self.direction + sign * self.radius_at(z) * upward);
             if sign * normal.dot(b - a) > 0.0 { b } else { a }
         };
         let (bottom, top) = (extreme(-1.0), extreme(1.0));
         let (below, above) = (height(planes.surface, bottom), height(planes.surface, top));
-        below <= 0.0 && above >= 0.0 && encloses(planes, bottom.lerp(top, below / (below - above).min(-1e-20)), 0.0)
+        below <= 0.0
+            && above >= 0.0
+            && encloses(planes, bottom.lerp(top, below / (below - above).min(-1e-20)), 0.0)
     }
 }
 
@@ -152,16 +155,17 @@ impl<'a> Traversal<'a> {
 
     /// A separating-axis test on the cone's own axes and on the world's.
     fn overlaps(&self, node: &Node, near: f32, far: f32) -> bool {
-        let (offset, half) = (Vec3A::from(node.center) - Vec3A::from(self.cone.origin), Vec3A::from(node.half));
+        let (offset, half) =
+            (Vec3A::from(node.center) - Vec3A::from(self.cone.origin), Vec3A::from(node.half));
         let (middle, spread) = (self.to_local * offset, self.reach * half);
         let (first, last) = (near.max(middle.z - spread.z), far.min(middle.z + spread.z));
         let radius = self.cone.radius_at(last);
         let gap = middle.abs() - spread;
         let direction = Vec3A::from(self.cone.direction);
-        let apart = (offset - 0.5 * (first + last) * direction).abs() - half - 0.5 * (last - first) * direction.abs();
-        (first <= last)
-            & (gap.x.max(gap.y) <= radius)
-            & apart.cmple(Vec3A::splat(radius)).all()
-            && height(self.plane, node.center).abs() <= node.half.dot(self.plane.truncate().abs()) + self.margin
+        let apart =
+            (offset - 0.5 * (first + last) * direction).abs() - half - 0.5 * (last - first) * direction.abs();
+        (first <= last) & (gap.x.max(gap.y) <= radius) & apart.cmple(Vec3A::splat(radius)).all()
+            && height(self.plane, node.center).abs()
+                <= node.half.dot(self.plane.truncate().abs()) + self.margin
     }
 }

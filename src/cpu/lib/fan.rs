@@ -69,7 +69,8 @@ impl Fan {
 /// The range of open azimuths that the sensor spans, or all of them if that is no help.
 fn sensor_azimuths(wedge: &Wedge, point: Vec3, sensor: &Sensor) -> Vec2 {
     let middle = wedge.section(sensor.center - point);
-    let (right, up) = (wedge.section(sensor.right * sensor.half_size.x), wedge.section(sensor.up * sensor.half_size.y));
+    let (right, up) =
+        (wedge.section(sensor.right * sensor.half_size.x), wedge.section(sensor.up * sensor.half_size.y));
     let (mut low, mut high) = (0.0f32, 0.0f32);
     for corner in [right + up, right - up, up - right, -right - up] {
         let turn = middle.perp_dot(corner).atan2(middle.dot(middle + corner) - 1e-20);

@@ -53,7 +53,8 @@ impl Front {
 
     /// The direction of the ray that runs `offset` beside the central one.
     pub fn ray_at(&self, central: Vec3, offset: Vec3) -> Vec3 {
-        (central + offset.dot(self.u) / self.radius_u * self.u + offset.dot(self.v) / self.radius_v * self.v).normalize()
+        (central + offset.dot(self.u) / self.radius_u * self.u + offset.dot(self.v) / self.radius_v * self.v)
+            .normalize()
     }
 
     /// The direction at the antenna of a ray that, after only mirrors, runs along `ray`.

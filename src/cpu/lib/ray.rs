@@ -112,7 +112,8 @@ impl Ray {
                 match [left, right].map(|child| self.enters(&tree[child], best.distance)) {
                     [None, None] => {}
                     [Some(a), Some(b)] => {
-                        (index, stack[held]) = if a <= b { (left, (right as u32, b)) } else { (right, (left as u32, a)) };
+                        (index, stack[held]) =
+                            if a <= b { (left, (right as u32, b)) } else { (right, (left as u32, a)) };
                         held += 1;
                         continue;
                     }

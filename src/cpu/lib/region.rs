@@ -9,7 +9,10 @@ use super::ray::{Ray, height, plane_through};
 use super::utd::Passage;
 use super::wedge::{NEAR_FIELD, flush};
 use crate::cpu::Context;
-use crate::layout::{Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, Params, Path, Region, Route, Walk, Wedge};
+use crate::layout::{
+    Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, Params, Path, Region, Route, Walk,
+    Wedge,
+};
 
 /// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
 /// any map, and a passing ray's are then under ±0.2 dB.
@@ -42,7 +45,14 @@ impl Route {
         // |a + d| − |a| = d·(d + 2a) / (|a + d| + |a|), which does not cancel.
         let excess = offset.dot(offset - 2.0 * self.source()) / (back + self.back)
             + offset.dot(offset - 2.0 * self.target()) / (onward + self.onward);
-        Detour { point: self.pivot + offset, arriving: from_source / back, leaving: to_target / onward, back, onward, excess }
+        Detour {
+            point: self.pivot + offset,
+            arriving: from_source / back,
+            leaving: to_target / onward,
+            back,
+            onward,
+            excess,
+        }
     }
 
     /// The reflection in `plane`, if the source and the target are clear of it on one side.
@@ -86,7 +96,8 @@ impl Walk {
         let scan = &self.scan;
         detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
             && scan.cone.contains(detour.point)
-            && height(scan.entry, detour.point).min(height(scan.exit, detour.point)) > flush(params, detour.point)
+            && height(scan.entry, detour.point).min(height(scan.exit, detour.point))
+                > flush(params, detour.point)
     }
 
     /// The route as an edge sees it, with a point source in place of an astigmatic front.
@@ -96,7 +107,10 @@ impl Walk {
             return route;
         }
         if self.scan.own == OWN_PASSING {
-            let depth = wedge.approach(route.pivot, route.incoming).x.clamp(0.001 * route.onward, 0.999 * route.onward);
+            let depth = wedge
+                .approach(route.pivot, route.incoming)
+                .x
+                .clamp(0.001 * route.onward, 0.999 * route.onward);
             route.pivot += depth * route.incoming;
             route.onward -= depth;
         }
@@ -109,13 +123,15 @@ impl Walk {
     pub fn edge_term(&self, params: &Params, wedge: &Wedge) -> Option<EdgeTerm> {
         let (scan, route) = (&self.scan, self.route_for(wedge));
         let anchor = wedge.anchor - route.pivot;
-        let (foot, foot_along) = (anchor.reject_from_normalized(wedge.direction), -anchor.dot(wedge.direction));
+        let (foot, foot_along) =
+            (anchor.reject_from_normalized(wedge.direction), -anchor.dot(wedge.direction));
         let (source, target) = (route.source() - foot, route.target() - foot);
         let (source_apart, target_apart) = (wedge.section(source).length(), wedge.section(target).length());
         if source_apart < NEAR_FIELD * params.wavelength || target_apart < 1e-3 * params.wavelength {
             return None;
         }
-        let along = (source * target_apart + target * source_apart).dot(wedge.direction) / (source_apart + target_apart);
+        let along = (source * target_apart + target * source_apart).dot(wedge.direction)
+            / (source_apart + target_apart);
         if !wedge.holds(foot_along + along) {
             return None;
         }
@@ -142,7 +158,8 @@ impl Walk {
         let incidence = wedge.incidence(source, scan.cone.direction, tolerance)?;
         let azimuth = wedge.azimuth(target);
         let distance = detour.back * detour.onward / (detour.back + detour.onward);
-        let passage = Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
+        let passage =
+            Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
         let depth = (detour.point - scan.cone.origin).dot(scan.cone.direction);
         (azimuth <= wedge.angle).then_some(EdgeTerm { route, detour, passage, depth })
     }
@@ -169,9 +186,9 @@ impl Walk {
     pub fn unblocked(&self, context: &Context, point: Vec3, detour: &Detour) -> bool {
         let cone = &self.scan.cone;
         let length = 2.0 * cone.radius_at((point - cone.origin).dot(cone.direction));
-        [-detour.arriving, detour.leaving]
-            .into_iter()
-            .all(|direction| !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length)))
+        [-detour.arriving, detour.leaving].into_iter().all(|direction| {
+            !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length))
+        })
     }
 
     /// Notes the wedge's faces that may reflect to the target: D jumps where their reflection does.
@@ -180,11 +197,14 @@ impl Walk {
     pub fn name_facets(&mut self, params: &Params, wedge: &Wedge, point: Vec3) {
         for side in 0..2 {
             let (normal, facet) = (wedge.normal(side), wedge.facets[side]);
-            let own = self.scan.own == OWN_REFLECTED && normal.dot(self.scan.planes[0].truncate()).abs() > 0.999;
+            let own =
+                self.scan.own == OWN_REFLECTED && normal.dot(self.scan.planes[0].truncate()).abs() > 0.999;
             if own || self.region.names(facet) {
                 continue;
             }
-            let Some(detour) = self.region.route.bounce(params, plane_through(point, normal)) else { continue };
+            let Some(detour) = self.region.route.bounce(params, plane_through(point, normal)) else {
+                continue;
+            };
             let (inward, margin) = ((detour.point - point).dot(wedge.tangent(side)), flush(params, point));
             if inward > -margin && inward < wedge.tangents[side].w + margin && self.admits(params, &detour) {
                 if self.region.facet_count < NAMED_FACETS {
@@ -207,7 +227,15 @@ impl Walk {
 impl Region {
     /// A region whose one term so far is the path's `own`.
     pub fn opened(own: &Field, route: &Route, depths: Vec2) -> Self {
-        Self { sum: *own, power: own.power(), route: *route, near: depths.x, far: depths.y, open: 1, ..Default::default() }
+        Self {
+            sum: *own,
+            power: own.power(),
+            route: *route,
+            near: depths.x,
+            far: depths.y,
+            open: 1,
+            ..Default::default()
+        }
     }
 
     pub fn names(&self, facet: u32) -> bool {
@@ -227,7 +255,8 @@ pub(crate) fn footprint(cone: &Cone, depth: f32, wedge: &Wedge) -> Vec2 {
     let radius = cone.radius_at(depth);
     let mut reach = Vec2::ZERO;
     for side in 0..2 {
-        let (sine, along) = (-wedge.normal(side).dot(cone.direction), wedge.tangent(side).dot(cone.direction));
+        let (sine, along) =
+            (-wedge.normal(side).dot(cone.direction), wedge.tangent(side).dot(cone.direction));
         if sine > 0.0 {
             let ahead = along > 0.0;
             let closing = if ahead { (sine - cone.slope).max(1e-3) } else { sine + cone.slope };

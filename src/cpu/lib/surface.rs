@@ -24,7 +24,12 @@ impl Factors {
     fn apply(&self, field: &Field, normal: Vec3, arriving: Vec3, leaving: Vec3) -> Field {
         let across = normal.cross(arriving);
         let te = if across.length_squared() < 1e-8 { sideways(arriving) } else { across.normalize() };
-        Field::compose(te, mul(self.te, field.along(te)), leaving.cross(te), mul(self.tm, field.along(arriving.cross(te))))
+        Field::compose(
+            te,
+            mul(self.te, field.along(te)),
+            leaving.cross(te),
+            mul(self.tm, field.along(arriving.cross(te))),
+        )
     }
 }
 
@@ -40,7 +45,10 @@ impl Material {
         match self.kind {
             MATERIAL_BLACK => return Response::default(),
             MATERIAL_CONDUCTOR => {
-                return Response { reflection: Factors { te: Vec2::NEG_X, tm: Vec2::X }, ..Default::default() };
+                return Response {
+                    reflection: Factors { te: Vec2::NEG_X, tm: Vec2::X },
+                    ..Default::default()
+                };
             }
             _ => {}
         }

@@ -53,7 +53,13 @@ pub(crate) struct Passage {
 /// Each face's reflection term carries that face's whole reflection matrix, for a ray that the
 /// face would deflect by φ − φ′. That is exact on the reflection boundary at any β, reciprocal,
 /// zero for a flat wedge, and the conductor's D when the faces conduct.
-pub(crate) fn diffract(field: &Field, wedge: &Wedge, materials: &[Material], wavenumber: f32, passage: &Passage) -> Field {
+pub(crate) fn diffract(
+    field: &Field,
+    wedge: &Wedge,
+    materials: &[Material],
+    wavenumber: f32,
+    passage: &Passage,
+) -> Field {
     let axes = |direction: Vec3| {
         let hard = wedge.direction.cross(direction).normalize();
         (direction.cross(hard), hard)
@@ -64,7 +70,8 @@ pub(crate) fn diffract(field: &Field, wedge: &Wedge, materials: &[Material], wav
 
     let n = wedge.angle / PI;
     let root = (2.0 * wavenumber * passage.distance).sqrt() * sin_beta;
-    let (difference, sum) = (passage.azimuth - passage.incidence.azimuth, passage.azimuth + passage.incidence.azimuth);
+    let (difference, sum) =
+        (passage.azimuth - passage.incidence.azimuth, passage.azimuth + passage.incidence.azimuth);
     let shadow = boundary_term(PI + difference, n, root) + boundary_term(PI - difference, n, root);
     let (mut soft_sum, mut hard_sum) = (mul(shadow, soft), mul(shadow, hard));
 
@@ -80,6 +87,7 @@ pub(crate) fn diffract(field: &Field, wedge: &Wedge, materials: &[Material], wav
         hard_sum -= te.y * te_out + te.x * tm_out;
     }
     // −exp(−jπ/4) / (2n √(2πk) sin β), times what `boundary_term` leaves out.
-    let scale = -(passage.distance / PI).sqrt() / (2.0 * n) * if passage.incidence.grazing { 0.5 } else { 1.0 };
+    let scale =
+        -(passage.distance / PI).sqrt() / (2.0 * n) * if passage.incidence.grazing { 0.5 } else { 1.0 };
     Field::compose(soft_out, scale * soft_sum, hard_out, scale * hard_sum)
 }

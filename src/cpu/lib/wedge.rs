@@ -71,8 +71,9 @@ impl Wedge {
     ///
     /// A source in the plane of a sheet lights the side that the `central` ray runs on.
     pub fn incidence(&self, to_source: Vec3, central: Vec3, tolerance: f32) -> Option<Incidence> {
-        let [first, second] =
-            [0, 1].map(|side| to_source.dot(self.tangent(side)) > 0.0 && to_source.dot(self.normal(side)).abs() < tolerance);
+        let [first, second] = [0, 1].map(|side| {
+            to_source.dot(self.tangent(side)) > 0.0 && to_source.dot(self.normal(side)).abs() < tolerance
+        });
         if first || second {
             let on_first = first && (!second || central.dot(self.normal(0)) >= 0.0);
             return Some(Incidence { azimuth: if on_first { 0.0 } else { self.angle }, grazing: true });

@@ -46,17 +46,10 @@ impl Component {
             Self::U8 => (b[0].into(), u8::MAX.into()),
             Self::I16 => (i16::from_le_bytes([b[0], b[1]]).into(), i16::MAX.into()),
             Self::U16 => (u16::from_le_bytes([b[0], b[1]]).into(), u16::MAX.into()),
-            Self::U32 => (
-                u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into(),
-                u32::MAX.into(),
-            ),
+            Self::U32 => (u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into(), u32::MAX.into()),
             Self::F32 => return f32::from_le_bytes([b[0], b[1], b[2], b[3]]).into(),
         };
-        if normalized {
-            (value / full_scale).max(-1.0)
-        } else {
-            value
-        }
+        if normalized { (value / full_scale).max(-1.0) } else { value }
     }
 }
 
@@ -104,21 +97,11 @@ impl Data<'_> {
     pub fn accessor<const N: usize>(&self, index: usize) -> Result<Accessor<'_, N>> {
         let accessor = item(&self.document.accessors, index, "accessor")?;
         let open = || {
-            let shape = if N == 1 {
-                "SCALAR".into()
-            } else {
-                format!("VEC{N}")
-            };
-            ensure!(
-                accessor.shape == shape,
-                "it is {}, but {shape} is needed",
-                accessor.shape
-            );
+            let shape = if N == 1 { "SCALAR".into() } else { format!("VEC{N}") };
+            ensure!(accessor.shape == shape, "it is {}, but {shape} is needed", accessor.shape);
             let component = Component::from_code(accessor.component_type)?;
             let (count, size) = (accessor.count, N * component.size());
-            let dense = accessor
-                .buffer_view
-                .map(|view| self.rows(view, accessor.byte_offset, count, size));
+            let dense = accessor.buffer_view.map(|view| self.rows(view, accessor.byte_offset, count, size));
             let mut sparse = HashMap::new();
             if let Some(patch) = &accessor.sparse {
                 let (at, to) = (&patch.indices, &patch.values);
@@ -127,10 +110,7 @@ impl Data<'_> {
                 let values = self.rows(to.buffer_view, to.byte_offset, patch.count, size)?;
                 for entry in 0..patch.count {
                     let index = key.decode(keys.row(entry), false) as usize;
-                    ensure!(
-                        index < count,
-                        "sparse index {index} is beyond its {count} values"
-                    );
+                    ensure!(index < count, "sparse index {index} is beyond its {count} values");
                     sparse.insert(index, values.row(entry));
                 }
             }
@@ -150,22 +130,12 @@ impl Data<'_> {
         let bytes = item(&self.buffers, view.buffer, "buffer")?
             .get(view.byte_offset..view.byte_offset.saturating_add(view.byte_length))
             .with_context(|| format!("buffer view {index} runs past the end of its buffer"))?;
-        let stride = view
-            .byte_stride
-            .filter(|&stride| stride != 0)
-            .unwrap_or(size);
-        ensure!(
-            stride >= size,
-            "buffer view {index} has a stride below {size} bytes"
-        );
-        let needed = count
-            .checked_sub(1)
-            .map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
+        let stride = view.byte_stride.filter(|&stride| stride != 0).unwrap_or(size);
+        ensure!(stride >= size, "buffer view {index} has a stride below {size} bytes");
+        let needed = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
         let bytes = bytes
             .get(offset..offset.saturating_add(needed))
-            .with_context(|| {
-                format!("it claims {count} values, more than buffer view {index} holds")
-            })?;
+            .with_context(|| format!("it claims {count} values, more than buffer view {index} holds"))?;
         Ok(Rows { bytes, stride })
     }
 }

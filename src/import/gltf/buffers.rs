@@ -16,10 +16,7 @@ pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
         return Ok((bytes, None));
     };
     let (version, length) = (word(&mut rest)?, word(&mut rest)?);
-    ensure!(
-        version == 2,
-        "GLB version {version} is not supported; export glTF 2.0"
-    );
+    ensure!(version == 2, "GLB version {version} is not supported; export glTF 2.0");
     ensure!(
         length <= bytes.len(),
         "the header claims {length} bytes, but the file has {}; is it cut short?",
@@ -43,9 +40,7 @@ pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
 }
 
 fn word(bytes: &mut &[u8]) -> Result<usize> {
-    let (word, rest) = bytes
-        .split_first_chunk()
-        .context("the file ends inside a GLB header")?;
+    let (word, rest) = bytes.split_first_chunk().context("the file ends inside a GLB header")?;
     *bytes = rest;
     Ok(u32::from_le_bytes(*word) as usize)
 }
@@ -60,10 +55,7 @@ pub(super) fn load<'a>(
     let mut load = |buffer: &Buffer| {
         let bytes: Cow<[u8]> = match &buffer.uri {
             Some(uri) => fetch(uri, folder, budget)?.into(),
-            None => binary
-                .take()
-                .context("it has no `uri` and no GLB chunk")?
-                .into(),
+            None => binary.take().context("it has no `uri` and no GLB chunk")?.into(),
         };
         budget = budget.saturating_sub(bytes.len() as u64);
         ensure!(
@@ -75,16 +67,12 @@ pub(super) fn load<'a>(
         Ok(bytes)
     };
     let numbered = buffers.iter().enumerate();
-    numbered
-        .map(|(index, buffer)| load(buffer).with_context(|| format!("buffer {index}")))
-        .collect()
+    numbered.map(|(index, buffer)| load(buffer).with_context(|| format!("buffer {index}"))).collect()
 }
 
 fn fetch(uri: &str, folder: &Path, limit: u64) -> Result<Vec<u8>> {
     if uri.starts_with("data:") {
-        let (_, data) = uri
-            .split_once(";base64,")
-            .context("its data URI is not base64")?;
+        let (_, data) = uri.split_once(";base64,").context("its data URI is not base64")?;
         let decoded = STANDARD_NO_PAD.decode(data.trim_end_matches('='));
         return decoded.context("its data URI is damaged");
     }
@@ -103,10 +91,7 @@ fn unescape(uri: &str) -> String {
     let mut parts = uri.split('%');
     let mut bytes = Vec::from(parts.next().unwrap_or_default());
     for part in parts {
-        match part
-            .get(..2)
-            .and_then(|hex| u8::from_str_radix(hex, 16).ok())
-        {
+        match part.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
             Some(byte) => bytes.extend([byte].into_iter().chain(part[2..].bytes())),
             None => bytes.extend("%".bytes().chain(part.bytes())),
         }

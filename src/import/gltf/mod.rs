@@ -43,9 +43,8 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
         let primitives = &item(&document.meshes, index, "mesh")?.primitives;
         let size = match sizes[index] {
             Some(size) => size,
-            None => *sizes[index].insert(
-                count_triangles(document, primitives).with_context(|| format!("mesh {index}"))?,
-            ),
+            None => *sizes[index]
+                .insert(count_triangles(document, primitives).with_context(|| format!("mesh {index}"))?),
         };
         total = total.saturating_add(size.saturating_mul(Copies::of(placement.node, &data)?.count));
         check_triangle_count(total.max(size))?;
@@ -62,11 +61,7 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     for placement in &placements {
         let copies = Copies::of(placement.node, &data)?;
         let mut faces = Vec::new();
-        for (index, primitive) in document.meshes[placement.mesh]
-            .primitives
-            .iter()
-            .enumerate()
-        {
+        for (index, primitive) in document.meshes[placement.mesh].primitives.iter().enumerate() {
             match Topology::of(primitive)? {
                 Some(topology) => read_primitive(&data, primitive, topology, &mut faces)
                     .with_context(|| format!("mesh {}, primitive {index}", placement.mesh))?,
@@ -74,11 +69,8 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
             }
         }
         for copy in (0..copies.count).take_while(|_| !faces.is_empty()) {
-            mesh.add_instance(
-                faces.iter().copied(),
-                &(placement.to_world * copies.transform(copy)),
-            )
-            .with_context(|| format!("node {}", placement.node))?;
+            mesh.add_instance(faces.iter().copied(), &(placement.to_world * copies.transform(copy)))
+                .with_context(|| format!("node {}", placement.node))?;
         }
     }
     Ok(mesh)
@@ -89,16 +81,9 @@ fn parse_json(json: &str) -> Result<Document> {
     let json = json.trim_end_matches('\0');
     let mut preamble: Preamble = serde_json::from_str(json).context("not valid glTF")?;
     let version = preamble.asset.version;
-    ensure!(
-        version.starts_with('2'),
-        "glTF {version} is not supported; export glTF 2.0"
-    );
+    ensure!(version.starts_with('2'), "glTF {version} is not supported; export glTF 2.0");
     let unsupported = &mut preamble.extensions_required;
-    unsupported.retain(|name| {
-        !ACCEPTED_EXTENSIONS
-            .iter()
-            .any(|prefix| name.starts_with(prefix))
-    });
+    unsupported.retain(|name| !ACCEPTED_EXTENSIONS.iter().any(|prefix| name.starts_with(prefix)));
     ensure!(
         unsupported.is_empty(),
         "the model requires {}, which is not supported; export it without that extension",
@@ -164,35 +149,24 @@ fn read_primitive(
     }
     let surface = primitive.material.unwrap_or(materials.len()) as u32;
     let positions = data.accessor::<3>(primitive.attributes.position)?;
-    let indices = primitive
-        .indices
-        .map(|index| data.accessor::<1>(index))
-        .transpose()?;
-    let count = indices
-        .as_ref()
-        .map_or(positions.count, |indices| indices.count);
+    let indices = primitive.indices.map(|index| data.accessor::<1>(index)).transpose()?;
+    let count = indices.as_ref().map_or(positions.count, |indices| indices.count);
     ensure!(
         topology != Topology::List || count.is_multiple_of(3),
         "{count} corners do not make whole triangles"
     );
     let vertex = |corner: usize| -> Result<DVec3> {
-        let index = indices
-            .as_ref()
-            .map_or(corner as f64, |indices| indices.get(corner)[0]);
+        let index = indices.as_ref().map_or(corner as f64, |indices| indices.get(corner)[0]);
         ensure!(
             (0.0..positions.count as f64).contains(&index),
             "vertex {index} does not exist: there are {}",
             positions.count
         );
-        check_vertex(positions.get(index as usize).into())
-            .with_context(|| format!("vertex {index}"))
+        check_vertex(positions.get(index as usize).into()).with_context(|| format!("vertex {index}"))
     };
     for triangle in 0..topology.triangles(count) {
         let [a, b, c] = topology.corners(triangle).map(vertex);
-        faces.push(Face {
-            corners: [a?, b?, c?],
-            surface,
-        });
+        faces.push(Face { corners: [a?, b?, c?], surface });
     }
     Ok(())
 }

@@ -16,26 +16,15 @@ pub(super) struct Placement {
 pub(super) fn flatten(document: &Document) -> Result<Vec<Placement>> {
     let roots = roots(document)?;
     // A stack of our own, as a file may nest deeper than the thread's would allow.
-    let mut pending: Vec<_> = roots
-        .iter()
-        .rev()
-        .map(|&root| (root, DAffine3::IDENTITY))
-        .collect();
+    let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, DAffine3::IDENTITY)).collect();
     let mut seen = vec![false; document.nodes.len()];
     let mut placements = Vec::new();
     while let Some((index, parent)) = pending.pop() {
         let node = item(&document.nodes, index, "node")?;
-        ensure!(
-            !seen[index],
-            "node {index} has two parents, or is its own ancestor"
-        );
+        ensure!(!seen[index], "node {index} has two parents, or is its own ancestor");
         seen[index] = true;
         let to_world = parent * local_transform(node);
-        placements.extend(node.mesh.map(|mesh| Placement {
-            node: index,
-            mesh,
-            to_world,
-        }));
+        placements.extend(node.mesh.map(|mesh| Placement { node: index, mesh, to_world }));
         pending.extend(node.children.iter().rev().map(|&child| (child, to_world)));
     }
     Ok(placements)
@@ -47,11 +36,8 @@ fn roots(document: &Document) -> Result<Vec<usize>> {
         return Ok(scene.nodes.clone());
     }
     let nodes = &document.nodes;
-    let children: std::collections::HashSet<_> =
-        nodes.iter().flat_map(|node| &node.children).collect();
-    Ok((0..nodes.len())
-        .filter(|index| !children.contains(index))
-        .collect())
+    let children: std::collections::HashSet<_> = nodes.iter().flat_map(|node| &node.children).collect();
+    Ok((0..nodes.len()).filter(|index| !children.contains(index)).collect())
 }
 
 fn local_transform(node: &Node) -> DAffine3 {
@@ -61,11 +47,7 @@ fn local_transform(node: &Node) -> DAffine3 {
     }
 }
 
-fn compose(
-    translation: Option<[f64; 3]>,
-    rotation: Option<[f64; 4]>,
-    scale: Option<[f64; 3]>,
-) -> DAffine3 {
+fn compose(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Option<[f64; 3]>) -> DAffine3 {
     // Files hold quaternions to a few digits, and one that is not of unit length also scales.
     let rotation = rotation.and_then(|xyzw| DVec4::from(xyzw).try_normalize());
     DAffine3::from_scale_rotation_translation(
@@ -88,12 +70,8 @@ impl<'a> Copies<'a> {
         let instancing = data.document.nodes[node].extensions.instancing.as_ref();
         let attribute = |name: &str| instancing.and_then(|i| i.attributes.get(name).copied());
         let open = || {
-            let translations = attribute("TRANSLATION")
-                .map(|i| data.accessor(i))
-                .transpose()?;
-            let rotations = attribute("ROTATION")
-                .map(|i| data.accessor(i))
-                .transpose()?;
+            let translations = attribute("TRANSLATION").map(|i| data.accessor(i)).transpose()?;
+            let rotations = attribute("ROTATION").map(|i| data.accessor(i)).transpose()?;
             let scales = attribute("SCALE").map(|i| data.accessor(i)).transpose()?;
             let counts = [
                 translations.as_ref().map(|a| a.count),
@@ -102,16 +80,8 @@ impl<'a> Copies<'a> {
             ];
             let mut counts = counts.into_iter().flatten();
             let count = counts.next().unwrap_or(1);
-            ensure!(
-                counts.all(|other| other == count),
-                "its instance attributes differ in length"
-            );
-            Ok(Self {
-                count,
-                translations,
-                rotations,
-                scales,
-            })
+            ensure!(counts.all(|other| other == count), "its instance attributes differ in length");
+            Ok(Self { count, translations, rotations, scales })
         };
         open().with_context(|| format!("node {node}"))
     }

@@ -142,7 +142,5 @@ pub(super) struct Buffer {
 /// Follows one of the file's indices.
 pub(super) fn item<'a, T>(items: &'a [T], index: usize, kind: &str) -> anyhow::Result<&'a T> {
     let count = items.len();
-    items
-        .get(index)
-        .ok_or_else(|| anyhow::anyhow!("{kind} {index} does not exist: there are {count}"))
+    items.get(index).ok_or_else(|| anyhow::anyhow!("{kind} {index} does not exist: there are {count}"))
 }

@@ -41,14 +41,8 @@ fn nested_and_mirrored_instances_keep_f64_and_winding() {
     ]);
     let mesh = read(&document).unwrap();
     let at = |x: f64, y, z| dvec3(5334000.123 + x, y, z);
-    assert_eq!(
-        mesh.faces[0].corners,
-        [at(0.0, 0.0, 0.0), at(-1.0, 0.0, 0.0), at(0.0, 0.0, 1.0)]
-    );
-    assert_eq!(
-        mesh.faces[2].corners,
-        [at(0.0, 7.0, 0.0), at(0.0, 7.0, 1.0), at(-2.0, 7.0, 0.0)]
-    );
+    assert_eq!(mesh.faces[0].corners, [at(0.0, 0.0, 0.0), at(-1.0, 0.0, 0.0), at(0.0, 0.0, 1.0)]);
+    assert_eq!(mesh.faces[2].corners, [at(0.0, 7.0, 0.0), at(0.0, 7.0, 1.0), at(-2.0, 7.0, 0.0)]);
 }
 
 #[test]
@@ -56,16 +50,9 @@ fn strips_and_fans_become_triangles() {
     let [a, b, c, d] = [DVec3::ZERO, DVec3::X, DVec3::Z, DVec3::X + DVec3::Z];
     for (mode, expected) in [(5, [[a, b, c], [b, d, c]]), (6, [[b, c, a], [c, d, a]])] {
         let mut document = square();
-        document["meshes"][0]["primitives"][0] =
-            json!({"attributes": {"POSITION": 0}, "mode": mode});
+        document["meshes"][0]["primitives"][0] = json!({"attributes": {"POSITION": 0}, "mode": mode});
         let mesh = read(&document).unwrap();
-        assert_eq!(
-            mesh.faces
-                .iter()
-                .map(|face| face.corners)
-                .collect::<Vec<_>>(),
-            expected
-        );
+        assert_eq!(mesh.faces.iter().map(|face| face.corners).collect::<Vec<_>>(), expected);
         assert_eq!(surfaces(&mesh), [Surface::default()]);
     }
 }
@@ -78,10 +65,7 @@ fn sparse_values_replace_dense_ones() {
         "indices": {"bufferView": 1, "componentType": 5123},
         "values": {"bufferView": 0, "byteOffset": 36},
     });
-    assert_eq!(
-        read(&document).unwrap().faces[0].corners[0],
-        dvec3(1.0, 0.0, 1.0)
-    );
+    assert_eq!(read(&document).unwrap().faces[0].corners[0], dvec3(1.0, 0.0, 1.0));
 }
 
 #[test]
@@ -92,10 +76,7 @@ fn gpu_instances_are_expanded_and_bounded() {
     let offsets = document["accessors"][0].clone();
     document["accessors"].as_array_mut().unwrap().push(offsets);
     let mesh = read(&document).unwrap();
-    assert_eq!(
-        (mesh.faces.len(), mesh.faces[6].corners[0]),
-        (8, dvec3(1.0, 0.0, 1.0))
-    );
+    assert_eq!((mesh.faces.len(), mesh.faces[6].corners[0]), (8, dvec3(1.0, 0.0, 1.0)));
     document["accessors"][2] = json!({"componentType": 5126, "type": "VEC3", "count": 1u64 << 40});
     assert_fails(read(&document), "more than the limit of 20000000 triangles");
 }
@@ -109,42 +90,14 @@ fn faults_name_their_place() {
             "requires KHR_draco_mesh_compression, which",
         ),
         ("/asset/version", json!("1.0"), "glTF 1.0 is not supported"),
-        (
-            "/nodes/0",
-            json!({"children": [0]}),
-            "node 0 has two parents",
-        ),
+        ("/nodes/0", json!({"children": [0]}), "node 0 has two parents"),
         ("/nodes/0/mesh", json!(3), "mesh 3 does not exist"),
-        (
-            "/accessors/0/count",
-            json!(3),
-            "mesh 0, primitive 0: vertex 3 does not exist",
-        ),
-        (
-            "/accessors/0/count",
-            json!(900),
-            "accessor 0: it claims 900 values",
-        ),
-        (
-            "/bufferViews/1/byteLength",
-            json!(900),
-            "runs past the end of its buffer",
-        ),
-        (
-            "/buffers/0/byteLength",
-            json!(900),
-            "buffer 0: it claims 900 bytes, but holds 60",
-        ),
-        (
-            "/buffers/0/uri",
-            json!("absent.bin"),
-            "absent.bin: no such file",
-        ),
-        (
-            "/buffers/0/uri",
-            json!("https://example.invalid/a.bin"),
-            "is not fetched",
-        ),
+        ("/accessors/0/count", json!(3), "mesh 0, primitive 0: vertex 3 does not exist"),
+        ("/accessors/0/count", json!(900), "accessor 0: it claims 900 values"),
+        ("/bufferViews/1/byteLength", json!(900), "runs past the end of its buffer"),
+        ("/buffers/0/byteLength", json!(900), "buffer 0: it claims 900 bytes, but holds 60"),
+        ("/buffers/0/uri", json!("absent.bin"), "absent.bin: no such file"),
+        ("/buffers/0/uri", json!("https://example.invalid/a.bin"), "is not fetched"),
     ] {
         let mut document = square();
         *document.pointer_mut(pointer).unwrap() = value;
@@ -155,14 +108,8 @@ fn faults_name_their_place() {
 #[test]
 fn a_cut_or_nan_in_a_glb_is_refused() {
     let mut bytes = glb();
-    assert_fails(
-        parse(&bytes[..bytes.len() - 1], Path::new("")),
-        "is it cut short?",
-    );
+    assert_fails(parse(&bytes[..bytes.len() - 1], Path::new("")), "is it cut short?");
     let start = bytes.len() - square_buffer().len();
     bytes[start..start + 4].copy_from_slice(&f32::NAN.to_le_bytes());
-    assert_fails(
-        parse(&bytes, Path::new("")),
-        "vertex 0: the position (NaN, 0.0, 0.0) is not finite",
-    );
+    assert_fails(parse(&bytes, Path::new("")), "vertex 0: the position (NaN, 0.0, 0.0) is not finite");
 }

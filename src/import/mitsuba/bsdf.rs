@@ -30,63 +30,39 @@ pub(super) fn parse(outer: Element, warnings: &mut Vec<String>) -> Result<Bsdf> 
             }
             // The defaults are Sionna's.
             "radio-material" => Substance::Measured {
-                permittivity: layer
-                    .number_property("relative_permittivity")?
-                    .unwrap_or(1.0),
+                permittivity: layer.number_property("relative_permittivity")?.unwrap_or(1.0),
                 conductivity: layer.number_property("conductivity")?.unwrap_or(0.0),
             },
             _ => continue,
         };
-        if layer
-            .number_property("scattering_coefficient")?
-            .is_some_and(|s| s != 0.0)
-        {
+        if layer.number_property("scattering_coefficient")?.is_some_and(|s| s != 0.0) {
             warnings.push(format!(
                 "{}: diffuse scattering is not modelled, so `scattering_coefficient` is ignored",
                 layer.source.path.display()
             ));
         }
-        return checked(
-            layer,
-            Surface {
-                substance,
-                thickness,
-            },
-        );
+        return checked(layer, Surface { substance, thickness });
     }
-    let wraps_reference = outer.required("type")? == "twosided"
-        && !name.as_deref().is_some_and(|name| name.contains("itu"));
+    let wraps_reference =
+        outer.required("type")? == "twosided" && !name.as_deref().is_some_and(|name| name.contains("itu"));
     match outer.children().find(|child| child.tag() == "ref") {
         Some(reference) if wraps_reference => Ok(Bsdf::Reference(reference.required("id")?)),
         // A material for light says what it is made of only by its name.
         _ => {
             let substance = name.map_or(Substance::Unspecified, Substance::Named);
-            checked(
-                outer,
-                Surface {
-                    substance,
-                    thickness,
-                },
-            )
+            checked(outer, Surface { substance, thickness })
         }
     }
 }
 
 fn checked(element: Element, surface: Surface) -> Result<Bsdf> {
-    if let Some(thickness) = surface
-        .thickness
-        .filter(|&t| t <= 0.0 || t > Surface::MAX_THICKNESS)
-    {
+    if let Some(thickness) = surface.thickness.filter(|&t| t <= 0.0 || t > Surface::MAX_THICKNESS) {
         return Err(element.error(format!(
             "`thickness` must be above 0 and at most {} m, but it is {thickness:?}",
             Surface::MAX_THICKNESS
         )));
     }
-    if let Substance::Measured {
-        permittivity,
-        conductivity,
-    } = surface.substance
-    {
+    if let Substance::Measured { permittivity, conductivity } = surface.substance {
         // The upper bounds are far above any real material's, and keep f32 arithmetic finite.
         if !(1.0..=1e6).contains(&permittivity) {
             return Err(element.error(format!(
@@ -94,9 +70,8 @@ fn checked(element: Element, surface: Surface) -> Result<Bsdf> {
             )));
         }
         if !(0.0..=1e10).contains(&conductivity) {
-            return Err(element.error(format!(
-                "`conductivity` must be from 0 to 1e10 S/m, but it is {conductivity:?}"
-            )));
+            return Err(element
+                .error(format!("`conductivity` must be from 0 to 1e10 S/m, but it is {conductivity:?}")));
         }
     }
     Ok(Bsdf::Surface(surface))

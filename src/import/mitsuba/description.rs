@@ -92,14 +92,8 @@ impl Reader {
         let name = path.display();
         let source = &Arc::new(Source::read(path)?);
         let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        ensure!(
-            !self.open_files.contains(&identity),
-            "{name} includes itself"
-        );
-        ensure!(
-            self.open_files.len() < MAX_NESTING,
-            "includes nest more than {MAX_NESTING} deep"
-        );
+        ensure!(!self.open_files.contains(&identity), "{name} includes itself");
+        ensure!(self.open_files.len() < MAX_NESTING, "includes nest more than {MAX_NESTING} deep");
         self.files_read += 1;
         self.bytes_read += source.text.len() as u64;
         ensure!(
@@ -122,23 +116,15 @@ impl Reader {
         };
         self.open_files.push(identity);
         for node in nodes {
-            let element = Element {
-                node,
-                source,
-                defaults,
-            };
+            let element = Element { node, source, defaults };
             match element.tag() {
                 "default" => {
                     let (name, value) = (element.required("name")?, element.required("value")?);
                     defaults.entry(name).or_insert(value);
                 }
                 "include" => {
-                    let (path, place) = (
-                        self.find(element, &element.required("filename")?),
-                        element.place(),
-                    );
-                    self.file(&path, defaults)
-                        .with_context(|| place.to_string())?;
+                    let (path, place) = (self.find(element, &element.required("filename")?), element.place());
+                    self.file(&path, defaults).with_context(|| place.to_string())?;
                 }
                 _ => self.declaration(element)?,
             }
@@ -149,10 +135,7 @@ impl Reader {
 
     /// If there is no such file, the path beside the file that names it, for the message.
     fn find(&self, element: Element, name: &str) -> PathBuf {
-        let mut paths = self
-            .folders
-            .iter()
-            .map(|folder| files::resolve(folder, name));
+        let mut paths = self.folders.iter().map(|folder| files::resolve(folder, name));
         let found = paths.find(|path| path.exists());
         found.unwrap_or_else(|| files::resolve(element.source.folder(), name))
     }
@@ -227,19 +210,12 @@ impl Reader {
                     bsdf = Some(Bsdf::Reference(child.required("id")?));
                 }
                 "shape" | "include" => {
-                    return Err(
-                        child.error(format!("a `{kind}` shape cannot hold <{}>", child.tag()))
-                    );
+                    return Err(child.error(format!("a `{kind}` shape cannot hold <{}>", child.tag())));
                 }
                 _ => {}
             }
         }
-        Ok(vec![Shape {
-            geometry,
-            bsdf,
-            to_world: to_world(element)?,
-            place: element.place(),
-        }])
+        Ok(vec![Shape { geometry, bsdf, to_world: to_world(element)?, place: element.place() }])
     }
 
     fn members(&mut self, element: Element, depth: usize, in_group: bool) -> Result<Vec<Shape>> {
@@ -253,9 +229,7 @@ impl Reader {
                 "bsdf" => _ = self.bsdf(child)?,
                 tag if IGNORED.contains(&tag) => {}
                 tag => {
-                    return Err(
-                        child.error(format!("<{tag}> is not supported in a group of shapes"))
-                    );
+                    return Err(child.error(format!("<{tag}> is not supported in a group of shapes")));
                 }
             }
         }
@@ -266,9 +240,7 @@ impl Reader {
     fn group(&mut self, element: Element, depth: usize) -> Result<String> {
         let groups = self.description.groups.len();
         // No id in XML can hold a null, so this cannot clash.
-        let id = element
-            .attribute("id")?
-            .unwrap_or_else(|| format!("\0{groups}"));
+        let id = element.attribute("id")?.unwrap_or_else(|| format!("\0{groups}"));
         let members = self.members(element, depth, true)?;
         match self.description.groups.insert(id.clone(), members) {
             Some(_) => Err(element.error(format!("the id `{id}` is used twice"))),
@@ -277,21 +249,13 @@ impl Reader {
     }
 
     fn instance(&mut self, element: Element, depth: usize) -> Result<()> {
-        let mut targets = element
-            .children()
-            .filter(|child| ["ref", "shape"].contains(&child.tag()));
+        let mut targets = element.children().filter(|child| ["ref", "shape"].contains(&child.tag()));
         let group = match (targets.next(), targets.next()) {
             (Some(child), None) if child.tag() == "ref" => child.required("id")?,
-            (Some(child), None) if child.required("type")? == "shapegroup" => {
-                self.group(child, depth)?
-            }
+            (Some(child), None) if child.required("type")? == "shapegroup" => self.group(child, depth)?,
             _ => return Err(element.error("an instance needs exactly one shapegroup")),
         };
-        let instance = Instance {
-            group,
-            to_world: to_world(element)?,
-            place: element.place(),
-        };
+        let instance = Instance { group, to_world: to_world(element)?, place: element.place() };
         self.description.instances.push(instance);
         Ok(())
     }

@@ -38,10 +38,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn place(self) -> Place {
-        Place {
-            source: self.source.clone(),
-            offset: self.node.range().start,
-        }
+        Place { source: self.source.clone(), offset: self.node.range().start }
     }
 
     pub fn error(self, message: impl fmt::Display) -> Error {
@@ -54,10 +51,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn attribute(self, name: &str) -> Result<Option<String>> {
-        self.node
-            .attribute(name)
-            .map(|raw| self.substitute(raw))
-            .transpose()
+        self.node.attribute(name).map(|raw| self.substitute(raw)).transpose()
     }
 
     pub fn required(self, name: &str) -> Result<String> {
@@ -70,13 +64,9 @@ impl<'a> Element<'a> {
         let mut value = parts.next().unwrap_or_default().to_owned();
         for part in parts {
             // Nothing marks the end of a name, so the longest that is defined wins.
-            let word = part
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .next();
+            let word = part.split(|c: char| !c.is_alphanumeric() && c != '_').next();
             let word = word.unwrap_or_default();
-            let mut prefixes = (1..=word.len().min(256))
-                .rev()
-                .filter_map(|end| word.get(..end));
+            let mut prefixes = (1..=word.len().min(256)).rev().filter_map(|end| word.get(..end));
             match prefixes.find_map(|name| self.defaults.get_key_value(name)) {
                 Some((name, text)) => value.extend([text, &part[name.len()..]]),
                 None if word.is_empty() => value.extend(["$", part]),
@@ -104,26 +94,19 @@ impl<'a> Element<'a> {
     pub fn number(self, name: &str) -> Result<f64> {
         match self.numbers(name)?[..] {
             [number] => Ok(number),
-            _ => Err(self.error(format!(
-                "`{name}` must be one number, with a point for decimals"
-            ))),
+            _ => Err(self.error(format!("`{name}` must be one number, with a point for decimals"))),
         }
     }
 
     pub fn property(self, name: &str) -> Option<Self> {
-        self.children()
-            .find(|child| child.node.attribute("name") == Some(name))
+        self.children().find(|child| child.node.attribute("name") == Some(name))
     }
 
     pub fn string_property(self, name: &str) -> Result<Option<String>> {
-        self.property(name)
-            .map(|property| property.required("value"))
-            .transpose()
+        self.property(name).map(|property| property.required("value")).transpose()
     }
 
     pub fn number_property(self, name: &str) -> Result<Option<f64>> {
-        self.property(name)
-            .map(|property| property.number("value"))
-            .transpose()
+        self.property(name).map(|property| property.number("value")).transpose()
     }
 }

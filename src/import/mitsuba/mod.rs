@@ -42,14 +42,8 @@ pub(super) fn read(path: &Path) -> Result<Mesh> {
         let sizes = shapes.iter().map(|shape| meshes.get(shape).faces.len());
         sizes.fold(0, usize::saturating_add)
     };
-    let sizes: HashMap<_, _> = used
-        .iter()
-        .map(|&(id, shapes)| (id, size(shapes)))
-        .collect();
-    let total = description
-        .instances
-        .iter()
-        .map(|instance| sizes[instance.group.as_str()]);
+    let sizes: HashMap<_, _> = used.iter().map(|&(id, shapes)| (id, size(shapes))).collect();
+    let total = description.instances.iter().map(|instance| sizes[instance.group.as_str()]);
     let total = total.fold(size(&description.shapes), usize::saturating_add);
     check_triangle_count(total).with_context(|| path.display().to_string())?;
 
@@ -63,17 +57,10 @@ pub(super) fn read(path: &Path) -> Result<Mesh> {
     }
     for instance in &description.instances {
         let faces = groups[instance.group.as_str()].iter().copied();
-        scene
-            .add_instance(faces, &instance.to_world)
-            .with_context(|| instance.place.to_string())?;
+        scene.add_instance(faces, &instance.to_world).with_context(|| instance.place.to_string())?;
     }
     let of_meshes = meshes.loaded.iter().flat_map(|mesh| &mesh.warnings);
-    scene.warnings = description
-        .warnings
-        .iter()
-        .chain(of_meshes)
-        .cloned()
-        .collect();
+    scene.warnings = description.warnings.iter().chain(of_meshes).cloned().collect();
     scene.warnings.dedup();
     Ok(scene)
 }
@@ -117,10 +104,7 @@ fn load<'a>(shapes: impl Iterator<Item = &'a Shape>) -> Result<Meshes<'a>> {
     let results: Vec<Result<Mesh>> = distinct.par_iter().map(read).collect();
     let placed = results.into_iter().zip(distinct);
     let loaded = placed.map(|(mesh, shape)| mesh.with_context(|| shape.place.to_string()));
-    Ok(Meshes {
-        indices,
-        loaded: loaded.collect::<Result<_>>()?,
-    })
+    Ok(Meshes { indices, loaded: loaded.collect::<Result<_>>()? })
 }
 
 /// From -1 to 1 along `u` and `v`, facing their cross product and `offset` along it.
@@ -137,12 +121,7 @@ fn from_quads(quads: impl IntoIterator<Item = [DVec3; 4]>) -> Result<Mesh> {
     Ok(mesh)
 }
 
-fn place(
-    shapes: &[Shape],
-    description: &Description,
-    meshes: &Meshes,
-    scene: &mut Mesh,
-) -> Result<()> {
+fn place(shapes: &[Shape], description: &Description, meshes: &Meshes, scene: &mut Mesh) -> Result<()> {
     for shape in shapes {
         let mesh = meshes.get(shape);
         let first = scene.surfaces.len() as u32;
@@ -154,17 +133,10 @@ fn place(
             None => scene.surfaces.extend_from_slice(&mesh.surfaces),
         }
         let faces = mesh.faces.iter().map(|&face| Face {
-            surface: first
-                + if shape.bsdf.is_some() {
-                    0
-                } else {
-                    face.surface
-                },
+            surface: first + if shape.bsdf.is_some() { 0 } else { face.surface },
             ..face
         });
-        scene
-            .add_instance(faces, &shape.to_world)
-            .with_context(|| shape.place.to_string())?;
+        scene.add_instance(faces, &shape.to_world).with_context(|| shape.place.to_string())?;
     }
     Ok(())
 }
@@ -174,10 +146,9 @@ fn follow<'a>(mut bsdf: &'a Bsdf, description: &'a Description) -> Result<&'a Su
     for _ in 0..description.bsdfs.len() + 2 {
         bsdf = match bsdf {
             Bsdf::Surface(surface) => return Ok(surface),
-            Bsdf::Reference(id) => description
-                .bsdfs
-                .get(id)
-                .with_context(|| format!("no bsdf has the id `{id}`"))?,
+            Bsdf::Reference(id) => {
+                description.bsdfs.get(id).with_context(|| format!("no bsdf has the id `{id}`"))?
+            }
         };
     }
     bail!("the shape's bsdf refers to itself")

@@ -13,9 +13,7 @@ pub(super) fn to_world(shape: Element) -> Result<DAffine3> {
             // The second is the spelling before Mitsuba 2.
             "to_world" | "toWorld" => {}
             name => {
-                return Err(
-                    transform.error(format!("a shape's transform is `to_world`, not `{name}`"))
-                );
+                return Err(transform.error(format!("a shape's transform is `to_world`, not `{name}`")));
             }
         }
         for element in transform.children() {
@@ -64,9 +62,7 @@ fn triple(element: Element, name: &str) -> Result<DVec3> {
 fn matrix(element: Element) -> Result<DAffine3> {
     let rows = element.numbers("value")?;
     match rows.len() {
-        9 => Ok(DAffine3::from_mat3(
-            DMat3::from_cols_slice(&rows).transpose(),
-        )),
+        9 => Ok(DAffine3::from_mat3(DMat3::from_cols_slice(&rows).transpose())),
         16 => {
             let matrix = DMat4::from_cols_slice(&rows).transpose();
             if matrix.row(3).abs_diff_eq(DVec4::W, 1e-6) {
@@ -84,13 +80,7 @@ fn look_at(element: Element) -> Result<DAffine3> {
     let origin = triple(element, "origin")?;
     let forward = (triple(element, "target")? - origin).normalize_or_zero();
     let left = triple(element, "up")?.cross(forward).try_normalize();
-    let left = left.ok_or_else(|| {
-        element.error("`target` must differ from `origin`, and not lie along `up`")
-    })?;
-    Ok(DAffine3::from_cols(
-        left,
-        forward.cross(left),
-        forward,
-        origin,
-    ))
+    let left =
+        left.ok_or_else(|| element.error("`target` must differ from `origin`, and not lie along `up`"))?;
+    Ok(DAffine3::from_cols(left, forward.cross(left), forward, origin))
 }

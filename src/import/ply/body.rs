@@ -17,12 +17,7 @@ pub(super) struct Body<'a> {
 
 impl<'a> Body<'a> {
     pub fn new(encoding: Encoding, bytes: &'a [u8], header_lines: usize) -> Self {
-        Self {
-            encoding,
-            rest: bytes,
-            line: &[],
-            line_number: header_lines,
-        }
+        Self { encoding, rest: bytes, line: &[], line_number: header_lines }
     }
 
     /// Names the current row, which is number `index` (from 0) of its element.
@@ -45,19 +40,14 @@ impl<'a> Body<'a> {
     }
 
     pub fn end_row(&self) -> Result<()> {
-        ensure!(
-            self.line.is_empty(),
-            "the line has more values than the header declares"
-        );
+        ensure!(self.line.is_empty(), "the line has more values than the header declares");
         Ok(())
     }
 
     /// Fails if data remain, as they may be faces that would otherwise go missing.
     pub fn finish(self) -> Result<()> {
         ensure!(
-            self.rest
-                .iter()
-                .all(|&byte| byte == 0 || byte.is_ascii_whitespace()),
+            self.rest.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()),
             "the file holds {} bytes more than its header declares",
             self.rest.len()
         );
@@ -88,10 +78,7 @@ impl<'a> Body<'a> {
     pub fn index(&mut self, scalar: Scalar) -> Result<u32> {
         let value = self.value(scalar)?;
         let index = value as u32;
-        ensure!(
-            f64::from(index) == value,
-            "{value:?} is not a count or an index"
-        );
+        ensure!(f64::from(index) == value, "{value:?} is not a count or an index");
         Ok(index)
     }
 
@@ -100,10 +87,7 @@ impl<'a> Body<'a> {
         if self.line.is_empty() {
             ensure!(!self.rest.is_empty(), CUT_SHORT);
         }
-        ensure!(
-            !self.line.is_empty(),
-            "the line has fewer values than the header declares"
-        );
+        ensure!(!self.line.is_empty(), "the line has fewer values than the header declares");
         let end = self.line.iter().position(u8::is_ascii_whitespace);
         let (word, rest) = self.line.split_at(end.unwrap_or(self.line.len()));
         self.line = rest.trim_ascii_start();

@@ -68,10 +68,7 @@ pub(super) struct Header {
 impl Header {
     /// The header, the body's encoding and the body.
     pub fn parse(bytes: &[u8]) -> Result<(Self, Encoding, &[u8])> {
-        ensure!(
-            bytes.starts_with(b"ply"),
-            "not a PLY file: it must start with `ply`"
-        );
+        ensure!(bytes.starts_with(b"ply"), "not a PLY file: it must start with `ply`");
         let mut header = Self::default();
         let mut body = bytes;
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
@@ -115,10 +112,7 @@ impl Header {
             }
             ["property", "list", length, value, name] => (Some(length), value, name),
             ["property", value, name] => (None, value, name),
-            _ => bail!(
-                "`{:.60}` is not a PLY header line",
-                line.trim().escape_debug().to_string()
-            ),
+            _ => bail!("`{:.60}` is not a PLY header line", line.trim().escape_debug().to_string()),
         };
         let element = self.elements.last_mut();
         let element = element.context("a property comes before any element")?;
@@ -137,12 +131,7 @@ impl Header {
             _ => property.length.unwrap_or(property.value).size(),
         };
         let mut needed = 0usize;
-        for Element {
-            name,
-            count,
-            properties,
-        } in &self.elements
-        {
+        for Element { name, count, properties } in &self.elements {
             let row: usize = properties.iter().map(least_size).sum();
             needed = needed.saturating_add(row.saturating_mul(*count));
             ensure!(

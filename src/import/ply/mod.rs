@@ -24,17 +24,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
 
 fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
     let (header, encoding, data) = Header::parse(bytes)?;
-    let count = |name| {
-        header
-            .elements
-            .iter()
-            .find(|e| e.name == name)
-            .map_or(0, |e| e.count)
-    };
-    ensure!(
-        count("tristrips") == 0,
-        "triangle strips are not supported; export faces"
-    );
+    let count = |name| header.elements.iter().find(|e| e.name == name).map_or(0, |e| e.count);
+    ensure!(count("tristrips") == 0, "triangle strips are not supported; export faces");
     ensure!(
         count("face") > 0 || count("vertex") == 0,
         "the file has vertices but no faces; a point cloud must be meshed first"
@@ -42,10 +33,7 @@ fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
     check_triangle_count(count("face"))?;
 
     let mut body = Body::new(encoding, data, header.lines);
-    let mut rows = Rows {
-        vertex_count: count("vertex"),
-        ..Rows::default()
-    };
+    let mut rows = Rows { vertex_count: count("vertex"), ..Rows::default() };
     for element in &header.elements {
         rows.read_element(element, &mut body)?;
     }
@@ -71,15 +59,13 @@ fn roles(element: &Element) -> Result<Vec<Role>> {
     let roles: Vec<_> = element
         .properties
         .iter()
-        .map(
-            |property| match (kind, property.name.as_str(), property.length) {
-                ("vertex", "x", None) => Role::Coordinate(0),
-                ("vertex", "y", None) => Role::Coordinate(1),
-                ("vertex", "z", None) => Role::Coordinate(2),
-                ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
-                _ => Role::Skipped,
-            },
-        )
+        .map(|property| match (kind, property.name.as_str(), property.length) {
+            ("vertex", "x", None) => Role::Coordinate(0),
+            ("vertex", "y", None) => Role::Coordinate(1),
+            ("vertex", "z", None) => Role::Coordinate(2),
+            ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
+            _ => Role::Skipped,
+        })
         .collect();
     match kind {
         "vertex" if !(0..3).all(|axis| roles.contains(&Role::Coordinate(axis))) => {
@@ -110,8 +96,7 @@ impl Rows {
         // Rows with no properties take no bytes, so nothing else would bound their number.
         let count = if roles.is_empty() { 0 } else { element.count };
         for index in 0..count {
-            self.read_row(element, &roles, body)
-                .with_context(|| body.place(&element.name, index))?;
+            self.read_row(element, &roles, body).with_context(|| body.place(&element.name, index))?;
         }
         Ok(())
     }
@@ -128,10 +113,7 @@ impl Rows {
                     }
                     Role::Corners => {
                         let (index, count) = (body.index(property.value)?, self.vertex_count);
-                        ensure!(
-                            (index as usize) < count,
-                            "vertex {index} does not exist: there are {count}"
-                        );
+                        ensure!((index as usize) < count, "vertex {index} does not exist: there are {count}");
                         self.corners.push(index);
                     }
                     Role::Skipped => _ = body.value(property.value)?,
@@ -153,8 +135,7 @@ impl Rows {
         for (index, &count) in self.corner_counts.iter().enumerate() {
             polygon.clear();
             polygon.extend(corners.by_ref().take(count as usize));
-            mesh.add_polygon(&polygon, surface)
-                .with_context(|| format!("face {index}"))?;
+            mesh.add_polygon(&polygon, surface).with_context(|| format!("face {index}"))?;
         }
         Ok(mesh)
     }

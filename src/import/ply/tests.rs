@@ -33,10 +33,7 @@ fn every_cut_of_a_binary_file_is_refused() {
     for end in 0..bytes.len() {
         assert!(parse(&bytes[..end]).is_err(), "{end}");
     }
-    assert_fails(
-        parse(&bytes[..bytes.len() - 1]),
-        "vertex 3: the file ends here",
-    );
+    assert_fails(parse(&bytes[..bytes.len() - 1]), "vertex 3: the file ends here");
 }
 
 #[test]
@@ -44,39 +41,20 @@ fn no_cut_of_an_ascii_file_passes_in_silence() {
     let text = ell();
     for end in 0..text.len() {
         let result = parse(&text.as_bytes()[..end]);
-        assert!(
-            result.map_or(true, |mesh| !mesh.warnings.is_empty()),
-            "{end}"
-        );
+        assert!(result.map_or(true, |mesh| !mesh.warnings.is_empty()), "{end}");
     }
 }
 
 #[test]
 fn faults_name_their_place() {
     for (from, to, message) in [
-        (
-            "691002.125 5334001 0",
-            "nan 5334001 0",
-            "line 17, vertex 2: the position (NaN,",
-        ),
-        (
-            "4 0 1 7 6",
-            "4 0 1 8 6",
-            "line 24, face 1: vertex 8 does not exist: there are 8",
-        ),
+        ("691002.125 5334001 0", "nan 5334001 0", "line 17, vertex 2: the position (NaN,"),
+        ("4 0 1 7 6", "4 0 1 8 6", "line 24, face 1: vertex 8 does not exist: there are 8"),
         ("4 0 1 7 6", "4 0 1 -1 6", "-1.0 is not a count or an index"),
-        (
-            "4 0 1 7 6",
-            "4 0 1 7",
-            "line 24, face 1: the line has fewer values",
-        ),
+        ("4 0 1 7 6", "4 0 1 7", "line 24, face 1: the line has fewer values"),
         ("4 0 1 7 6", "3 0 1 7 6", "the line has more values"),
         ("4 0 1 7 6", "2 0 1", "face 1: a face needs 3 to"),
-        (
-            "vertex 8",
-            "vertex 4000000000",
-            "the header claims 4000000000 `vertex` elements",
-        ),
+        ("vertex 8", "vertex 4000000000", "the header claims 4000000000 `vertex` elements"),
         ("edge 1", "edge 0", "more than its header declares"),
         ("face 2", "face 0", "a point cloud"),
         ("element face", "element tristrips", "triangle strips"),

@@ -36,10 +36,7 @@ impl Axes {
         left.ticks = left.ticks_at(plot_size.y, spacing.y);
         // The labels' width is known only once there are some.
         bottom.ticks = bottom.ticks_at(plot_size.x, spacing.x);
-        let roomy = bottom.ticks_at(
-            plot_size.x,
-            spacing.x.max(bottom.labels_width() + LABEL_GAP),
-        );
+        let roomy = bottom.ticks_at(plot_size.x, spacing.x.max(bottom.labels_width() + LABEL_GAP));
         if roomy.is_empty() {
             bottom.ticks.truncate(1);
         } else {
@@ -58,13 +55,7 @@ impl Axes {
         for tick in &self.bottom.ticks {
             let x = left + self.bottom.offset(tick, plot.size.x);
             canvas.fill(Rect::new(x, bottom, 1, TICK_LENGTH), INK);
-            canvas.text(
-                &tick.label,
-                IVec2::new(x, bottom + 20),
-                Align::Centre,
-                SMALL,
-                INK,
-            );
+            canvas.text(&tick.label, IVec2::new(x, bottom + 20), Align::Centre, SMALL, INK);
         }
         let anchor = IVec2::new(plot.centre().x, bottom + 48);
         canvas.text(&self.bottom.title, anchor, Align::Centre, MEDIUM, INK);
@@ -73,13 +64,7 @@ impl Axes {
         for tick in &self.left.ticks {
             let y = bottom - self.left.offset(tick, plot.size.y);
             canvas.fill(Rect::new(left + 1 - TICK_LENGTH, y, TICK_LENGTH, 1), INK);
-            canvas.text(
-                &tick.label,
-                IVec2::new(labels_end, y),
-                Align::Right,
-                SMALL,
-                INK,
-            );
+            canvas.text(&tick.label, IVec2::new(labels_end, y), Align::Right, SMALL, INK);
         }
         let anchor = IVec2::new(labels_end - self.left_labels_width() - 24, plot.centre().y);
         canvas.text(&self.left.title, anchor, Align::Upwards, MEDIUM, INK);
@@ -97,11 +82,7 @@ impl Axis {
             (&*format!("{name} from centre"), 0.0, length)
         };
         let ends = [middle - span / 2.0, middle + span / 2.0];
-        Self {
-            title: format!("{name} (m)"),
-            ends,
-            ticks: Vec::new(),
-        }
+        Self { title: format!("{name} (m)"), ends, ticks: Vec::new() }
     }
 
     fn ticks_at(&self, pixels: i32, least_spacing: i32) -> Vec<Tick> {
@@ -111,11 +92,7 @@ impl Axis {
     }
 
     fn labels_width(&self) -> i32 {
-        self.ticks
-            .iter()
-            .map(|tick| text_width(&tick.label, SMALL))
-            .max()
-            .unwrap_or(0)
+        self.ticks.iter().map(|tick| text_width(&tick.label, SMALL)).max().unwrap_or(0)
     }
 
     /// Pixels from the frame's line at the low end, such that the high end meets the other line.
@@ -133,18 +110,13 @@ pub(super) fn round_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
         return Vec::new();
     }
     let decade = 10_f64.powf(least_step.log10().floor());
-    let factor = [1.0, 2.0, 5.0]
-        .into_iter()
-        .find(|factor| factor * decade >= least_step);
+    let factor = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least_step);
     let step = factor.unwrap_or(10.0) * decade;
     let decimals = (-step.log10() - SLACK).ceil().max(0.0) as usize;
     let multiples = (low / step - SLACK).ceil() as i64..=(high / step + SLACK).floor() as i64;
     multiples
         .map(|multiple| multiple as f64 * step)
-        .map(|value| Tick {
-            value,
-            label: format!("{value:.decimals$}").replace('-', "−"),
-        })
+        .map(|value| Tick { value, label: format!("{value:.decimals$}").replace('-', "−") })
         .collect()
 }
 
@@ -158,33 +130,18 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_have_just_enough_digits() {
-        assert_eq!(
-            labels(&round_ticks(-130.0, 110.0, 60.0)),
-            ["−100", "0", "100"]
-        );
-        assert_eq!(
-            labels(&round_ticks(-0.1, 0.1, 0.07)),
-            ["−0.1", "0.0", "0.1"]
-        );
-        assert_eq!(
-            labels(&round_ticks(5_334_000.3, 5_334_001.2, 0.3)),
-            ["5334000.5", "5334001.0"]
-        );
+        assert_eq!(labels(&round_ticks(-130.0, 110.0, 60.0)), ["−100", "0", "100"]);
+        assert_eq!(labels(&round_ticks(-0.1, 0.1, 0.07)), ["−0.1", "0.0", "0.1"]);
+        assert_eq!(labels(&round_ticks(5_334_000.3, 5_334_001.2, 0.3)), ["5334000.5", "5334001.0"]);
     }
 
     #[test]
     fn only_an_aligned_axis_shows_world_coordinates() {
         let centre = DVec3::new(691_000.0, 5_334_000.0, 520.0);
         let south = Axis::new(centre, DVec3::NEG_Y, 100.0, "right");
-        assert_eq!(
-            (&*south.title, south.ends),
-            ("y (m)", [5_334_050.0, 5_333_950.0])
-        );
+        assert_eq!((&*south.title, south.ends), ("y (m)", [5_334_050.0, 5_333_950.0]));
         let turned = Axis::new(centre, DVec3::new(0.6, 0.8, 0.0), 100.0, "right");
-        assert_eq!(
-            (&*turned.title, turned.ends),
-            ("right from centre (m)", [-50.0, 50.0])
-        );
+        assert_eq!((&*turned.title, turned.ends), ("right from centre (m)", [-50.0, 50.0]));
     }
 
     #[test]

@@ -32,10 +32,7 @@ pub(super) struct Rect {
 
 impl Rect {
     pub fn new(x: i32, y: i32, width: i32, height: i32) -> Self {
-        Self {
-            corner: IVec2::new(x, y),
-            size: IVec2::new(width, height),
-        }
+        Self { corner: IVec2::new(x, y), size: IVec2::new(width, height) }
     }
 
     /// The first column and row beyond the block.
@@ -62,11 +59,7 @@ pub(super) struct Canvas(RgbImage);
 
 impl Canvas {
     pub fn new(size: IVec2) -> Self {
-        Self(RgbImage::from_pixel(
-            size.x as u32,
-            size.y as u32,
-            Rgb(PAPER),
-        ))
+        Self(RgbImage::from_pixel(size.x as u32, size.y as u32, Rgb(PAPER)))
     }
 
     pub fn into_image(self) -> RgbImage {
@@ -120,19 +113,12 @@ impl Canvas {
             Align::Right => -width,
         };
         let baseline = (f64::from(size) * DIGIT_HEIGHT / 2.0).round() as i32;
-        for outline in glyphs
-            .into_iter()
-            .filter_map(|glyph| FONT.outline_glyph(glyph))
-        {
+        for outline in glyphs.into_iter().filter_map(|glyph| FONT.outline_glyph(glyph)) {
             let corner = outline.px_bounds().min;
             let corner = IVec2::new(start + corner.x as i32, baseline + corner.y as i32);
             outline.draw(|x, y, covered| {
                 let offset = corner + IVec2::new(x as i32, y as i32);
-                let offset = if align == Align::Upwards {
-                    -offset.perp()
-                } else {
-                    offset
-                };
+                let offset = if align == Align::Upwards { -offset.perp() } else { offset };
                 // The font's strokes are thinner than a pixel, and would look faint unaided.
                 self.blend(anchor + offset, colour, f64::from(covered).powf(0.65));
             });
@@ -155,9 +141,7 @@ fn set_line(text: &str, size: f32) -> (Vec<Glyph>, i32) {
     let mut glyphs: Vec<Glyph> = Vec::new();
     let mut x = 0.0;
     for id in text.chars().map(|character| font.glyph_id(character)) {
-        x += glyphs
-            .last()
-            .map_or(0.0, |previous| font.kern(previous.id, id));
+        x += glyphs.last().map_or(0.0, |previous| font.kern(previous.id, id));
         glyphs.push(id.with_scale_and_position(size, point(x, 0.0)));
         x += font.h_advance(id);
     }

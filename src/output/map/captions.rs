@@ -23,17 +23,8 @@ pub(super) fn quantity(scene: &Scene) -> &'static str {
 }
 
 pub(super) fn draw_title(canvas: &mut Canvas, coverage: &Coverage, layout: &Layout) {
-    let name = shorten(
-        &coverage.scene.name,
-        layout.size.x - layout.text_left - MARGIN,
-    );
-    canvas.text(
-        &name,
-        IVec2::new(layout.text_left, 34),
-        Align::Left,
-        LARGE,
-        INK,
-    );
+    let name = shorten(&coverage.scene.name, layout.size.x - layout.text_left - MARGIN);
+    canvas.text(&name, IVec2::new(layout.text_left, 34), Align::Left, LARGE, INK);
     let anchor = IVec2::new(layout.text_left, 67);
     canvas.text(&subtitle(coverage), anchor, Align::Left, MEDIUM, FAINT_INK);
 }
@@ -42,45 +33,24 @@ fn subtitle(coverage: &Coverage) -> String {
     let scene = coverage.scene;
     let frequency = scaled(scene.frequency, [" Hz", " kHz", " MHz", " GHz", " THz"]);
     let mode = mode_name(scene.settings.mode);
-    let samples = scaled(
-        coverage.samples() as f64,
-        ["", " thousand", " million", " billion"],
-    );
-    let noun = if coverage.samples() == 1 {
-        "sample"
-    } else {
-        "samples"
-    };
-    let each = if scene.transmitters.len() > 1 {
-        " per transmitter"
-    } else {
-        ""
-    };
+    let samples = scaled(coverage.samples() as f64, ["", " thousand", " million", " billion"]);
+    let noun = if coverage.samples() == 1 { "sample" } else { "samples" };
+    let each = if scene.transmitters.len() > 1 { " per transmitter" } else { "" };
     format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}")
 }
 
 /// `value` to three decimals at most, in the largest of `units` that fits. Each is 1000 of the last.
 fn scaled<const N: usize>(value: f64, units: [&str; N]) -> String {
-    let power = (1..N)
-        .take_while(|&power| value >= 1e3_f64.powi(power as i32))
-        .count();
+    let power = (1..N).take_while(|&power| value >= 1e3_f64.powi(power as i32)).count();
     let digits = format!("{:.3}", value / 1e3_f64.powi(power as i32));
-    format!(
-        "{}{}",
-        digits.trim_end_matches('0').trim_end_matches('.'),
-        units[power]
-    )
+    format!("{}{}", digits.trim_end_matches('0').trim_end_matches('.'), units[power])
 }
 
 /// Drops the start of a title that is too wide, since the end of a path says most.
 fn shorten(name: &str, width: i32) -> String {
-    let tails = name
-        .char_indices()
-        .map(|(start, _)| format!("…{}", &name[start..]));
+    let tails = name.char_indices().map(|(start, _)| format!("…{}", &name[start..]));
     let mut candidates = std::iter::once(name.to_owned()).chain(tails);
-    candidates
-        .find(|text| text_width(text, LARGE) <= width)
-        .unwrap_or_default()
+    candidates.find(|text| text_width(text, LARGE) <= width).unwrap_or_default()
 }
 
 pub(super) fn draw_transmitters(canvas: &mut Canvas, scene: &Scene, plot: Rect) {
@@ -99,11 +69,7 @@ fn markers(scene: &Scene, plot: Rect) -> impl Iterator<Item = (IVec2, bool)> {
 }
 
 fn draw_marker(canvas: &mut Canvas, centre: IVec2, on_map: bool, number: &str) {
-    let (inside, ink) = if on_map {
-        (MARKER, PAPER)
-    } else {
-        (PAPER, MARKER)
-    };
+    let (inside, ink) = if on_map { (MARKER, PAPER) } else { (PAPER, MARKER) };
     let radius = MARKER_RADIUS.max(f64::from(text_width(number, SMALL)) / 2.0 + 3.0);
     canvas.disc(centre.as_dvec2(), radius + 1.5, ink);
     canvas.disc(centre.as_dvec2(), radius, inside);
@@ -129,10 +95,7 @@ pub(super) fn draw_legend(canvas: &mut Canvas, scene: &Scene, layout: &Layout, o
     if outlined {
         let symbol = entry(canvas, "walls");
         canvas.fill(symbol, colorous::VIRIDIS.eval_continuous(0.4).as_array());
-        canvas.fill(
-            Rect::new(symbol.corner.x + 3, layout.legend_y - 1, 16, 2),
-            OUTLINE,
-        );
+        canvas.fill(Rect::new(symbol.corner.x + 3, layout.legend_y - 1, 16, 2), OUTLINE);
     }
     let symbol = entry(canvas, "not reached");
     canvas.fill(symbol, UNREACHED);
@@ -157,10 +120,7 @@ mod tests {
     fn a_long_name_keeps_its_end() {
         assert_eq!(shorten("city", 300), "city");
         let short = shorten(&format!("{}münchen.xml", "städte/".repeat(20)), 300);
-        assert!(
-            short.starts_with('…') && short.ends_with("/münchen.xml"),
-            "{short}"
-        );
+        assert!(short.starts_with('…') && short.ends_with("/münchen.xml"), "{short}");
         assert!(text_width(&short, LARGE) <= 300);
     }
 }

@@ -23,17 +23,11 @@ pub(super) struct ColourScale {
 impl ColourScale {
     /// A range, in whole tens of dB, that holds nearly all of the reached `gains`.
     pub fn fit(gains: &[f32]) -> Self {
-        let mut reached: Vec<f32> = gains
-            .iter()
-            .copied()
-            .filter(|gain| gain.is_finite() && *gain > 0.0)
-            .collect();
+        let mut reached: Vec<f32> =
+            gains.iter().copied().filter(|gain| gain.is_finite() && *gain > 0.0).collect();
         if reached.is_empty() {
             // Nothing is coloured, so any range that is usual for radio will do.
-            return Self {
-                low_db: -150.0,
-                high_db: -50.0,
-            };
+            return Self { low_db: -150.0, high_db: -50.0 };
         }
         let [low, high] = PERCENTILES.map(|share| {
             let rank = (share * (reached.len() - 1) as f64).round() as usize;
@@ -43,25 +37,16 @@ impl ColourScale {
         });
         let (low, high) = (low.floor(), high.ceil());
         let widen = if low == high { 1.0 } else { 0.0 };
-        Self {
-            low_db: (low - widen) * ROUNDING_DB,
-            high_db: (high + widen) * ROUNDING_DB,
-        }
+        Self { low_db: (low - widen) * ROUNDING_DB, high_db: (high + widen) * ROUNDING_DB }
     }
 
     pub fn colour(self, gain: f32) -> Colour {
-        if gain > 0.0 {
-            gradient(self.share(decibels(gain)))
-        } else {
-            UNREACHED
-        }
+        if gain > 0.0 { gradient(self.share(decibels(gain))) } else { UNREACHED }
     }
 
     pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect, quantity: &str) {
         let height = f64::from(bar.size.y);
-        canvas.paint(bar, |pixel| {
-            gradient(1.0 - (f64::from(pixel.y) + 0.5) / height)
-        });
+        canvas.paint(bar, |pixel| gradient(1.0 - (f64::from(pixel.y) + 0.5) / height));
         canvas.frame(bar);
         let least_step = (self.high_db - self.low_db) * LEAST_TICK_SPACING / height;
         for tick in round_ticks(self.low_db, self.high_db, least_step) {

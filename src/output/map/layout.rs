@@ -41,14 +41,8 @@ impl Layout {
         let needed = left + plot_size.x + BAR_GAP + BAR_WIDTH + BAR_LABELS_WIDTH;
         let width = needed.max(NARROWEST_PICTURE);
         let height = plot_size.y.max(SHORTEST_BAR);
-        let corner = IVec2::new(
-            left + (width - needed) / 2,
-            TITLE_HEIGHT + (height - plot_size.y) / 2,
-        );
-        let plot = Rect {
-            corner,
-            size: plot_size,
-        };
+        let corner = IVec2::new(left + (width - needed) / 2, TITLE_HEIGHT + (height - plot_size.y) / 2);
+        let plot = Rect { corner, size: plot_size };
         let legend_top = (plot.end().y + BOTTOM_AXIS_HEIGHT).max(TITLE_HEIGHT + height);
         Self {
             size: IVec2::new(width, legend_top + LEGEND_HEIGHT),

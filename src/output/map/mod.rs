@@ -34,9 +34,7 @@ fn draw(coverage: &Coverage) -> (RgbImage, Layout) {
     let scale = ColourScale::fit(&gains);
 
     let mut canvas = Canvas::new(layout.size);
-    canvas.paint(layout.plot, |pixel| {
-        scale.colour(gains[(pixel.y * plot_size.x + pixel.x) as usize])
-    });
+    canvas.paint(layout.plot, |pixel| scale.colour(gains[(pixel.y * plot_size.x + pixel.x) as usize]));
     let outlined = outlines::draw(&mut canvas, scene, layout.plot);
     axes.draw(&mut canvas, layout.plot);
     scale.draw_bar(&mut canvas, layout.bar, captions::quantity(scene));

@@ -89,17 +89,10 @@ mod tests {
     #[test]
     fn a_cut_needs_a_crossing_or_an_edge_in_the_plane() {
         let sensor = fixtures::scene([1, 1], 1).sensor;
-        let cut_at = |[a, b, c]: [f64; 3]| {
-            cut(
-                &sensor,
-                [dvec3(0.0, 0.0, a), dvec3(4.0, 0.0, b), dvec3(0.0, 4.0, c)],
-            )
-        };
+        let cut_at =
+            |[a, b, c]: [f64; 3]| cut(&sensor, [dvec3(0.0, 0.0, a), dvec3(4.0, 0.0, b), dvec3(0.0, 4.0, c)]);
         assert_eq!(cut_at([-1.0, 1.0, 3.0]), Some([2.0 * DVec3::X, DVec3::Y]));
-        assert_eq!(
-            cut_at([0.0, 0.0, -1.0]),
-            Some([DVec3::ZERO, 4.0 * DVec3::X])
-        );
+        assert_eq!(cut_at([0.0, 0.0, -1.0]), Some([DVec3::ZERO, 4.0 * DVec3::X]));
         assert_eq!(cut_at([0.0, 1.0, 1.0]), None);
         assert_eq!(cut_at([0.0, 0.0, 0.0]), None);
         assert_eq!(cut_at([1.0, 2.0, 3.0]), None);

@@ -13,9 +13,7 @@ use crate::scene::{Antenna, Polarization, Sensor, Transmitter, limits};
 const SKEW_TOLERANCE: f64 = 1e-3;
 
 pub(super) fn transmitter(value: Value) -> Result<Transmitter> {
-    let table = value
-        .table()?
-        .only(&["position", "look_at", "polarization", "antenna"])?;
+    let table = value.table()?.only(&["position", "look_at", "polarization", "antenna"])?;
     let mut transmitter = Transmitter::isotropic(table.required("position")?.point()?);
     if let Some(target) = table.get("look_at") {
         let offset = target.point()? - transmitter.position;
@@ -25,10 +23,8 @@ pub(super) fn transmitter(value: Value) -> Result<Transmitter> {
         transmitter.frame = frame(offset.normalize());
     }
     if let Some(value) = table.get("polarization") {
-        transmitter.polarization = value.choice(&[
-            ("V", Polarization::Vertical),
-            ("H", Polarization::Horizontal),
-        ])?;
+        transmitter.polarization =
+            value.choice(&[("V", Polarization::Vertical), ("H", Polarization::Horizontal)])?;
     }
     if let Some(value) = table.get("antenna") {
         transmitter.antenna = antenna(value)?;
@@ -40,21 +36,13 @@ pub(super) fn transmitter(value: Value) -> Result<Transmitter> {
 fn frame(boresight: DVec3) -> DMat3 {
     // Straight up or down there is no azimuth, so the frame only tilts.
     let left = DVec3::Z.cross(boresight);
-    let left = if left.length() > 1e-12 {
-        left.normalize()
-    } else {
-        DVec3::Y
-    };
+    let left = if left.length() > 1e-12 { left.normalize() } else { DVec3::Y };
     DMat3::from_cols(boresight, left, boresight.cross(left))
 }
 
 fn antenna(value: Value) -> Result<Antenna> {
-    let table = value
-        .table()?
-        .only(&["pattern", "azimuth_width", "elevation_width"])?;
-    let is_sector = table
-        .required("pattern")?
-        .choice(&[("isotropic", false), ("sector", true)])?;
+    let table = value.table()?.only(&["pattern", "azimuth_width", "elevation_width"])?;
+    let is_sector = table.required("pattern")?.choice(&[("isotropic", false), ("sector", true)])?;
     if !is_sector {
         return table.only(&["pattern"]).map(|_| Antenna::Isotropic);
     }
@@ -98,9 +86,7 @@ pub(super) fn sensor(value: Value) -> Result<Sensor> {
         center: table.required("center")?.point()?,
         right,
         up: (up - cosine * right).normalize(),
-        size: table
-            .required("size")?
-            .array(|side| side.length(limits::size))?,
+        size: table.required("size")?.array(|side| side.length(limits::size))?,
         resolution: resolution.check(limits::resolution(resolution.array(Value::count)?))?,
     })
 }
@@ -111,22 +97,10 @@ mod tests {
 
     #[test]
     fn the_frame_turns_about_z_and_then_tilts() {
-        for (azimuth, elevation) in [
-            (0.0, 0.0),
-            (2.0, -0.4),
-            (PI, 1.0),
-            (0.0, PI / 2.0),
-            (0.0, -PI / 2.0),
-        ] {
+        for (azimuth, elevation) in [(0.0, 0.0), (2.0, -0.4), (PI, 1.0), (0.0, PI / 2.0), (0.0, -PI / 2.0)] {
             let expected = DMat3::from_rotation_z(azimuth) * DMat3::from_rotation_y(-elevation);
-            assert!(
-                frame(expected.x_axis).abs_diff_eq(expected, 1e-12),
-                "{azimuth} {elevation}"
-            );
+            assert!(frame(expected.x_axis).abs_diff_eq(expected, 1e-12), "{azimuth} {elevation}");
         }
-        assert_eq!(
-            frame(DVec3::NEG_Z),
-            DMat3::from_cols(DVec3::NEG_Z, DVec3::Y, DVec3::X)
-        );
+        assert_eq!(frame(DVec3::NEG_Z), DMat3::from_cols(DVec3::NEG_Z, DVec3::Y, DVec3::X));
     }
 }

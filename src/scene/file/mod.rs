@@ -54,41 +54,23 @@ impl SceneFile {
         let document = DeTable::parse(&source.text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             // A Windows path in double quotes is by far the usual cause.
-            let hint = if error.message().contains("escape") || error.message().contains("unicode")
-            {
+            let hint = if error.message().contains("escape") || error.message().contains("unicode") {
                 "; write paths with / or in single quotes"
             } else {
                 ""
             };
-            anyhow!(
-                "{}: not valid TOML: {}{hint}",
-                source.place(offset),
-                error.message()
-            )
+            anyhow!("{}: not valid TOML: {}{hint}", source.place(offset), error.message())
         })?;
-        let root = Table {
-            source,
-            entries: document.get_ref(),
-            name: "a scene",
-            offset: 0,
-        };
+        let root = Table { source, entries: document.get_ref(), name: "a scene", offset: 0 };
 
         // These two come first, since they explain any keys that are unknown.
         root.optional("version", version)?;
         if let Some(light) = root.get("light") {
-            return Err(light.error(
-                "is not supported yet: this version simulates radio, from [[transmitter]]",
-            ));
+            return Err(
+                light.error("is not supported yet: this version simulates radio, from [[transmitter]]")
+            );
         }
-        root.only(&[
-            "version",
-            "frequency",
-            "geometry",
-            "materials",
-            "transmitter",
-            "sensor",
-            "render",
-        ])?;
+        root.only(&["version", "frequency", "geometry", "materials", "transmitter", "sensor", "render"])?;
         Ok(Self {
             frequency: root.optional("frequency", |value| {
                 value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
@@ -118,15 +100,11 @@ fn material(value: Value) -> Result<Builtin> {
 
 fn aliases(value: Value) -> Result<HashMap<String, Builtin>> {
     let values = value.table()?.values();
-    values
-        .map(|value| Ok((value.key.to_owned(), material(value)?)))
-        .collect()
+    values.map(|value| Ok((value.key.to_owned(), material(value)?))).collect()
 }
 
 fn geometry(value: Value) -> Result<Geometry> {
-    let table = value
-        .table()?
-        .only(&["file", "material", "thickness", "scale", "up"])?;
+    let table = value.table()?.only(&["file", "material", "thickness", "scale", "up"])?;
     let file = table.required("file")?;
     let name = file.string()?;
     // `"meshes\tower.ply"` is valid TOML, with a tab in it.
@@ -146,46 +124,24 @@ fn geometry(value: Value) -> Result<Geometry> {
 }
 
 fn settings(value: Value) -> Result<Settings> {
-    let keys = [
-        "samples",
-        "max_depth",
-        "mode",
-        "transmission",
-        "seed",
-        "time_limit",
-        "beam_size",
-    ];
+    let keys = ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size"];
     let table = value.table()?.only(&keys)?;
     let default = Settings::default();
     let time_limit = table.optional("time_limit", |value| {
         let duration = units::duration(value.quantity(Dimension::Time)?);
         value.check(duration.map_err(|fault| format!("is not valid: {fault}")))
     })?;
-    let samples = table.optional("samples", |value| {
-        value.check(limits::samples(value.count()?))
-    })?;
-    let mode = table.optional("mode", |value| {
-        value.choice(&[("wave", Mode::Wave), ("ray", Mode::Ray)])
-    })?;
-    let max_depth = table.optional("max_depth", |value| {
-        value.check(limits::max_depth(value.count()?))
-    })?;
-    let beam_size = table.optional("beam_size", |value| {
-        value.check(limits::beam_size(value.number()?))
-    })?;
+    let samples = table.optional("samples", |value| value.check(limits::samples(value.count()?)))?;
+    let mode = table.optional("mode", |value| value.choice(&[("wave", Mode::Wave), ("ray", Mode::Ray)]))?;
+    let max_depth = table.optional("max_depth", |value| value.check(limits::max_depth(value.count()?)))?;
+    let beam_size = table.optional("beam_size", |value| value.check(limits::beam_size(value.number()?)))?;
     Ok(Settings {
         mode: mode.unwrap_or(default.mode),
-        samples: samples
-            .or(time_limit.map(|_| u64::MAX))
-            .unwrap_or(default.samples),
+        samples: samples.or(time_limit.map(|_| u64::MAX)).unwrap_or(default.samples),
         time_limit,
-        seed: table
-            .optional("seed", Value::count)?
-            .unwrap_or(default.seed),
+        seed: table.optional("seed", Value::count)?.unwrap_or(default.seed),
         max_depth: max_depth.unwrap_or(default.max_depth),
-        transmission: table
-            .optional("transmission", Value::boolean)?
-            .unwrap_or(default.transmission),
+        transmission: table.optional("transmission", Value::boolean)?.unwrap_or(default.transmission),
         beam_size: beam_size.unwrap_or(default.beam_size),
     })
 }

@@ -14,11 +14,8 @@ use crate::scene::units::Dimension;
 /// The choice that `word` is probably a misspelling of.
 pub(in crate::scene) fn closest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let likeness =
-        |choice: &str| strsim::normalized_damerau_levenshtein(&word, &choice.to_lowercase());
-    let best = choices
-        .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let likeness = |choice: &str| strsim::normalized_damerau_levenshtein(&word, &choice.to_lowercase());
+    let best = choices.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     best.copied().filter(|choice| likeness(choice) >= 0.6)
 }
 
@@ -32,19 +29,12 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn values(self) -> impl Iterator<Item = Value<'a>> {
-        self.entries.iter().map(move |(key, value)| Value {
-            source: self.source,
-            key: key.get_ref(),
-            value,
-        })
+        self.entries.iter().map(move |(key, value)| Value { source: self.source, key: key.get_ref(), value })
     }
 
     /// Refuses any key but these.
     pub fn only(self, keys: &[&str]) -> Result<Self> {
-        let unknown = self
-            .entries
-            .keys()
-            .filter(|key| !keys.contains(&key.get_ref().as_ref()));
+        let unknown = self.entries.keys().filter(|key| !keys.contains(&key.get_ref().as_ref()));
         let Some(key) = unknown.min_by_key(|key| key.span().start) else {
             return Ok(self);
         };
@@ -61,20 +51,11 @@ impl<'a> Table<'a> {
     }
 
     pub fn required(self, key: &str) -> Result<Value<'a>> {
-        self.get(key).ok_or_else(|| {
-            anyhow!(
-                "{}: {} needs `{key}`",
-                self.source.place(self.offset),
-                self.name
-            )
-        })
+        self.get(key)
+            .ok_or_else(|| anyhow!("{}: {} needs `{key}`", self.source.place(self.offset), self.name))
     }
 
-    pub fn optional<T>(
-        self,
-        key: &str,
-        read: impl FnOnce(Value<'a>) -> Result<T>,
-    ) -> Result<Option<T>> {
+    pub fn optional<T>(self, key: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
@@ -83,9 +64,7 @@ impl<'a> Table<'a> {
         let Some(value) = self.get(key) else {
             return Ok(Vec::new());
         };
-        let items = value
-            .items()
-            .ok_or_else(|| value.error(format!("must be written [[{key}]]")))?;
+        let items = value.items().ok_or_else(|| value.error(format!("must be written [[{key}]]")))?;
         items.into_iter().map(read).collect()
     }
 }
@@ -104,11 +83,7 @@ impl<'a> Value<'a> {
 
     /// `fault` continues a sentence that starts with the key.
     pub fn error(self, fault: impl Display) -> Error {
-        anyhow!(
-            "{}: `{}` {fault}",
-            self.source.place(self.offset()),
-            self.key
-        )
+        anyhow!("{}: `{}` {fault}", self.source.place(self.offset()), self.key)
     }
 
     /// Gives a failed range check this value's place.
@@ -118,24 +93,12 @@ impl<'a> Value<'a> {
 
     fn mismatch(self, expected: &str) -> Error {
         let text = self.source.text.get(self.value.span()).unwrap_or_default();
-        self.error(format!(
-            "must be {expected}, but it is {:.60}",
-            text.lines().next().unwrap_or_default()
-        ))
+        self.error(format!("must be {expected}, but it is {:.60}", text.lines().next().unwrap_or_default()))
     }
 
     pub fn table(self) -> Result<Table<'a>> {
-        let entries = self
-            .value
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.mismatch("a table"))?;
-        Ok(Table {
-            source: self.source,
-            entries,
-            name: self.key,
-            offset: self.offset(),
-        })
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.mismatch("a table"))?;
+        Ok(Table { source: self.source, entries, name: self.key, offset: self.offset() })
     }
 
     fn items(self) -> Option<Vec<Self>> {
@@ -157,11 +120,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn string(self) -> Result<&'a str> {
-        let text = self
-            .value
-            .get_ref()
-            .as_str()
-            .ok_or_else(|| self.mismatch("a string"))?;
+        let text = self.value.get_ref().as_str().ok_or_else(|| self.mismatch("a string"))?;
         if text.contains(char::REPLACEMENT_CHARACTER) {
             return Err(self.error("is in an unknown encoding; save the file as UTF-8"));
         }
@@ -170,23 +129,15 @@ impl<'a> Value<'a> {
 
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let text = self.value.get_ref().as_str().unwrap_or_default();
-        let found = choices
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(text));
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         found.map(|&(_, value)| value).ok_or_else(|| {
-            let names: Vec<_> = choices
-                .iter()
-                .map(|(name, _)| format!("\"{name}\""))
-                .collect();
+            let names: Vec<_> = choices.iter().map(|(name, _)| format!("\"{name}\"")).collect();
             self.mismatch(&names.join(" or "))
         })
     }
 
     pub fn boolean(self) -> Result<bool> {
-        self.value
-            .get_ref()
-            .as_bool()
-            .ok_or_else(|| self.mismatch("true or false"))
+        self.value.get_ref().as_bool().ok_or_else(|| self.mismatch("true or false"))
     }
 
     fn integer(self) -> Option<i128> {
@@ -197,17 +148,13 @@ impl<'a> Value<'a> {
     pub fn number(self) -> Result<f64> {
         let float = || self.value.get_ref().as_float()?.as_str().parse().ok();
         let number = self.integer().map(|integer| integer as f64).or_else(float);
-        number
-            .filter(|number| number.is_finite())
-            .ok_or_else(|| self.mismatch("a finite number"))
+        number.filter(|number| number.is_finite()).ok_or_else(|| self.mismatch("a finite number"))
     }
 
     /// Also takes a whole float, since `1e9` is how people write a count of samples.
     pub fn count(self) -> Result<u64> {
         let float = || self.number().ok().filter(|number| number.fract() == 0.0);
-        let whole = self
-            .integer()
-            .or_else(|| float().map(|number| number as i128));
+        let whole = self.integer().or_else(|| float().map(|number| number as i128));
         let count = whole.and_then(|whole| u64::try_from(whole).ok());
         count.ok_or_else(|| self.mismatch("a whole number, 0 or more"))
     }
@@ -226,8 +173,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn point(self) -> Result<DVec3> {
-        self.array(|item| item.length(limits::coordinate))
-            .map(DVec3::from_array)
+        self.array(|item| item.length(limits::coordinate)).map(DVec3::from_array)
     }
 
     pub fn direction(self) -> Result<DVec3> {

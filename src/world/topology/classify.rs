@@ -78,10 +78,7 @@ pub(super) fn classify(mesh: &Mesh, tolerance: Tolerance) -> Found {
     for sides in sides.chunk_by(|a, b| a.ends == b.ends) {
         let edge = MeshEdge { mesh, sides };
         let line = edge.line();
-        star.fill(
-            line.direction,
-            edge.planes(line, tolerance).map(|own| own.0),
-        );
+        star.fill(line.direction, edge.planes(line, tolerance).map(|own| own.0));
         match sides {
             // Unconditionally, so that a sliver with no direction still finds a facet.
             [a, b] => found.joins.push([a.face, b.face]),
@@ -117,13 +114,11 @@ pub(super) fn classify(mesh: &Mesh, tolerance: Tolerance) -> Found {
 fn face_sides(mesh: &Mesh) -> Vec<FaceSide> {
     let mut sides = Vec::with_capacity(3 * mesh.indices.len());
     for (face, &[a, b, c]) in (0..).zip(&mesh.indices) {
-        sides.extend(
-            [[a, b, c], [b, c, a], [c, a, b]].map(|[p, q, apex]| FaceSide {
-                ends: [p.min(q), p.max(q)],
-                face,
-                apex,
-            }),
-        );
+        sides.extend([[a, b, c], [b, c, a], [c, a, b]].map(|[p, q, apex]| FaceSide {
+            ends: [p.min(q), p.max(q)],
+            face,
+            apex,
+        }));
     }
     sides.par_sort_unstable();
     sides
@@ -151,25 +146,14 @@ impl Worker {
         let touch = tolerance.touch(narrowest);
         // A contact may lie `touch` off the line both within its plane and at right angles to it.
         index.near(&line, crowded, SQRT_2 * touch, |face| {
-            if edge
-                .sides
-                .binary_search_by_key(&face, |side| side.face)
-                .is_err()
-            {
+            if edge.sides.binary_search_by_key(&face, |side| side.face).is_err() {
                 let triangle = &edge.mesh.triangles[face as usize];
-                add_contacts(
-                    &line,
-                    touch,
-                    (face, triangle),
-                    tolerance,
-                    &mut self.contacts,
-                );
+                add_contacts(&line, touch, (face, triangle), tolerance, &mut self.contacts);
             }
         });
         self.cut(line.length, touch);
 
-        self.contacts
-            .sort_by(|a, b| a.span.from.total_cmp(&b.span.from));
+        self.contacts.sort_by(|a, b| a.span.from.total_cmp(&b.span.from));
         let mut waiting = self.contacts.iter().peekable();
         self.active.clear();
         for pair in self.cuts.windows(2) {
@@ -179,18 +163,10 @@ impl Worker {
                 self.active.push(*contact);
             }
             self.active.retain(|contact| contact.span.to >= middle);
-            self.star.fill(
-                line.direction,
-                self.active.iter().map(|contact| contact.plane),
-            );
+            self.star.fill(line.direction, self.active.iter().map(|contact| contact.plane));
             self.star.add_joins(&mut self.found.joins);
             if let Some(wedge) = self.star.wedge() {
-                let whole = Piece {
-                    line,
-                    wedge,
-                    touch,
-                    crowded,
-                };
+                let whole = Piece { line, wedge, touch, crowded };
                 self.found.pieces.push(whole.part(Span { from, to }));
             }
         }
@@ -199,12 +175,10 @@ impl Worker {
     /// Cuts the line where the contacts change, but never into intervals as short as `touch`:
     /// those are cracks that cross the line, or ends that fail to meet by a hair.
     fn cut(&mut self, length: f64, touch: f64) {
-        let changes =
-            (self.contacts.iter()).flat_map(|contact| [contact.span.from, contact.span.to]);
+        let changes = (self.contacts.iter()).flat_map(|contact| [contact.span.from, contact.span.to]);
         self.cuts.clear();
         self.cuts.push(0.0);
-        self.cuts
-            .extend(changes.filter(|&cut| cut > touch && cut < length - touch));
+        self.cuts.extend(changes.filter(|&cut| cut > touch && cut < length - touch));
         self.cuts.sort_unstable_by(f64::total_cmp);
         self.cuts.dedup_by(|cut, kept| *cut - *kept <= touch);
         self.cuts.push(length);

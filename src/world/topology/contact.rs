@@ -32,21 +32,14 @@ pub(super) fn add_contacts(
         return;
     }
     let above = normal.dot(line.start - corners[0]);
-    let near_plane = Span::whole(line)
-        .clip(touch - above, -slope)
-        .clip(touch + above, slope);
+    let near_plane = Span::whole(line).clip(touch - above, -slope).clip(touch + above, slope);
     if near_plane.is_empty() {
         return;
     }
     // Points into the triangle from any side that is wound the way the line runs.
     let across = normal.cross(line.direction).normalize();
     let mut add = |span: Span, tangent: DVec3| {
-        let plane = HalfPlane {
-            tangent,
-            face,
-            material: triangle.material,
-            slack: tolerance.slack(height),
-        };
+        let plane = HalfPlane { tangent, face, material: triangle.material, slack: tolerance.slack(height) };
         contacts.push(Contact { span, plane });
     };
     let sides = [0, 1, 2].map(|i| [corners[i], corners[(i + 1) % 3], corners[(i + 2) % 3]]);
@@ -70,10 +63,7 @@ pub(super) fn add_contacts(
     let inside = |shift: DVec3| {
         sides.iter().fold(near_plane, |span, &[a, b, _]| {
             let inward = normal.cross(b - a);
-            span.clip(
-                inward.dot(line.start - a + shift),
-                inward.dot(line.direction),
-            )
+            span.clip(inward.dot(line.start - a + shift), inward.dot(line.direction))
         })
     };
     // Everything that meets at a vertex is close together there, which is no sign of a crack.

@@ -20,9 +20,8 @@ impl Facets {
     /// seed, not with its neighbour, so a gently curved surface cannot chain into one facet.
     pub fn grow(triangles: &[Triangle], joins: Vec<[u32; 2]>, tolerance: Tolerance) -> Self {
         let neighbours = Neighbours::new(triangles.len(), joins);
-        let planes: Vec<_> = (triangles.par_iter())
-            .map(|triangle| normal_and_height(triangle.corners))
-            .collect();
+        let planes: Vec<_> =
+            (triangles.par_iter()).map(|triangle| normal_and_height(triangle.corners)).collect();
         let mut widest_first: Vec<_> = (0..triangles.len() as u32).collect();
         widest_first.par_sort_by(|&a, &b| planes[b as usize].1.total_cmp(&planes[a as usize].1));
 
@@ -35,8 +34,7 @@ impl Facets {
             let tilt = (tolerance.weld / height).min(FLAT);
             let fits = |face: usize| {
                 let (own_normal, own_height) = planes[face];
-                let parallel =
-                    normal.cross(own_normal).length() <= FLAT + tolerance.slack(own_height);
+                let parallel = normal.cross(own_normal).length() <= FLAT + tolerance.slack(own_height);
                 // A needle's normal is noise, so its corners alone decide.
                 (parallel || own_height <= tolerance.weld)
                     && triangles[face].corners.iter().all(|&corner| {
@@ -68,11 +66,7 @@ impl Facets {
                 facet
             })
             .collect();
-        Self {
-            of_face,
-            bounds,
-            needles,
-        }
+        Self { of_face, bounds, needles }
     }
 
     /// Whether `face` is a needle that belongs to no wider surface.
@@ -83,9 +77,7 @@ impl Facets {
     /// An upper bound on how far the facet of `face` reaches from `point` along `direction`.
     pub fn reach(&self, face: u32, point: DVec3, direction: DVec3) -> f64 {
         let Bounds { min, max } = self.bounds[self.of_face[face as usize] as usize];
-        ((min - point) * direction)
-            .max((max - point) * direction)
-            .element_sum()
+        ((min - point) * direction).max((max - point) * direction).element_sum()
     }
 }
 

@@ -12,20 +12,14 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self {
-        min: DVec3::INFINITY,
-        max: DVec3::NEG_INFINITY,
-    };
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
     pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::with)
     }
 
     pub fn with(self, point: DVec3) -> Self {
-        Self {
-            min: self.min.min(point),
-            max: self.max.max(point),
-        }
+        Self { min: self.min.min(point), max: self.max.max(point) }
     }
 
     pub fn centre(self) -> DVec3 {
@@ -50,21 +44,12 @@ pub(super) struct Line {
 impl Line {
     pub fn new(start: DVec3, end: DVec3) -> Self {
         let length = start.distance(end);
-        Self {
-            start,
-            end,
-            direction: (end - start) / length,
-            length,
-        }
+        Self { start, end, direction: (end - start) / length, length }
     }
 
     /// Exact at both ends, so that edges end on the mesh's own vertices.
     pub fn at(&self, position: f64) -> DVec3 {
-        if position == self.length {
-            self.end
-        } else {
-            self.start + position * self.direction
-        }
+        if position == self.length { self.end } else { self.start + position * self.direction }
     }
 
     /// The perpendicular from the unbounded line to `point`.
@@ -75,10 +60,7 @@ impl Line {
     /// The stretch of this line that the segment from `a` to `b` runs along, within `distance`.
     pub fn shared_with(&self, a: DVec3, b: DVec3, distance: f64) -> Option<Span> {
         let [at_a, at_b] = [a, b].map(|point| (point - self.start).dot(self.direction));
-        let span = Span {
-            from: at_a.min(at_b).max(0.0),
-            to: at_a.max(at_b).min(self.length),
-        };
+        let span = Span { from: at_a.min(at_b).max(0.0), to: at_a.max(at_b).min(self.length) };
         if span.is_empty() {
             return None;
         }
@@ -98,10 +80,7 @@ pub(super) struct Span {
 
 impl Span {
     pub fn whole(line: &Line) -> Self {
-        Self {
-            from: 0.0,
-            to: line.length,
-        }
+        Self { from: 0.0, to: line.length }
     }
 
     pub fn is_empty(self) -> bool {
@@ -130,11 +109,7 @@ pub(super) fn normal_and_height(corners: [DVec3; 3]) -> (DVec3, f64) {
 
 pub(super) fn longest_side([a, b, c]: [DVec3; 3]) -> DVec3 {
     let longer = |u: DVec3, v: DVec3| {
-        if v.length_squared() > u.length_squared() {
-            v
-        } else {
-            u
-        }
+        if v.length_squared() > u.length_squared() { v } else { u }
     };
     longer(longer(b - a, c - b), a - c)
 }

@@ -20,19 +20,12 @@ struct Step {
 
 impl Step {
     fn turned(self) -> Self {
-        Self {
-            backwards: !self.backwards,
-            ..self
-        }
+        Self { backwards: !self.backwards, ..self }
     }
 
     fn of(self, pieces: &[Piece]) -> Piece {
         let piece = pieces[self.piece];
-        if self.backwards {
-            piece.reversed()
-        } else {
-            piece
-        }
+        if self.backwards { piece.reversed() } else { piece }
     }
 }
 
@@ -50,10 +43,7 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
         if used[piece] {
             continue;
         }
-        let mut last = Step {
-            piece,
-            backwards: true,
-        };
+        let mut last = Step { piece, backwards: true };
         while let Some(step) = next(last).filter(|step| step.piece != piece) {
             last = step;
         }
@@ -64,16 +54,10 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
             }
             chain.push(step.of(pieces));
         }
-        for_each_straight_run(&chain, tolerance, |run| {
-            edges.push(edge(run, facets, tolerance))
-        });
+        for_each_straight_run(&chain, tolerance, |run| edges.push(edge(run, facets, tolerance)));
     }
     let key = |edge: &Edge| [edge.start.to_array(), edge.end.to_array()];
-    edges.par_sort_by(|a, b| {
-        key(a)
-            .partial_cmp(&key(b))
-            .unwrap_or(std::cmp::Ordering::Equal)
-    });
+    edges.par_sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
     edges
 }
 
@@ -91,10 +75,7 @@ fn successors(pieces: &[Piece], tolerance: Tolerance) -> Vec<[Option<Step>; 2]> 
                     return;
                 }
                 for ((way, best), sign) in ways.iter().zip(&mut best).zip([1.0, -1.0]) {
-                    let step = Step {
-                        piece: other,
-                        backwards: sign * alignment < 0.0,
-                    };
+                    let step = Step { piece: other, backwards: sign * alignment < 0.0 };
                     let after = step.of(pieces);
                     let gap = way.line.end.distance(after.line.start);
                     if gap <= way.touch.min(after.touch)
@@ -124,18 +105,11 @@ fn same_wedge(a: &Piece, b: &Piece, tolerance: Tolerance) -> bool {
 }
 
 /// Neighbours in a chain agree, but small differences add up along a curve or a twist.
-fn for_each_straight_run(
-    mut chain: &[Piece],
-    tolerance: Tolerance,
-    mut emit: impl FnMut(&[Piece]),
-) {
+fn for_each_straight_run(mut chain: &[Piece], tolerance: Tolerance, mut emit: impl FnMut(&[Piece])) {
     let mut pending = Vec::new();
     while let Some(mut surest) = chain.first() {
         let mut count = 1;
-        while let Some(piece) = chain
-            .get(count)
-            .filter(|p| same_wedge(surest, p, tolerance))
-        {
+        while let Some(piece) = chain.get(count).filter(|p| same_wedge(surest, p, tolerance)) {
             if slack(piece, tolerance) < slack(surest, tolerance) / 2.0 {
                 surest = piece;
             }
@@ -150,12 +124,7 @@ fn for_each_straight_run(
         let direction = (end - start).normalize_or_zero();
         let deviation = |point: DVec3| (point - start).reject_from_normalized(direction).length();
         let worst = (1..run.len())
-            .map(|i| {
-                (
-                    deviation(run[i - 1].line.end).max(deviation(run[i].line.start)),
-                    i,
-                )
-            })
+            .map(|i| (deviation(run[i - 1].line.end).max(deviation(run[i].line.start)), i))
             .max_by(|a, b| a.0.total_cmp(&b.0));
         match worst {
             Some((deviation, i)) if deviation > tolerance.weld || start == end => {
@@ -180,10 +149,7 @@ fn edge(run: &[Piece], facets: &Facets, tolerance: Tolerance) -> Edge {
     let Piece { line, wedge, .. } = whole;
 
     // The run's direction differs a little from its pieces', and the convention must hold exactly.
-    let first = wedge.sides[0]
-        .tangent
-        .reject_from_normalized(line.direction)
-        .normalize();
+    let first = wedge.sides[0].tangent.reject_from_normalized(line.direction).normalize();
     let second = if wedge.exterior_angle == TAU {
         first
     } else {
@@ -199,10 +165,5 @@ fn edge(run: &[Piece], facets: &Facets, tolerance: Tolerance) -> Edge {
             .map(|face| facets.reach(face, line.start, tangent))
             .fold(0.0, f64::max),
     });
-    Edge {
-        start: line.start,
-        end: line.end,
-        exterior_angle: wedge.exterior_angle,
-        sides,
-    }
+    Edge { start: line.start, end: line.end, exterior_angle: wedge.exterior_angle, sides }
 }

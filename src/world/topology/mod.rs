@@ -62,13 +62,7 @@ pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
     let mut found = classify::classify(&mesh, tolerance);
     let facets = Facets::grow(&mesh.triangles, found.joins, tolerance);
     // Rounding turns triangles of zero area into needles, whose rims are not real.
-    found.pieces.retain(|piece| {
-        !piece
-            .wedge
-            .sides
-            .iter()
-            .all(|side| facets.is_stray(side.face))
-    });
+    found.pieces.retain(|piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face)));
     let pieces = overlap::remove(found.pieces);
     let edges = merge::merge(&pieces, &facets, tolerance);
     let faces = (mesh.triangles.into_iter().zip(facets.of_face))

@@ -19,11 +19,7 @@ pub(super) fn remove(pieces: Vec<Piece>) -> Vec<Piece> {
                     .then(piece.line.length.total_cmp(&rival.line.length))
                     .then((other as usize).cmp(&own));
                 if order.is_lt() {
-                    taken.extend(piece.line.shared_with(
-                        rival.line.start,
-                        rival.line.end,
-                        piece.touch,
-                    ));
+                    taken.extend(piece.line.shared_with(rival.line.start, rival.line.end, piece.touch));
                 }
             });
             remainder(piece, taken)

@@ -26,10 +26,7 @@ impl Piece {
         let [head, tail] = self.crowded;
         Self {
             line: Line::new(self.line.at(span.from), self.line.at(span.to)),
-            crowded: [
-                head && span.from == 0.0,
-                tail && span.to == self.line.length,
-            ],
+            crowded: [head && span.from == 0.0, tail && span.to == self.line.length],
             ..*self
         }
     }

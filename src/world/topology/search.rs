@@ -28,9 +28,8 @@ impl Index {
     pub fn new(count: usize, corners: impl Fn(usize) -> [DVec3; 3] + Sync) -> Self {
         let centre = Bounds::of((0..count).flat_map(&corners)).centre();
         let local = |item: u32| corners(item as usize).map(|corner| corner - centre);
-        let mut items: Vec<_> = (0..count as u32)
-            .map(|item| (Bounds::of(local(item)).centre(), item))
-            .collect();
+        let mut items: Vec<_> =
+            (0..count as u32).map(|item| (Bounds::of(local(item)).centre(), item)).collect();
         let mut boxes = Vec::new();
         if count > 0 {
             let leaves = count.div_ceil(LEAF).next_power_of_two();
@@ -38,21 +37,14 @@ impl Index {
             build(&mut items, &mut boxes, &local);
         }
         let items = items.into_iter().map(|(_, item)| item).collect();
-        Self {
-            items,
-            boxes,
-            centre,
-        }
+        Self { items, boxes, centre }
     }
 
     /// Visits every item within `distance` of `line`, and some others. Items that come near only
     /// at an end marked as `crowded` may be left out.
     pub fn near(&self, line: &Line, crowded: [bool; 2], distance: f64, mut visit: impl FnMut(u32)) {
         let [head, tail] = crowded.map(|hub| if hub { HUB_SHARE * line.length } else { 0.0 });
-        let span = Span {
-            from: head,
-            to: line.length - tail,
-        };
+        let span = Span { from: head, to: line.length - tail };
         let origin = line.start - self.centre;
         let meets = |node: &TurnedBox| node.meets(origin, line.direction, span, distance);
         if !self.items.is_empty() {
@@ -89,10 +81,7 @@ fn build(
     let own = boxes.len() / 2;
     let (bounds, turned) = if own == 0 {
         let points = || items.iter().flat_map(|item| corners(item.1));
-        (
-            Bounds::of(points()),
-            TurnedBox::around(frame_of(corners(items[0].1)), points()),
-        )
+        (Bounds::of(points()), TurnedBox::around(frame_of(corners(items[0].1)), points()))
     } else {
         let spread = Bounds::of(items.iter().map(|item| item.0));
         let axis = (spread.max - spread.min).max_position();
@@ -101,21 +90,11 @@ fn build(
         let (first, second) = items.split_at_mut(half);
         let (before, rest) = boxes.split_at_mut(own);
         let after = &mut rest[1..];
-        let (a, b) = rayon::join(
-            || build(first, before, corners),
-            || build(second, after, corners),
-        );
-        (
-            a.with(b.min).with(b.max),
-            before[own / 2].joined(&after[own / 2]),
-        )
+        let (a, b) = rayon::join(|| build(first, before, corners), || build(second, after, corners));
+        (a.with(b.min).with(b.max), before[own / 2].joined(&after[own / 2]))
     };
     let upright = TurnedBox::upright(bounds);
-    boxes[own] = if turned.area() < upright.area() {
-        turned
-    } else {
-        upright
-    };
+    boxes[own] = if turned.area() < upright.area() { turned } else { upright };
     bounds
 }
 
@@ -136,10 +115,7 @@ struct TurnedBox {
 
 impl TurnedBox {
     fn upright(bounds: Bounds) -> Self {
-        Self {
-            to_local: DMat3::IDENTITY,
-            bounds,
-        }
+        Self { to_local: DMat3::IDENTITY, bounds }
     }
 
     fn around(to_local: DMat3, points: impl Iterator<Item = DVec3>) -> Self {
@@ -149,18 +125,11 @@ impl TurnedBox {
 
     /// Keeps the axes of the larger box, which has more to lose from turning.
     fn joined(&self, other: &Self) -> Self {
-        let (large, small) = if self.area() >= other.area() {
-            (self, other)
-        } else {
-            (other, self)
-        };
+        let (large, small) = if self.area() >= other.area() { (self, other) } else { (other, self) };
         let turn = large.to_local * small.to_local.transpose();
         let centre = turn * small.bounds.centre();
         let half = turn.abs() * (small.bounds.max - small.bounds.min) / 2.0;
-        Self {
-            to_local: large.to_local,
-            bounds: large.bounds.with(centre - half).with(centre + half),
-        }
+        Self { to_local: large.to_local, bounds: large.bounds.with(centre - half).with(centre + half) }
     }
 
     fn area(&self) -> f64 {

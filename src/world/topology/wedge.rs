@@ -43,31 +43,23 @@ impl Star {
         let y = axis.cross(x);
         let azimuth = |tangent: DVec3| tangent.dot(y).atan2(tangent.dot(x));
         self.planes.clear();
-        self.planes
-            .extend(planes.map(|plane| (azimuth(plane.tangent), plane)));
+        self.planes.extend(planes.map(|plane| (azimuth(plane.tangent), plane)));
     }
 
     /// The gap of clearly more than a half turn, if there is one.
     pub fn wedge(&mut self) -> Option<Wedge> {
         self.planes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (first, last) = (self.planes.first()?, self.planes.last()?);
-        let inner =
-            (self.planes.windows(2)).map(|pair| (pair[1].0 - pair[0].0, &pair[0], &pair[1]));
+        let inner = (self.planes.windows(2)).map(|pair| (pair[1].0 - pair[0].0, &pair[0], &pair[1]));
         let (_, from, to) =
             (inner.chain([(first.0 + TAU - last.0, last, first)])).find(|gap| gap.0 > PI + FLAT)?;
         let (from, to) = (self.representative(from), self.representative(to));
         let resolution = from.1.resolution(&to.1);
         if separation(from.0, to.0) <= resolution {
-            return Some(Wedge {
-                sides: [self.representative(from).1; 2],
-                exterior_angle: TAU,
-            });
+            return Some(Wedge { sides: [self.representative(from).1; 2], exterior_angle: TAU });
         }
         let exterior_angle = (to.0 - from.0).rem_euclid(TAU);
-        (exterior_angle > PI + resolution).then_some(Wedge {
-            sides: [from.1, to.1],
-            exterior_angle,
-        })
+        (exterior_angle > PI + resolution).then_some(Wedge { sides: [from.1, to.1], exterior_angle })
     }
 
     /// Of the faces that coincide with `bound`, the first whose direction is reliable. Taking the
@@ -82,8 +74,7 @@ impl Star {
 
     /// Adds enough pairs of faces to connect all those that lie in one plane.
     pub fn add_joins(&mut self, joins: &mut Vec<[u32; 2]>) {
-        self.planes
-            .sort_by(|a, b| a.0.rem_euclid(PI).total_cmp(&b.0.rem_euclid(PI)));
+        self.planes.sort_by(|a, b| a.0.rem_euclid(PI).total_cmp(&b.0.rem_euclid(PI)));
         let count = self.planes.len();
         // Two planes make one pair; more make a ring.
         for i in usize::from(count == 2)..count {

@@ -38,18 +38,11 @@ pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
         let mut unwound = welded;
         unwound.sort_unstable();
         if has_area(corners) && seen.insert(unwound) {
-            triangles.push(Triangle {
-                corners,
-                ..*triangle
-            });
+            triangles.push(Triangle { corners, ..*triangle });
             indices.push(welded);
         }
     }
-    Mesh {
-        vertices: grid.vertices,
-        triangles,
-        indices,
-    }
+    Mesh { vertices: grid.vertices, triangles, indices }
 }
 
 fn has_area(corners: [DVec3; 3]) -> bool {
@@ -92,8 +85,6 @@ impl Grid {
 
     /// Rounding to nearest puts the popular coordinate zero in the middle of a cell.
     fn cell(&self, point: DVec3) -> [i64; 3] {
-        (point / (CELL * self.distance))
-            .to_array()
-            .map(|x| x.round() as i64)
+        (point / (CELL * self.distance)).to_array().map(|x| x.round() as i64)
     }
 }

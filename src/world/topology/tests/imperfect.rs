@@ -23,27 +23,19 @@ fn no_surface_gives_nothing() {
 #[test]
 fn repeats_and_degenerate_triangles_are_dropped() {
     let mut reversed = made_of(2, block());
-    reversed
-        .iter_mut()
-        .for_each(|triangle| triangle.corners.reverse());
+    reversed.iter_mut().for_each(|triangle| triangle.corners.reverse());
     let (a, b) = (dvec3(0.1, 0.2, 0.3), dvec3(7.0, 5.0, 3.0));
     let degenerate = vec![triangle(a, a, b), triangle(a, a.lerp(b, 0.3), b)];
     let soup = [block(), made_of(1, block()), reversed, degenerate].concat();
     let topology = checked(&soup, WAVELENGTH);
-    assert_eq!(
-        Vec::from_iter(topology.faces.iter().map(|face| face.triangle)),
-        block()
-    );
+    assert_eq!(Vec::from_iter(topology.faces.iter().map(|face| face.triangle)), block());
     assert_edges_anywhere(&soup, &BOX);
 }
 
 #[test]
 fn copies_of_a_vertex_weld_wherever_they_fall() {
     for turn in 0..8 {
-        let city = [
-            turned(&block(), turn),
-            sheet([-100.0, 0.0, 500.0], DVec3::X, DVec3::Y),
-        ];
+        let city = [turned(&block(), turn), sheet([-100.0, 0.0, 500.0], DVec3::X, DVec3::Y)];
         let mut count = 0.0_f64;
         // Up to half a unit in the last place of an f32 near 1000, on each axis.
         let soup = mapped(&exported(&city.concat()), |point| {
@@ -58,12 +50,7 @@ fn copies_of_a_vertex_weld_wherever_they_fall() {
         vertices.sort_unstable();
         vertices.dedup();
         assert_eq!(vertices.len(), 12);
-        assert_edges_within(
-            &topology,
-            &[&BOX[..], &[(4, 1.0, 360.0)]].concat(),
-            1e-3,
-            0.1,
-        );
+        assert_edges_within(&topology, &[&BOX[..], &[(4, 1.0, 360.0)]].concat(), 1e-3, 0.1);
     }
 }
 
@@ -75,11 +62,7 @@ fn a_needle_that_fills_a_t_junction_changes_nothing() {
             soup[face].corners.rotate_left(side);
             let [a, b, apex] = soup.remove(face).corners;
             let split = a.lerp(b, 0.4) + dvec3(1e-5, -2e-5, 1.5e-5);
-            soup.extend([
-                triangle(a, split, apex),
-                triangle(split, b, apex),
-                triangle(a, b, split),
-            ]);
+            soup.extend([triangle(a, split, apex), triangle(split, b, apex), triangle(a, b, split)]);
             let topology = checked(&soup, WAVELENGTH);
             assert_edges_within(&topology, &BOX, 1e-3, 0.1);
             assert_eq!((topology.faces.len(), facet_count(&topology)), (14, 6));
@@ -91,18 +74,13 @@ fn a_needle_that_fills_a_t_junction_changes_nothing() {
 fn the_number_of_threads_changes_nothing() {
     let soup = exported(&turned(&[ground(), cylinder(10.0, 7.0, 500)].concat(), 1));
     let run = |threads: usize| {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .unwrap();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let edges = pool.install(|| analyse(&soup, WAVELENGTH)).edges;
-        Vec::from_iter(edges.iter().map(|edge| {
-            (
-                edge.start,
-                edge.end,
-                edge.sides.map(|side| (side.tangent, side.facet)),
-            )
-        }))
+        Vec::from_iter(
+            edges
+                .iter()
+                .map(|edge| (edge.start, edge.end, edge.sides.map(|side| (side.tangent, side.facet)))),
+        )
     };
     assert_eq!(run(1), run(4));
 }

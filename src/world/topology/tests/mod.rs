@@ -43,23 +43,14 @@ fn checked(soup: &[Triangle], wavelength: f64) -> Topology {
 #[track_caller]
 fn assert_edges_within(topology: &Topology, kinds: &[Kind], metres: f64, degrees: f64) {
     let found: Vec<_> = (topology.edges.iter())
-        .map(|edge| {
-            (
-                edge.start.distance(edge.end),
-                edge.exterior_angle.to_degrees(),
-            )
-        })
+        .map(|edge| (edge.start.distance(edge.end), edge.exterior_angle.to_degrees()))
         .collect();
     for &(count, length, angle) in kinds {
-        let matching = (found.iter())
-            .filter(|(l, a)| (l - length).abs() <= metres && (a - angle).abs() <= degrees);
+        let matching =
+            (found.iter()).filter(|(l, a)| (l - length).abs() <= metres && (a - angle).abs() <= degrees);
         assert_eq!(matching.count(), count, "{length} m, {angle}° in {found:?}");
     }
-    assert_eq!(
-        found.len(),
-        kinds.iter().map(|kind| kind.0).sum::<usize>(),
-        "{found:?}"
-    );
+    assert_eq!(found.len(), kinds.iter().map(|kind| kind.0).sum::<usize>(), "{found:?}");
 }
 
 #[track_caller]
@@ -80,10 +71,5 @@ fn assert_edges_anywhere(soup: &[Triangle], kinds: &[Kind]) {
 }
 
 fn facet_count(topology: &Topology) -> u32 {
-    topology
-        .faces
-        .iter()
-        .map(|face| face.facet + 1)
-        .max()
-        .unwrap_or(0)
+    topology.faces.iter().map(|face| face.facet + 1).max().unwrap_or(0)
 }

@@ -12,20 +12,14 @@ pub type Soup = Vec<Triangle>;
 pub const GROUND_RIMS: super::Kind = (4, 100.0, 360.0);
 
 pub fn triangle(a: DVec3, b: DVec3, c: DVec3) -> Triangle {
-    Triangle {
-        corners: [a, b, c],
-        material: 0,
-    }
+    Triangle { corners: [a, b, c], material: 0 }
 }
 
 /// A parallelogram, whose two triangles are wound in opposite senses.
 pub fn sheet(origin: impl Into<DVec3>, u: DVec3, v: DVec3) -> Soup {
     let origin = origin.into();
     let far = origin + u + v;
-    vec![
-        triangle(origin, origin + u, far),
-        triangle(origin, origin + v, far),
-    ]
+    vec![triangle(origin, origin + u, far), triangle(origin, origin + v, far)]
 }
 
 /// A parallelogram cut at the given multiples of `u` and `v`.
@@ -33,11 +27,7 @@ pub fn grid(origin: DVec3, (u, us): (DVec3, &[f64]), (v, vs): (DVec3, &[f64])) -
     let mut soup = Vec::new();
     for s in us.windows(2) {
         for t in vs.windows(2) {
-            soup.extend(sheet(
-                origin + s[0] * u + t[0] * v,
-                (s[1] - s[0]) * u,
-                (t[1] - t[0]) * v,
-            ));
+            soup.extend(sheet(origin + s[0] * u + t[0] * v, (s[1] - s[0]) * u, (t[1] - t[0]) * v));
         }
     }
     soup
@@ -75,21 +65,11 @@ pub fn cylinder(radius: f64, height: f64, facets: usize) -> Soup {
 }
 
 pub fn made_of(material: u32, soup: Soup) -> Soup {
-    soup.into_iter()
-        .map(|triangle| Triangle {
-            material,
-            ..triangle
-        })
-        .collect()
+    soup.into_iter().map(|triangle| Triangle { material, ..triangle }).collect()
 }
 
 pub fn mapped(soup: &[Triangle], mut map: impl FnMut(DVec3) -> DVec3) -> Soup {
-    (soup.iter())
-        .map(|triangle| Triangle {
-            corners: triangle.corners.map(&mut map),
-            ..*triangle
-        })
-        .collect()
+    (soup.iter()).map(|triangle| Triangle { corners: triangle.corners.map(&mut map), ..*triangle }).collect()
 }
 
 /// Each `turn` picks another arbitrary rotation.
@@ -105,7 +85,5 @@ pub fn at_utm(soup: &[Triangle]) -> Soup {
 
 /// As an f32 file holds it, at the edge of a city.
 pub fn exported(soup: &[Triangle]) -> Soup {
-    mapped(soup, |point| {
-        (point + dvec3(900.0, -800.0, 30.0)).as_vec3().as_dvec3()
-    })
+    mapped(soup, |point| (point + dvec3(900.0, -800.0, 30.0)).as_vec3().as_dvec3())
 }
