@@ -1,20 +1,21 @@
 //! Runs a scene on a back end.
 
 use std::f64::consts::PI;
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use glam::Vec3;
 
-use crate::coverage::Statistics;
 use crate::cpu::{self, lib::ray::Ray};
 use crate::film::Film;
 use crate::gpu;
 use crate::layout::{CENSUS_CELLS, FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
+use crate::measurement::Statistics;
 use crate::world::World;
-use crate::{Coverage, Error, Result, Scene};
+use crate::{Error, Measurement, Result, Scene};
 
-/// A batch aims to last this many seconds: long enough to hide the wait for its last paths.
-const BATCH_SECONDS: f64 = 1.5;
+/// A batch aims to last this long: long enough to hide the wait for its last paths.
+const BATCH_TIME: Duration = Duration::from_millis(1500);
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
@@ -41,11 +42,18 @@ pub struct Progress {
     pub fraction: f64,
 }
 
-/// A scene prepared for tracing on one back end.
-pub struct Simulation<'a> {
-    scene: &'a Scene,
+/// A scene on one back end, and all that has been traced of it so far.
+pub struct Simulation {
+    scene: Arc<Scene>,
     world: World,
     tracer: Tracer,
+    /// Empty until the first step.
+    guide: Vec<f32>,
+    samples: u64,
+    segments: u64,
+    seconds: f64,
+    /// The size of the last batch, and its samples per second.
+    pace: (u64, f64),
 }
 
 enum Tracer {
@@ -53,11 +61,11 @@ enum Tracer {
     Gpu(Box<gpu::Tracer>),
 }
 
-impl<'a> Simulation<'a> {
+impl Simulation {
     /// Builds the scene's buffers and opens the back end.
-    pub fn new(scene: &'a Scene, backend: Backend) -> Result<Self> {
-        let world = World::new(scene);
-        check_transmitters(scene, &world)?;
+    pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
+        let world = World::new(&scene);
+        check_transmitters(&scene, &world)?;
         let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {
@@ -71,7 +79,17 @@ impl<'a> Simulation<'a> {
                 }),
             },
         };
-        Ok(Self { scene, world, tracer })
+        let scene = Arc::new(scene);
+        Ok(Self {
+            scene,
+            world,
+            tracer,
+            guide: Vec::new(),
+            samples: 0,
+            segments: 0,
+            seconds: 0.0,
+            pace: (0, 0.0),
+        })
     }
 
     /// The chosen back end and its device, for people: `cpu (2 threads)`.
@@ -81,60 +99,69 @@ impl<'a> Simulation<'a> {
     }
 
     /// Traces until the scene's samples or time limit are reached.
-    pub fn run(self, mut progress: impl FnMut(Progress)) -> Result<Coverage<'a>> {
-        let Self { scene, world, mut tracer } = self;
-        let (backend, device) = tracer.names();
-        let wanted = scene.settings.samples;
-        let limit = scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
-
-        let start = Instant::now();
-        let guide = cpu::guide::learn(&world);
-        if let Tracer::Gpu(gpu) = &tracer {
-            gpu.set_guide(&guide);
-        }
-        let (mut samples, mut segments, mut size) = (0, 0, SMALLEST_BATCH);
+    pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<Measurement> {
         loop {
-            let (began, end) = (Instant::now(), samples + size.min(wanted - samples));
-            for layer in &world.layers {
-                segments += tracer.trace(&world, &layer.batch(samples..end), &guide)?;
+            let progress = self.step(BATCH_TIME)?;
+            report(progress);
+            if progress.fraction >= 1.0 {
+                return self.measurement();
             }
-            samples = end;
-            let elapsed = start.elapsed().as_secs_f64();
-            let fraction = (samples as f64 / wanted as f64).max(elapsed / limit).min(1.0);
-            progress(Progress { samples, fraction });
-            if samples == wanted || elapsed >= limit {
-                break;
-            }
-            // The film is exact, so the result does not depend on these sizes.
-            let rate = size as f64 / began.elapsed().as_secs_f64();
-            size = ((rate * BATCH_SECONDS.min(limit - elapsed)) as u64)
-                .clamp(SMALLEST_BATCH, LARGEST_BATCH.min(8 * size));
         }
-        let trace_seconds = start.elapsed().as_secs_f64();
+    }
 
-        let film = match tracer {
+    /// Traces one batch that takes about `time`, or less where the run ends.
+    ///
+    /// The film is exact, so the result does not depend on how a run is cut into steps.
+    pub fn step(&mut self, time: Duration) -> Result<Progress> {
+        let start = Instant::now();
+        if self.guide.is_empty() {
+            self.guide = cpu::guide::learn(&self.world);
+            if let Tracer::Gpu(gpu) = &self.tracer {
+                gpu.set_guide(&self.guide);
+            }
+        }
+        let wanted = self.scene.settings.samples;
+        let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        let size = (self.pace.1 * time.as_secs_f64().min(limit - self.seconds)) as u64;
+        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH).min(wanted - self.samples);
+
+        let (began, samples) = (Instant::now(), self.samples..self.samples + size);
+        for layer in &self.world.layers {
+            self.segments += self.tracer.trace(&self.world, &layer.batch(samples.clone()), &self.guide)?;
+        }
+        self.samples = samples.end;
+        self.pace = (size, size as f64 / began.elapsed().as_secs_f64());
+        self.seconds += start.elapsed().as_secs_f64();
+        let fraction = (self.samples as f64 / wanted as f64).max(self.seconds / limit).min(1.0);
+        Ok(Progress { samples: self.samples, fraction })
+    }
+
+    /// The result so far.
+    pub fn measurement(&self) -> Result<Measurement> {
+        let film = match &self.tracer {
             Tracer::Cpu(film) => film,
-            Tracer::Gpu(gpu) => gpu.film()?,
+            Tracer::Gpu(gpu) => &gpu.film()?,
         };
+        let (backend, device) = self.tracer.names();
         let (regions_measured, cone_area, triangles_per_cone) = film.census();
         let statistics = Statistics {
             backend,
             device,
-            samples,
-            trace_seconds,
-            segments,
-            edges: world.wedges.len(),
+            samples: self.samples,
+            trace_seconds: self.seconds,
+            segments: self.segments,
+            edges: self.world.wedges.len(),
             regions_measured,
             cone_area,
             triangles_per_cone,
         };
         // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
+        let ([width, height], [columns, rows]) = (self.scene.sensor.size, self.scene.sensor.resolution);
         let cell_area = width * height / (f64::from(columns) * f64::from(rows));
-        let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * samples as f64);
-        let path_gain =
-            (CENSUS_CELLS as usize..world.cells()).map(|cell| (film.sum(cell) * scale) as f32).collect();
-        Ok(Coverage { scene, path_gain, statistics })
+        let scale = self.scene.wavelength().powi(2) / (4.0 * PI * cell_area * self.samples.max(1) as f64);
+        let cells = CENSUS_CELLS as usize..self.world.cells();
+        let values = cells.map(|cell| (film.sum(cell) * scale) as f32).collect();
+        Ok(Measurement { scene: self.scene.clone(), values, statistics })
     }
 }
 

@@ -8,7 +8,7 @@ mod values;
 use std::process::ExitCode;
 
 use clap::Parser;
-use wavecone::{Coverage, Output, Scene, Simulation};
+use wavecone::{Measurement, Output, Scene, Simulation};
 
 use arguments::Arguments;
 use console::Console;
@@ -57,15 +57,15 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     }
     let outputs = check_outputs(arguments)?;
     let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
-    let simulation = Simulation::new(&scene, arguments.backend.into())?;
+    let simulation = Simulation::new(scene, arguments.backend.into())?;
     console.note(&format!("back end: {}", simulation.backend()));
 
-    let coverage = {
+    let measurement = {
         let mut meter = Meter::start(console);
         simulation.run(|progress| meter.update(progress.fraction, progress.samples))?
     };
-    write_all(&outputs, &coverage)?;
-    console.note(&summary(arguments, &coverage));
+    write_all(&outputs, &measurement)?;
+    console.note(&summary(arguments, &measurement));
     Ok(())
 }
 
@@ -89,17 +89,17 @@ fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
 }
 
 /// Tries every output even if one fails, since the result may have taken hours.
-fn write_all(outputs: &[Output], coverage: &Coverage) -> Result<(), Fault> {
-    let errors = outputs.iter().filter_map(|output| output.write(coverage).err());
+fn write_all(outputs: &[Output], measurement: &Measurement) -> Result<(), Fault> {
+    let errors = outputs.iter().filter_map(|output| output.write(measurement).err());
     let messages: Vec<_> = errors.map(|error| error.to_string()).collect();
     if messages.is_empty() { Ok(()) } else { Err(Fault { messages, status: FAILURE }) }
 }
 
-fn summary(arguments: &Arguments, coverage: &Coverage) -> String {
-    let samples = indicatif::HumanCount(coverage.samples());
-    let each = if coverage.shape()[0] > 1 { " per transmitter" } else { "" };
-    let time = progress::clock(coverage.trace_seconds());
-    let gains = coverage.path_gain();
+fn summary(arguments: &Arguments, measurement: &Measurement) -> String {
+    let samples = indicatif::HumanCount(measurement.samples());
+    let each = if measurement.shape()[0] > 1 { " per transmitter" } else { "" };
+    let time = progress::clock(measurement.trace_seconds());
+    let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
     let percent = 100.0 * reached as f64 / gains.len() as f64;
     let files = arguments.output.iter().chain(&arguments.stats);
@@ -121,12 +121,12 @@ mod tests {
         let mut overrides = Overrides::default();
         overrides.samples = Some(1);
         let scene = Scene::load("city", &overrides).unwrap();
-        let coverage = Simulation::new(&scene, Backend::Cpu).unwrap().run(|_| {}).unwrap();
+        let measurement = Simulation::new(scene, Backend::Cpu).unwrap().run(|_| {}).unwrap();
 
         let [lost, kept] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let outputs = [&lost, &kept].map(|at| Output::image(at.path().join("map.npy")).unwrap());
         lost.close().unwrap();
-        let fault = write_all(&outputs, &coverage).unwrap_err();
+        let fault = write_all(&outputs, &measurement).unwrap_err();
         assert_eq!((fault.status, fault.messages.len()), (FAILURE, 1));
         assert!(outputs[1].path().is_file());
     }

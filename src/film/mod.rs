@@ -6,8 +6,8 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::coverage::Spread;
 use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
+use crate::measurement::Spread;
 
 const WORDS: usize = CELL_WORDS as usize;
 

@@ -2,9 +2,9 @@
 
 use glam::{DMat3, DVec3};
 
-use crate::coverage::Statistics;
+use crate::measurement::Statistics;
 use crate::scene::{Antenna, Material, Polarization, Sensor, Settings, Transmitter, Triangle};
-use crate::{Coverage, Scene};
+use crate::{Measurement, Scene};
 
 /// An empty scene with a level map of 1 m cells round the origin, and transmitters above its centre.
 pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
@@ -39,11 +39,11 @@ pub(super) fn wall(from: [f64; 2], to: [f64; 2]) -> [Triangle; 2] {
 }
 
 /// A result whose cells hold `gain(layer, row, column)`.
-pub(super) fn coverage(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f32) -> Coverage<'_> {
+pub(super) fn measurement(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f32) -> Measurement {
     let [columns, rows] = scene.sensor.resolution.map(|cells| cells as usize);
-    let path_gain = (0..scene.transmitters.len() * rows * columns)
+    let values = (0..scene.transmitters.len() * rows * columns)
         .map(|i| gain(i / (rows * columns), i / columns % rows, i % columns))
         .collect();
     let statistics = Statistics { samples: 4_000_000, ..Statistics::default() };
-    Coverage { scene, path_gain, statistics }
+    Measurement { scene: scene.clone().into(), values, statistics }
 }

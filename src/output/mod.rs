@@ -10,7 +10,7 @@ mod statistics;
 
 use std::path::{Path, PathBuf};
 
-use crate::{Coverage, Error, Mode, Result};
+use crate::{Error, Measurement, Mode, Result};
 use destination::Destination;
 
 /// A file to write a result to.
@@ -69,13 +69,13 @@ impl Output {
     }
 
     /// Writes the file. One that is already there is replaced only when the new one is complete.
-    pub fn write(&self, coverage: &Coverage) -> Result<()> {
+    pub fn write(&self, measurement: &Measurement) -> Result<()> {
         self.destination
             .replace(|file| match self.format {
-                Format::Npy => npy::write(coverage, file),
-                Format::Exr => openexr::write(coverage, file),
-                Format::Png => map::write(coverage, file),
-                Format::Statistics => statistics::write(coverage, file),
+                Format::Npy => npy::write(measurement, file),
+                Format::Exr => openexr::write(measurement, file),
+                Format::Png => map::write(measurement, file),
+                Format::Statistics => statistics::write(measurement, file),
             })
             .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
     }
@@ -104,11 +104,11 @@ mod tests {
     fn the_extension_chooses_the_format_in_any_case() {
         let folder = tempfile::tempdir().unwrap();
         let scene = fixtures::scene([3, 2], 1);
-        let coverage = fixtures::coverage(&scene, |_, _, _| 1e-9);
+        let measurement = fixtures::measurement(&scene, |_, _, _| 1e-9);
         let magic: [(_, &[u8]); 3] = [("a.NPY", b"\x93NUMPY"), ("a.exr", b"v/1\x01"), ("a.Png", b"\x89PNG")];
         for (name, start) in magic {
             let path = folder.path().join(name);
-            Output::image(&path).unwrap().write(&coverage).unwrap();
+            Output::image(&path).unwrap().write(&measurement).unwrap();
             assert!(std::fs::read(path).unwrap().starts_with(start), "{name}");
         }
     }
@@ -122,7 +122,7 @@ mod tests {
         let output = Output::image(folder.path().join("late.npy")).unwrap();
         folder.close().unwrap();
         let scene = fixtures::scene([1, 1], 1);
-        let error = output.write(&fixtures::coverage(&scene, |_, _, _| 0.0)).unwrap_err();
+        let error = output.write(&fixtures::measurement(&scene, |_, _, _| 0.0)).unwrap_err();
         assert!(!error.is_input());
         assert!(error.to_string().contains("late.npy"), "{error}");
     }

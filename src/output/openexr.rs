@@ -7,12 +7,12 @@ use exr::prelude::{
     AnyChannel, AnyChannels, Encoding, FlatSamples, Image, Layer, LayerAttributes, WritableImage,
 };
 
-use crate::Coverage;
+use crate::Measurement;
 
-pub(super) fn write(coverage: &Coverage, file: &mut (impl Write + Seek)) -> Result<()> {
-    let [layers, rows, columns] = coverage.shape();
-    let channels = coverage
-        .path_gain()
+pub(super) fn write(measurement: &Measurement, file: &mut (impl Write + Seek)) -> Result<()> {
+    let [layers, rows, columns] = measurement.shape();
+    let channels = measurement
+        .values()
         .chunks(rows * columns)
         .enumerate()
         .map(|(index, layer)| {
@@ -47,13 +47,13 @@ mod tests {
     use super::*;
     use crate::output::fixtures;
 
-    fn round_trip(coverage: &Coverage) -> Vec<(String, Vec<f32>)> {
+    fn round_trip(measurement: &Measurement) -> Vec<(String, Vec<f32>)> {
         let mut file = Cursor::new(Vec::new());
-        write(coverage, &mut file).unwrap();
+        write(measurement, &mut file).unwrap();
         let reader = exr::prelude::read().no_deep_data().largest_resolution_level();
         let reader = reader.all_channels().first_valid_layer().all_attributes();
         let layer = reader.from_buffered(Cursor::new(file.into_inner())).unwrap().layer_data;
-        let [_, rows, columns] = coverage.shape();
+        let [_, rows, columns] = measurement.shape();
         assert_eq!((layer.size.width(), layer.size.height()), (columns, rows));
         let channels = layer.channel_data.list.iter();
         channels.map(|c| (c.name.to_string(), c.sample_data.values_as_f32().collect())).collect()
@@ -63,14 +63,14 @@ mod tests {
     fn one_transmitter_is_an_upright_lossless_y_channel() {
         let gains = [[0.0, 1.234_567_8e-30, 1e-42], [0.1, 3.3e-9, 7.0]];
         let scene = fixtures::scene([3, 2], 1);
-        let channels = round_trip(&fixtures::coverage(&scene, |_, row, column| gains[row][column]));
+        let channels = round_trip(&fixtures::measurement(&scene, |_, row, column| gains[row][column]));
         assert_eq!(channels, [("Y".to_owned(), [gains[1], gains[0]].concat())]);
     }
 
     #[test]
     fn channels_keep_the_order_of_the_transmitters() {
         let scene = fixtures::scene([1, 1], 12);
-        let channels = round_trip(&fixtures::coverage(&scene, |layer, _, _| layer as f32));
+        let channels = round_trip(&fixtures::measurement(&scene, |layer, _, _| layer as f32));
         let expected: Vec<_> = (0..12).map(|i| (format!("tx{:02}.Y", i + 1), vec![i as f32])).collect();
         assert_eq!(channels, expected);
     }

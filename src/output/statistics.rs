@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::mode_name;
-use crate::Coverage;
-use crate::coverage::Spread;
+use crate::Measurement;
+use crate::measurement::Spread;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -38,8 +38,8 @@ struct Figure {
     standard_deviation: Option<f64>,
 }
 
-pub(super) fn write(coverage: &Coverage, file: &mut impl Write) -> Result<()> {
-    let (scene, run) = (coverage.scene, &coverage.statistics);
+pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
+    let (scene, run) = (measurement.scene, &measurement.statistics);
     let measured = run.regions_measured > 0;
     let figure = |spread: Spread| Figure {
         mean: measured.then_some(spread.mean),
@@ -76,24 +76,24 @@ mod tests {
     use super::*;
     use crate::output::fixtures;
 
-    fn report(coverage: &Coverage) -> Value {
+    fn report(measurement: &Measurement) -> Value {
         let mut bytes = Vec::new();
-        write(coverage, &mut bytes).unwrap();
+        write(measurement, &mut bytes).unwrap();
         serde_json::from_slice(&bytes).unwrap()
     }
 
     #[test]
     fn reports_throughput_over_all_transmitters_and_the_cone_figures() {
         let scene = fixtures::scene([1, 1], 2);
-        let mut coverage = fixtures::coverage(&scene, |_, _, _| 0.0);
-        coverage.statistics.samples = 10_000_000_000;
-        coverage.statistics.trace_seconds = 4.0;
-        assert!(report(&coverage)["cone_area_m2"]["mean"].is_null());
+        let mut measurement = fixtures::measurement(&scene, |_, _, _| 0.0);
+        measurement.statistics.samples = 10_000_000_000;
+        measurement.statistics.trace_seconds = 4.0;
+        assert!(report(&measurement)["cone_area_m2"]["mean"].is_null());
 
-        coverage.statistics.regions_measured = 9;
-        coverage.statistics.cone_area = Spread { mean: 56.0, deviation: 250.0 };
-        coverage.statistics.triangles_per_cone = Spread { mean: 7.0, deviation: 21.0 };
-        let report = report(&coverage);
+        measurement.statistics.regions_measured = 9;
+        measurement.statistics.cone_area = Spread { mean: 56.0, deviation: 250.0 };
+        measurement.statistics.triangles_per_cone = Spread { mean: 7.0, deviation: 21.0 };
+        let report = report(&measurement);
         assert_eq!(report["samples"], 10_000_000_000_u64);
         assert_eq!(report["samples_per_millisecond"], 5e6);
         assert_eq!(report["cone_area_m2"], json!({"mean": 56.0, "standard_deviation": 250.0}));

@@ -7,7 +7,7 @@ use super::colours::UNREACHED;
 use super::layout::{Layout, MARGIN, project};
 use super::outlines::OUTLINE;
 use crate::output::mode_name;
-use crate::{Coverage, Scene};
+use crate::{Measurement, Scene};
 
 /// Red is nowhere on the colour scale.
 pub(super) const MARKER: Colour = [214, 40, 40];
@@ -22,19 +22,19 @@ pub(super) fn quantity(scene: &Scene) -> &'static str {
     }
 }
 
-pub(super) fn draw_title(canvas: &mut Canvas, coverage: &Coverage, layout: &Layout) {
-    let name = shorten(&coverage.scene.name, layout.size.x - layout.text_left - MARGIN);
+pub(super) fn draw_title(canvas: &mut Canvas, measurement: &Measurement, layout: &Layout) {
+    let name = shorten(&measurement.scene.name, layout.size.x - layout.text_left - MARGIN);
     canvas.text(&name, IVec2::new(layout.text_left, 34), Align::Left, LARGE, INK);
     let anchor = IVec2::new(layout.text_left, 67);
-    canvas.text(&subtitle(coverage), anchor, Align::Left, MEDIUM, FAINT_INK);
+    canvas.text(&subtitle(measurement), anchor, Align::Left, MEDIUM, FAINT_INK);
 }
 
-fn subtitle(coverage: &Coverage) -> String {
-    let scene = coverage.scene;
+fn subtitle(measurement: &Measurement) -> String {
+    let scene = &*measurement.scene;
     let frequency = scaled(scene.frequency, [" Hz", " kHz", " MHz", " GHz", " THz"]);
     let mode = mode_name(scene.settings.mode);
-    let samples = scaled(coverage.samples() as f64, ["", " thousand", " million", " billion"]);
-    let noun = if coverage.samples() == 1 { "sample" } else { "samples" };
+    let samples = scaled(measurement.samples() as f64, ["", " thousand", " million", " billion"]);
+    let noun = if measurement.samples() == 1 { "sample" } else { "samples" };
     let each = if scene.transmitters.len() > 1 { " per transmitter" } else { "" };
     format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}")
 }
@@ -110,10 +110,10 @@ mod tests {
     fn the_subtitle_gives_frequency_mode_and_samples() {
         let mut scene = fixtures::scene([1, 1], 2);
         scene.frequency = 900e6;
-        let mut coverage = fixtures::coverage(&scene, |_, _, _| 0.0);
-        coverage.statistics.samples = 2_500_000;
+        let mut measurement = fixtures::measurement(&scene, |_, _, _| 0.0);
+        measurement.statistics.samples = 2_500_000;
         let expected = "900 MHz  ·  wave mode  ·  2.5 million samples per transmitter";
-        assert_eq!(subtitle(&coverage), expected);
+        assert_eq!(subtitle(&measurement), expected);
     }
 
     #[test]

@@ -5,15 +5,15 @@ use std::ops::Range;
 use glam::IVec2;
 
 use super::canvas::pixels;
-use crate::Coverage;
+use crate::Measurement;
 
 /// The best transmitter's linear gain at each pixel of a plot, from its top left.
 ///
 /// A pixel that spans several cells takes their mean, which is what one larger cell would hold.
-pub(super) fn resample(coverage: &Coverage, size: IVec2) -> Vec<f32> {
-    let [_, rows, columns] = coverage.shape();
+pub(super) fn resample(measurement: &Measurement, size: IVec2) -> Vec<f32> {
+    let [_, rows, columns] = measurement.shape();
     let best = |cell: usize| {
-        let layers = coverage.path_gain()[cell..].iter().step_by(rows * columns);
+        let layers = measurement.values()[cell..].iter().step_by(rows * columns);
         f64::from(layers.copied().fold(0.0, f32::max))
     };
     let mean = |pixel: IVec2| {
@@ -44,19 +44,19 @@ mod tests {
     #[test]
     fn shrinking_averages_power_and_drops_no_cell() {
         let scene = fixtures::scene([4, 4], 1);
-        let coverage = fixtures::coverage(&scene, |_, row, column| match (row, column) {
+        let measurement = fixtures::measurement(&scene, |_, row, column| match (row, column) {
             (3, 3) => 8.0,
             (0, _) => 2.0,
             _ => 0.0,
         });
-        assert_eq!(resample(&coverage, IVec2::splat(2)), [0.0, 2.0, 1.0, 1.0]);
+        assert_eq!(resample(&measurement, IVec2::splat(2)), [0.0, 2.0, 1.0, 1.0]);
     }
 
     #[test]
     fn enlarging_repeats_the_best_layer() {
         let scene = fixtures::scene([2, 1], 2);
         let gains = [[1.0, 4.0], [3.0, 2.0]];
-        let coverage = fixtures::coverage(&scene, |layer, _, column| gains[layer][column]);
-        assert_eq!(resample(&coverage, IVec2::new(4, 1)), [3.0, 3.0, 4.0, 4.0]);
+        let measurement = fixtures::measurement(&scene, |layer, _, column| gains[layer][column]);
+        assert_eq!(resample(&measurement, IVec2::new(4, 1)), [3.0, 3.0, 4.0, 4.0]);
     }
 }

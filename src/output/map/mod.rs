@@ -15,22 +15,22 @@ use std::io::{Seek, Write};
 use anyhow::Result;
 use image::{ImageFormat, RgbImage};
 
-use crate::Coverage;
+use crate::Measurement;
 use axes::Axes;
 use canvas::Canvas;
 use colours::ColourScale;
 use layout::Layout;
 
-pub(super) fn write(coverage: &Coverage, file: &mut (impl Write + Seek)) -> Result<()> {
-    Ok(draw(coverage).0.write_to(file, ImageFormat::Png)?)
+pub(super) fn write(measurement: &Measurement, file: &mut (impl Write + Seek)) -> Result<()> {
+    Ok(draw(measurement).0.write_to(file, ImageFormat::Png)?)
 }
 
-fn draw(coverage: &Coverage) -> (RgbImage, Layout) {
-    let scene = coverage.scene;
+fn draw(measurement: &Measurement) -> (RgbImage, Layout) {
+    let scene = &*measurement.scene;
     let plot_size = layout::plot_size(&scene.sensor);
     let axes = Axes::new(&scene.sensor, plot_size);
     let layout = Layout::new(plot_size, axes.left_labels_width());
-    let gains = cells::resample(coverage, plot_size);
+    let gains = cells::resample(measurement, plot_size);
     let scale = ColourScale::fit(&gains);
 
     let mut canvas = Canvas::new(layout.size);
@@ -39,7 +39,7 @@ fn draw(coverage: &Coverage) -> (RgbImage, Layout) {
     axes.draw(&mut canvas, layout.plot);
     scale.draw_bar(&mut canvas, layout.bar, captions::quantity(scene));
     captions::draw_transmitters(&mut canvas, scene, layout.plot);
-    captions::draw_title(&mut canvas, coverage, &layout);
+    captions::draw_title(&mut canvas, measurement, &layout);
     captions::draw_legend(&mut canvas, scene, &layout, outlined);
     (canvas.into_image(), layout)
 }

@@ -16,11 +16,11 @@ struct Picture {
 }
 
 impl Picture {
-    fn of(coverage: &Coverage) -> Self {
+    fn of(measurement: &Measurement) -> Self {
         let mut file = Cursor::new(Vec::new());
-        write(coverage, &mut file).unwrap();
+        write(measurement, &mut file).unwrap();
         let image = image::load_from_memory(file.get_ref()).unwrap().into_rgb8();
-        Self { image, plot: draw(coverage).1.plot }
+        Self { image, plot: draw(measurement).1.plot }
     }
 
     /// The colour at an offset from the plot's top left.
@@ -38,7 +38,7 @@ fn viridis(share: f64) -> Colour {
 fn cells_are_upright_crisp_and_coloured_in_decibels() {
     let scene = fixtures::scene([2, 2], 1);
     let gains = [[1e-12, 0.0], [1e-10, 1e-4]];
-    let picture = Picture::of(&fixtures::coverage(&scene, |_, row, column| gains[row][column]));
+    let picture = Picture::of(&fixtures::measurement(&scene, |_, row, column| gains[row][column]));
     assert_eq!(picture.plot.size, IVec2::splat(1000));
     assert_eq!(picture.at(499, 999), viridis(0.0));
     assert_eq!(picture.at(500, 999), UNREACHED);
@@ -53,7 +53,7 @@ fn walls_and_transmitters_are_drawn_in_place_at_utm_coordinates() {
     scene.sensor.center = DVec3::new(east, north, 1.5);
     scene.transmitters[0].position = DVec3::new(east - 30.0, north + 20.0, 25.0);
     scene.triangles.extend(fixtures::wall([east + 10.05, north], [east + 10.05, north + 1e4]));
-    let picture = Picture::of(&fixtures::coverage(&scene, |_, _, _| 0.0));
+    let picture = Picture::of(&fixtures::measurement(&scene, |_, _, _| 0.0));
 
     assert_eq!(picture.at(200 - 8, 300), MARKER);
     assert!((0..499).all(|y| picture.at(600, y)[0] > 170), "the wall has a gap");
@@ -68,7 +68,7 @@ fn any_shape_gives_a_picture_of_fair_size_with_nothing_cut_off() {
         scene.name = "a/long/path/".repeat(20);
         scene.sensor.center = DVec3::new(691_000.0, 5_334_000.0, 0.0);
         scene.transmitters[0].position = scene.sensor.center;
-        let Picture { image, plot } = Picture::of(&fixtures::coverage(&scene, |_, _, _| 1e-9));
+        let Picture { image, plot } = Picture::of(&fixtures::measurement(&scene, |_, _, _| 1e-9));
         assert!(plot.size.min_element() >= 120, "{resolution:?}");
         assert!((1000..=1600).contains(&plot.size.max_element()), "{resolution:?}");
 

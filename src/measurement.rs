@@ -1,16 +1,18 @@
 //! The result of a simulation.
 
+use std::sync::Arc;
+
 use crate::Scene;
 
 /// Path gain over the sensor's cells, a layer per transmitter.
 #[derive(Clone, Debug)]
-pub struct Coverage<'a> {
-    pub(crate) scene: &'a Scene,
-    pub(crate) path_gain: Vec<f32>,
+pub struct Measurement {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) values: Vec<f32>,
     pub(crate) statistics: Statistics,
 }
 
-impl Coverage<'_> {
+impl Measurement {
     /// The numbers of layers, rows and columns.
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;
@@ -18,8 +20,8 @@ impl Coverage<'_> {
     }
 
     /// Linear path gain by layer, then row, then column. An unreached cell is 0.
-    pub fn path_gain(&self) -> &[f32] {
-        &self.path_gain
+    pub fn values(&self) -> &[f32] {
+        &self.values
     }
 
     /// Paths started per transmitter.
