@@ -39,7 +39,7 @@ struct Figure {
 }
 
 pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
-    let (scene, run) = (measurement.scene, &measurement.statistics);
+    let (scene, run) = (&*measurement.scene, &measurement.statistics);
     let measured = run.regions_measured > 0;
     let figure = |spread: Spread| Figure {
         mean: measured.then_some(spread.mean),
