@@ -7,6 +7,8 @@ mod buffers;
 mod device;
 mod kernel;
 mod shaders;
+#[cfg(test)]
+mod tests;
 
 use buffers::Buffers;
 pub(crate) use device::Device;
