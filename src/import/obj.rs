@@ -1,5 +1,5 @@
-//! Wavefront OBJ. It is read here because the available crates report no line numbers, and
-//! lose `usemtl` names when there is no .mtl file.
+//! Wavefront OBJ. It is read here because the errors of `tobj` name no line, and it loses `usemtl`
+//! names when there is no .mtl file.
 
 use std::collections::HashMap;
 

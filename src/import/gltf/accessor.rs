@@ -1,89 +1,45 @@
-//! Typed reads from buffers. Bounds are checked once, and values are decoded on demand, so a
-//! false count allocates nothing.
+//! Typed reads from buffers. The crate's iterators trust a file's counts and offsets, so these are
+//! checked first, and dense values are decoded on demand, so a false count allocates nothing.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use gltf::accessor::sparse::{IndexType, Sparse};
+use gltf::accessor::{DataType, Dimensions, Item, Iter};
+use gltf::buffer::View;
+use gltf::{Buffer, Document};
 
-use super::schema::{Document, item};
+use super::document::item;
 
-#[derive(Clone, Copy)]
-enum Component {
-    I8,
-    U8,
-    I16,
-    U16,
-    U32,
-    F32,
-}
-
-impl Component {
-    /// The codes are OpenGL's.
-    fn from_code(code: u32) -> Result<Self> {
-        Ok(match code {
-            5120 => Self::I8,
-            5121 => Self::U8,
-            5122 => Self::I16,
-            5123 => Self::U16,
-            5125 => Self::U32,
-            5126 => Self::F32,
-            _ => bail!("{code} is not a component type"),
-        })
-    }
-
-    fn size(self) -> usize {
-        match self {
-            Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::U32 | Self::F32 => 4,
-        }
-    }
-
-    fn decode(self, b: &[u8], normalized: bool) -> f64 {
-        let (value, full_scale): (f64, f64) = match self {
-            Self::I8 => ((b[0] as i8).into(), i8::MAX.into()),
-            Self::U8 => (b[0].into(), u8::MAX.into()),
-            Self::I16 => (i16::from_le_bytes([b[0], b[1]]).into(), i16::MAX.into()),
-            Self::U16 => (u16::from_le_bytes([b[0], b[1]]).into(), u16::MAX.into()),
-            Self::U32 => (u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into(), u32::MAX.into()),
-            Self::F32 => return f32::from_le_bytes([b[0], b[1], b[2], b[3]]).into(),
-        };
-        if normalized { (value / full_scale).max(-1.0) } else { value }
-    }
-}
-
-/// Rows of bytes that are known to lie within their buffer.
-struct Rows<'a> {
-    bytes: &'a [u8],
-    stride: usize,
-}
-
-impl<'a> Rows<'a> {
-    fn row(&self, index: usize) -> &'a [u8] {
-        &self.bytes[index * self.stride..]
-    }
-}
+/// A sparse accessor is expanded in memory. One with no view may be this long, whatever the file's size.
+const MAX_IMPLIED_VALUES: usize = 1 << 20;
 
 /// `count` vectors of `N` components.
 pub(super) struct Accessor<'a, const N: usize> {
     pub count: usize,
-    component: Component,
-    normalized: bool,
-    /// Zeros where there are none.
-    dense: Option<Rows<'a>>,
-    sparse: HashMap<usize, &'a [u8]>,
+    lookup: Lookup<'a, N>,
 }
 
+type Lookup<'a, const N: usize> = Box<dyn Fn(usize) -> Option<[f64; N]> + 'a>;
+
 impl<const N: usize> Accessor<'_, N> {
-    /// `index` must be below `count`.
+    /// `index` must be below `count`. An accessor with no data holds zeros.
     pub fn get(&self, index: usize) -> [f64; N] {
-        let dense = || self.dense.as_ref().map(|rows| rows.row(index));
-        let Some(row) = self.sparse.get(&index).copied().or_else(dense) else {
-            return [0.0; N];
-        };
-        let size = self.component.size();
-        std::array::from_fn(|i| self.component.decode(&row[i * size..], self.normalized))
+        (self.lookup)(index).unwrap_or([0.0; N])
+    }
+}
+
+/// The crate reads arrays of only some lengths.
+#[derive(Clone, Copy)]
+struct Vector<T, const N: usize>([T; N]);
+
+impl<T: Item + Copy, const N: usize> Item for Vector<T, N> {
+    fn from_slice(bytes: &[u8]) -> Self {
+        Self(std::array::from_fn(|i| T::from_slice(&bytes[i * size_of::<T>()..])))
+    }
+
+    fn zero() -> Self {
+        Self([T::zero(); N])
     }
 }
 
@@ -95,47 +51,99 @@ pub(super) struct Data<'a> {
 
 impl Data<'_> {
     pub fn accessor<const N: usize>(&self, index: usize) -> Result<Accessor<'_, N>> {
-        let accessor = item(&self.document.accessors, index, "accessor")?;
+        item(&self.document.as_json().accessors, index, "accessor")?;
         let open = || {
-            let shape = if N == 1 { "SCALAR".into() } else { format!("VEC{N}") };
-            ensure!(accessor.shape == shape, "it is {}, but {shape} is needed", accessor.shape);
-            let component = Component::from_code(accessor.component_type)?;
-            let (count, size) = (accessor.count, N * component.size());
-            let dense = accessor.buffer_view.map(|view| self.rows(view, accessor.byte_offset, count, size));
-            let mut sparse = HashMap::new();
-            if let Some(patch) = &accessor.sparse {
-                let (at, to) = (&patch.indices, &patch.values);
-                let key = Component::from_code(at.component_type)?;
-                let keys = self.rows(at.buffer_view, at.byte_offset, patch.count, key.size())?;
-                let values = self.rows(to.buffer_view, to.byte_offset, patch.count, size)?;
-                for entry in 0..patch.count {
-                    let index = key.decode(keys.row(entry), false) as usize;
-                    ensure!(index < count, "sparse index {index} is beyond its {count} values");
-                    sparse.insert(index, values.row(entry));
-                }
-            }
-            Ok(Accessor {
-                count,
-                component,
-                normalized: accessor.normalized,
-                dense: dense.transpose()?,
-                sparse,
-            })
+            let accessor = self.document.accessors().nth(index).context("it does not exist")?;
+            let shape = accessor.dimensions();
+            ensure!(
+                shape.multiplicity() == N && shape != Dimensions::Mat2,
+                "it is {shape:?}, but {N} components are needed"
+            );
+            self.check(&accessor)?;
+            let lookup = match accessor.data_type() {
+                DataType::I8 => self.lookup::<i8, N>(&accessor, Some(i8::MAX)),
+                DataType::U8 => self.lookup::<u8, N>(&accessor, Some(u8::MAX)),
+                DataType::I16 => self.lookup::<i16, N>(&accessor, Some(i16::MAX)),
+                DataType::U16 => self.lookup::<u16, N>(&accessor, Some(u16::MAX)),
+                DataType::U32 => self.lookup::<u32, N>(&accessor, Some(u32::MAX)),
+                DataType::F32 => self.lookup::<f32, N>(&accessor, None),
+            };
+            Ok(Accessor { count: accessor.count(), lookup })
         };
         open().with_context(|| format!("accessor {index}"))
     }
 
-    fn rows(&self, index: usize, offset: usize, count: usize, size: usize) -> Result<Rows<'_>> {
-        let view = item(&self.document.buffer_views, index, "buffer view")?;
-        let bytes = item(&self.buffers, view.buffer, "buffer")?
-            .get(view.byte_offset..view.byte_offset.saturating_add(view.byte_length))
-            .with_context(|| format!("buffer view {index} runs past the end of its buffer"))?;
-        let stride = view.byte_stride.filter(|&stride| stride != 0).unwrap_or(size);
+    /// The bytes of a buffer view.
+    pub fn view(&self, view: &View) -> Result<&[u8]> {
+        self.buffers[view.buffer().index()]
+            .get(view.offset()..view.offset().saturating_add(view.length()))
+            .with_context(|| format!("buffer view {} runs past the end of its buffer", view.index()))
+    }
+
+    fn lookup<'s, T, const N: usize>(&'s self, accessor: &gltf::Accessor, full: Option<T>) -> Lookup<'s, N>
+    where
+        T: Item + Copy + Into<f64> + 's,
+    {
+        let full = full.filter(|_| accessor.normalized()).map(Into::<f64>::into);
+        let decode = move |Vector(components): Vector<T, N>| {
+            components.map(|c| full.map_or(c.into(), |full| (c.into() / full).max(-1.0)))
+        };
+        let bytes = |buffer: Buffer| self.buffers.get(buffer.index()).map(AsRef::as_ref);
+        let values = (accessor.count() > 0).then(|| Iter::<Vector<T, N>>::new(accessor.clone(), bytes));
+        match values.flatten() {
+            None => Box::new(|_| None),
+            Some(Iter::Standard(values)) => Box::new(move |index| { values }.nth(index).map(decode)),
+            Some(sparse) => {
+                let values: Vec<_> = sparse.collect();
+                Box::new(move |index| values.get(index).copied().map(decode))
+            }
+        }
+    }
+
+    fn check(&self, accessor: &gltf::Accessor) -> Result<()> {
+        let (count, size) = (accessor.count(), accessor.size());
+        if let Some(view) = accessor.view() {
+            self.rows(&view, accessor.offset(), count, size)?;
+        }
+        let Some(sparse) = accessor.sparse() else { return Ok(()) };
+        ensure!(sparse.count() > 0, "its sparse part is empty");
+        ensure!(
+            accessor.view().is_some() || count <= MAX_IMPLIED_VALUES.max(sparse.count()),
+            "it claims {count} values, but has no buffer view"
+        );
+        let _values = self.rows(&sparse.values().view(), sparse.values().offset(), sparse.count(), size)?;
+        self.check_sparse_indices(&sparse, count)
+    }
+
+    /// The crate would pass over an index that is out of order or out of range.
+    fn check_sparse_indices(&self, sparse: &Sparse, count: usize) -> Result<()> {
+        let indices = sparse.indices();
+        let kind = indices.index_type();
+        let (bytes, stride) = self.rows(&indices.view(), indices.offset(), sparse.count(), kind.size())?;
+        let mut least = 0;
+        for row in bytes.chunks(stride) {
+            let index = match kind {
+                IndexType::U8 => usize::from(u8::from_slice(row)),
+                IndexType::U16 => usize::from(u16::from_slice(row)),
+                IndexType::U32 => u32::from_slice(row) as usize,
+            };
+            ensure!(index < count, "sparse index {index} is beyond its {count} values");
+            ensure!(index >= least, "sparse index {index} is out of order");
+            least = index + 1;
+        }
+        Ok(())
+    }
+
+    /// The bytes that `count` rows of `size` bytes span, and their stride.
+    fn rows(&self, view: &View, offset: usize, count: usize, size: usize) -> Result<(&[u8], usize)> {
+        let (index, stride) = (view.index(), view.stride().unwrap_or(size));
         ensure!(stride >= size, "buffer view {index} has a stride below {size} bytes");
+        ensure!(stride <= u32::MAX as usize, "buffer view {index} has a stride of {stride} bytes");
         let needed = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
-        let bytes = bytes
+        let bytes = self
+            .view(view)?
             .get(offset..offset.saturating_add(needed))
             .with_context(|| format!("it claims {count} values, more than buffer view {index} holds"))?;
-        Ok(Rows { bytes, stride })
+        Ok((bytes, stride))
     }
 }

@@ -3,74 +3,61 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
+use gltf::buffer::Source;
+use gltf::{Buffer, Document, Glb};
 
-use super::schema::Buffer;
 use crate::import::files;
 
 /// The JSON and, for a GLB file that has one, the binary chunk.
-pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
-    let Some(mut rest) = bytes.strip_prefix(b"glTF") else {
-        return Ok((bytes, None));
-    };
-    let (version, length) = (word(&mut rest)?, word(&mut rest)?);
+pub(super) fn split(bytes: &[u8]) -> Result<Chunks<'_>> {
+    if !bytes.starts_with(b"glTF") {
+        return Ok((bytes.into(), None));
+    }
+    let words = bytes.first_chunk::<12>().context("the file ends inside a GLB header")?.as_chunks().0;
+    let [version, length] = [1, 2].map(|i| u32::from_le_bytes(words[i]) as usize);
     ensure!(version == 2, "GLB version {version} is not supported; export glTF 2.0");
+    // The crate subtracts the header's size from the length unchecked.
     ensure!(
-        length <= bytes.len(),
+        (12..=bytes.len()).contains(&length),
         "the header claims {length} bytes, but the file has {}; is it cut short?",
         bytes.len()
     );
-    let mut rest = &rest[..length.saturating_sub(12)];
-    let (mut json, mut binary) = (None, None);
-    while !rest.is_empty() {
-        let length = word(&mut rest)?;
-        let (kind, data) = rest
-            .split_off(..length.saturating_add(4))
-            .with_context(|| format!("a chunk claims {length} bytes, more than the file holds"))?
-            .split_at(4);
-        match kind {
-            b"JSON" => json = json.or(Some(data)),
-            b"BIN\0" => binary = binary.or(Some(data)),
-            _ => {}
-        }
-    }
-    Ok((json.context("the file has no JSON chunk")?, binary))
+    let glb = Glb::from_slice(&bytes[..length]).map_err(|error| anyhow!("not a valid GLB file: {error}"))?;
+    Ok((glb.json, glb.bin))
 }
 
-fn word(bytes: &mut &[u8]) -> Result<usize> {
-    let (word, rest) = bytes.split_first_chunk().context("the file ends inside a GLB header")?;
-    *bytes = rest;
-    Ok(u32::from_le_bytes(*word) as usize)
-}
+type Chunks<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
 
 pub(super) fn load<'a>(
-    buffers: &[Buffer],
-    mut binary: Option<&'a [u8]>,
+    document: &Document,
+    mut binary: Option<Cow<'a, [u8]>>,
     folder: &Path,
 ) -> Result<Vec<Cow<'a, [u8]>>> {
     // One budget for all, or a file could name one large buffer many times.
     let mut budget = files::MAX_MODEL_BYTES;
-    let mut load = |buffer: &Buffer| {
-        let bytes: Cow<[u8]> = match &buffer.uri {
-            Some(uri) => fetch(uri, folder, budget)?.into(),
-            None => binary.take().context("it has no `uri` and no GLB chunk")?.into(),
+    let mut load = |buffer: Buffer| {
+        let bytes: Cow<[u8]> = match buffer.source() {
+            Source::Uri(uri) => fetch(uri, folder, budget)?.into(),
+            Source::Bin => binary.take().context("it has no `uri` and no GLB chunk")?,
         };
         budget = budget.saturating_sub(bytes.len() as u64);
         ensure!(
-            buffer.byte_length <= bytes.len(),
+            buffer.length() <= bytes.len(),
             "it claims {} bytes, but holds {}; is it cut short?",
-            buffer.byte_length,
+            buffer.length(),
             bytes.len()
         );
         Ok(bytes)
     };
-    let numbered = buffers.iter().enumerate();
+    let numbered = document.buffers().enumerate();
     numbered.map(|(index, buffer)| load(buffer).with_context(|| format!("buffer {index}"))).collect()
 }
 
-fn fetch(uri: &str, folder: &Path, limit: u64) -> Result<Vec<u8>> {
+/// The bytes that a buffer's or an image's URI names.
+pub(super) fn fetch(uri: &str, folder: &Path, limit: u64) -> Result<Vec<u8>> {
     if uri.starts_with("data:") {
         let (_, data) = uri.split_once(";base64,").context("its data URI is not base64")?;
         let decoded = STANDARD_NO_PAD.decode(data.trim_end_matches('='));

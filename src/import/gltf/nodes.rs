@@ -1,46 +1,65 @@
-//! The node hierarchy, flattened to a list of placed meshes.
+//! The node hierarchy, flattened to a list of placed nodes.
 
 use anyhow::{Context, Result, ensure};
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use gltf::{Document, Node};
+use serde::Deserialize;
 
 use super::accessor::{Accessor, Data};
-use super::schema::{Document, Node, item};
+use super::document::item;
 
-/// A node that has a mesh.
-pub(super) struct Placement {
-    pub node: usize,
-    pub mesh: usize,
+/// A node of the default scene.
+pub(super) struct Placement<'a> {
+    pub node: Node<'a>,
     pub to_world: DAffine3,
 }
 
-pub(super) fn flatten(document: &Document) -> Result<Vec<Placement>> {
-    let roots = roots(document)?;
+/// The nodes' transforms, read again from the JSON: the crate rounds them to f32, which moves a
+/// model at map coordinates by up to a quarter of a metre.
+#[derive(Deserialize)]
+struct Transforms {
+    #[serde(default)]
+    nodes: Vec<Transform>,
+}
+
+#[derive(Deserialize)]
+struct Transform {
+    matrix: Option<[f64; 16]>,
+    translation: Option<[f64; 3]>,
+    rotation: Option<[f64; 4]>,
+    scale: Option<[f64; 3]>,
+}
+
+/// Every node of the default scene, parents first. `json` is the text of `document`.
+pub(super) fn flatten<'a>(document: &'a Document, json: &str) -> Result<Vec<Placement<'a>>> {
+    let transforms: Transforms = serde_json::from_str(json).context("not valid glTF")?;
     // A stack of our own, as a file may nest deeper than the thread's would allow.
-    let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, DAffine3::IDENTITY)).collect();
-    let mut seen = vec![false; document.nodes.len()];
+    let mut pending: Vec<_> = roots(document).into_iter().rev().map(|n| (n, DAffine3::IDENTITY)).collect();
+    let mut seen = vec![false; document.nodes().len()];
     let mut placements = Vec::new();
-    while let Some((index, parent)) = pending.pop() {
-        let node = item(&document.nodes, index, "node")?;
+    while let Some((node, parent)) = pending.pop() {
+        let index = node.index();
         ensure!(!seen[index], "node {index} has two parents, or is its own ancestor");
         seen[index] = true;
-        let to_world = parent * local_transform(node);
-        placements.extend(node.mesh.map(|mesh| Placement { node: index, mesh, to_world }));
-        pending.extend(node.children.iter().rev().map(|&child| (child, to_world)));
+        let to_world = parent * local_transform(item(&transforms.nodes, index, "node")?);
+        let first_child = pending.len();
+        pending.extend(node.children().map(|child| (child, to_world)));
+        pending[first_child..].reverse();
+        placements.push(Placement { node, to_world });
     }
     Ok(placements)
 }
 
-fn roots(document: &Document) -> Result<Vec<usize>> {
-    if !document.scenes.is_empty() {
-        let scene = item(&document.scenes, document.scene.unwrap_or(0), "scene")?;
-        return Ok(scene.nodes.clone());
+fn roots(document: &Document) -> Vec<Node<'_>> {
+    if let Some(scene) = document.default_scene().or_else(|| document.scenes().next()) {
+        return scene.nodes().collect();
     }
-    let nodes = &document.nodes;
-    let children: std::collections::HashSet<_> = nodes.iter().flat_map(|node| &node.children).collect();
-    Ok((0..nodes.len()).filter(|index| !children.contains(index)).collect())
+    let children = document.nodes().flat_map(|node| node.children());
+    let children: std::collections::HashSet<_> = children.map(|child| child.index()).collect();
+    document.nodes().filter(|node| !children.contains(&node.index())).collect()
 }
 
-fn local_transform(node: &Node) -> DAffine3 {
+fn local_transform(node: &Transform) -> DAffine3 {
     match &node.matrix {
         Some(columns) => DAffine3::from_mat4(DMat4::from_cols_array(columns)),
         None => compose(node.translation, node.rotation, node.scale),
@@ -66,9 +85,13 @@ pub(super) struct Copies<'a> {
 }
 
 impl<'a> Copies<'a> {
-    pub fn of(node: usize, data: &'a Data) -> Result<Self> {
-        let instancing = data.document.nodes[node].extensions.instancing.as_ref();
-        let attribute = |name: &str| instancing.and_then(|i| i.attributes.get(name).copied());
+    pub fn of(node: &Node, data: &'a Data) -> Result<Self> {
+        let instancing = node.extension_value("EXT_mesh_gpu_instancing");
+        // Anything but an index is reported as an accessor that does not exist.
+        let attribute = |name: &str| {
+            let index = instancing?.get("attributes")?.get(name)?;
+            Some(index.as_u64().map_or(usize::MAX, |index| index as usize))
+        };
         let open = || {
             let translations = attribute("TRANSLATION").map(|i| data.accessor(i)).transpose()?;
             let rotations = attribute("ROTATION").map(|i| data.accessor(i)).transpose()?;
@@ -83,7 +106,7 @@ impl<'a> Copies<'a> {
             ensure!(counts.all(|other| other == count), "its instance attributes differ in length");
             Ok(Self { count, translations, rotations, scales })
         };
-        open().with_context(|| format!("node {node}"))
+        open().with_context(|| format!("node {}", node.index()))
     }
 
     pub fn transform(&self, index: usize) -> DAffine3 {

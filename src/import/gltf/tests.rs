@@ -92,6 +92,10 @@ fn faults_name_their_place() {
         ("/asset/version", json!("1.0"), "glTF 1.0 is not supported"),
         ("/nodes/0", json!({"children": [0]}), "node 0 has two parents"),
         ("/nodes/0/mesh", json!(3), "mesh 3 does not exist"),
+        ("/meshes/0/primitives/0/attributes/POSITION", json!(7), "accessor 7 does not exist"),
+        ("/meshes/0/primitives/0/material", json!(7), "primitives[0].material` names something that"),
+        ("/meshes/0/primitives/0/mode", json!(7), "primitives[0].mode` has a value that glTF does not"),
+        ("/accessors/0/count", json!(0), "vertex 0 does not exist"),
         ("/accessors/0/count", json!(3), "mesh 0, primitive 0: vertex 3 does not exist"),
         ("/accessors/0/count", json!(900), "accessor 0: it claims 900 values"),
         ("/bufferViews/1/byteLength", json!(900), "runs past the end of its buffer"),
@@ -112,4 +116,15 @@ fn a_cut_or_nan_in_a_glb_is_refused() {
     let start = bytes.len() - square_buffer().len();
     bytes[start..start + 4].copy_from_slice(&f32::NAN.to_le_bytes());
     assert_fails(parse(&bytes, Path::new("")), "vertex 0: the position (NaN, 0.0, 0.0) is not finite");
+}
+
+#[test]
+fn exporters_habits_are_accepted() {
+    let mut document = square();
+    document["scenes"] = json!([{"nodes": [0]}, {"name": "empty"}]);
+    document["meshes"][0]["primitives"][0]["attributes"]["_BATCHID"] = json!(1);
+    document["accessors"][0].as_object_mut().unwrap().remove("min");
+    document["bufferViews"][1]["byteStride"] = json!(0);
+    document["animations"] = json!([{"channels": [{"sampler": 0, "target": {"path": "pointer"}}]}]);
+    assert_eq!(read(&document).unwrap().faces, read(&square()).unwrap().faces);
 }

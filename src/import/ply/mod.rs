@@ -1,4 +1,5 @@
-//! PLY, in ASCII and both byte orders.
+//! PLY, in ASCII and both byte orders. It is read here because `ply-rs-bw`, the maintained crate, learns
+//! that a header claims more than its file holds only once it has read the whole file into elements.
 
 mod body;
 mod header;
