@@ -16,7 +16,9 @@ impl Measurement {
     /// The numbers of layers, rows and columns.
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;
-        [self.scene.transmitters.len(), rows as usize, columns as usize]
+        let layers =
+            self.scene.optics.as_ref().map_or(self.scene.transmitters.len(), |optics| optics.layers());
+        [layers, rows as usize, columns as usize]
     }
 
     /// Linear path gain by layer, then row, then column. An unreached cell is 0.

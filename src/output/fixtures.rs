@@ -28,6 +28,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             resolution,
         },
         settings: Settings::default(),
+        optics: None,
     }
 }
 

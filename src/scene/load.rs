@@ -84,6 +84,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         transmitters: file.transmitters,
         sensor,
         settings: file.settings,
+        optics: None,
     };
     Ok((scene, warnings))
 }

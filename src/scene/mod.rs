@@ -7,6 +7,8 @@ mod itu;
 mod limits;
 mod load;
 mod materials;
+#[expect(dead_code)]
+pub(crate) mod optics;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -31,10 +33,12 @@ pub struct Scene {
     pub(crate) frequency: f64,
     pub(crate) triangles: Vec<Triangle>,
     pub(crate) materials: Vec<Material>,
-    /// At least one.
+    /// At least one, unless the scene has `optics`.
     pub(crate) transmitters: Vec<Transmitter>,
     pub(crate) sensor: Sensor,
     pub(crate) settings: Settings,
+    /// Present in a scene of light.
+    pub(crate) optics: Option<optics::Optics>,
 }
 
 impl Scene {
