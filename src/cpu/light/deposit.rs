@@ -1,0 +1,17 @@
+//! Adds a link to the film: as power, or as CIE 1931 X, Y and Z, none of which can be negative.
+
+use super::Context;
+use crate::film::Film;
+use crate::layout::light::{Path, SPECTRUM_SIZE, Stage, TABLE_OBSERVER};
+
+pub(super) fn run(context: &Context, path: &Path, film: &Film) -> Stage {
+    let (setup, value) = (context.setup, path.link.value * path.shares);
+    for channel in 0..setup.channels {
+        let sum = match setup.channels {
+            1 => value.element_sum(),
+            _ => value.dot(context.light.tables.spectrum(TABLE_OBSERVER + channel * SPECTRUM_SIZE, path.wavelengths)),
+        };
+        film.add(setup.first_cell + path.link.pixel * setup.channels + channel, sum);
+    }
+    path.resume()
+}

@@ -1,0 +1,23 @@
+//! Starts the subpath from a lamp.
+
+use glam::{Vec2, Vec4, Vec4Swizzles};
+
+use super::Context;
+use super::lib::sampling::{STREAM_EMISSION, STREAM_LAMP, draw};
+use crate::layout::light::*;
+
+pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
+    let setup = context.setup;
+    (path.side, path.depth) = (FROM_LAMP, 0);
+    let (random, more) = (draw(setup, path, STREAM_EMISSION), draw(setup, path, STREAM_LAMP));
+    let lamp = Lamp::choose(context, more.x);
+    let ray = lamp.emit(context, path, random.xy().extend(more.y), random.zw());
+    path.leg = lamp.leg(setup, &ray);
+    // The camera's integrator follows a lamp's light only to find what diffracts it.
+    if ray.wave.stokes[0] == Vec4::ZERO || (setup.integrator == INTEGRATOR_CAMERA && path.leg.coherent == 0) {
+        return path.retire(setup);
+    }
+    (path.origin, path.parallel) = (ray.origin, lamp.is_parallel().into());
+    let struck = if lamp.is_visible() { ray.cosine } else { 0.0 };
+    path.begin(ray.wave, Vec2::new(ray.densities.x, struck) / ray.densities.y)
+}

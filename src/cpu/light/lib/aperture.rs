@@ -1,0 +1,113 @@
+//! The Fresnel field behind an outline, as the wave that passes plus a boundary wave from each edge:
+//!
+//! U(P) = w(P) V(P) − Σ w / 2π ∫ exp(i σ² |y − P|²) dφ
+//!
+//! P is where the line from the source to the lit point meets the window, V is 1 if it is open there,
+//! y runs along an edge, φ is its angle about P, and σ² = k R² / 2z for the reduced distance z.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Vec2, Vec4, Vec4Swizzles};
+
+use super::fraunhofer::measure;
+use super::sampling::cauchy_density;
+use super::tables::Tables;
+use crate::cpu::lib::complex::{delay, mul};
+use crate::layout::light::{CORNER_SIZE, Region, TABLE_CORNER};
+
+/// The field at one point.
+pub(crate) struct NearField {
+    /// |U|².
+    pub intensity: f32,
+    /// How densely straight rays land there, and those from the edges' lobes. Both include the
+    /// chance of their kind, and are relative to a ray's density on an unobstructed plane wave.
+    pub straight: f32,
+    pub turned: f32,
+}
+
+/// The change in openness from `from` to `to` that an edge makes, given their heights over it.
+fn crossing(edge: Vec4, from: Vec2, to: Vec2, heights: Vec2) -> f32 {
+    let left = |end: Vec2| (to - from).perp_dot(end - from) > 0.0;
+    if left(edge.xy()) == left(edge.zw()) { 0.0 } else { f32::from(heights.y >= 0.0) - f32::from(heights.x >= 0.0) }
+}
+
+fn heights(edge: Vec4, direction: Vec2, from: Vec2, to: Vec2) -> Vec2 {
+    Vec2::new(direction.perp_dot(from - edge.xy()), direction.perp_dot(to - edge.xy()))
+}
+
+/// ∫ exp(i (s² − t²)) d / (d² + s²) ds from t ≥ 0 to infinity: the wave from the end of an edge.
+pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Vec2 {
+    let r = (d * d + t * t).sqrt().max(1e-12);
+    let last = (CORNER_SIZE - 1) as f32;
+    let place = (last * Vec2::new(r / (1.0 + r), t * (1.0 + r) / (r * (1.0 + t)))).min(Vec2::splat(last - 1e-3));
+    let (first, share) = (TABLE_CORNER + 2 * (place.y as u32 * CORNER_SIZE + place.x as u32), place.fract());
+    let entry = |word| Vec2::new(tables.number(word), tables.number(word + 1));
+    let row = |word| entry(word).lerp(entry(word + 2), share.x);
+    row(first).lerp(row(first + 2 * CORNER_SIZE), share.y) * (d / (r * (1.0 + r) * (1.0 + t)))
+}
+
+impl Region {
+    /// The window's amplitude.
+    pub fn taper(&self, point: Vec2) -> f32 {
+        if self.tapered == 1 { 3f32.sqrt() * (1.0 - point.length_squared()).max(0.0) } else { 1.0 }
+    }
+
+    /// 1 at an open point and 0 at a covered one, if the outline is sound.
+    pub fn openness(&self, edges: &[Vec4], point: Vec2) -> f32 {
+        let change = |&edge: &Vec4| crossing(edge, self.anchor, point, heights(edge, measure(edge).0, self.anchor, point));
+        self.anchor_open + self.outline(edges).iter().map(change).sum::<f32>()
+    }
+
+    /// The wave vector for each unit of direction cosine, at a wavelength in nm.
+    pub fn size(&self, wavelength: f32) -> f32 {
+        TAU * 1e9 / wavelength * self.radius
+    }
+
+    /// σ² at a distance behind the window, for a wavelength in nm.
+    pub fn curvature(&self, distance: f32, wavelength: f32) -> f32 {
+        0.5 * self.size(wavelength) * self.radius * (1.0 / distance.max(1e-3 * self.radius) + 1.0 / self.source)
+    }
+
+    /// The field where a ray lands that left from `exit`, turned by `turn`.
+    pub fn near_field(&self, tables: &Tables, edges: &[Vec4], exit: Vec2, turn: Vec2, curvature: f32) -> NearField {
+        let (scale, shift) = (curvature.sqrt(), turn / (2.0 * curvature));
+        let point = exit + shift;
+        // Phases are taken against that from `exit`, in a form that does not cancel.
+        let phase = |at: Vec2| delay((at - exit).dot(turn - curvature * (at - exit)));
+        let (mut field, mut open, mut lobes) = (Vec2::ZERO, self.anchor_open, 0.0);
+        for &edge in self.outline(edges) {
+            let (direction, length) = measure(edge);
+            let heights = heights(edge, direction, self.anchor, point);
+            open += crossing(edge, self.anchor, point, heights);
+            let start = (edge.xy() - point).dot(direction);
+            let (end, d) = (start + length, scale * heights.y);
+            let nearest = edge.xy() + (-start).clamp(0.0, length) * direction;
+            let from_end = |t: f32, at| mul(corner(tables, d, scale * t.abs()), phase(at)) * if t < 0.0 { -1.0 } else { 1.0 };
+            let mut wave = from_end(start, edge.xy()) - from_end(end, edge.zw());
+            if start < 0.0 && end >= 0.0 {
+                // Right on the edge, the limit is that from the open side.
+                let d = if d.abs() < 1e-9 { if d < 0.0 { -1e-9 } else { 1e-9 } } else { d };
+                wave += 2.0 * mul(corner(tables, d, 0.0), phase(nearest));
+            }
+            field -= self.taper(nearest) / TAU * wave;
+
+            let across = 2.0 * curvature * heights.y;
+            let width = self.lobe_length(length, across) / (2.0 * curvature);
+            lobes += cauchy_density(across, self.lobe) * (width * length).atan2(width * width + start * end);
+        }
+        let passing = self.taper(point) * open.clamp(0.0, 1.0);
+        if passing > 0.0 {
+            field += passing * phase(point);
+        }
+        let turned = if self.trials > 0 {
+            4.0 * curvature * curvature * self.far_density(edges, turn)
+        } else {
+            2.0 * curvature * lobes / (PI * self.perimeter)
+        };
+        NearField {
+            intensity: field.length_squared(),
+            straight: self.straight * passing * passing,
+            turned: (1.0 - self.straight) * self.power * turned,
+        }
+    }
+}

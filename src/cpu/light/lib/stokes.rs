@@ -1,0 +1,85 @@
+//! Stokes vectors and Mueller matrices.
+//!
+//! Time goes as exp(−iωt). With x along a wave's axis and y along direction × axis,
+//! Q = |Ex|² − |Ey|² and U + iV = 2 Ex Ey*, so V > 0 turns clockwise to one who faces the source.
+
+use glam::{Vec3, Vec4};
+
+use super::sampling::frame;
+use crate::layout::light::Wave;
+
+/// A Mueller matrix in the frame of its own axis: [[a + diffuse, b, 0, 0], [b, a, 0, 0], [0, 0, c, −s], [0, 0, s, c]].
+///
+/// Every such matrix is its own reciprocal, so importance goes through it just as light does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mueller {
+    pub a: Vec4,
+    pub b: Vec4,
+    pub c: Vec4,
+    pub s: Vec4,
+    pub diffuse: Vec4,
+}
+
+impl Mueller {
+    /// Leaves the polarisation as it is.
+    pub fn neutral(share: Vec4) -> Self {
+        Self { a: share, c: share, ..Default::default() }
+    }
+
+    pub fn scaled(&self, by: Vec4) -> Self {
+        Self { a: self.a * by, b: self.b * by, c: self.c * by, s: self.s * by, diffuse: self.diffuse * by }
+    }
+}
+
+/// The unit vector nearest `axis` at right angles to `direction`, or any if the two are parallel.
+pub(crate) fn across(axis: Vec3, direction: Vec3) -> Vec3 {
+    let part = axis - axis.dot(direction) * direction;
+    if part.length_squared() > 1e-10 { part.normalize() } else { frame(direction).x_axis }
+}
+
+impl Wave {
+    /// `state` is the Stokes vector for unit `power`.
+    pub fn new(power: Vec4, state: Vec4, direction: Vec3, axis: Vec3) -> Self {
+        let stokes = state.to_array().map(|part| part * power);
+        Self { stokes, direction, axis: across(axis, direction), single: 0, _pad: 0 }
+    }
+
+    /// The Stokes vector with x along `axis`, a unit vector across the wave.
+    fn turned(&self, axis: Vec3) -> [Vec4; 4] {
+        let (cos, sin) = (self.axis.dot(axis), self.direction.cross(self.axis).dot(axis));
+        let (cos, sin) = (cos * cos - sin * sin, 2.0 * cos * sin);
+        let [i, q, u, v] = self.stokes;
+        [i, cos * q + sin * u, cos * u - sin * q, v]
+    }
+
+    /// The wave that leaves in `direction` from a matrix whose own axis is `axis`.
+    pub fn through(&self, matrix: &Mueller, axis: Vec3, direction: Vec3) -> Self {
+        let axis = across(axis, self.direction);
+        let [i, q, u, v] = self.turned(axis);
+        let Mueller { a, b, c, s, diffuse } = *matrix;
+        let stokes = [(a + diffuse) * i + b * q, b * i + a * q, c * u - s * v, s * u + c * v];
+        Self { stokes, direction, axis: across(axis, direction), ..*self }
+    }
+
+    pub fn scaled(&self, by: Vec4) -> Self {
+        Self { stokes: self.stokes.map(|part| part * by), ..*self }
+    }
+
+    /// The same with one wavelength, for where each wavelength goes its own way.
+    pub fn collapsed(&self) -> Self {
+        Self { single: 1, ..self.scaled(collapse(self.single)) }
+    }
+
+    /// The response of `importance`, which runs the opposite way, to this light.
+    pub fn measured(&self, importance: &Self) -> Vec4 {
+        let ([i, q, u, v], w) = (self.turned(importance.axis), importance.stokes);
+        // If both are single, both have been raised to stand for four lanes.
+        let twice = if self.single & importance.single == 1 { 0.25 } else { 1.0 };
+        (twice * (i * w[0] + q * w[1] - u * w[2] + v * w[3])).max(Vec4::ZERO)
+    }
+}
+
+/// The factor that leaves the first lane to stand for all.
+pub(crate) fn collapse(single: u32) -> Vec4 {
+    Vec4::new(if single == 1 { 1.0 } else { 4.0 }, 0.0, 0.0, 0.0)
+}

@@ -1,0 +1,89 @@
+//! Light on the CPU: one module for each kernel in `shaders/light/`.
+//!
+//! A sample is a subpath from the camera and then one from a lamp, with the same wavelengths.
+
+mod arrive;
+mod connect;
+mod deposit;
+mod diffract;
+mod emit;
+mod gather;
+mod interfere;
+pub(crate) mod lib;
+mod outline;
+mod scatter;
+mod seek;
+mod shadow;
+mod source;
+mod trace;
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use crate::film::Film;
+use crate::layout::light::{EDGE_LIMIT, Path, Setup, Stage, Vertex};
+use crate::world::World;
+use crate::world::light::LightWorld;
+
+/// Samples that a thread takes at a time.
+const CHUNK: u32 = 512;
+
+/// What every stage reads.
+pub(crate) struct Context<'a> {
+    pub world: &'a World,
+    pub light: &'a LightWorld,
+    pub setup: &'a Setup,
+}
+
+/// The state of one sample.
+struct Slot {
+    path: Path,
+    vertices: Vec<Vertex>,
+    /// The two ends of each of the region's edges. The open side is on the left.
+    edges: Vec<Vec4>,
+}
+
+impl Slot {
+    fn step(&mut self, stage: Stage, context: &Context, number: u32, film: &Film) -> Stage {
+        let path = &mut self.path;
+        match stage {
+            Stage::Source => source::run(context, path, number),
+            Stage::Emit => emit::run(context, path),
+            Stage::Trace => trace::run(context, path),
+            Stage::Seek => seek::run(context, path),
+            Stage::Gather => gather::run(context, path, &mut self.edges, film),
+            Stage::Outline => outline::run(context, path, &mut self.edges, film),
+            Stage::Diffract => diffract::run(context, path, &self.edges),
+            Stage::Arrive => arrive::run(context, path, &mut self.vertices),
+            Stage::Interfere => interfere::run(context, path, &self.edges),
+            Stage::Connect => connect::run(context, path, &self.vertices, &self.edges),
+            Stage::Shadow => shadow::run(context, path),
+            Stage::Deposit => deposit::run(context, path, film),
+            Stage::Scatter => scatter::run(context, path),
+        }
+    }
+}
+
+/// Adds `count` samples to the film, and returns the number of segments traced.
+pub(crate) fn trace_batch(context: &Context, count: u32, film: &Film) -> u64 {
+    let new_slot = || Slot {
+        path: Path::default(),
+        vertices: vec![Vertex::default(); context.setup.vertices as usize],
+        edges: vec![Vec4::ZERO; EDGE_LIMIT as usize],
+    };
+    let chunk = |slot: &mut Slot, index: u32| {
+        let mut segments = 0;
+        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
+            let mut stage = Stage::Source;
+            loop {
+                stage = slot.step(stage, context, number, film);
+                segments += u64::from(stage == Stage::Trace);
+                if stage == Stage::Source {
+                    break;
+                }
+            }
+        }
+        segments
+    };
+    (0..count.div_ceil(CHUNK)).into_par_iter().map_init(new_slot, chunk).sum()
+}

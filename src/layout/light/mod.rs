@@ -1,0 +1,115 @@
+//! The records of the light stages. Their WGSL twins are in `shaders/light/lib/`.
+
+mod path;
+mod scene;
+
+pub(crate) use path::*;
+pub(crate) use scene::*;
+
+#[cfg(test)]
+use super::Record;
+
+constants! {
+    // Spectra are tables from 360 to 830 nm, in steps of 2 nm.
+    SHORTEST_NM = 360;
+    STEP_NM = 2;
+    SPECTRUM_SIZE = 236;
+
+    // The words at which the fixed tables start.
+    TABLE_OBSERVER = 0;
+    TABLE_PRIMARIES = 3 * SPECTRUM_SIZE;
+    TABLE_CORNER = 6 * SPECTRUM_SIZE;
+    /// The corner wave's table has this many entries on each of its two sides.
+    CORNER_SIZE = 64;
+
+    // How a texture's texels are stored, and what lies beyond its sides.
+    TEXELS_SRGB = 0;
+    TEXELS_LINEAR = 1;
+    TEXELS_FLOAT = 2;
+    WRAP_REPEAT = 0;
+    WRAP_CLAMP = 1;
+    WRAP_MIRROR = 2;
+
+    FINISH_DIFFUSE = 0;
+    FINISH_PLASTIC = 1;
+    FINISH_CONDUCTOR = 2;
+    FINISH_DIELECTRIC = 3;
+    FINISH_HARVEY_SHACK = 4;
+    FINISH_GRATING = 5;
+    FINISH_POLARISER = 6;
+    FINISH_RETARDER = 7;
+
+    // Bits of a finish's flags.
+    /// Black from behind.
+    ONE_SIDED = 1;
+    /// A sheet that light passes through with no change of medium.
+    THIN = 2;
+    DISPERSIVE = 4;
+    BECKMANN = 8;
+    /// A grating's grooves are circles round the point `axis`.
+    CIRCULAR = 16;
+
+    LAMP_POINT = 0;
+    LAMP_BEAM = 1;
+    LAMP_SUN = 2;
+    LAMP_AREA = 3;
+    LAMP_ENVIRONMENT = 4;
+
+    INTEGRATOR_CAMERA = 0;
+    INTEGRATOR_LIGHT = 1;
+    INTEGRATOR_BIDIRECTIONAL = 2;
+
+    // Which end a subpath starts from.
+    FROM_CAMERA = 0;
+    FROM_LAMP = 1;
+
+    // What `interfere` weights.
+    WEIGH_LEG = 0;
+    WEIGH_LINK = 1;
+    WEIGH_VERTEX = 2;
+    WEIGH_DETOUR = 3;
+
+    /// Room for the edges of one region. Where some may hide others, their visible pieces need room too.
+    EDGE_LIMIT = 384;
+}
+
+/// The stages of a sample's life, in the order in which the GPU dispatches them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Source,
+    Emit,
+    Trace,
+    Seek,
+    Gather,
+    Outline,
+    Diffract,
+    Arrive,
+    Interfere,
+    Connect,
+    Shadow,
+    Deposit,
+    Scatter,
+}
+
+impl Stage {
+    pub const ALL: [Self; 13] = [
+        Self::Source,
+        Self::Emit,
+        Self::Trace,
+        Self::Seek,
+        Self::Gather,
+        Self::Outline,
+        Self::Diffract,
+        Self::Arrive,
+        Self::Interfere,
+        Self::Connect,
+        Self::Shadow,
+        Self::Deposit,
+        Self::Scatter,
+    ];
+}
+
+#[cfg(test)]
+pub(crate) fn records() -> Vec<Record> {
+    [scene::records(), path::records()].into_iter().flatten().collect()
+}

@@ -1,0 +1,183 @@
+//! The state of one sample of light. Each `Vec4` of spectral values has a lane for each of its wavelengths.
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+records! {
+    /// Polarised light, or from the camera its importance, which behaves as light that runs backwards.
+    struct Wave {
+        /// I, Q, U and V, with x along `axis` and y along `direction × axis`.
+        stokes: [Vec4; 4],
+        direction: Vec3,
+        /// 1 once only the first lane is left, which then stands for all four.
+        single: u32,
+        axis: Vec3,
+        _pad: u32,
+    }
+
+    /// A finish at one point, for the sample's wavelengths.
+    struct Bsdf {
+        colour: Vec4,
+        eta: Vec4,
+        kappa: Vec4,
+        /// Plastic: the coat's mean reflectance. Harvey-Shack: the RMS height and correlation length.
+        /// Grating: the period, depth and duty cycle. Retarder: the phase. Lengths are in nm.
+        shape: Vec4,
+        /// The shading normal, on the outer side.
+        normal: Vec3,
+        kind: u32,
+        /// Across a grating's grooves, or a filter's axis.
+        tangent: Vec3,
+        flags: u32,
+        /// The triangle's own normal, on the same side.
+        plane: Vec3,
+        roughness: f32,
+        film: Vec2,
+        _pad: UVec2,
+    }
+
+    /// Where a subpath has met a surface.
+    struct Vertex {
+        wave: Wave,
+        bsdf: Bsdf,
+        position: Vec3,
+        /// Interactions before this one.
+        depth: u32,
+        /// See `Path::mis`.
+        mis: Vec2,
+        /// 1 if all of them were specular.
+        mirrored: u32,
+        _pad: u32,
+    }
+
+    /// A contribution on its way to the film.
+    struct Link {
+        value: Vec4,
+        /// Where the light arrives, from how far, and in what direction it runs.
+        end: Vec3,
+        length: f32,
+        direction: Vec3,
+        pixel: u32,
+        single: u32,
+        /// The stage that follows, whether or not the light gets through.
+        resume: u32,
+        _pad: UVec2,
+    }
+
+    /// A straight run of light that has met no scattering surface yet, and so can diffract.
+    struct Leg {
+        origin: Vec3,
+        /// 1 while that holds.
+        coherent: u32,
+        direction: Vec3,
+        /// The distance back to the source from `origin`, unfolded.
+        source: f32,
+        /// From the axis of a narrow beam to this ray.
+        offset: Vec3,
+        /// That beam's radius, or 0.
+        beam: f32,
+        /// The stretch that is still to be searched for edges.
+        start: f32,
+        end: f32,
+        /// The source's width.
+        size: f32,
+        /// Searches so far, each of which draws numbers of its own.
+        searches: u32,
+        /// Where the ray passes through the latest search's window.
+        passage: Vec2,
+        /// 1 if the sensor's plane is at `end`.
+        sensed: u32,
+        _pad: u32,
+    }
+
+    /// The edges in a window round a ray, seen from the source. Points are in the window's unit disc.
+    struct Region {
+        /// Where the ray passes.
+        passage: Vec2,
+        /// A point whose openness, 0 or 1, is `anchor_open`.
+        anchor: Vec2,
+        /// Where the path left the window, and by what transverse wave vector it was turned there.
+        exit: Vec2,
+        turn: Vec2,
+        /// The point at which `interfere` is to evaluate the field, in the form of the two above.
+        probe_exit: Vec2,
+        probe_turn: Vec2,
+        /// Facets that all the edges so far belong to, or `NONE`.
+        facets: UVec2,
+        probe_distance: f32,
+        anchor_open: f32,
+        /// The depths along the leg of the nearest and the farthest edge.
+        near: f32,
+        far: f32,
+        /// In metres, as are the next two.
+        radius: f32,
+        /// From the source to the window.
+        source: f32,
+        /// From the window to the leg's origin, unfolded and divided by the index.
+        travelled: f32,
+        /// The open area, and the same weighted by the window's taper.
+        area: f32,
+        power: f32,
+        perimeter: f32,
+        /// The width of the edges' lobes, as a wave vector.
+        lobe: f32,
+        /// The chance of going straight on.
+        straight: f32,
+        /// The rejection sampler's trials, or 0 where it is not used.
+        trials: u32,
+        /// The range of the sample's list of edges that is in use, and how far `outline` has come.
+        first: u32,
+        count: u32,
+        cursor: u32,
+        /// 1 if the window or its depth cuts an edge.
+        clipped: u32,
+        /// 1 unless the window is a narrow beam's own disc.
+        tapered: u32,
+        /// 1 from the time that the path leaves the window until the field has been evaluated.
+        open: u32,
+        /// A `WEIGH_` constant.
+        task: u32,
+    }
+
+    struct Path {
+        wave: Wave,
+        vertex: Vertex,
+        link: Link,
+        leg: Leg,
+        /// In nm.
+        wavelengths: Vec4,
+        /// Each lane's share of the sample, over its density.
+        shares: Vec4,
+        /// 1 in lanes that were drawn from a laser line.
+        lines: Vec4,
+        /// The spectra of red, green and blue.
+        primaries: [Vec4; 3],
+        /// What has reached the sample's own pixel.
+        gathered: Vec4,
+        origin: Vec3,
+        depth: u32,
+        region: Region,
+        /// The sample's index, low word first.
+        key: UVec2,
+        /// Sums of the other strategies' densities over this one's: Georgiev's d_VCM and d_VC, from
+        /// "Implementing Vertex Connection and Merging" (2012).
+        mis: Vec2,
+        pixel: u32,
+        /// How many samples the pixel has had before.
+        turn: u32,
+        side: u32,
+        mirrored: u32,
+        hit: u32,
+        distance: f32,
+        /// Where a traversal goes on in the GPU's next dispatch.
+        node: u32,
+        /// Vertices kept of the camera's subpath, and the next one to connect to.
+        kept: u32,
+        partner: u32,
+        /// 1 while connections start from the region, not the vertex.
+        detour: u32,
+        /// The medium's refractive index.
+        index: f32,
+        /// 1 while the lamp's subpath is on its first segment from infinity.
+        parallel: u32,
+    }
+}

@@ -1,0 +1,179 @@
+//! A scene of light to flat buffers, in f32 round the middle of its geometry.
+
+mod corner;
+mod lamps;
+mod packing;
+
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, UVec2, UVec4, Vec4};
+
+use super::{World, topology};
+use crate::cpu::lib::random::hash;
+use crate::cpu::light::lib::tables::Tables;
+use crate::film::Film;
+use crate::layout::light::*;
+use crate::layout::{CENSUS_CELLS, NONE, Params};
+use crate::scene::optics::spectrum::XYZ_TO_SRGB;
+use crate::scene::optics::{Integrator, LightKind, Optics};
+use crate::scene::{Mode, Scene, Triangle};
+use packing::Packer;
+
+/// All that the light stages read beyond the triangles and edges.
+pub(crate) struct LightWorld {
+    /// One for each of the world's faces.
+    pub shading: Vec<Shading>,
+    pub finishes: Vec<Finish>,
+    pub lamps: Vec<Lamp>,
+    pub tables: Tables,
+    /// For the first analyser, with no samples in it yet.
+    pub setup: Setup,
+    /// 1, or 4 for Stokes output: I, I + Q, I + U and I + V. None of these can be negative.
+    pub analysers: u32,
+}
+
+pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
+    let has_area = |(triangle, _): &(&Triangle, _)| {
+        let [a, b, c] = triangle.corners;
+        (b - a).cross(c - a).length() > 1e-12 * (b - a).length_squared().max((c - a).length_squared())
+    };
+    let kept: Vec<_> = scene.triangles.iter().zip(optics.shading.iter()).filter(has_area).collect();
+    let corners = || kept.iter().flat_map(|(triangle, _)| triangle.corners);
+    let origin = corners().reduce(DVec3::min).zip(corners().reduce(DVec3::max));
+    let origin = origin.map_or(optics.camera.map_or(scene.sensor.center, |camera| camera.position), |(low, high)| low.midpoint(high));
+
+    let mut radius = corners().map(|corner| corner.distance(origin)).fold(1e-6, f64::max);
+    if optics.camera.is_none() {
+        radius = radius.max(scene.sensor.center.distance(origin) + 0.5 * DVec2::from(scene.sensor.size).length());
+    }
+    radius *= 1.001;
+
+    let mut packer = Packer::new();
+    let mut shading: Vec<_> = kept.iter().map(|&(triangle, corners)| packing::shading(triangle, corners, origin)).collect();
+    let finishes = optics.materials.iter().map(|material| packer.finish(material, origin)).collect();
+    let mut setup = setup(scene, optics, origin, radius);
+    let triangles: Vec<_> = kept.iter().map(|(triangle, _)| **triangle).collect();
+    let lamps = lamps::build(optics, &triangles, &mut shading, origin, &mut packer, &mut setup);
+
+    // Only light that is coherent somewhere in the scene needs edges. See `Lamp::leg`.
+    let coherent = optics.lights.iter().any(|light| light.kind != LightKind::Environment)
+        || lamps.iter().any(|lamp| lamp.kind == LAMP_AREA && 10.0 * lamp.radius < setup.radius);
+    let mut edges = Vec::new();
+    if scene.settings.mode == Mode::Wave && coherent {
+        // All surfaces stop light alike, so pieces of one edge may join whatever they are made of.
+        let plain: Vec<_> = triangles.iter().map(|triangle| Triangle { material: 0, ..*triangle }).collect();
+        edges = topology::analyse(&plain, scene.wavelength()).edges;
+    }
+    setup.diffraction = u32::from(!edges.is_empty());
+    if setup.integrator == INTEGRATOR_BIDIRECTIONAL || (setup.integrator == INTEGRATOR_CAMERA && setup.diffraction == 1) {
+        setup.vertices = setup.max_depth;
+    }
+
+    let faces = triangles.into_iter().map(|triangle| topology::Face { triangle, facet: NONE }).collect();
+    let analysers = if optics.stokes { 4 } else { 1 };
+    let mut world = World::of_geometry(&topology::Topology { faces, edges }, origin);
+    // The back ends run a scene layer by layer. For light a layer is an analyser, and is told by its first cell.
+    world.layers = (0..analysers).map(|_| Params::default()).collect();
+    for (index, layer) in (0..).zip(&mut world.layers) {
+        layer.sensor.first_cell = CENSUS_CELLS + index * setup.layer_cells();
+    }
+    world.light = Some(LightWorld { shading, finishes, lamps, tables: packer.tables, setup, analysers });
+    world
+}
+
+fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
+    let (settings, sensor) = (&scene.settings, &scene.sensor);
+    let [columns, rows] = sensor.resolution;
+    let (position, right, up, half_size, footprint) = match optics.camera {
+        None => (sensor.center, sensor.right, sensor.up, 0.5 * DVec2::from(sensor.size), 0.0),
+        Some(camera) => {
+            let pixel = 2.0 * (0.5 * camera.field_of_view).tan() / f64::from(columns);
+            let half_size = 0.5 * pixel * UVec2::from(sensor.resolution).as_dvec2();
+            (camera.position, camera.forward.cross(camera.up), camera.up, half_size, pixel)
+        }
+    };
+    Setup {
+        position: (position - origin).as_vec3(),
+        columns,
+        right: right.as_vec3(),
+        rows,
+        up: up.as_vec3(),
+        camera: optics.camera.is_some().into(),
+        scramble: hash(UVec4::new(settings.seed as u32, (settings.seed >> 32) as u32, 0, 0)),
+        half_size: half_size.as_vec2(),
+        // No four of these primes divide a count of pixels below 2²⁴.
+        stride: [157, 163, 167, 173].into_iter().find(|prime| !(columns * rows).is_multiple_of(*prime)).unwrap_or(1),
+        channels: optics.channels() as u32,
+        integrator: match optics.integrator {
+            Integrator::Camera => INTEGRATOR_CAMERA,
+            Integrator::Light => INTEGRATOR_LIGHT,
+            Integrator::Bidirectional => INTEGRATOR_BIDIRECTIONAL,
+        },
+        max_depth: settings.max_depth,
+        radius: radius as f32,
+        window: (settings.beam_size * scene.wavelength().sqrt()) as f32,
+        footprint: footprint as f32,
+        ..Default::default()
+    }
+}
+
+impl Setup {
+    fn layer_cells(&self) -> u32 {
+        self.columns * self.rows * self.channels
+    }
+}
+
+impl LightWorld {
+    /// The film's length.
+    pub fn cells(&self) -> usize {
+        (CENSUS_CELLS + self.analysers * self.setup.layer_cells()) as usize
+    }
+
+    /// The settings of a batch of one of the world's layers.
+    pub fn batch(&self, layer: &Params) -> Setup {
+        let (setup, first_cell) = (self.setup, layer.sensor.first_cell);
+        let first = u64::from(layer.first_sample.y) << 32 | u64::from(layer.first_sample.x);
+        let pixels = u64::from(setup.columns * setup.rows);
+        Setup {
+            analyser: Vec4::X.max(Vec4::AXES[((first_cell - CENSUS_CELLS) / setup.layer_cells()) as usize]),
+            first_sample: layer.first_sample,
+            first_pass: (first / pixels) as u32,
+            first_pixel: (first % pixels) as u32,
+            first_cell,
+            ..setup
+        }
+    }
+
+    /// Shortens or lengthens a batch to end with a pass over a camera's pixels, so that all have equal samples.
+    pub fn whole_passes(&self, samples: Range<u64>) -> Range<u64> {
+        let pixels = if self.setup.camera == 1 { u64::from(self.setup.columns * self.setup.rows) } else { 1 };
+        let end = samples.end - samples.end % pixels;
+        samples.start..if end > samples.start { end } else { samples.end }
+    }
+
+    /// The result, by layer, row and column.
+    pub fn develop(&self, film: &Film, samples: u64) -> Vec<f32> {
+        let setup = &self.setup;
+        let (pixels, channels) = ((setup.columns * setup.rows) as usize, setup.channels as usize);
+        // A camera's samples are spread over all its pixels. A plane's cell holds power, and shows irradiance.
+        let area = if setup.camera == 1 { 1.0 } else { 4.0 * setup.half_size.as_dvec2().element_product() };
+        let scale = pixels as f64 / (area * samples.max(1) as f64);
+        let sums = |analyser: usize, pixel: usize| {
+            let first = CENSUS_CELLS as usize + (analyser * pixels + pixel) * channels;
+            match channels {
+                1 => DVec3::splat(film.sum(first)),
+                _ => XYZ_TO_SRGB * DVec3::from([0, 1, 2].map(|channel| film.sum(first + channel))),
+            }
+        };
+        let mut values = vec![0.0; self.analysers as usize * channels * pixels];
+        for analyser in 0..self.analysers as usize {
+            for pixel in 0..pixels {
+                let value = sums(analyser, pixel) - if analyser > 0 { sums(0, pixel) } else { DVec3::ZERO };
+                for channel in 0..channels {
+                    values[(analyser * channels + channel) * pixels + pixel] = (scale * value[channel]) as f32;
+                }
+            }
+        }
+        values
+    }
+}
