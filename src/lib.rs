@@ -1,5 +1,6 @@
 //! Radio coverage by wave tracing.
 
+mod checkpoint;
 mod cpu;
 mod error;
 mod film;
@@ -12,6 +13,7 @@ mod scene;
 mod simulation;
 mod world;
 
+pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub use error::{Error, Result};
 pub use measurement::Measurement;
 pub use output::Output;

@@ -1,8 +1,11 @@
 //! The result of a simulation.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::Scene;
+use crate::film::Film;
+use crate::layout::CENSUS_CELLS;
 
 /// Path gain over the sensor's cells, a layer per transmitter.
 #[derive(Clone, Debug)]
@@ -13,6 +16,20 @@ pub struct Measurement {
 }
 
 impl Measurement {
+    /// Turns the sums of `run.samples` samples into a result. It reads nothing but the scene and the
+    /// film, as that is all that a checkpoint holds.
+    pub(crate) fn develop(scene: Arc<Scene>, film: &Film, run: Statistics) -> Self {
+        let (regions_measured, cone_area, triangles_per_cone) = film.census();
+        let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
+        // An isotropic receiver has an effective area of λ² / 4π.
+        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
+        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
+        let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
+        let cells = CENSUS_CELLS as usize..film.cells();
+        let values = cells.map(|cell| (film.sum(cell) * scale) as f32).collect();
+        Self { scene, values, statistics }
+    }
+
     /// The numbers of layers, rows and columns.
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;

@@ -1,6 +1,5 @@
 //! Runs a scene on a back end.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,10 +8,10 @@ use glam::Vec3;
 use crate::cpu::{self, lib::ray::Ray};
 use crate::film::Film;
 use crate::gpu;
-use crate::layout::{CENSUS_CELLS, FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
+use crate::layout::{FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
 use crate::measurement::Statistics;
 use crate::world::World;
-use crate::{Error, Measurement, Result, Scene};
+use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
 /// A batch aims to last this long: long enough to hide the wait for its last paths.
 const BATCH_TIME: Duration = Duration::from_millis(1500);
@@ -49,6 +48,9 @@ pub struct Simulation {
     tracer: Tracer,
     /// Empty until the first step.
     guide: Vec<f32>,
+    shard: Shard,
+    /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
+    earlier: Option<Film>,
     samples: u64,
     segments: u64,
     seconds: f64,
@@ -85,6 +87,8 @@ impl Simulation {
             world,
             tracer,
             guide: Vec::new(),
+            shard: Shard::default(),
+            earlier: None,
             samples: 0,
             segments: 0,
             seconds: 0.0,
@@ -113,6 +117,9 @@ impl Simulation {
     ///
     /// The film is exact, so the result does not depend on how a run is cut into steps.
     pub fn step(&mut self, time: Duration) -> Result<Progress> {
+        if self.progress().fraction >= 1.0 {
+            return Ok(self.progress());
+        }
         let start = Instant::now();
         if self.guide.is_empty() {
             self.guide = cpu::guide::learn(&self.world);
@@ -120,48 +127,88 @@ impl Simulation {
                 gpu.set_guide(&self.guide);
             }
         }
-        let wanted = self.scene.settings.samples;
+        let wanted = self.shard.samples(self.scene.settings.samples);
+        let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let size = (self.pace.1 * time.as_secs_f64().min(limit - self.seconds)) as u64;
-        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH).min(wanted - self.samples);
+        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH).min(wanted.end - next);
 
-        let (began, samples) = (Instant::now(), self.samples..self.samples + size);
+        let (began, samples) = (Instant::now(), next..next + size);
         for layer in &self.world.layers {
             self.segments += self.tracer.trace(&self.world, &layer.batch(samples.clone()), &self.guide)?;
         }
-        self.samples = samples.end;
+        self.samples += size;
         self.pace = (size, size as f64 / began.elapsed().as_secs_f64());
         self.seconds += start.elapsed().as_secs_f64();
-        let fraction = (self.samples as f64 / wanted as f64).max(self.seconds / limit).min(1.0);
-        Ok(Progress { samples: self.samples, fraction })
+        Ok(self.progress())
+    }
+
+    fn progress(&self) -> Progress {
+        let wanted = self.shard.samples(self.scene.settings.samples);
+        let by_time = self.scene.settings.time_limit.map_or(0.0, |limit| self.seconds / limit.as_secs_f64());
+        let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);
+        Progress { samples: self.samples, fraction }
     }
 
     /// The result so far.
     pub fn measurement(&self) -> Result<Measurement> {
-        let film = match &self.tracer {
-            Tracer::Cpu(film) => film,
-            Tracer::Gpu(gpu) => &gpu.film()?,
+        Ok(Measurement::develop(self.scene.clone(), &self.film()?, self.statistics()))
+    }
+
+    /// Confines the run to one part of its samples. Call it before tracing or resuming.
+    pub fn set_shard(&mut self, shard: Shard) -> Result<()> {
+        if self.samples > 0 {
+            return Err(Error::input("a shard must be set before tracing or resuming"));
+        }
+        if shard.samples(self.scene.settings.samples).is_empty() {
+            return Err(Error::input(format!("part {shard} has no samples; use more, or fewer parts")));
+        }
+        self.shard = shard;
+        Ok(())
+    }
+
+    /// All that has been traced, to be saved, resumed or merged.
+    pub fn checkpoint(&self) -> Result<Checkpoint> {
+        let finished = self.progress().fraction >= 1.0;
+        Checkpoint::new(&self.scene, self.shard, finished, self.statistics(), self.film()?)
+    }
+
+    /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
+    ///
+    /// The scene's samples and time limit may have changed, and count what the checkpoint holds.
+    pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
+        if self.samples > 0 {
+            return Err(Error::input("a checkpoint must be resumed before tracing"));
+        }
+        let (film, run) = checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
+        self.earlier = Some(film);
+        (self.samples, self.segments, self.seconds) = (run.samples, run.segments, run.trace_seconds);
+        Ok(self.progress())
+    }
+
+    fn film(&self) -> Result<Film> {
+        let mut film = match &self.tracer {
+            Tracer::Cpu(film) => Film::from_words(film.words().collect()),
+            Tracer::Gpu(gpu) => gpu.film()?,
         };
+        if let Some(earlier) = &self.earlier {
+            film.add_film(earlier).map_err(Error::failure)?;
+        }
+        Ok(film)
+    }
+
+    /// All but the census, which is in the film.
+    fn statistics(&self) -> Statistics {
         let (backend, device) = self.tracer.names();
-        let (regions_measured, cone_area, triangles_per_cone) = film.census();
-        let statistics = Statistics {
+        Statistics {
             backend,
             device,
             samples: self.samples,
             trace_seconds: self.seconds,
             segments: self.segments,
             edges: self.world.wedges.len(),
-            regions_measured,
-            cone_area,
-            triangles_per_cone,
-        };
-        // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (self.scene.sensor.size, self.scene.sensor.resolution);
-        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
-        let scale = self.scene.wavelength().powi(2) / (4.0 * PI * cell_area * self.samples.max(1) as f64);
-        let cells = CENSUS_CELLS as usize..self.world.cells();
-        let values = cells.map(|cell| (film.sum(cell) * scale) as f32).collect();
-        Ok(Measurement { scene: self.scene.clone(), values, statistics })
+            ..Statistics::default()
+        }
     }
 }
 

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Parser, ValueEnum};
-use wavecone::{Backend, Mode, Overrides};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+use wavecone::{Backend, Mode, Overrides, Shard};
 
 use super::values;
 
@@ -17,11 +18,16 @@ Exit status: 0 done, 2 wrong input, 1 any other failure.";
 
 const SCENE: &str = "Scene (these override the scene file)";
 const TRACING: &str = "Tracing";
+const LONG_RUNS: &str = "Long runs (these need -o FILE.film)";
 
 /// Simulates radio coverage by wave tracing, with diffraction and interference
 #[derive(Debug, Parser)]
 #[command(version, after_help = EXAMPLES, allow_negative_numbers = true)]
+#[command(args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
 pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
     /// A scene file (.toml), a model (.xml, .gltf, .glb, .ply, .obj) or a built-in scene
     #[arg(default_value = "city")]
     pub scene: PathBuf,
@@ -30,16 +36,11 @@ pub struct Arguments {
     #[arg(long)]
     pub offline: bool,
 
-    /// Write the map to a .png, .npy or .exr file; may be repeated
-    #[arg(short, long, value_name = "FILE")]
-    pub output: Vec<PathBuf>,
-
-    /// Write the run's statistics
-    #[arg(long, value_name = "FILE.json")]
-    pub stats: Option<PathBuf>,
+    #[command(flatten)]
+    pub files: Files,
 
     /// Print only warnings and errors
-    #[arg(short, long)]
+    #[arg(short, long, global = true)]
     pub quiet: bool,
 
     /// A transmitter's position in metres; may be repeated
@@ -93,6 +94,52 @@ pub struct Arguments {
     /// The radius of a beam's envelope at the transmitter
     #[arg(long, value_name = "WAVELENGTHS", help_heading = TRACING)]
     beam_size: Option<f64>,
+
+    /// Go on from the .film file, if it exists
+    #[arg(long, help_heading = LONG_RUNS)]
+    pub resume: bool,
+
+    /// The time between checkpoints; a minute by default, or more for a large film
+    #[arg(long, value_name = "TIME", help_heading = LONG_RUNS)]
+    #[arg(value_parser = wavecone::parse_duration, allow_hyphen_values = true)]
+    pub checkpoint_interval: Option<Duration>,
+
+    /// Trace part I (from 1) of N, for `wavecone merge`
+    #[arg(long, value_name = "I/N", help_heading = LONG_RUNS)]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Add the .film files of a run's shards together
+    Merge(Merge),
+    /// Print a script that completes the flags in a shell
+    Completions { shell: Shell },
+}
+
+#[derive(Debug, Args)]
+pub struct Merge {
+    /// The .film files, in any order
+    #[arg(value_name = "PART", required = true)]
+    pub parts: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub files: Files,
+
+    /// Accept missing parts; the result is noisier, but correctly normalised
+    #[arg(long)]
+    pub partial: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Files {
+    /// Write the result to a .png, .npy or .exr file, or checkpoints to a .film; may be repeated
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Vec<PathBuf>,
+
+    /// Write the run's statistics
+    #[arg(long, value_name = "FILE.json")]
+    pub stats: Option<PathBuf>,
 }
 
 impl Arguments {

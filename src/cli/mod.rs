@@ -2,17 +2,20 @@
 
 mod arguments;
 mod console;
+mod interrupt;
+mod offline;
 mod progress;
+mod targets;
 mod values;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
-use wavecone::{Measurement, Output, Scene, Simulation};
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 
-use arguments::Arguments;
+use arguments::{Arguments, Command};
 use console::Console;
-use progress::Meter;
 
 /// What ends a run early. Each message is about a separate fault.
 struct Fault {
@@ -52,82 +55,21 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
+    match &arguments.command {
+        Some(Command::Merge(merge)) => return offline::merge(merge, console),
+        Some(Command::Completions { shell }) => return print_completions(*shell),
+        None => {}
+    }
     if !arguments.offline {
         return Err(Fault::input("there is no viewer yet; render to a file with `--offline -o FILE`"));
     }
-    let outputs = check_outputs(arguments)?;
-    let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
-    let simulation = Simulation::new(scene, arguments.backend.into())?;
-    console.note(&format!("back end: {}", simulation.backend()));
-
-    let measurement = {
-        let mut meter = Meter::start(console);
-        simulation.run(|progress| meter.update(progress.fraction, progress.samples))?
-    };
-    write_all(&outputs, &measurement)?;
-    console.note(&summary(arguments, &measurement));
-    Ok(())
+    offline::render(arguments, console)
 }
 
-/// Runs before any other work, so that a mistyped path costs no time.
-fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
-    let images = arguments.output.iter().map(Output::image);
-    let statistics = arguments.stats.iter().map(Output::statistics);
-    let mut outputs: Vec<Output> = Vec::new();
-    for output in images.chain(statistics) {
-        let output = output?;
-        if outputs.iter().any(|earlier| earlier.path() == output.path()) {
-            let path = output.path().display();
-            return Err(Fault::input(format!("{path} is given twice as an output")));
-        }
-        outputs.push(output);
-    }
-    if outputs.is_empty() {
-        return Err(Fault::input("--offline needs an output; add `-o FILE`, ending in .png, .npy or .exr"));
-    }
-    Ok(outputs)
-}
-
-/// Tries every output even if one fails, since the result may have taken hours.
-fn write_all(outputs: &[Output], measurement: &Measurement) -> Result<(), Fault> {
-    let errors = outputs.iter().filter_map(|output| output.write(measurement).err());
-    let messages: Vec<_> = errors.map(|error| error.to_string()).collect();
-    if messages.is_empty() { Ok(()) } else { Err(Fault { messages, status: FAILURE }) }
-}
-
-fn summary(arguments: &Arguments, measurement: &Measurement) -> String {
-    let samples = indicatif::HumanCount(measurement.samples());
-    let each = if measurement.shape()[0] > 1 { " per transmitter" } else { "" };
-    let time = progress::clock(measurement.trace_seconds());
-    let gains = measurement.values();
-    let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
-    let percent = 100.0 * reached as f64 / gains.len() as f64;
-    let files = arguments.output.iter().chain(&arguments.stats);
-    let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
-    format!(
-        "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",
-        files.join(", ")
-    )
-}
-
-#[cfg(test)]
-mod tests {
-    use wavecone::{Backend, Overrides};
-
-    use super::*;
-
-    #[test]
-    fn one_failed_output_does_not_stop_the_others() {
-        let mut overrides = Overrides::default();
-        overrides.samples = Some(1);
-        let scene = Scene::load("city", &overrides).unwrap();
-        let measurement = Simulation::new(scene, Backend::Cpu).unwrap().run(|_| {}).unwrap();
-
-        let [lost, kept] = [(); 2].map(|()| tempfile::tempdir().unwrap());
-        let outputs = [&lost, &kept].map(|at| Output::image(at.path().join("map.npy")).unwrap());
-        lost.close().unwrap();
-        let fault = write_all(&outputs, &measurement).unwrap_err();
-        assert_eq!((fault.status, fault.messages.len()), (FAILURE, 1));
-        assert!(outputs[1].path().is_file());
-    }
+fn print_completions(shell: Shell) -> Result<(), Fault> {
+    // The generator panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "wavecone", &mut script);
+    let failure = |error| Fault { messages: vec![format!("cannot print: {error}")], status: FAILURE };
+    std::io::stdout().write_all(&script).map_err(failure)
 }

@@ -15,10 +15,12 @@ pub struct Meter {
     bar: ProgressBar,
     start: Instant,
     last_line: Instant,
+    /// The share of the run that a checkpoint already held.
+    resumed: f64,
 }
 
 impl Meter {
-    pub fn start(console: Console) -> Self {
+    pub fn start(console: Console, resumed: f64) -> Self {
         let bar = if console.quiet {
             ProgressBar::hidden()
         } else {
@@ -28,11 +30,11 @@ impl Meter {
         };
         bar.tick();
         let start = Instant::now();
-        Self { console, bar, start, last_line: start }
+        Self { console, bar, start, last_line: start, resumed }
     }
 
     pub fn update(&mut self, fraction: f64, samples: u64) {
-        let status = || status(fraction, samples, self.start.elapsed());
+        let status = || status(self.resumed, fraction, samples, self.start.elapsed());
         // indicatif hides its bar when standard error is not a terminal.
         if !self.bar.is_hidden() {
             self.bar.set_position((fraction * BAR_STEPS as f64) as u64);
@@ -44,13 +46,13 @@ impl Meter {
     }
 }
 
-fn status(fraction: f64, samples: u64, elapsed: Duration) -> String {
+fn status(resumed: f64, fraction: f64, samples: u64, elapsed: Duration) -> String {
     let done = format!("{:.0}%, {} samples", (100.0 * fraction).floor(), HumanCount(samples));
-    if fraction <= 0.0 {
+    if fraction <= resumed {
         return done;
     }
     // Samples cost the same throughout a run, so the mean rate is the best guess.
-    let left = elapsed.as_secs_f64() * (1.0 - fraction).max(0.0) / fraction;
+    let left = elapsed.as_secs_f64() * (1.0 - fraction).max(0.0) / (fraction - resumed);
     format!("{done}, {} left", clock(left))
 }
 
@@ -71,9 +73,10 @@ mod tests {
     #[test]
     fn time_left_follows_the_fraction_done() {
         let elapsed = Duration::from_secs(30);
-        assert_eq!(status(0.0, 0, elapsed), "0%, 0 samples");
-        assert_eq!(status(0.25, 5000, elapsed), "25%, 5,000 samples, 1 min 30 s left");
-        assert_eq!(status(0.004, 80, elapsed), "0%, 80 samples, 2 h 4 min left");
-        assert_eq!(status(1.0, 20, elapsed), "100%, 20 samples, 0.0 s left");
+        assert_eq!(status(0.0, 0.0, 0, elapsed), "0%, 0 samples");
+        assert_eq!(status(0.0, 0.25, 5000, elapsed), "25%, 5,000 samples, 1 min 30 s left");
+        assert_eq!(status(0.0, 0.004, 80, elapsed), "0%, 80 samples, 2 h 4 min left");
+        assert_eq!(status(0.0, 1.0, 20, elapsed), "100%, 20 samples, 0.0 s left");
+        assert_eq!(status(0.5, 0.75, 9, elapsed), "75%, 9 samples, 30 s left");
     }
 }

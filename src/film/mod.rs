@@ -55,6 +55,27 @@ impl Film {
         }
     }
 
+    pub fn words(&self) -> impl ExactSizeIterator<Item = u32> {
+        self.words.iter().map(|word| word.load(Relaxed))
+    }
+
+    /// Adds another film of the same scene, cell by cell.
+    pub fn add_film(&mut self, other: &Self) -> anyhow::Result<()> {
+        anyhow::ensure!(self.words.len() == other.words.len(), "the films differ in size");
+        for (ours, theirs) in self.words.chunks_mut(WORDS).zip(other.words.chunks(WORDS)) {
+            let mut carry = false;
+            for (word, addend) in ours.iter_mut().map(AtomicU32::get_mut).zip(theirs) {
+                (*word, carry) = word.carrying_add(addend.load(Relaxed), carry);
+            }
+            anyhow::ensure!(!carry, "a cell of the film is full; use fewer samples");
+        }
+        Ok(())
+    }
+
+    pub fn cells(&self) -> usize {
+        self.words.len() / WORDS
+    }
+
     pub fn sum(&self, cell: usize) -> f64 {
         let words = self.words[cell * WORDS..][..WORDS].iter().rev();
         let whole = words.fold(0.0, |sum, word| sum * 2f64.powi(32) + f64::from(word.load(Relaxed)));

@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow, ensure};
 pub(super) const MAX_MODEL_BYTES: u64 = 2 << 30;
 
 /// The whole of a regular file of at most `limit` bytes.
-pub(super) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let name = path.display();
     let explain = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound if name.to_string().contains(char::REPLACEMENT_CHARACTER) => {

@@ -17,7 +17,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-pub(crate) use files::resolve;
+pub(crate) use files::{read as read_file, resolve};
 pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Substance, Surface};
 pub(crate) use text::Source;
 

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 /// A place where a file could be written when it was checked.
 #[derive(Clone, Debug)]
-pub(super) struct Destination {
+pub(crate) struct Destination {
     folder: PathBuf,
     path: PathBuf,
 }

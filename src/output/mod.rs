@@ -11,7 +11,7 @@ mod statistics;
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Measurement, Mode, Result};
-use destination::Destination;
+pub(crate) use destination::Destination;
 
 /// A file to write a result to.
 ///
@@ -85,7 +85,7 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
+pub(crate) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("cannot write {}: {cause:#}", path.display())
 }
 

@@ -7,7 +7,6 @@ mod itu;
 mod limits;
 mod load;
 mod materials;
-#[expect(dead_code)]
 pub(crate) mod optics;
 #[cfg(test)]
 mod tests;
@@ -16,6 +15,7 @@ mod units;
 use std::time::Duration;
 
 use glam::{DMat3, DVec3};
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 
@@ -25,7 +25,10 @@ pub use units::{parse_duration, parse_frequency, parse_length};
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
 
 /// A scene that is ready to simulate: geometry, transmitters, a sensor and settings.
-#[derive(Clone, Debug)]
+// Checkpoints store and fingerprint the scene through serde, so every type in it derives both traits,
+// and the names of fields are part of the `.film` format. To keep old files usable, make a new field
+// an `Option`, or a `Vec` with `#[serde(default)]`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scene {
     /// The file or built-in name, for titles and messages.
     pub(crate) name: String,
@@ -85,7 +88,7 @@ pub struct Overrides {
 }
 
 /// Whether waves diffract.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Mode {
     /// Reflection, transmission, diffraction and interference.
@@ -95,7 +98,7 @@ pub enum Mode {
     Ray,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub mode: Mode,
     /// At least 1; `u64::MAX` when time is the only limit.
@@ -127,7 +130,7 @@ impl Default for Settings {
 }
 
 /// A two-sided triangle with finite corners. It may be degenerate or a duplicate.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Triangle {
     pub corners: [DVec3; 3],
     /// An index into `Scene::materials`.
@@ -135,7 +138,7 @@ pub(crate) struct Triangle {
 }
 
 /// How a surface responds at the scene's frequency.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Material {
     /// A perfect electric conductor.
     Conductor,
@@ -145,7 +148,7 @@ pub(crate) enum Material {
     Slab { permittivity: f64, conductivity: f64, thickness: f64 },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Transmitter {
     pub position: DVec3,
     /// The antenna's axes as columns. The first is the boresight.
@@ -166,7 +169,7 @@ impl Transmitter {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Polarization {
     /// E along θ̂ of the antenna's frame.
     Vertical,
@@ -174,7 +177,7 @@ pub(crate) enum Polarization {
     Horizontal,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Antenna {
     Isotropic,
     /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
@@ -185,7 +188,7 @@ pub(crate) enum Antenna {
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sensor {
     pub center: DVec3,
     pub right: DVec3,

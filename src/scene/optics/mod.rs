@@ -1,9 +1,10 @@
 //! What a scene of light adds to its triangles: surfaces, lights and a camera.
 
 use glam::DVec3;
+use serde::{Deserialize, Serialize};
 
 /// The part of a scene that only light has. Such a scene has no transmitter.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Optics {
     /// Without one, the scene's plane is the sensor. With one, only the plane's resolution counts.
     pub camera: Option<Camera>,
@@ -26,7 +27,7 @@ impl Optics {
 }
 
 /// A pinhole camera. As for a plane, row 0 of its result is the lowest and column 0 the leftmost.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Camera {
     pub position: DVec3,
     /// A unit vector.

@@ -1,0 +1,125 @@
+//! Rendering to files, and merging the parts of a run.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use indicatif::HumanCount;
+use wavecone::{Checkpoint, Measurement, Scene, Simulation};
+
+use super::arguments::{Arguments, Files, Merge};
+use super::console::Console;
+use super::interrupt::Interrupt;
+use super::progress::{self, Meter};
+use super::targets::Targets;
+use super::{FAILURE, Fault};
+
+/// Long enough to hide the wait for a batch's last paths, and short enough to answer Ctrl-C.
+const STEP_TIME: Duration = Duration::from_millis(1500);
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
+/// By default, tracing lasts at least this many times as long as saving a large film does.
+const TRACING_PER_SAVING: u32 = 20;
+
+pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
+    let targets = Targets::check(&arguments.files, "--offline")?;
+    let film = targets.film.as_ref().map(|(_, path)| path.as_path());
+    let earlier = earlier_checkpoint(arguments, film)?;
+    let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
+    let mut simulation = Simulation::new(scene, arguments.backend.into())?;
+    simulation.set_shard(arguments.shard.unwrap_or_default())?;
+    let mut start = 0.0;
+    if let Some((checkpoint, path)) = earlier.zip(film) {
+        let name = path.display();
+        let resumed = simulation.resume(checkpoint);
+        let progress = resumed.map_err(|error| Fault::input(format!("cannot resume {name}: {error}")))?;
+        console.note(&format!("resuming {name} after {} samples", HumanCount(progress.samples)));
+        start = progress.fraction;
+    }
+    let interrupt = Interrupt::watch();
+    console.note(&format!("back end: {}", simulation.backend()));
+
+    let mut meter = Meter::start(console, start);
+    let mut interval = arguments.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
+    let mut last_save = Instant::now();
+    let (finished, saved) = loop {
+        let progress = simulation.step(STEP_TIME.min(interval))?;
+        meter.update(progress.fraction, progress.samples);
+        let finished = progress.fraction >= 1.0;
+        let ends = finished || interrupt.is_asked();
+        let mut saved = Ok(());
+        if film.is_some() && (ends || last_save.elapsed() >= interval) {
+            let began = Instant::now();
+            saved = targets.save(&simulation.checkpoint()?);
+            if arguments.checkpoint_interval.is_none() {
+                interval = CHECKPOINT_INTERVAL.max(TRACING_PER_SAVING * began.elapsed());
+            }
+            last_save = Instant::now();
+        }
+        if ends || saved.is_err() {
+            break (finished, saved);
+        }
+    };
+    drop(meter);
+    let measurement = simulation.measurement()?;
+    targets.write(saved, &measurement)?;
+    console.note(&summary(&arguments.files, &measurement));
+    if finished {
+        return Ok(());
+    }
+    let advice = if film.is_some() { "; to go on, repeat the command with --resume" } else { "" };
+    let message = format!("interrupted; the outputs hold what was traced{advice}");
+    Err(Fault { messages: vec![message], status: FAILURE })
+}
+
+pub fn merge(merge: &Merge, console: Console) -> Result<(), Fault> {
+    let targets = Targets::check(&merge.files, "merge")?;
+    let checkpoint = Checkpoint::merge(&merge.parts, merge.partial)?;
+    let measurement = checkpoint.measurement();
+    targets.write(targets.save(&checkpoint), &measurement)?;
+    console.note(&summary(&merge.files, &measurement));
+    Ok(())
+}
+
+/// The checkpoint to go on from. Also checks the flags that need a `.film` file.
+fn earlier_checkpoint(arguments: &Arguments, film: Option<&Path>) -> Result<Option<Checkpoint>, Fault> {
+    let Some(path) = film else {
+        let flags = [
+            ("--shard", arguments.shard.is_some()),
+            ("--resume", arguments.resume),
+            ("--checkpoint-interval", arguments.checkpoint_interval.is_some()),
+        ];
+        return match flags.iter().find(|(_, given)| *given) {
+            Some((flag, _)) => Err(Fault::input(format!("{flag} needs a .film output; add `-o FILE.film`"))),
+            None => Ok(None),
+        };
+    };
+    if !path.exists() {
+        return Ok(None);
+    }
+    let checkpoint = Checkpoint::read(path);
+    if arguments.resume {
+        return Ok(Some(checkpoint?));
+    }
+    // Other outputs are simply replaced, but a forgotten flag must not cost hours of tracing.
+    if checkpoint.is_ok_and(|checkpoint| !checkpoint.is_finished()) {
+        let name = path.display();
+        return Err(Fault::input(format!(
+            "{name} holds an unfinished run; add --resume to go on with it, or delete it to start again"
+        )));
+    }
+    Ok(None)
+}
+
+fn summary(files: &Files, measurement: &Measurement) -> String {
+    let samples = indicatif::HumanCount(measurement.samples());
+    let each = if measurement.shape()[0] > 1 { " per transmitter" } else { "" };
+    let time = progress::clock(measurement.trace_seconds());
+    let gains = measurement.values();
+    let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
+    let percent = 100.0 * reached as f64 / gains.len() as f64;
+    let files = files.output.iter().chain(&files.stats);
+    let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
+    format!(
+        "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",
+        files.join(", ")
+    )
+}

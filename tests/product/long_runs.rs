@@ -1,0 +1,180 @@
+//! Interrupting, resuming, sharding and merging.
+
+use crate::support::{Folder, Run};
+
+/// A quick run of the built-in city.
+const CITY: &str = "city --offline --backend cpu --resolution 16 --mode ray";
+
+#[track_caller]
+fn assert_refused(folder: &Folder, line: &str, message: &str) {
+    let files = || folder.names().into_iter().map(|name| (folder.read(&name), name)).collect::<Vec<_>>();
+    let before = files();
+    let run = folder.run(line);
+    assert!(run.status == Some(2) && run.stderr.contains(message), "{line}: {run:?}");
+    assert!(files() == before, "{line} changed a file");
+}
+
+/// Traces `1.film` to `3.film`.
+fn shards(flags: &str) -> Folder {
+    let folder = Folder::new();
+    for number in 1..=3 {
+        folder.run(&format!("{flags} --shard {number}/3 -o {number}.film")).succeeded();
+    }
+    folder
+}
+
+/// Without the scene, the merged parts must give every file of the unsplit run.
+#[track_caller]
+fn assert_shards_equal_one_run(flags: &str) {
+    let folder = shards(flags);
+    let outputs = |stem| format!("-o {stem}.npy -o {stem}.exr -o {stem}.png --stats {stem}.json");
+    folder.run(&format!("{flags} {}", outputs("whole"))).succeeded();
+    folder.run(&format!("merge 3.film 1.film 2.film {}", outputs("merged"))).succeeded();
+    for format in ["npy", "exr", "png"] {
+        let [whole, merged] = ["whole", "merged"].map(|stem| folder.read(&format!("{stem}.{format}")));
+        assert!(whole == merged, "{flags}: the .{format} files differ");
+    }
+    let [mut whole, merged] = ["whole.json", "merged.json"].map(|name| folder.json(name));
+    for timed in ["trace_seconds", "samples_per_millisecond"] {
+        whole[timed] = merged[timed].clone();
+    }
+    assert_eq!(whole, merged);
+}
+
+#[test]
+fn shards_of_a_map_equal_one_run() {
+    assert_shards_equal_one_run("city --offline --backend cpu --resolution 40 --samples 10001");
+}
+
+#[test]
+fn merge_names_missing_duplicate_and_foreign_parts() {
+    let flags = format!("{CITY} --samples 3000");
+    let folder = shards(&flags);
+    assert_refused(&folder, "merge 1.film -o a.npy", "2 of 3 missing: 2-3");
+    folder.write("copy.film", folder.read("2.film"));
+    let twice = "part 2/3 is given twice, in 2.film and in copy.film";
+    assert_refused(&folder, "merge 1.film 2.film copy.film 3.film -o a.npy", twice);
+    for (other, message) in [
+        (format!("{flags} --shard 3/3 --seed 1"), "differ in seed"),
+        (format!("{flags} --shard 3/3 --tx 0,0,90"), "differ in transmitters"),
+        (format!("{flags} --shard 3/4"), "a part of 3, and the other of 4"),
+        (format!("{CITY} --samples 6000 --shard 3/3"), "totals of samples differ"),
+    ] {
+        folder.run(&format!("{other} -o other.film")).succeeded();
+        assert_refused(&folder, "merge 1.film 2.film other.film -o a.npy", message);
+    }
+
+    let run = folder.run("merge 1.film 3.film --partial -o some.film --stats some.json").succeeded();
+    assert!(run.stderr.contains("1 of 3 missing: 2"), "{run:?}");
+    assert_eq!(folder.json("some.json")["samples"], 2000);
+    assert_refused(&folder, "merge some.film 2.film 3.film -o a.npy", "part 3/3 is given twice");
+    folder.run("merge some.film 2.film -o all.film").succeeded();
+    folder.run(&format!("{CITY} --samples 5000 --resume -o all.film -o longer.npy")).succeeded();
+    folder.run(&format!("{CITY} --samples 5000 -o whole.npy")).succeeded();
+    assert!(folder.read("longer.npy") == folder.read("whole.npy"));
+}
+
+#[test]
+fn shards_with_only_a_time_limit_are_distinct_and_merge() {
+    let folder = shards(&format!("{CITY} --time-limit 1ms"));
+    let alone = [1, 2].map(|number| {
+        folder.run(&format!("merge {number}.film --partial -o alone.npy")).succeeded();
+        folder.read("alone.npy")
+    });
+    assert!(alone[0] != alone[1]);
+    let run = folder.run("merge 1.film 2.film 3.film -o all.npy").succeeded();
+    assert!(!run.stderr.contains("warning"), "{run:?}");
+}
+
+#[test]
+fn a_checkpoint_that_is_foreign_or_damaged_is_refused_and_kept() {
+    let folder = Folder::new();
+    let flags = format!("{CITY} --samples 2000 --resume -o run.film");
+    folder.run(&flags).succeeded();
+    assert_refused(&folder, &format!("{flags} --max-depth 1"), "they differ in max_depth");
+    assert_refused(&folder, &format!("{flags} --material pec"), "differ in materials, triangles");
+    assert_refused(&folder, &format!("{flags} --shard 1/2"), "holds part 1/1");
+    assert_refused(&folder, &flags.replace("2000", "1000"), "already holds 2000 samples");
+    assert_refused(&folder, &format!("{CITY} --shard 1/2 -o a.npy"), "--shard needs a .film output");
+
+    let bytes = folder.read("run.film");
+    folder.write("run.film", &bytes[..bytes.len() / 2]);
+    assert_refused(&folder, &flags, "run.film: the file is damaged");
+    assert_refused(&folder, "merge run.film -o a.npy", "run.film: the file is damaged");
+}
+
+#[test]
+fn the_number_of_threads_changes_no_byte() {
+    let folder = Folder::new();
+    let [one, five] = ["1", "5"].map(|threads| {
+        let line = "city --offline --backend cpu --resolution 40 --samples 20k -o map.npy";
+        Run::of(folder.command().args(line.split(' ')).env("RAYON_NUM_THREADS", threads)).succeeded();
+        folder.read("map.npy")
+    });
+    assert!(one == five);
+}
+
+#[cfg(unix)]
+mod signals {
+    use std::process::{Command, Stdio};
+    use std::time::Duration;
+
+    use super::*;
+
+    /// Sends `signal` to an endless run once it has a checkpoint.
+    fn stopped_by(signal: &str) -> (Folder, Option<i32>) {
+        let folder = Folder::new();
+        let line = format!("{CITY} --samples 1T --checkpoint-interval 20ms -o run.film -o early.npy");
+        let mut child = folder.command().args(line.split(' ')).stderr(Stdio::null()).spawn().unwrap();
+        while !folder.path("run.film").exists() {
+            assert!(child.try_wait().unwrap().is_none(), "the run ended with no checkpoint");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        Run::of(Command::new("sh").args(["-c", &format!("kill -s {signal} {}", child.id())])).succeeded();
+        (folder, child.wait().unwrap().code())
+    }
+
+    fn samples_saved(folder: &Folder) -> u64 {
+        folder.run("merge run.film --stats saved.json").succeeded();
+        folder.json("saved.json")["samples"].as_u64().unwrap()
+    }
+
+    #[test]
+    fn an_interrupted_run_writes_what_it_traced() {
+        for signal in ["INT", "TERM"] {
+            let (folder, status) = stopped_by(signal);
+            assert_eq!(status, Some(1));
+            folder.run(&format!("{CITY} --samples {} -o whole.npy", samples_saved(&folder))).succeeded();
+            assert!(folder.read("early.npy") == folder.read("whole.npy"));
+        }
+    }
+
+    #[test]
+    fn a_killed_run_resumes_to_the_bytes_of_an_unbroken_one() {
+        let (folder, status) = stopped_by("KILL");
+        assert_eq!(status, None);
+        let flags = format!("{CITY} --samples {}", samples_saved(&folder) + 7777);
+        assert_refused(&folder, &format!("{flags} -o run.film"), "add --resume");
+        let run = folder.run(&format!("{flags} -o run.film -o resumed.npy --resume")).succeeded();
+        assert!(run.stderr.contains("resuming run.film after"), "{run:?}");
+        folder.run(&format!("{flags} -o whole.npy")).succeeded();
+        assert!(folder.read("resumed.npy") == folder.read("whole.npy"));
+    }
+
+    /// A limit on the size of files fails a write half way, as a full disk does.
+    #[test]
+    fn a_failed_save_leaves_the_last_checkpoint_whole() {
+        let folder = Folder::new();
+        folder.run(&format!("{CITY} --samples 1000 -o run.film")).succeeded();
+        let before = folder.read("run.film");
+        let script = format!(
+            "trap '' XFSZ; ulimit -f 4; exec \"$0\" {CITY} --samples 2000 --resume -o run.film -o a.npy"
+        );
+        let mut shell = Command::new("sh");
+        let run =
+            Run::of(shell.current_dir(folder.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_wavecone")]));
+        assert!(run.status == Some(1) && run.stderr.contains("error: cannot write run.film"), "{run:?}");
+        assert!(folder.read("run.film") == before);
+        assert_eq!(Vec::from_iter(folder.names()), ["a.npy", "run.film"]);
+    }
+}
