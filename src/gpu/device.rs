@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex, mpsc};
 
+use super::program::Programs;
 use crate::{Error, Result};
 
+#[derive(Clone)]
 pub(crate) struct Device {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
@@ -12,6 +14,9 @@ pub(crate) struct Device {
     pub hardware: bool,
     /// The first fault that the driver reported.
     fault: Arc<Mutex<Option<String>>>,
+    /// Whoever holds this keeps the kernels from submitting work.
+    pub gate: Arc<Mutex<()>>,
+    pub(super) programs: Programs,
 }
 
 impl Device {
@@ -30,22 +35,30 @@ impl Device {
         best_adapter().filter(is_hardware).map(|adapter| Self::open(&adapter))
     }
 
-    fn open(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (name, offered) = (adapter.get_info().name, adapter.limits());
+    /// What the kernels ask of an adapter.
+    pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+        let offered = adapter.limits();
         // The defaults are enough for the kernels. Larger buffers only make room for larger scenes.
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
             ..Default::default()
         };
-        let descriptor = wgpu::DeviceDescriptor {
+        wgpu::DeviceDescriptor {
             required_limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::failure(format!("cannot open {name}: {error}")))?;
+        }
+    }
 
+    fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let (device, queue) = pollster::block_on(adapter.request_device(&Self::descriptor(adapter)))
+            .map_err(|error| Error::failure(format!("cannot open {}: {error}", adapter.get_info().name)))?;
+        Ok(Self::adopt(adapter, device, queue))
+    }
+
+    /// Takes up a device that was opened with `descriptor`, such as a window's.
+    pub fn adopt(adapter: &wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let fault = Arc::new(Mutex::new(None));
         let shared = fault.clone();
         let report = move |message: String| {
@@ -58,7 +71,8 @@ impl Device {
         device.set_device_lost_callback(move |_, message| {
             report_loss(format!("the device was lost: {message}"))
         });
-        Ok(Self { device, queue, name, hardware: is_hardware(adapter), fault })
+        let (name, hardware) = (adapter.get_info().name, is_hardware(adapter));
+        Self { device, queue, name, hardware, fault, gate: Arc::default(), programs: Programs::default() }
     }
 
     /// Fails if the driver has reported a fault.
@@ -89,7 +103,7 @@ impl Device {
         let staging =
             self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
         encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size);
-        self.queue.submit([encoder.finish()]);
+        self.submit(encoder);
         self.check()?;
         let (sender, receiver) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
@@ -98,6 +112,19 @@ impl Device {
         receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
         let bytes = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
         Ok(bytemuck::cast_slice(&bytes).to_vec())
+    }
+
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+        let commands = encoder.finish();
+        let _turn = self.gate.lock();
+        self.queue.submit([commands]);
+    }
+
+    pub fn instance() -> wgpu::InstanceDescriptor {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        // Only our own kernel writes the dispatch sizes, and it keeps them within the pool.
+        descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+        descriptor
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -110,12 +137,9 @@ fn is_hardware(adapter: &wgpu::Adapter) -> bool {
 }
 
 fn best_adapter() -> Option<wgpu::Adapter> {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-    // Only our own kernel writes the dispatch sizes, and it keeps them within the pool.
-    descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
     let options = wgpu::RequestAdapterOptions {
         power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
         ..Default::default()
     };
-    pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&options)).ok()
+    pollster::block_on(wgpu::Instance::new(Device::instance()).request_adapter(&options)).ok()
 }

@@ -1,7 +1,5 @@
 //! A stage's pipelines, each bound to just the buffers that it uses.
 
-use wgpu::naga;
-
 use super::buffers::Buffers;
 use super::{Device, shaders};
 use crate::Result;
@@ -20,36 +18,13 @@ struct Entry {
 
 impl Kernel {
     pub fn new(device: &Device, buffers: &Buffers, stage: Stage) -> Result<Self> {
-        let (name, source) = (shaders::name(stage), shaders::source(stage));
-        let parsed = naga::front::wgsl::parse_str(&source)
-            .map_err(|error| device.error(error.emit_to_string(&source)))?;
-        let usage = naga::valid::Validator::new(
-            naga::valid::ValidationFlags::all(),
-            naga::valid::Capabilities::empty(),
-        )
-        .validate(&parsed)
-        .map_err(|error| device.error(error.emit_to_string(&source)))?;
-        let descriptor = wgpu::ShaderModuleDescriptor {
-            label: Some(&name),
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        };
-        let module = device.device.create_shader_module(descriptor);
-
+        let name = shaders::name(stage);
+        let program = device.program(&name, shaders::source(stage))?;
         let entry = |entry_point: &str, dispatches: usize| {
-            let pipeline = device.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(&name),
-                layout: None,
-                module: &module,
-                entry_point: Some(entry_point),
-                compilation_options: Default::default(),
-                cache: None,
-            });
-            let index = parsed.entry_points.iter().position(|entry| entry.name == entry_point);
-            let usage = usage.get_entry_point(index.expect("every kernel has both entry points"));
+            let (pipeline, bindings) =
+                (program[entry_point].pipeline.clone(), &program[entry_point].bindings);
             let group = |part| {
-                let entries: Vec<_> = (parsed.global_variables.iter())
-                    .filter(|&(handle, _)| !usage[handle].is_empty())
-                    .filter_map(|(_, global)| global.binding.as_ref().map(|place| place.binding))
+                let entries: Vec<_> = (bindings.iter().copied())
                     .map(|binding| wgpu::BindGroupEntry {
                         binding,
                         resource: buffers.binding(binding, part).as_entire_binding(),

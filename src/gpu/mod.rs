@@ -6,6 +6,7 @@
 mod buffers;
 mod device;
 mod kernel;
+mod program;
 mod shaders;
 #[cfg(test)]
 mod tests;
