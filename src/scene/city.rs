@@ -4,16 +4,12 @@ use anyhow::Result;
 use glam::{DVec2, DVec3};
 use serde::Deserialize;
 
-use crate::import::{Mesh, Source, Surface};
+use crate::import::{Mesh, Surface};
 
 pub(super) const NAME: &str = "city";
 
 /// Floors lie below the ground, so that no two faces coincide and no crack opens at a wall's foot.
 const FOUNDATION: f64 = -0.5;
-
-pub(super) fn source() -> Source {
-    Source { path: NAME.into(), text: include_str!("../../assets/city.toml").into() }
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

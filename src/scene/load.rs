@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::file::{Geometry, SceneFile, Up};
 use super::materials::{Builtin, Palette, Replacement};
-use super::{Overrides, Scene, Transmitter, automatic_map, city, limits, units};
+use super::{Overrides, Scene, Transmitter, automatic_map, builtin, limits, units};
 use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
 /// The middle of 5G's n78 band, and Sionna's default.
@@ -17,13 +17,27 @@ const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
 enum Origin {
     File(Source),
     BareModel,
-    City,
 }
 
 /// The scene and what to warn about.
 pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<String>)> {
+    load_with(path, None, overrides, &mut read_mesh)
+}
+
+/// Reads a model, from a file or built in, in its own axes and units.
+pub(crate) fn read_mesh(path: &Path) -> Result<Mesh> {
+    builtin::model(path).unwrap_or_else(|| import::read(path))
+}
+
+/// For a scene that is being edited: `text` stands in for the file, and `read` may remember models.
+pub(crate) fn load_with(
+    path: &Path,
+    text: Option<&str>,
+    overrides: &Overrides,
+    read: &mut dyn FnMut(&Path) -> Result<Mesh>,
+) -> Result<(Scene, Vec<String>)> {
     let name = path.display().to_string();
-    let (origin, mut file) = open(path)?;
+    let (origin, mut file) = open(path, text)?;
     let material = apply(overrides, &mut file)?;
 
     // What is cheap to check comes before any model is read.
@@ -58,11 +72,8 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         triangles.extend(palette.paint(mesh, replacement).with_context(|| name.clone())?);
         Ok(())
     };
-    if let Origin::City = origin {
-        add(city::mesh()?, Replacement::default())?;
-    }
     for geometry in &file.geometry {
-        let mesh = read_model(geometry).map_err(|error| match &origin {
+        let mesh = read_model(geometry, read).map_err(|error| match &origin {
             Origin::File(source) => error.context(source.place(geometry.offset)),
             _ => error,
         });
@@ -89,20 +100,23 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
     Ok((scene, warnings))
 }
 
-fn open(path: &Path) -> Result<(Origin, SceneFile)> {
-    if path == Path::new(city::NAME) {
-        return Ok((Origin::City, SceneFile::parse(&city::source())?));
-    }
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-        let source = Source::read(path)?;
+/// The text of a scene file or of a built-in scene. A bare model has none.
+pub(crate) fn source(path: &Path) -> Result<Option<Source>> {
+    let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    if is_toml { Source::read(path).map(Some) } else { Ok(builtin::scene(path)) }
+}
+
+fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {
+    let given = text.map(|text| Source { path: path.to_owned(), text: text.to_owned() });
+    if let Some(source) = if given.is_some() { given } else { source(path)? } {
         let file = SceneFile::parse(&source)?;
         return Ok((Origin::File(source), file));
     }
     let name = path.display();
     ensure!(
         Format::of(path).is_some(),
-        "{name}: not a scene file (.toml), a model ({EXTENSIONS}) or the built-in scene `{}`",
-        city::NAME
+        "{name}: not a scene file (.toml), a model ({EXTENSIONS}) or a built-in scene ({})",
+        builtin::scene_names()
     );
     // A mistyped name matters more than a missing transmitter.
     ensure!(path.try_exists().unwrap_or(true), "{name}: no such file");
@@ -150,8 +164,8 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>>
 }
 
 /// The model in metres, with z up.
-fn read_model(geometry: &Geometry) -> Result<Mesh> {
-    let mut mesh = import::read(&geometry.path)?;
+fn read_model(geometry: &Geometry, read: &mut dyn FnMut(&Path) -> Result<Mesh>) -> Result<Mesh> {
+    let mut mesh = read(&geometry.path)?;
     let usual = if Format::of(&geometry.path) == Some(Format::Gltf) { Up::Y } else { Up::Z };
     let axes = match geometry.up.unwrap_or(usual) {
         // The inverse of what Blender does on export.

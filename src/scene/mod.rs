@@ -1,6 +1,7 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
 mod automatic_map;
+pub(crate) mod builtin;
 mod city;
 mod file;
 mod itu;

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 use toml::de::DeTable;
 
+use super::builtin::MODEL_PREFIX;
 use super::materials::{Builtin, Replacement};
 use super::units::{self, Dimension};
 use super::{Mode, Sensor, Settings, Transmitter, limits};
@@ -112,7 +113,11 @@ fn geometry(value: Value) -> Result<Geometry> {
         return Err(file.error("holds an escape; write paths with / or in single quotes"));
     }
     Ok(Geometry {
-        path: import::resolve(table.source.folder(), name),
+        path: if name.starts_with(MODEL_PREFIX) {
+            name.into()
+        } else {
+            import::resolve(table.source.folder(), name)
+        },
         offset: file.offset(),
         replacement: Replacement {
             material: table.optional("material", material)?,
