@@ -182,7 +182,7 @@ fn a_bare_model_gets_defaults_and_a_map() {
 
     assert_fails(Scene::load(&path, &Overrides::default()), "place one with --tx");
     assert_fails(Scene::load("absent.ply", &Overrides::default()), "absent.ply: no such file");
-    assert_fails(Scene::load(Path::new("town"), &Overrides::default()), "the built-in scene `city`");
+    assert_fails(Scene::load(Path::new("town"), &Overrides::default()), "a built-in scene (`city`");
 }
 
 #[test]
