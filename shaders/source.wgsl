@@ -51,7 +51,7 @@ fn run(number: u32) -> u32 {
     path.key = hash(vec4u(low, high, scramble.xy)).xy;
     path.goal = goal;
     // An edge is lit by the gain towards itself, which `interact` puts in.
-    path.gain = select(1.0, params.antenna.gain, goal == GOAL_SENSOR);
+    path.gain = select(1.0, antenna_launch_gain(direction), goal == GOAL_SENSOR);
     path.weight = path.gain * range.x * range.y / PI / (share * row.density * column.density);
     path.throughput = 1.0;
     path.fan_draw = draws.z;

@@ -15,5 +15,5 @@ mod world;
 pub use error::{Error, Result};
 pub use measurement::Measurement;
 pub use output::Output;
-pub use scene::{Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length};
+pub use scene::{Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length, parse_power};
 pub use simulation::{Backend, Progress, Simulation};

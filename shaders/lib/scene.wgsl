@@ -44,7 +44,14 @@ struct Antenna {
     left: vec3f,
     half_elevation: f32,
     up: vec3f,
-    horizontal: u32,
+    pattern: u32,
+    jones: vec4f,
+    phase_steps: vec2f,
+    rows: u32,
+    columns: u32,
+    cut_bearing: f32,
+    cuts: array<vec4f, CUT_SAMPLES / 2u>,
+    weights: array<vec4f, ELEMENT_LIMIT / 2u>,
 }
 
 struct Sensor {

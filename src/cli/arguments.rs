@@ -47,6 +47,11 @@ pub struct Arguments {
     #[arg(value_parser = values::position, allow_hyphen_values = true)]
     tx: Vec<[f64; 3]>,
 
+    /// The power of every transmitter, such as 30dBm or 20W
+    #[arg(long, help_heading = SCENE)]
+    #[arg(value_parser = wavecone::parse_power, allow_hyphen_values = true)]
+    power: Option<f64>,
+
     /// The carrier, such as 3.5GHz
     #[arg(long, help_heading = SCENE)]
     #[arg(value_parser = wavecone::parse_frequency, allow_hyphen_values = true)]
@@ -100,6 +105,7 @@ impl Arguments {
         let mut overrides = Overrides::default();
         overrides.frequency = self.frequency;
         overrides.transmitters = self.tx.clone();
+        overrides.power = self.power;
         overrides.material = self.material.clone();
         overrides.resolution = self.resolution;
         overrides.mode = self.mode.map(Mode::from);

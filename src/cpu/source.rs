@@ -58,9 +58,9 @@ pub(super) fn launch(context: &Context, slot: &mut Slot, goal: u32, place: Vec2,
     let range = antenna.launch_range(goal);
     let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
     let level = Vec2::from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
-    let direction = antenna.to_world(Vec3::new(level.x, level.y, rise)).normalize();
+    let direction = antenna.in_world(Vec3::new(level.x, level.y, rise)).normalize();
     // An edge is lit by the gain towards itself, which `interact` puts in.
-    let gain = if goal == GOAL_SENSOR { antenna.gain } else { 1.0 };
+    let gain = if goal == GOAL_SENSOR { antenna.launch_gain(direction) } else { 1.0 };
     slot.segments[0] = Segment { origin: antenna.position, length: 0.0, direction, start: EMITTED };
     slot.path = Path {
         front: Front::emitted(direction),

@@ -1,5 +1,7 @@
 //! The one mesh type that every reader produces.
 
+use std::ops::RangeInclusive;
+
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3};
 
@@ -46,6 +48,12 @@ pub(crate) enum Substance {
     Named(String),
     /// Relative permittivity and S/m, at all frequencies.
     Measured { permittivity: f64, conductivity: f64 },
+}
+
+impl Substance {
+    // The upper bounds are far above any real material's, and keep f32 arithmetic finite.
+    pub const PERMITTIVITIES: RangeInclusive<f64> = 1.0..=1e6;
+    pub const CONDUCTIVITIES: RangeInclusive<f64> = 0.0..=1e10;
 }
 
 impl Surface {

@@ -4,6 +4,7 @@ mod files;
 mod gltf;
 mod mesh;
 mod mitsuba;
+mod msi;
 mod obj;
 mod ply;
 mod polygon;
@@ -19,6 +20,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 pub(crate) use files::resolve;
 pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Substance, Surface};
+pub(crate) use msi::MeasuredPattern;
 pub(crate) use text::Source;
 
 /// The extensions of `Format`, for messages.

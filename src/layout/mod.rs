@@ -9,8 +9,15 @@ macro_rules! records {
         $(
             $(#[$doc])*
             #[repr(C)]
-            #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+            #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
             pub(crate) struct $name { $($(#[$field_doc])* pub $field: $kind,)* }
+
+            // Derived, it would stop at arrays of 32.
+            impl Default for $name {
+                fn default() -> Self {
+                    bytemuck::Zeroable::zeroed()
+                }
+            }
         )*
 
         #[cfg(test)]
@@ -49,6 +56,17 @@ constants! {
     MATERIAL_SLAB = 0;
     MATERIAL_CONDUCTOR = 1;
     MATERIAL_BLACK = 2;
+
+    PATTERN_UNIFORM = 0;
+    PATTERN_SHORT_DIPOLE = 1;
+    PATTERN_HALF_WAVE_DIPOLE = 2;
+    PATTERN_TR38901 = 3;
+    PATTERN_MEASURED = 4;
+    // An antenna's tables are in the uniform `Params`, which these keep under 16 KiB.
+    /// Losses round each of a measured pattern's two circles.
+    CUT_SAMPLES = 720;
+    /// The most elements in an array.
+    ELEMENT_LIMIT = 1024;
 
     // How a segment starts.
     EMITTED = 0;

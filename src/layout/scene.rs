@@ -2,6 +2,8 @@
 
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
+use super::{CUT_SAMPLES, ELEMENT_LIMIT};
+
 records! {
     /// A box of a bounding volume hierarchy in depth-first order: its first child follows it.
     struct Node {
@@ -57,6 +59,7 @@ records! {
 
     struct Antenna {
         position: Vec3,
+        /// Of one element, at its peak.
         gain: f32,
         forward: Vec3,
         /// Half the sector's width in azimuth.
@@ -65,8 +68,20 @@ records! {
         /// Half its width in elevation.
         half_elevation: f32,
         up: Vec3,
-        /// 1 for E along φ̂, 0 for θ̂.
-        horizontal: u32,
+        pattern: u32,
+        /// The unit field's complex components along θ̂ and φ̂.
+        jones: Vec4,
+        /// Wavenumber times the spacing of the array's columns, and of its rows.
+        phase_steps: Vec2,
+        rows: u32,
+        columns: u32,
+        /// Where a measured pattern's vertical cut lies, in turns clockwise from the boresight.
+        cut_bearing: f32,
+        _pad: [u32; 3],
+        /// Losses in dB: clockwise from the vertical cut, and then down it from the horizon.
+        cuts: [Vec4; CUT_SAMPLES as usize / 2],
+        /// Complex, down each of the array's columns.
+        weights: [Vec4; ELEMENT_LIMIT as usize / 2],
     }
 
     struct Sensor {

@@ -1,25 +1,21 @@
 //! Made-up results for the tests of the writers.
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use crate::measurement::Statistics;
-use crate::scene::{Antenna, Material, Polarization, Sensor, Settings, Transmitter, Triangle};
+use crate::scene::{Material, Sensor, Settings, Transmitter, Triangle};
 use crate::{Measurement, Scene};
 
 /// An empty scene with a level map of 1 m cells round the origin, and transmitters above its centre.
 pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
-    let transmitter = Transmitter {
-        position: DVec3::new(0.0, 0.0, 10.0),
-        frame: DMat3::IDENTITY,
-        polarization: Polarization::Vertical,
-        antenna: Antenna::Isotropic,
-    };
+    let transmitter = Transmitter::isotropic(DVec3::new(0.0, 0.0, 10.0));
     Scene {
         name: "fixture".to_owned(),
         frequency: 3.5e9,
         triangles: Vec::new(),
         materials: vec![Material::Conductor],
         transmitters: vec![transmitter; transmitters],
+        noise_power: 1e-12,
         sensor: Sensor {
             center: DVec3::ZERO,
             right: DVec3::X,

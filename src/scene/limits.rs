@@ -1,5 +1,7 @@
 //! Range checks, shared by the scene file and the overrides. A message follows a value's name.
 
+use std::ops::RangeInclusive;
+
 use anyhow::{Result, ensure};
 
 use super::MAX_DEPTH;
@@ -23,6 +25,20 @@ pub(super) fn frequency(hertz: f64) -> Result<f64> {
         "must be from 100 kHz to 1000 THz, but it is {hertz:?} Hz; write the unit, as in 3.5GHz"
     );
     Ok(hertz)
+}
+
+pub(super) fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
+    let (least, most) = (range.start(), range.end());
+    ensure!(range.contains(&value), "must be from {least} to {most}{unit}, but it is {value:?}{unit}");
+    Ok(value)
+}
+
+pub(super) fn power(watts: f64) -> Result<f64> {
+    ensure!(
+        (1e-15..=1e9).contains(&watts),
+        "must be from -120 dBm to 120 dBm, but it is {watts:?} W; write the unit, as in 44dBm"
+    );
+    Ok(watts)
 }
 
 pub(super) fn coordinate(metres: f64) -> Result<f64> {

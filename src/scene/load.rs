@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::file::{Geometry, SceneFile, Up};
-use super::materials::{Builtin, Palette, Replacement};
+use super::file::{DEFAULT_NOISE_POWER, Geometry, SceneFile, Up};
+use super::materials::{Palette, Recipe, Replacement};
 use super::{Overrides, Scene, Transmitter, automatic_map, city, limits, units};
 use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
@@ -45,7 +45,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         "{name}: a scene with no geometry needs a [sensor]"
     );
 
-    let mut palette = Palette::new(frequency, file.aliases);
+    let mut palette = Palette::new(frequency, file.catalogue);
     let mut triangles = Vec::new();
     let mut warnings = Vec::new();
     let mut add = |mut mesh: Mesh, mut replacement: Replacement| {
@@ -82,6 +82,7 @@ pub(super) fn load(path: &Path, overrides: &Overrides) -> Result<(Scene, Vec<Str
         triangles,
         materials,
         transmitters: file.transmitters,
+        noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
         sensor,
         settings: file.settings,
         optics: None,
@@ -115,7 +116,7 @@ fn open(path: &Path) -> Result<(Origin, SceneFile)> {
 }
 
 /// Checks the overrides and writes them into `file`. Returns the material of all geometry.
-fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>> {
+fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Recipe>> {
     fn checked<T, U>(name: &str, value: Option<T>, check: impl Fn(T) -> Result<U>) -> Result<Option<U>> {
         value.map(check).transpose().map_err(|fault| anyhow!("{name} {fault}"))
     }
@@ -127,6 +128,9 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>>
     if !overrides.transmitters.is_empty() {
         let positions = overrides.transmitters.iter().map(|&position| position.into());
         file.transmitters = positions.map(Transmitter::isotropic).collect();
+    }
+    if let Some(power) = checked("the power", overrides.power, limits::power)? {
+        file.transmitters.iter_mut().for_each(|transmitter| transmitter.power = power);
     }
     checked("the resolution", overrides.resolution, |cells| limits::resolution(cells.map(u64::from)))?;
 
@@ -146,7 +150,7 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Builtin>>
     settings.seed = overrides.seed.unwrap_or(settings.seed);
     settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
 
-    checked("the material option", overrides.material.as_deref(), Builtin::parse)
+    checked("the material option", overrides.material.as_deref(), |name| file.catalogue.parse(name))
 }
 
 /// The model in metres, with z up.

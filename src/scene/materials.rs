@@ -1,6 +1,6 @@
 //! From the names in a model to the scene's table of materials.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
@@ -62,10 +62,69 @@ impl Builtin {
     }
 }
 
+/// A material as a scene file gives it. What it leaves open comes from the model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Recipe {
+    pub base: Base,
+    pub thickness: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Base {
+    Builtin(Builtin),
+    /// Relative permittivity and S/m, at all frequencies.
+    Measured {
+        permittivity: f64,
+        conductivity: f64,
+    },
+}
+
+impl From<Base> for Recipe {
+    fn from(base: Base) -> Self {
+        Self { base, thickness: None }
+    }
+}
+
+/// The scene file's `[materials]`, and behind them the built-in ones.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Catalogue {
+    exact: BTreeMap<String, Recipe>,
+    /// The same, by their names without what exporters add.
+    plain: BTreeMap<String, Recipe>,
+}
+
+impl Catalogue {
+    pub fn insert(&mut self, name: &str, recipe: Recipe) {
+        self.exact.insert(name.to_owned(), recipe);
+        // `Wall` stands for `wall.001` too, but `Wall.001` is one of several and stands alone.
+        if !name.contains('.') {
+            self.plain.insert(Builtin::plain(name), recipe);
+        }
+    }
+
+    fn find(&self, name: &str) -> Option<Recipe> {
+        let own = self.exact.get(name).or_else(|| self.plain.get(&Builtin::plain(name)));
+        own.copied().or_else(|| Some(Base::Builtin(Builtin::find(name)?).into()))
+    }
+
+    /// The error follows the name of the setting.
+    pub fn parse(&self, name: &str) -> Result<Recipe> {
+        if let Some(recipe) = self.find(name) {
+            return Ok(recipe);
+        }
+        if let Some(guess) =
+            super::file::closest(name, &Vec::from_iter(self.exact.keys().map(String::as_str)))
+        {
+            bail!("names the unknown material `{name}`; did you mean `{guess}`?");
+        }
+        Ok(Base::Builtin(Builtin::parse(name)?).into())
+    }
+}
+
 /// What the user puts in place of a model's own values.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Replacement {
-    pub material: Option<Builtin>,
+    pub material: Option<Recipe>,
     pub thickness: Option<f64>,
 }
 
@@ -73,8 +132,7 @@ pub(super) struct Replacement {
 #[derive(Default)]
 pub(super) struct Palette {
     frequency: f64,
-    /// The scene file's `[materials]`.
-    aliases: HashMap<String, Builtin>,
+    catalogue: Catalogue,
     materials: Vec<Material>,
     /// Sorted sets give each message once, in a fixed order.
     unknown: BTreeSet<String>,
@@ -82,8 +140,8 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    pub fn new(frequency: f64, aliases: HashMap<String, Builtin>) -> Self {
-        Self { frequency, aliases, ..Self::default() }
+    pub fn new(frequency: f64, catalogue: Catalogue) -> Self {
+        Self { frequency, catalogue, ..Self::default() }
     }
 
     /// The mesh's triangles. Their materials are valid only if `finish` succeeds.
@@ -102,19 +160,17 @@ impl Palette {
     }
 
     fn index(&mut self, surface: &Surface, replacement: Replacement) -> Result<u32> {
-        let thickness = replacement.thickness.or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
-        let material = match (replacement.material, &surface.substance) {
-            (Some(builtin), _) => self.evaluate(builtin, thickness),
+        let recipe = match (replacement.material, &surface.substance) {
+            (Some(recipe), _) => recipe,
             (None, &Substance::Measured { permittivity, conductivity }) => {
-                Material::Slab { permittivity, conductivity, thickness }
+                Base::Measured { permittivity, conductivity }.into()
             }
             (None, Substance::Named(name)) => {
-                let builtin = self.aliases.get(name).copied().or_else(|| Builtin::find(name));
-                let Some(builtin) = builtin else {
+                let Some(recipe) = self.catalogue.find(name) else {
                     self.unknown.insert(name.clone());
                     return Ok(0);
                 };
-                self.evaluate(builtin, thickness)
+                recipe
             }
             (None, Substance::Unspecified) => {
                 self.warnings.insert(
@@ -122,7 +178,15 @@ impl Palette {
                      --material, or `material` in a scene file"
                         .into(),
                 );
-                self.evaluate(Builtin::DEFAULT, thickness)
+                self.catalogue.parse(Builtin::DEFAULT.0)?
+            }
+        };
+        let thickness =
+            replacement.thickness.or(recipe.thickness).or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
+        let material = match recipe.base {
+            Base::Builtin(builtin) => self.evaluate(builtin, thickness),
+            Base::Measured { permittivity, conductivity } => {
+                Material::Slab { permittivity, conductivity, thickness }
             }
         };
         if let Some(index) = self.materials.iter().position(|&known| known == material) {
@@ -181,7 +245,7 @@ mod tests {
             let surface = mesh.add_surface(surface);
             mesh.add_polygon(&DVec3::AXES, surface)?;
         }
-        let mut palette = Palette::new(60e9, HashMap::new());
+        let mut palette = Palette::new(60e9, Catalogue::default());
         palette.paint(mesh, Replacement::default())?;
         let mut warnings = Vec::new();
         Ok((palette.finish(&mut warnings)?, warnings))

@@ -11,15 +11,17 @@ mod materials;
 pub(crate) mod optics;
 #[cfg(test)]
 mod tests;
+mod transmitter;
 mod units;
 
 use std::time::Duration;
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 
 use crate::{Error, Result};
 
-pub use units::{parse_duration, parse_frequency, parse_length};
+pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
+pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
 /// The speed of light in vacuum, m/s (exact by definition).
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
@@ -35,6 +37,8 @@ pub struct Scene {
     pub(crate) materials: Vec<Material>,
     /// At least one, unless the scene has `optics`.
     pub(crate) transmitters: Vec<Transmitter>,
+    /// What a receiver hears with no transmitter on, in watts.
+    pub(crate) noise_power: f64,
     pub(crate) sensor: Sensor,
     pub(crate) settings: Settings,
     /// Present in a scene of light.
@@ -64,6 +68,8 @@ pub struct Overrides {
     pub frequency: Option<f64>,
     /// Positions of transmitters. If there are any, they replace the scene's own.
     pub transmitters: Vec<[f64; 3]>,
+    /// The power of every transmitter, in watts.
+    pub power: Option<f64>,
     /// The material of all geometry.
     pub material: Option<String>,
     /// The map's cells along `right` and `up`.
@@ -143,45 +149,6 @@ pub(crate) enum Material {
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
     Slab { permittivity: f64, conductivity: f64, thickness: f64 },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Transmitter {
-    pub position: DVec3,
-    /// The antenna's axes as columns. The first is the boresight.
-    pub frame: DMat3,
-    pub polarization: Polarization,
-    pub antenna: Antenna,
-}
-
-impl Transmitter {
-    /// Vertically polarised, with the world's axes.
-    pub fn isotropic(position: DVec3) -> Self {
-        Self {
-            position,
-            frame: DMat3::IDENTITY,
-            polarization: Polarization::Vertical,
-            antenna: Antenna::Isotropic,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Polarization {
-    /// E along θ̂ of the antenna's frame.
-    Vertical,
-    /// E along φ̂.
-    Horizontal,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Antenna {
-    Isotropic,
-    /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
-    Sector {
-        azimuth_width: f64,
-        elevation_width: f64,
-    },
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.

@@ -91,7 +91,7 @@ fn faults_in_a_scene_file_name_their_place() {
         ("\"-150cm\"", "nan", "scene.toml:15:16: `position` must be a finite number, but it is nan"),
         ("[10, -1.5, 6]", "[0, -1.5, 6]", "`look_at` must differ from `position`"),
         ("[10, -1.5, 6]", "[10, 6]", "must be a list of 3 values, but it is [10, 6]"),
-        ("\"H\"", "\"X\"", "must be \"V\" or \"H\", but it is \"X\""),
+        ("\"H\"", "\"X\"", "\"LHCP\" or a slant such as \"45deg\", but it is \"X\""),
         ("\"90deg\"", "90", "at most 360deg, but it is 5156.6deg; a bare number is in radians"),
         ("\"plane\"", "\"camera\"", "`type` must be \"plane\""),
         ("center = [0, 0, 1.5]", "", "scene.toml:20:1: sensor needs `center`"),

@@ -19,6 +19,11 @@ pub fn parse_length(text: &str) -> Result<f64> {
     Dimension::Length.parse(text).map_err(Error::input)
 }
 
+/// Reads a power such as `44dBm` or `20W`, in watts. A bare number is in watts.
+pub fn parse_power(text: &str) -> Result<f64> {
+    Dimension::Power.parse(text).map_err(Error::input)
+}
+
 /// Reads a time above zero such as `30s` or `5min`. A bare number is in seconds.
 pub fn parse_duration(text: &str) -> Result<Duration> {
     Dimension::Time.parse(text).and_then(duration).map_err(Error::input)
@@ -42,10 +47,24 @@ pub(super) enum Dimension {
     Frequency,
     Angle,
     Time,
+    Power,
+    Temperature,
+    Conductivity,
+    /// A ratio, kept in decibels.
+    Level,
 }
 
 impl Dimension {
-    const ALL: [Self; 4] = [Self::Length, Self::Frequency, Self::Angle, Self::Time];
+    const ALL: [Self; 8] = [
+        Self::Length,
+        Self::Frequency,
+        Self::Angle,
+        Self::Time,
+        Self::Power,
+        Self::Temperature,
+        Self::Conductivity,
+        Self::Level,
+    ];
 
     pub fn noun(self) -> &'static str {
         match self {
@@ -53,6 +72,10 @@ impl Dimension {
             Self::Frequency => "a frequency",
             Self::Angle => "an angle",
             Self::Time => "a time",
+            Self::Power => "a power",
+            Self::Temperature => "a temperature",
+            Self::Conductivity => "a conductivity",
+            Self::Level => "a ratio in decibels",
         }
     }
 
@@ -77,6 +100,12 @@ impl Dimension {
                 ("THz", 1e12, 1.0),
             ],
             Self::Angle => &[("deg", PI, 180.0), ("rad", 1.0, 1.0), ("mrad", 1.0, 1e3)],
+            Self::Power => {
+                &[("dBm", 1.0, 1e3), ("dBW", 1.0, 1.0), ("mW", 1.0, 1e3), ("W", 1.0, 1.0), ("kW", 1e3, 1.0)]
+            }
+            Self::Temperature => &[("K", 1.0, 1.0)],
+            Self::Conductivity => &[("S/m", 1.0, 1.0), ("mS/m", 1.0, 1e3)],
+            Self::Level => &[("dB", 1.0, 1.0)],
             Self::Time => &[
                 ("ms", 1.0, 1e3),
                 ("s", 1.0, 1.0),
@@ -105,7 +134,7 @@ impl Dimension {
     /// The finite SI value of `text`, or why it has none.
     pub fn parse(self, text: &str) -> std::result::Result<f64, String> {
         let text = text.trim();
-        let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '°');
+        let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '°' || c == '/');
         let unit = &text[number.len()..];
         let noun = self.noun();
         let choices = || {
@@ -126,7 +155,8 @@ impl Dimension {
             };
             return Err(format!("{fault}, but {noun} is needed: use {}", choices()));
         };
-        let value = value * times / over;
+        let in_decibels = self == Self::Power && unit.starts_with("dB");
+        let value = if in_decibels { 10_f64.powf(value / 10.0) } else { value } * times / over;
         if value.is_finite() { Ok(value) } else { Err(format!("`{text}` is too large")) }
     }
 }
@@ -148,6 +178,9 @@ mod tests {
         assert_eq!(parse_duration("1.5min").unwrap(), Duration::from_secs(90));
         assert_eq!(parse_duration("30").unwrap(), Duration::from_secs(30));
         assert_eq!(Dimension::Angle.parse("180°"), Ok(PI));
+        for text in ["40dBm", "10 dBW", "10W", "10", "10000mW"] {
+            assert_eq!(parse_power(text).unwrap(), 10.0, "{text}");
+        }
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Scene to flat buffers, in f32 round an origin among the transmitters.
 
+mod antenna;
 mod bvh;
 mod params;
 mod topology;

@@ -1,13 +1,13 @@
 //! The settings, antenna and sensor of each transmitter's layer.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, UVec2, UVec4};
 
 use crate::cpu::lib::random::hash;
 use crate::layout::{self, CENSUS_CELLS, GUIDE_SIZE, Node, Params};
-use crate::scene::{Antenna, Mode, Polarization, Scene, Transmitter};
+use crate::scene::{Mode, Scene, Transmitter};
 
 /// a₀ k tan α of the narrowest physical beam: σ_x σ_k = ½, with the envelope at 3σ on both.
 const BEAM_PRODUCT: f64 = 4.5;
@@ -24,7 +24,7 @@ pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: boo
     let seed = words(settings.seed);
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
-        antenna: antenna(transmitter, origin),
+        antenna: super::antenna::record(transmitter, origin),
         sensor: layout::Sensor {
             center: (sensor.center - origin).as_vec3(),
             columns,
@@ -49,23 +49,6 @@ pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: boo
         transmission: settings.transmission.into(),
     };
     (0..).zip(&scene.transmitters).map(layer).collect()
-}
-
-fn antenna(transmitter: &Transmitter, origin: DVec3) -> layout::Antenna {
-    let (azimuth, elevation) = match transmitter.antenna {
-        Antenna::Isotropic => (TAU, PI),
-        Antenna::Sector { azimuth_width, elevation_width } => (azimuth_width, elevation_width),
-    };
-    layout::Antenna {
-        position: (transmitter.position - origin).as_vec3(),
-        gain: (4.0 * PI / (azimuth * 2.0 * (elevation / 2.0).sin())) as f32,
-        forward: transmitter.frame.x_axis.as_vec3(),
-        half_azimuth: (azimuth / 2.0) as f32,
-        left: transmitter.frame.y_axis.as_vec3(),
-        half_elevation: (elevation / 2.0) as f32,
-        up: transmitter.frame.z_axis.as_vec3(),
-        horizontal: (transmitter.polarization == Polarization::Horizontal).into(),
-    }
 }
 
 fn words(value: u64) -> UVec2 {

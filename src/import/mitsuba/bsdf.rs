@@ -63,13 +63,12 @@ fn checked(element: Element, surface: Surface) -> Result<Bsdf> {
         )));
     }
     if let Substance::Measured { permittivity, conductivity } = surface.substance {
-        // The upper bounds are far above any real material's, and keep f32 arithmetic finite.
-        if !(1.0..=1e6).contains(&permittivity) {
+        if !Substance::PERMITTIVITIES.contains(&permittivity) {
             return Err(element.error(format!(
                 "`relative_permittivity` must be from 1 to 1e6, but it is {permittivity:?}"
             )));
         }
-        if !(0.0..=1e10).contains(&conductivity) {
+        if !Substance::CONDUCTIVITIES.contains(&conductivity) {
             return Err(element
                 .error(format!("`conductivity` must be from 0 to 1e10 S/m, but it is {conductivity:?}")));
         }

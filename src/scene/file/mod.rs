@@ -1,18 +1,20 @@
 //! The TOML scene file.
 
 mod devices;
+mod materials;
+mod transmitter;
 mod value;
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use toml::de::DeTable;
 
-use super::materials::{Builtin, Replacement};
+use super::materials::{Catalogue, Replacement};
 use super::units::{self, Dimension};
 use super::{Mode, Sensor, Settings, Transmitter, limits};
-use crate::import::{self, Source};
+use crate::import::Source;
+pub(super) use transmitter::DEFAULT_NOISE_POWER;
 pub(super) use value::closest;
 use value::{Table, Value};
 
@@ -24,9 +26,9 @@ const VERSION: u64 = 1;
 pub(super) struct SceneFile {
     pub frequency: Option<f64>,
     pub geometry: Vec<Geometry>,
-    /// Built-in materials for the names that models use.
-    pub aliases: HashMap<String, Builtin>,
+    pub catalogue: Catalogue,
     pub transmitters: Vec<Transmitter>,
+    pub noise_power: Option<f64>,
     pub sensor: Option<Sensor>,
     pub settings: Settings,
 }
@@ -70,14 +72,25 @@ impl SceneFile {
                 light.error("is not supported yet: this version simulates radio, from [[transmitter]]")
             );
         }
-        root.only(&["version", "frequency", "geometry", "materials", "transmitter", "sensor", "render"])?;
+        root.only(&[
+            "version",
+            "frequency",
+            "geometry",
+            "materials",
+            "transmitter",
+            "receiver",
+            "sensor",
+            "render",
+        ])?;
+        let catalogue = root.optional("materials", materials::catalogue)?.unwrap_or_default();
         Ok(Self {
             frequency: root.optional("frequency", |value| {
                 value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
             })?,
-            geometry: root.each("geometry", geometry)?,
-            aliases: root.optional("materials", aliases)?.unwrap_or_default(),
-            transmitters: root.each("transmitter", devices::transmitter)?,
+            geometry: root.each("geometry", |value| geometry(value, &catalogue))?,
+            catalogue,
+            transmitters: transmitter::all(root)?,
+            noise_power: root.optional("receiver", transmitter::noise_power)?,
             sensor: root.optional("sensor", devices::sensor)?,
             settings: root.optional("render", settings)?.unwrap_or_default(),
         })
@@ -94,28 +107,14 @@ fn version(value: Value) -> Result<()> {
     }
 }
 
-fn material(value: Value) -> Result<Builtin> {
-    value.check(Builtin::parse(value.string()?))
-}
-
-fn aliases(value: Value) -> Result<HashMap<String, Builtin>> {
-    let values = value.table()?.values();
-    values.map(|value| Ok((value.key.to_owned(), material(value)?))).collect()
-}
-
-fn geometry(value: Value) -> Result<Geometry> {
+fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
     let table = value.table()?.only(&["file", "material", "thickness", "scale", "up"])?;
     let file = table.required("file")?;
-    let name = file.string()?;
-    // `"meshes\tower.ply"` is valid TOML, with a tab in it.
-    if name.contains(char::is_control) {
-        return Err(file.error("holds an escape; write paths with / or in single quotes"));
-    }
     Ok(Geometry {
-        path: import::resolve(table.source.folder(), name),
+        path: file.path()?,
         offset: file.offset(),
         replacement: Replacement {
-            material: table.optional("material", material)?,
+            material: table.optional("material", |value| materials::material(value, catalogue))?,
             thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
         },
         scale: table.optional("scale", |value| value.length(limits::size))?,

@@ -1,13 +1,15 @@
 //! Typed reads from TOML that remember where each value is, so that every fault has a place.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use anyhow::{Error, Result, anyhow};
 use glam::DVec3;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::import::Source;
+use crate::import::{self, Source};
 use crate::scene::limits;
 use crate::scene::units::Dimension;
 
@@ -91,7 +93,7 @@ impl<'a> Value<'a> {
         result.map_err(|fault| self.error(fault))
     }
 
-    fn mismatch(self, expected: &str) -> Error {
+    pub fn mismatch(self, expected: &str) -> Error {
         let text = self.source.text.get(self.value.span()).unwrap_or_default();
         self.error(format!("must be {expected}, but it is {:.60}", text.lines().next().unwrap_or_default()))
     }
@@ -117,6 +119,20 @@ impl<'a> Value<'a> {
             *slot = read(item)?;
         }
         Ok(array)
+    }
+
+    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        self.items().ok_or_else(|| self.mismatch("a list"))?.into_iter().map(read).collect()
+    }
+
+    /// Relative to the scene file.
+    pub fn path(self) -> Result<PathBuf> {
+        let name = self.string()?;
+        // `"meshes\tower.ply"` is valid TOML, with a tab in it.
+        if name.contains(char::is_control) {
+            return Err(self.error("holds an escape; write paths with / or in single quotes"));
+        }
+        Ok(import::resolve(self.source.folder(), name))
     }
 
     pub fn string(self) -> Result<&'a str> {
@@ -166,6 +182,20 @@ impl<'a> Value<'a> {
         } else {
             self.number()
         }
+    }
+
+    /// `unit` follows each number in a message.
+    pub fn within(self, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
+        self.check(limits::within(self.number()?, range, unit))
+    }
+
+    pub fn quantity_within(
+        self,
+        dimension: Dimension,
+        range: RangeInclusive<f64>,
+        unit: &str,
+    ) -> Result<f64> {
+        self.check(limits::within(self.quantity(dimension)?, range, unit))
     }
 
     pub fn length(self, limit: fn(f64) -> Result<f64>) -> Result<f64> {
