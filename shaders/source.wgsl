@@ -55,6 +55,7 @@ fn run(number: u32) -> u32 {
     path.weight = path.gain * range.x * range.y / PI / (share * row.density * column.density);
     path.throughput = 1.0;
     path.fan_draw = draws.z;
+    path.group = low % params.sensor.groups;
     slots[slot].path = path;
     segments[place_of(0u)] = Segment(params.antenna.position, 0.0, direction, EMITTED);
     return STAGE_TRACE;

@@ -9,6 +9,8 @@ use crate::Scene;
 pub struct Measurement {
     pub(crate) scene: Arc<Scene>,
     pub(crate) values: Vec<f32>,
+    /// The standard error of each value, over that value.
+    pub(crate) noise: Vec<f32>,
     pub(crate) statistics: Statistics,
 }
 

@@ -4,9 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glam::Vec3;
-
-use crate::cpu::{self, lib::ray::Ray};
+use crate::cpu;
 use crate::film::Film;
 use crate::gpu;
 use crate::layout::{CENSUS_CELLS, FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
@@ -65,7 +63,7 @@ impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
         let world = World::new(&scene);
-        check_transmitters(&scene, &world)?;
+        crate::placement::check(&scene, &world)?;
         let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {
@@ -159,9 +157,11 @@ impl Simulation {
         let ([width, height], [columns, rows]) = (self.scene.sensor.size, self.scene.sensor.resolution);
         let cell_area = width * height / (f64::from(columns) * f64::from(rows));
         let scale = self.scene.wavelength().powi(2) / (4.0 * PI * cell_area * self.samples.max(1) as f64);
-        let cells = CENSUS_CELLS as usize..self.world.cells();
-        let values = cells.map(|cell| (film.sum(cell) * scale) as f32).collect();
-        Ok(Measurement { scene: self.scene.clone(), values, statistics })
+        let sensor = &self.world.layers[0].sensor;
+        let cells = CENSUS_CELLS as usize..(CENSUS_CELLS + sensor.group_stride) as usize;
+        let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
+        let noise = cells.map(|cell| film.noise(cell, sensor.groups, sensor.group_stride as usize)).collect();
+        Ok(Measurement { scene: self.scene.clone(), values, noise, statistics })
     }
 }
 
@@ -191,25 +191,4 @@ impl Tracer {
         };
         Err(Error::failure(cause))
     }
-}
-
-/// Catches placements that would give an empty map with no word of why.
-fn check_transmitters(scene: &Scene, world: &World) -> Result<()> {
-    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
-        let name = format!("{}: transmitter {number} at {}", scene.name, transmitter.position);
-        if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
-            return Err(Error::input(format!(
-                "{name} lies in a surface; move it to the side that it should light"
-            )));
-        }
-        let sensor = &scene.sensor;
-        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
-            < 0.1 * scene.wavelength()
-        {
-            log::warn!(
-                "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
-            );
-        }
-    }
-    Ok(())
 }

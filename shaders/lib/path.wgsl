@@ -38,6 +38,7 @@ struct Path {
     crossing: f32,
     cell: u32,
     node: u32,
+    group: u32,
 }
 
 struct Field {

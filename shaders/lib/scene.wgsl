@@ -62,6 +62,8 @@ struct Sensor {
     up: vec3f,
     first_cell: u32,
     half_size: vec2f,
+    groups: u32,
+    group_stride: u32,
 }
 
 struct Params {

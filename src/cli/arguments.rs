@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use wavecone::{Backend, Mode, Overrides};
+use wavecone::{Backend, Mode, Overrides, Quantity};
 
 use super::values;
 
@@ -16,6 +16,7 @@ Examples:
 Exit status: 0 done, 2 wrong input, 1 any other failure.";
 
 const SCENE: &str = "Scene (these override the scene file)";
+const PLANNING: &str = "Radio planning outputs (.png, .npy or .exr)";
 const TRACING: &str = "Tracing";
 
 /// Simulates radio coverage by wave tracing, with diffraction and interference
@@ -30,9 +31,25 @@ pub struct Arguments {
     #[arg(long)]
     pub offline: bool,
 
-    /// Write the map to a .png, .npy or .exr file; may be repeated
+    /// Write the map to a .png, .npy, .exr or .csv file; may be repeated
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
+
+    /// Write the received strength; may be repeated, like the next three
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    rss: Vec<PathBuf>,
+
+    /// Write the ratio of signal to interference and noise
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    sinr: Vec<PathBuf>,
+
+    /// Write the number of the strongest transmitter
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    best_server: Vec<PathBuf>,
+
+    /// Write an estimate of each cell's sampling error
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    noise: Vec<PathBuf>,
 
     /// Write the run's statistics
     #[arg(long, value_name = "FILE.json")]
@@ -101,6 +118,18 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// Each map to write, and what it holds.
+    pub fn maps(&self) -> impl Iterator<Item = (&PathBuf, Quantity)> {
+        let lists = [
+            (&self.output, Quantity::PathGain),
+            (&self.rss, Quantity::Strength),
+            (&self.sinr, Quantity::Sinr),
+            (&self.best_server, Quantity::BestServer),
+            (&self.noise, Quantity::Noise),
+        ];
+        lists.into_iter().flat_map(|(paths, quantity)| paths.iter().map(move |path| (path, quantity)))
+    }
+
     pub fn overrides(&self) -> Overrides {
         let mut overrides = Overrides::default();
         overrides.frequency = self.frequency;

@@ -71,7 +71,7 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
 
 /// Runs before any other work, so that a mistyped path costs no time.
 fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
-    let images = arguments.output.iter().map(Output::image);
+    let images = arguments.maps().map(|(path, quantity)| Output::map(path, quantity));
     let statistics = arguments.stats.iter().map(Output::statistics);
     let mut outputs: Vec<Output> = Vec::new();
     for output in images.chain(statistics) {
@@ -83,7 +83,7 @@ fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
         outputs.push(output);
     }
     if outputs.is_empty() {
-        return Err(Fault::input("--offline needs an output; add `-o FILE`, ending in .png, .npy or .exr"));
+        return Err(Fault::input("--offline needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv"));
     }
     Ok(outputs)
 }
@@ -102,7 +102,7 @@ fn summary(arguments: &Arguments, measurement: &Measurement) -> String {
     let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
     let percent = 100.0 * reached as f64 / gains.len() as f64;
-    let files = arguments.output.iter().chain(&arguments.stats);
+    let files = arguments.maps().map(|(path, _)| path).chain(&arguments.stats);
     let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
     format!(
         "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",

@@ -7,7 +7,11 @@ use crate::layout::{CENSUS_SHIFT, NONE, Stage};
 pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
     let cosine = sensor.right.cross(sensor.up).dot(slot.segment().direction).abs();
-    film.add(path.cell, path.weight * walk.coherence * walk.field.power() / cosine);
+    let power = path.weight * walk.coherence * walk.field.power() / cosine;
+    film.add(path.cell, power);
+    if path.group > 0 {
+        film.add(path.cell + path.group * sensor.group_stride, power);
+    }
     if walk.regions > 0 {
         for (cell, value) in (0..).zip([walk.regions as f32].into_iter().chain(walk.census.to_array())) {
             film.add(cell, value / (1u64 << CENSUS_SHIFT) as f32);

@@ -41,6 +41,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     );
     slot.path.weight /= share * row_density * column_density;
     slot.path.fan_draw = draw.z;
+    slot.path.group = low % params.sensor.groups;
     Stage::Trace
 }
 

@@ -4,6 +4,8 @@
 //! the order of additions cannot matter. A path that carries all of the power adds about 1. A cell
 //! holds up to 2⁵⁶, keeps every bit of a contribution down to −240 dB, and some down to −313 dB.
 
+pub(crate) mod noise;
+
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};

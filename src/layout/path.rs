@@ -65,7 +65,8 @@ records! {
         cell: u32,
         /// Where a GPU kernel resumes a traversal that it broke off.
         node: u32,
-        _pad: u32,
+        /// The sample's index modulo the sensor's `groups`.
+        group: u32,
     }
 
     /// A complex electric field vector; time goes as exp(+jωt).

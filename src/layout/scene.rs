@@ -93,7 +93,9 @@ records! {
         /// The film cell of this layer's first row and column.
         first_cell: u32,
         half_size: Vec2,
-        _pad: UVec2,
+        /// The groups that `film::noise` compares, and the cells in all layers of each.
+        groups: u32,
+        group_stride: u32,
     }
 
     /// One batch of samples from one transmitter.

@@ -38,9 +38,9 @@ pub(super) fn wall(from: [f64; 2], to: [f64; 2]) -> [Triangle; 2] {
 /// A result whose cells hold `gain(layer, row, column)`.
 pub(super) fn measurement(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f32) -> Measurement {
     let [columns, rows] = scene.sensor.resolution.map(|cells| cells as usize);
-    let values = (0..scene.transmitters.len() * rows * columns)
+    let values: Vec<f32> = (0..scene.transmitters.len() * rows * columns)
         .map(|i| gain(i / (rows * columns), i / columns % rows, i % columns))
         .collect();
     let statistics = Statistics { samples: 4_000_000, ..Statistics::default() };
-    Measurement { scene: scene.clone().into(), values, statistics }
+    Measurement { scene: scene.clone().into(), noise: vec![0.0; values.len()], values, statistics }
 }

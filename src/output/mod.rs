@@ -7,10 +7,12 @@ mod map;
 mod npy;
 mod openexr;
 mod statistics;
+mod table;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Measurement, Mode, Result};
+use crate::{Error, Measurement, Mode, Quantity, Result};
 use destination::Destination;
 
 /// A file to write a result to.
@@ -22,6 +24,7 @@ pub struct Output {
     name: PathBuf,
     destination: Destination,
     format: Format,
+    quantity: Quantity,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,20 +32,28 @@ enum Format {
     Npy,
     Exr,
     Png,
+    Csv,
     Statistics,
 }
 
 impl Output {
     /// The map: linear data in a `.npy` or `.exr` file, or an annotated picture in a `.png` file.
+    /// A `.csv` file holds every [`Quantity`].
     pub fn image(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let format = match extension(path).as_str() {
             "npy" => Ok(Format::Npy),
             "exr" => Ok(Format::Exr),
             "png" => Ok(Format::Png),
-            _ => Err("unknown output format; the name must end in .png, .npy or .exr"),
+            "csv" => Ok(Format::Csv),
+            _ => Err("unknown output format; the name must end in .png, .npy, .exr or .csv"),
         };
         Self::new(path, format)
+    }
+
+    /// Like [`Output::image`], for any quantity.
+    pub fn map(path: impl AsRef<Path>, quantity: Quantity) -> Result<Self> {
+        Ok(Self { quantity, ..Self::image(path)? })
     }
 
     /// The run's statistics, in a `.json` file.
@@ -60,7 +71,7 @@ impl Output {
         let destination =
             Destination::check(path).map_err(|cause| Error::input(cannot_write(path, cause)))?;
         let format = format.map_err(|cause| Error::input(cannot_write(path, cause)))?;
-        Ok(Self { name: path.to_owned(), destination, format })
+        Ok(Self { name: path.to_owned(), destination, format, quantity: Quantity::PathGain })
     }
 
     /// The file's absolute path with links resolved, which is the same however it was spelt.
@@ -72,12 +83,21 @@ impl Output {
     pub fn write(&self, measurement: &Measurement) -> Result<()> {
         self.destination
             .replace(|file| match self.format {
-                Format::Npy => npy::write(measurement, file),
-                Format::Exr => openexr::write(measurement, file),
-                Format::Png => map::write(measurement, file),
+                Format::Npy => npy::write(&self.layers(measurement), file),
+                Format::Exr => openexr::write(&self.layers(measurement), file),
+                Format::Png => map::write(measurement, self.quantity, file),
+                Format::Csv => table::write(measurement, file),
                 Format::Statistics => statistics::write(measurement, file),
             })
             .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
+    }
+
+    /// The measurement with this output's quantity in place of path gain.
+    fn layers<'a>(&self, measurement: &'a Measurement) -> Cow<'a, Measurement> {
+        match self.quantity {
+            Quantity::PathGain => Cow::Borrowed(measurement),
+            quantity => Cow::Owned(Measurement { values: measurement.map(quantity), ..measurement.clone() }),
+        }
     }
 }
 

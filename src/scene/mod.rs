@@ -9,6 +9,7 @@ mod load;
 mod materials;
 #[expect(dead_code)]
 pub(crate) mod optics;
+mod sensor;
 #[cfg(test)]
 mod tests;
 mod transmitter;

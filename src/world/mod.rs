@@ -52,10 +52,10 @@ impl World {
         }
     }
 
-    /// The film's length: the census, then each layer.
+    /// The film's length: the census, each layer, and the layers again for each further noise group.
     pub fn cells(&self) -> usize {
         let sensor = &self.layers[0].sensor;
-        layout::CENSUS_CELLS as usize + self.layers.len() * (sensor.columns * sensor.rows) as usize
+        layout::CENSUS_CELLS as usize + (sensor.groups * sensor.group_stride) as usize
     }
 }
 

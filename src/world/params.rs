@@ -21,6 +21,7 @@ pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: boo
         .map(|transmitter| transmitter.position.distance(origin))
         .fold(sensor.center.distance(origin) + half_size.length(), f64::max)
         .max((bounds.center.length() + bounds.half.length()).into());
+    let cells = scene.transmitters.len() as u32 * columns * rows;
     let seed = words(settings.seed);
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
@@ -33,7 +34,8 @@ pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: boo
             up: sensor.up.as_vec3(),
             first_cell: CENSUS_CELLS + index * columns * rows,
             half_size: half_size.as_vec2(),
-            _pad: UVec2::ZERO,
+            groups: crate::film::noise::groups(cells as usize),
+            group_stride: cells,
         },
         scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
         first_sample: UVec2::ZERO,

@@ -115,7 +115,7 @@ fn bad_outputs_are_refused_before_the_scene_is_read() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("maps.png")).unwrap();
     let cases = [
-        ("-o map.jpg", ["map.jpg", ".png, .npy or .exr"]),
+        ("-o map.jpg", ["map.jpg", ".png, .npy, .exr or .csv"]),
         ("-o nowhere/map.npy", ["nowhere/map.npy", "does not exist"]),
         ("-o maps.png", ["maps.png", "folder"]),
         ("-o new.png/", ["new.png", "folder"]),

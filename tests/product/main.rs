@@ -1,4 +1,5 @@
 //! Tests of the product as its users meet it. They share one binary, since linking is slow.
 
 mod cli;
+mod planning;
 mod support;

@@ -14,14 +14,6 @@ pub(super) const MARKER: Colour = [214, 40, 40];
 const MARKER_RADIUS: f64 = 10.0;
 const FAINT_INK: Colour = [84, 84, 92];
 
-/// What the colours stand for.
-pub(super) fn quantity(scene: &Scene) -> &'static str {
-    match scene.transmitters.len() {
-        1 => "Path gain (dB)",
-        _ => "Best path gain (dB)",
-    }
-}
-
 pub(super) fn draw_title(canvas: &mut Canvas, measurement: &Measurement, layout: &Layout) {
     let name = shorten(&measurement.scene.name, layout.size.x - layout.text_left - MARGIN);
     canvas.text(&name, IVec2::new(layout.text_left, 34), Align::Left, LARGE, INK);

@@ -7,21 +7,26 @@ use glam::IVec2;
 use super::canvas::pixels;
 use crate::Measurement;
 
-/// The best transmitter's linear gain at each pixel of a plot, from its top left.
-///
-/// A pixel that spans several cells takes their mean, which is what one larger cell would hold.
-pub(super) fn resample(measurement: &Measurement, size: IVec2) -> Vec<f32> {
-    let [_, rows, columns] = measurement.shape();
-    let best = |cell: usize| {
-        let layers = measurement.values()[cell..].iter().step_by(rows * columns);
-        f64::from(layers.copied().fold(0.0, f32::max))
+/// The greatest of the transmitters' linear gains in each cell.
+pub(super) fn best_gain(measurement: &Measurement) -> Vec<f32> {
+    let transmitters = 0..measurement.scene.transmitters.len();
+    let gains = |cell| {
+        transmitters.clone().map(move |transmitter| measurement.values[measurement.index(transmitter, cell)])
     };
+    (0..measurement.cells()).map(|cell| gains(cell).fold(0.0, f32::max)).collect()
+}
+
+/// The value at each pixel of a plot, from its top left.
+///
+/// If `averaged`, a pixel that spans several cells takes their mean, which is the power that one
+/// larger cell would hold. If not, it takes the first of them.
+pub(super) fn resample(values: &[f32], [columns, rows]: [usize; 2], size: IVec2, averaged: bool) -> Vec<f32> {
     let mean = |pixel: IVec2| {
         let up = cells_under(size.y - 1 - pixel.y, size.y, rows);
         let across = cells_under(pixel.x, size.x, columns);
-        let count = up.len() * across.len();
+        let count = if averaged { up.len() * across.len() } else { 1 };
         let cells = up.flat_map(|row| across.clone().map(move |column| row * columns + column));
-        (cells.map(best).sum::<f64>() / count as f64) as f32
+        (cells.take(count).map(|cell| f64::from(values[cell])).sum::<f64>() / count as f64) as f32
     };
     pixels(IVec2::ZERO, size).map(mean).collect()
 }
@@ -49,7 +54,7 @@ mod tests {
             (0, _) => 2.0,
             _ => 0.0,
         });
-        assert_eq!(resample(&measurement, IVec2::splat(2)), [0.0, 2.0, 1.0, 1.0]);
+        assert_eq!(resample(&best_gain(&measurement), [4, 4], IVec2::splat(2), true), [0.0, 2.0, 1.0, 1.0]);
     }
 
     #[test]
@@ -57,6 +62,6 @@ mod tests {
         let scene = fixtures::scene([2, 1], 2);
         let gains = [[1.0, 4.0], [3.0, 2.0]];
         let measurement = fixtures::measurement(&scene, |layer, _, column| gains[layer][column]);
-        assert_eq!(resample(&measurement, IVec2::new(4, 1)), [3.0, 3.0, 4.0, 4.0]);
+        assert_eq!(resample(&best_gain(&measurement), [2, 1], IVec2::new(4, 1), true), [3.0, 3.0, 4.0, 4.0]);
     }
 }

@@ -44,7 +44,7 @@ impl ColourScale {
         if gain > 0.0 { gradient(self.share(decibels(gain))) } else { UNREACHED }
     }
 
-    pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect, quantity: &str) {
+    pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect) {
         let height = f64::from(bar.size.y);
         canvas.paint(bar, |pixel| gradient(1.0 - (f64::from(pixel.y) + 0.5) / height));
         canvas.frame(bar);
@@ -55,13 +55,15 @@ impl ColourScale {
             let anchor = IVec2::new(bar.end().x + TICK_LENGTH + 4, y);
             canvas.text(&tick.label, anchor, Align::Left, SMALL, INK);
         }
-        let anchor = IVec2::new(bar.end().x + 72, bar.centre().y);
-        canvas.text(quantity, anchor, Align::Upwards, MEDIUM, INK);
     }
 
     fn share(self, db: f64) -> f64 {
         ((db - self.low_db) / (self.high_db - self.low_db)).clamp(0.0, 1.0)
     }
+}
+
+pub(super) fn draw_bar_title(canvas: &mut Canvas, bar: Rect, title: &str) {
+    canvas.text(title, IVec2::new(bar.end().x + 72, bar.centre().y), Align::Upwards, MEDIUM, INK);
 }
 
 fn decibels(gain: f32) -> f64 {

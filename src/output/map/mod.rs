@@ -7,6 +7,7 @@ mod cells;
 mod colours;
 mod layout;
 mod outlines;
+mod shading;
 #[cfg(test)]
 mod tests;
 
@@ -15,29 +16,32 @@ use std::io::{Seek, Write};
 use anyhow::Result;
 use image::{ImageFormat, RgbImage};
 
-use crate::Measurement;
+use crate::{Measurement, Quantity};
 use axes::Axes;
 use canvas::Canvas;
-use colours::ColourScale;
 use layout::Layout;
+use shading::Shading;
 
-pub(super) fn write(measurement: &Measurement, file: &mut (impl Write + Seek)) -> Result<()> {
-    Ok(draw(measurement).0.write_to(file, ImageFormat::Png)?)
+pub(super) fn write(
+    measurement: &Measurement,
+    quantity: Quantity,
+    file: &mut (impl Write + Seek),
+) -> Result<()> {
+    Ok(draw(measurement, quantity).0.write_to(file, ImageFormat::Png)?)
 }
 
-fn draw(measurement: &Measurement) -> (RgbImage, Layout) {
+fn draw(measurement: &Measurement, quantity: Quantity) -> (RgbImage, Layout) {
     let scene = &*measurement.scene;
     let plot_size = layout::plot_size(&scene.sensor);
     let axes = Axes::new(&scene.sensor, plot_size);
     let layout = Layout::new(plot_size, axes.left_labels_width());
-    let gains = cells::resample(measurement, plot_size);
-    let scale = ColourScale::fit(&gains);
+    let shading = Shading::new(measurement, quantity, plot_size);
 
     let mut canvas = Canvas::new(layout.size);
-    canvas.paint(layout.plot, |pixel| scale.colour(gains[(pixel.y * plot_size.x + pixel.x) as usize]));
+    shading.paint(&mut canvas, layout.plot);
     let outlined = outlines::draw(&mut canvas, scene, layout.plot);
     axes.draw(&mut canvas, layout.plot);
-    scale.draw_bar(&mut canvas, layout.bar, captions::quantity(scene));
+    shading.draw_bar(&mut canvas, layout.bar);
     captions::draw_transmitters(&mut canvas, scene, layout.plot);
     captions::draw_title(&mut canvas, measurement, &layout);
     captions::draw_legend(&mut canvas, scene, &layout, outlined);

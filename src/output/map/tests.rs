@@ -18,9 +18,9 @@ struct Picture {
 impl Picture {
     fn of(measurement: &Measurement) -> Self {
         let mut file = Cursor::new(Vec::new());
-        write(measurement, &mut file).unwrap();
+        write(measurement, Quantity::PathGain, &mut file).unwrap();
         let image = image::load_from_memory(file.get_ref()).unwrap().into_rgb8();
-        Self { image, plot: draw(measurement).1.plot }
+        Self { image, plot: draw(measurement, Quantity::PathGain).1.plot }
     }
 
     /// The colour at an offset from the plot's top left.

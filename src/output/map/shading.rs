@@ -1,0 +1,102 @@
+//! What a picture shows of each quantity, and in which colours.
+
+use glam::IVec2;
+
+use super::axes::{TICK_LENGTH, round_ticks};
+use super::canvas::{Align, Canvas, Colour, INK, Rect, SMALL};
+use super::cells;
+use super::colours::{self, ColourScale, UNREACHED};
+use crate::{Measurement, Quantity};
+
+/// A cell that one path alone has reached has an error of 100%, which is 3 dB.
+const NOISE_SCALE: ColourScale = ColourScale { low_db: 0.0, high_db: 3.0 };
+
+const LEAST_NUMBER_SPACING: f64 = 24.0;
+
+pub(super) struct Shading {
+    /// A value for each pixel of the plot, from its top left.
+    pixels: Vec<f32>,
+    key: Key,
+    title: &'static str,
+}
+
+enum Key {
+    Decibels(ColourScale),
+    /// This many transmitters.
+    Servers(usize),
+}
+
+impl Shading {
+    pub fn new(measurement: &Measurement, quantity: Quantity, size: IVec2) -> Self {
+        let transmitters = measurement.scene.transmitters.len();
+        let served = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f32> {
+            let cell = |cell| measurement.reception(cell).best.map_or(0.0, |best| value(best, cell) as f32);
+            (0..measurement.cells()).map(cell).collect()
+        };
+        let (cells, title) = match quantity {
+            Quantity::PathGain => (
+                cells::best_gain(measurement),
+                if transmitters == 1 { "Path gain (dB)" } else { "Best path gain (dB)" },
+            ),
+            Quantity::Strength => {
+                (served(&|best, cell| 1e3 * measurement.strength(best, cell)), "Received strength (dBm)")
+            }
+            Quantity::Sinr => (
+                served(&|best, cell| {
+                    measurement.reception(cell).sinr(best, measurement.strength(best, cell))
+                }),
+                "SINR (dB)",
+            ),
+            Quantity::Noise => (
+                served(&|best, cell| 1.0 + f64::from(measurement.noise[measurement.index(best, cell)])),
+                "Standard error (dB)",
+            ),
+            Quantity::BestServer => (measurement.map(quantity), "Best server"),
+        };
+        let [_, rows, columns] = measurement.shape();
+        let averaged = !matches!(quantity, Quantity::Noise | Quantity::BestServer);
+        let pixels = cells::resample(&cells, [columns, rows], size, averaged);
+        let key = match quantity {
+            Quantity::BestServer => Key::Servers(transmitters),
+            Quantity::Noise => Key::Decibels(NOISE_SCALE),
+            _ => Key::Decibels(ColourScale::fit(&pixels)),
+        };
+        Self { pixels, key, title }
+    }
+
+    pub fn paint(&self, canvas: &mut Canvas, plot: Rect) {
+        canvas.paint(plot, |pixel| {
+            let value = self.pixels[(pixel.y * plot.size.x + pixel.x) as usize];
+            match self.key {
+                Key::Decibels(scale) => scale.colour(value),
+                Key::Servers(_) => (value as usize).checked_sub(1).map_or(UNREACHED, server_colour),
+            }
+        });
+    }
+
+    pub fn draw_bar(&self, canvas: &mut Canvas, bar: Rect) {
+        match self.key {
+            Key::Decibels(scale) => scale.draw_bar(canvas, bar),
+            Key::Servers(count) => draw_servers(canvas, bar, count),
+        }
+        colours::draw_bar_title(canvas, bar, self.title);
+    }
+}
+
+/// Hues a golden angle apart, so that transmitters with near numbers never look alike.
+fn server_colour(index: usize) -> Colour {
+    let hue = colorous::SINEBOW.eval_continuous((0.58 + 0.381_966 * index as f64).fract());
+    // Muted, so that walls and markers stand out.
+    hue.as_array().map(|channel| (50.0 + 0.62 * f64::from(channel)) as u8)
+}
+
+fn draw_servers(canvas: &mut Canvas, bar: Rect, count: usize) {
+    let band = f64::from(bar.size.y) / count as f64;
+    canvas.paint(bar, |pixel| server_colour(((f64::from(bar.size.y - pixel.y) - 0.5) / band) as usize));
+    canvas.frame(bar);
+    for tick in round_ticks(1.0, count as f64, (LEAST_NUMBER_SPACING / band).max(1.0)) {
+        let anchor =
+            IVec2::new(bar.end().x + TICK_LENGTH + 4, bar.end().y - ((tick.value - 0.5) * band) as i32);
+        canvas.text(&tick.label, anchor, Align::Left, SMALL, INK);
+    }
+}

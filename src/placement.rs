@@ -1,0 +1,91 @@
+//! Catches placements that would give an empty or a misleading map with no word of why.
+
+use std::f32::consts::PI;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use crate::cpu::lib::ray::Ray;
+use crate::layout::Params;
+use crate::scene::{Antenna, Transmitter};
+use crate::world::World;
+use crate::{Error, Result, Scene};
+
+/// Directions in which a transmitter looks for the sky. They find a door 2 m² in size from 20 m.
+const SKY_RAYS: u32 = 2048;
+
+/// How far a pattern's own frequency may be from the carrier: a wide band's ends differ by this ratio.
+const PATTERN_BAND: f64 = 1.6;
+
+/// Warns about what is doubtful, and refuses what cannot work.
+pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
+    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
+        let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
+        let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);
+        if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
+            return Err(Error::input(format!(
+                "{name} lies in a surface; move it to the side that it should light"
+            )));
+        }
+        let sensor = &scene.sensor;
+        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
+            < 0.1 * scene.wavelength()
+        {
+            log::warn!(
+                "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
+            );
+        }
+        if !transmitter.indoor && !sees_sky(world, layer) {
+            log::warn!(
+                "{name} is inside a closed building or under the ground; if that is meant, give it \
+                 `indoor = true` in a scene file"
+            );
+        }
+        if let Some(doubt) = wrong_band(transmitter, scene.frequency) {
+            log::warn!("{name} {doubt}");
+        }
+    }
+    if let Some(doubt) = misplaced_map(scene) {
+        log::warn!("{}: the map lies outside the scene: {doubt}", scene.name);
+    }
+    Ok(())
+}
+
+/// Only upward rays count, since many models' buildings have no floor.
+fn sees_sky(world: &World, layer: &Params) -> bool {
+    (0..SKY_RAYS).any(|index| {
+        // A spiral with turns of the golden angle covers the half sphere evenly.
+        let rise = 1.0 - (index as f32 + 0.5) / SKY_RAYS as f32;
+        let level = Vec2::from_angle(index as f32 * PI * (3.0 - 5_f32.sqrt())) * (1.0 - rise * rise).sqrt();
+        !Ray::new(layer.antenna.position, level.extend(rise)).blocked(world, layer.diameter)
+    })
+}
+
+fn wrong_band(transmitter: &Transmitter, carrier: f64) -> Option<String> {
+    let Antenna::Measured(pattern) = &transmitter.antenna else { return None };
+    let measured =
+        pattern.frequency.filter(|&hertz| hertz.max(carrier) > PATTERN_BAND * hertz.min(carrier))?;
+    Some(format!(
+        "sends at {} MHz, but {} was measured at {} MHz",
+        carrier / 1e6,
+        pattern.name,
+        measured / 1e6
+    ))
+}
+
+fn misplaced_map(scene: &Scene) -> Option<String> {
+    let (low, high) = bounds(scene.triangles.iter().flat_map(|triangle| triangle.corners))?;
+    let (map_low, map_high) = bounds(scene.sensor.corners().into_iter())?;
+    let (extent, gap) = (high - low, (low - map_high).max(map_low - high));
+    // A map beside or under a lone wall or screen is usual, so a model must have some ground.
+    let has_ground = extent.x.min(extent.y) > 0.01 * extent.max_element();
+    let beside = gap.x.max(gap.y) >= 0.0 && map_low.z == map_high.z;
+    let under =
+        map_high.z < low.z && scene.transmitters.iter().all(|transmitter| transmitter.position.z > low.z);
+    let is_outside = gap.max_element() > extent.length() || (has_ground && (beside || under));
+    is_outside
+        .then(|| format!("it spans {map_low:.1} to {map_high:.1}, and the geometry {low:.1} to {high:.1}"))
+}
+
+fn bounds(points: impl Iterator<Item = DVec3>) -> Option<(DVec3, DVec3)> {
+    points.map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
