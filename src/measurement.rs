@@ -18,8 +18,8 @@ impl Measurement {
     /// The numbers of layers, rows and columns.
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;
-        let layers =
-            self.scene.optics.as_ref().map_or(self.scene.transmitters.len(), |optics| optics.layers());
+        let radio = self.values.len() / (rows * columns) as usize;
+        let layers = self.scene.optics.as_ref().map_or(radio, |optics| optics.layers());
         [layers, rows as usize, columns as usize]
     }
 

@@ -83,7 +83,9 @@ fn check_outputs(arguments: &Arguments) -> Result<Vec<Output>, Fault> {
         outputs.push(output);
     }
     if outputs.is_empty() {
-        return Err(Fault::input("--offline needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv"));
+        return Err(Fault::input(
+            "--offline needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv",
+        ));
     }
     Ok(outputs)
 }

@@ -22,8 +22,10 @@ fn tr38901(direction: DVec3) -> f64 {
 
 /// Elements by their place in wavelengths and their weight.
 fn array_gain(elements: &[(DVec3, DVec2)], direction: DVec3) -> f64 {
-    let terms = elements.iter().map(|(place, weight)| weight.rotate(DVec2::from_angle(TAU * place.dot(direction))));
-    terms.sum::<DVec2>().length_squared() / elements.iter().map(|element| element.1.length_squared()).sum::<f64>()
+    let terms =
+        elements.iter().map(|(place, weight)| weight.rotate(DVec2::from_angle(TAU * place.dot(direction))));
+    terms.sum::<DVec2>().length_squared()
+        / elements.iter().map(|element| element.1.length_squared()).sum::<f64>()
 }
 
 /// A loss in dB whose peak is 30° to the right and 10° down, and which the two cuts describe in full.
@@ -43,7 +45,8 @@ fn panel_file() -> String {
 
 #[test]
 fn every_pattern_and_array_gives_its_gain_in_free_space() {
-    let steer = (DVec2::from_angle(30_f64.to_radians()) * 20_f64.to_radians().cos()).extend(-20_f64.to_radians().sin());
+    let steer = (DVec2::from_angle(30_f64.to_radians()) * 20_f64.to_radians().cos())
+        .extend(-20_f64.to_radians().sin());
     let steered = Vec::from_iter((0..12).map(|index| {
         let place = dvec3(0.0, 0.5 * f64::from(index % 4), 0.7 * f64::from(index / 4));
         (place, DVec2::from_angle(-TAU * place.dot(steer)))
@@ -57,7 +60,9 @@ fn every_pattern_and_array_gives_its_gain_in_free_space() {
     let cases: [(&str, &dyn Fn(DVec3) -> f64); 8] = [
         ("polarization = 'RHCP'", &|_| 1.0),
         ("antenna.pattern = 'short_dipole'", &|to| 1.5 * (1.0 - to.z * to.z)),
-        ("antenna.pattern = 'half_wave_dipole'", &|to| 1.641 * (FRAC_PI_2 * to.z).cos().powi(2) / (1.0 - to.z * to.z)),
+        ("antenna.pattern = 'half_wave_dipole'", &|to| {
+            1.641 * (FRAC_PI_2 * to.z).cos().powi(2) / (1.0 - to.z * to.z)
+        }),
         ("antenna.pattern = 'tr38901'", &tr38901),
         ("antenna.pattern = 'tr38901'\nlook_at = [0, 1, 0]", &|to| tr38901(dvec3(to.y, -to.x, to.z))),
         ("antenna.file = 'panel.msi'", &|to| {
@@ -68,7 +73,9 @@ fn every_pattern_and_array_gives_its_gain_in_free_space() {
              steer = { azimuth = '30deg', elevation = '-20deg' } }",
             &|to| tr38901(to) * array_gain(&steered, to),
         ),
-        ("array = { rows = 2, columns = 2, weights = [2, [0, 1], [-1, 0.5], 0.3] }", &|to| array_gain(&precoded, to)),
+        ("array = { rows = 2, columns = 2, weights = [2, [0, 1], [-1, 0.5], 0.3] }", &|to| {
+            array_gain(&precoded, to)
+        }),
     ];
     let folder = Folder::new();
     folder.write("panel.msi", panel_file());
@@ -114,7 +121,8 @@ fn an_array_lights_an_edge_by_its_gain_towards_that_edge() {
     let folder = Folder::new();
     let screen = [[30.0, -200.0, -200.0], [30.0, 200.0, -200.0], [30.0, 200.0, 0.0], [30.0, -200.0, 0.0]];
     folder.write("screen.obj", quads(&[screen]));
-    let plane = Plane { center: dvec3(60.0, 0.0, -10.0), right: DVec3::Y, up: DVec3::Z, size: 10.0, cells: 1 };
+    let plane =
+        Plane { center: dvec3(60.0, 0.0, -10.0), right: DVec3::Y, up: DVec3::Z, size: 10.0, cells: 1 };
     let scene = format!(
         "[[geometry]]\nfile = 'screen.obj'\nmaterial = 'pec'\n[[transmitter]]\nposition = [0, 0, 0]\n\
          [[transmitter]]\nposition = [0, 0, 0]\narray.rows = 8\n{}",
@@ -142,7 +150,8 @@ fn faults_in_an_antenna_name_their_place() {
         ("power = -10", "write the unit, as in 44dBm"),
         ("name = 'tx2'\n[[transmitter]]\nposition = [1, 0, 0]", "is named `tx2`, and so is number 1"),
     ] {
-        let error = refusal(&folder, &format!("[[transmitter]]\nposition = [0, 0, 0]\n{keys}\n{}", slope().toml()));
+        let error =
+            refusal(&folder, &format!("[[transmitter]]\nposition = [0, 0, 0]\n{keys}\n{}", slope().toml()));
         assert!(error.contains(message), "{error}");
     }
 }

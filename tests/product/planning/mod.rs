@@ -45,8 +45,9 @@ impl Plane {
     /// The mean of `gain` over each cell.
     fn means(&self, gain: impl Fn(DVec3) -> f64) -> Vec<f64> {
         const POINTS: usize = 24;
-        let offset =
-            |cell: usize, point: usize| ((cell as f64 + (point as f64 + 0.5) / POINTS as f64) / self.cells as f64 - 0.5) * self.size;
+        let offset = |cell: usize, point: usize| {
+            ((cell as f64 + (point as f64 + 0.5) / POINTS as f64) / self.cells as f64 - 0.5) * self.size
+        };
         let mean = |cell: usize| {
             let at = |point: usize| {
                 self.center

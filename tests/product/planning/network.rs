@@ -16,7 +16,8 @@ fn strength_sinr_and_best_server_follow_from_power_and_receiver_noise() {
     let [west, east] = [(-10.0, 1e-4), (10.0, 5e-5)]
         .map(|(x, watts)| plane.means(|point| watts * friis(point.distance(dvec3(x, 0.0, 10.0)))));
     let noise = 1.380649e-23 * 290.0 * 1e8 * 10.0;
-    let sinr = |own: &[f64], other: &[f64]| Vec::from_iter((0..16).map(|cell| own[cell] / (other[cell] + noise)));
+    let sinr =
+        |own: &[f64], other: &[f64]| Vec::from_iter((0..16).map(|cell| own[cell] / (other[cell] + noise)));
     let best = Vec::from_iter((0..16).map(|cell| if west[cell] > east[cell] { 1.0 } else { 2.0 }));
     for backend in BACKENDS {
         let flags = "--samples 200k --rss rss.npy --sinr sinr.npy --best-server best.npy -o all.csv \
@@ -24,7 +25,12 @@ fn strength_sinr_and_best_server_follow_from_power_and_receiver_noise() {
         render(&folder, &scene, backend, flags);
         let read = |name| Array::read(folder.path(name));
         assert_within(0.1, &read("rss.npy").values, &[&west[..], &east].concat(), backend);
-        assert_within(0.1, &read("sinr.npy").values, &[sinr(&west, &east), sinr(&east, &west)].concat(), backend);
+        assert_within(
+            0.1,
+            &read("sinr.npy").values,
+            &[sinr(&west, &east), sinr(&east, &west)].concat(),
+            backend,
+        );
         assert_eq!((read("best.npy").shape, &read("best.npy").values), ([1, 4, 4], &best));
 
         let table = String::from_utf8(folder.read("all.csv")).unwrap();
@@ -44,7 +50,12 @@ fn the_noise_estimate_is_near_the_real_error_and_not_below_it() {
     let scene = format!("[[geometry]]\nfile = 'yard.obj'\n[[transmitter]]\nposition = [0, 0, 10]\n{plane}");
     for (backend, flags) in [("cpu", "--max-depth 0"), ("cpu", "--mode wave"), ("gpu", "--mode ray")] {
         let [(first, first_noise), (second, second_noise)] = [1, 2].map(|seed| {
-            let map = render(&folder, &scene, backend, &format!("{flags} --samples 300k --seed {seed} --noise n.npy"));
+            let map = render(
+                &folder,
+                &scene,
+                backend,
+                &format!("{flags} --samples 300k --seed {seed} --noise n.npy"),
+            );
             (map.values, Array::read(folder.path("n.npy")).values)
         });
         let (mut real, mut estimated) = (0.0, 0.0);
@@ -110,7 +121,8 @@ fn a_transmitter_in_a_closed_building_and_a_map_outside_the_scene_get_warnings()
         let plane = Plane { center, ..Plane::level(0.0, 20.0, 2) }.toml();
         let geometry = format!("[[geometry]]\nfile = '{model}.obj'\nmaterial = 'brick'");
         folder.write("scene.toml", format!("{HEADER}{geometry}\n[[transmitter]]\n{keys}\n{plane}"));
-        let run = folder.run("scene.toml --offline --backend cpu --mode ray --samples 1 -q -o a.npy").succeeded();
+        let run =
+            folder.run("scene.toml --offline --backend cpu --mode ray --samples 1 -q -o a.npy").succeeded();
         assert_eq!(run.stderr.lines().count(), expected.len(), "{keys}: {}", run.stderr);
         assert!(expected.iter().all(|warning| run.stderr.contains(warning)), "{}", run.stderr);
     }
