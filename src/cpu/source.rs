@@ -8,18 +8,22 @@ use crate::layout::{
     EMITTED, Front, GOAL_EDGE, GOAL_SENSOR, GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_SIZE, Path, Segment, Stage,
 };
 
-/// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
-const STEPS: UVec4 = UVec4::new(0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7, 0);
+/// 2³² over the first two powers of the root of x³ = x + 1, whose multiples fill a square evenly.
+/// (Two of the three steps that suit a cube do not: their points fall on 35 lines.) The third is the
+/// best of 12,000 at keeping k · steps far from whole numbers for small whole k.
+const STEPS: UVec4 = UVec4::new(0xc13f_a9a9, 0x91e1_0da7, 0xe794_7105, 0);
 
 pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let params = context.params;
     let (low, carry) = params.first_sample.x.overflowing_add(number);
     let high = params.first_sample.y + u32::from(carry);
-    let scramble = hash(params.scramble ^ UVec4::new(high, 0, 0, 0));
+    // Each of the noise estimate's groups walks the sequence from a random start of its own.
+    let (group, turn) = (low % params.sensor.groups, low / params.sensor.groups);
+    let scramble = hash(params.scramble ^ UVec4::new(high, group, 0, 0));
 
     // One path in four goes straight for the sensor, and the rest look for an edge first. Each
     // kind walks its own evenly spread sequence, from a random start.
-    let turned = low.wrapping_add(scramble.w);
+    let turned = turn.wrapping_add(scramble.w);
     let (goal, place, share) = match (params.diffraction, turned & 3) {
         (0, _) => (GOAL_SENSOR, turned, 1.0),
         (_, 3) => (GOAL_SENSOR, turned >> 2, 0.25),
@@ -41,7 +45,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     );
     slot.path.weight /= share * row_density * column_density;
     slot.path.fan_draw = draw.z;
-    slot.path.group = low % params.sensor.groups;
+    slot.path.group = group;
     Stage::Trace
 }
 

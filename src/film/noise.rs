@@ -1,16 +1,15 @@
 //! How far a cell's sum may be from what endless samples would give.
 //!
 //! Paths start in an evenly spread sequence, so the spread of single paths would overstate the
-//! error several times. The samples are dealt out in turn to a few groups instead. Each group is
-//! an evenly spread sequence too, and the groups' sums differ by about their own error.
+//! error several times. The samples are dealt out in turn to a few groups instead. Each group walks
+//! the sequence from its own random start, so their sums are independent and their spread is unbiased.
 //!
 //! The first group's sum is the total less the others', which follow the totals in the film. All
 //! are plain sums, so films still merge exactly.
 
 use super::Film;
 
-/// More groups give a steadier estimate and a larger film, so very large maps get fewer. Both
-/// counts are odd: every group must get its share of kinds of path that take turns in twos.
+/// More groups give a steadier estimate, but a larger film and less evenly spread paths.
 pub(crate) fn groups(cells: usize) -> u32 {
     if cells <= 1 << 22 { 5 } else { 3 }
 }

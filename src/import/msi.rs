@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::Source;
 
@@ -15,9 +16,9 @@ const DEEPEST_LOSS: f64 = 100.0;
 /// In dB: how far a pattern that was normalised before rounding may rise above its peak.
 const ROUNDING: f64 = 0.05;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct MeasuredPattern {
-    /// The file's name, for messages.
+    /// For messages. It has no folder, which would differ between the machines that share a run.
     pub name: String,
     /// At the peak, in dBi.
     pub gain: f64,
@@ -30,7 +31,7 @@ pub(crate) struct MeasuredPattern {
 }
 
 /// Rising angles in [0°, 360°), each with its loss in dB.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cut(Vec<(f64, f64)>);
 
 impl Cut {
@@ -84,7 +85,7 @@ impl MeasuredPattern {
                 draft.sections[0].line
             )
         })?;
-        Ok(Self { name: file.to_string(), gain, frequency: draft.frequency, horizontal, vertical })
+        Ok(Self { name: source.path.file_name().unwrap_or_default().display().to_string(), gain, frequency: draft.frequency, horizontal, vertical })
     }
 }
 

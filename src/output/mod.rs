@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use crate::{Error, Measurement, Mode, Quantity, Result};
-use destination::Destination;
+pub(crate) use destination::Destination;
 
 /// A file to write a result to.
 ///
@@ -105,7 +105,7 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
+pub(crate) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("cannot write {}: {cause:#}", path.display())
 }
 

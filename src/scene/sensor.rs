@@ -11,6 +11,11 @@ impl Sensor {
         self.center + offset.x * self.right + offset.y * self.up
     }
 
+    /// How many each transmitter has.
+    pub fn cells(&self) -> usize {
+        self.resolution[0] as usize * self.resolution[1] as usize
+    }
+
     pub fn corners(&self) -> [DVec3; 4] {
         [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|shares| self.at(shares))
     }

@@ -1,16 +1,16 @@
 //! A transmitter and its antenna.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use glam::{DMat3, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 
 use crate::import::MeasuredPattern;
 
 /// 44 dBm in watts, which is Sionna's default.
 const DEFAULT_POWER: f64 = 25.118_864_315_095_8;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Transmitter {
     /// See `label`.
     pub name: Option<String>,
@@ -47,7 +47,7 @@ impl Transmitter {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Polarization {
     /// E along θ̂ of the antenna's frame.
     Vertical,
@@ -75,7 +75,7 @@ impl Polarization {
 }
 
 /// The pattern of one element.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Antenna {
     Isotropic,
     /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
@@ -88,11 +88,11 @@ pub(crate) enum Antenna {
     HalfWaveDipole,
     /// The element of 3GPP TR 38.901, Table 7.3-1.
     Tr38901,
-    Measured(Arc<MeasuredPattern>),
+    Measured(MeasuredPattern),
 }
 
 /// A grid of like elements in the plane across the boresight.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Array {
     pub rows: u32,
     pub columns: u32,

@@ -2,4 +2,5 @@
 
 mod cli;
 mod planning;
+mod long_runs;
 mod support;

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use glam::{DMat3, DVec2, DVec3};
@@ -25,7 +24,7 @@ const TEMPERATURE: f64 = 293.0;
 pub(in crate::scene) const DEFAULT_NOISE_POWER: f64 = BOLTZMANN * TEMPERATURE * BANDWIDTH;
 
 /// A network's many sectors share a few pattern files, and each is read once.
-type Patterns = HashMap<PathBuf, Arc<MeasuredPattern>>;
+type Patterns = HashMap<PathBuf, MeasuredPattern>;
 
 pub(super) fn all(root: Table) -> Result<Vec<Transmitter>> {
     let (mut patterns, mut labels) = (Patterns::new(), HashMap::new());
@@ -100,7 +99,7 @@ fn antenna(value: Value, patterns: &mut Patterns) -> Result<Antenna> {
         let path = file.path()?;
         if !patterns.contains_key(&path) {
             let pattern = MeasuredPattern::read(&path).with_context(|| table.source.place(file.offset()))?;
-            patterns.insert(path.clone(), Arc::new(pattern));
+            patterns.insert(path.clone(), pattern);
         }
         return Ok(Antenna::Measured(patterns[&path].clone()));
     }

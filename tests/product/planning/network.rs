@@ -42,7 +42,7 @@ fn strength_sinr_and_best_server_follow_from_power_and_receiver_noise() {
 
 /// The estimate is held against the real spread between two seeds, over a whole map.
 #[test]
-fn the_noise_estimate_is_near_the_real_error_and_not_below_it() {
+fn the_noise_estimate_matches_the_real_error() {
     let folder = Folder::new();
     let wall = [[8.0, -9.0, 0.0], [8.0, 9.0, 0.0], [8.0, 9.0, 12.0], [8.0, -9.0, 12.0]];
     folder.write("yard.obj", quads(&[floor(30.0, 0.0), wall]));
@@ -65,7 +65,7 @@ fn the_noise_estimate_is_near_the_real_error_and_not_below_it() {
             estimated += (share * first_noise[cell]).powi(2) + ((1.0 - share) * second_noise[cell]).powi(2);
         }
         let ratio = (estimated / real).sqrt();
-        assert!((0.85..2.0).contains(&ratio), "{backend} {flags}: the estimate is {ratio} of the real error");
+        assert!((0.8..1.25).contains(&ratio), "{backend} {flags}: the estimate is {ratio} of the real error");
     }
 }
 
