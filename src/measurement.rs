@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::Scene;
-use crate::film::{Film, noise};
+use crate::film::Film;
 use crate::layout::CENSUS_CELLS;
 
 /// Path gain over the sensor's cells, a layer per transmitter.
@@ -30,7 +30,8 @@ impl Measurement {
         let count = scene.transmitters.len() * scene.sensor.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
-        let noise = cells.map(|cell| film.noise(cell, noise::groups(count), count)).collect();
+        let groups = ((film.cells() - cells.start) / count) as u32;
+        let noise = cells.map(|cell| film.noise(cell, groups, count)).collect();
         Self { scene, values, noise, statistics }
     }
 

@@ -40,7 +40,7 @@ fn strength_sinr_and_best_server_follow_from_power_and_receiver_noise() {
     }
 }
 
-/// The estimate is held against the real spread between two seeds, over a whole map.
+/// The estimate is held against the real spread between seeds, over a whole map.
 #[test]
 fn the_noise_estimate_matches_the_real_error() {
     let folder = Folder::new();
@@ -48,21 +48,24 @@ fn the_noise_estimate_matches_the_real_error() {
     folder.write("yard.obj", quads(&[floor(30.0, 0.0), wall]));
     let plane = Plane::level(1.5, 40.0, 32).toml();
     let scene = format!("[[geometry]]\nfile = 'yard.obj'\n[[transmitter]]\nposition = [0, 0, 10]\n{plane}");
+    const SEEDS: f32 = 6.0;
     for (backend, flags) in [("cpu", "--max-depth 0"), ("cpu", "--mode wave"), ("gpu", "--mode ray")] {
-        let [(first, first_noise), (second, second_noise)] = [1, 2].map(|seed| {
+        let runs = Vec::from_iter((0..SEEDS as u32).map(|seed| {
             let map = render(
                 &folder,
                 &scene,
                 backend,
-                &format!("{flags} --samples 300k --seed {seed} --noise n.npy"),
+                &format!("{flags} --samples 100k --seed {seed} --noise n.npy"),
             );
             (map.values, Array::read(folder.path("n.npy")).values)
-        });
+        }));
         let (mut real, mut estimated) = (0.0, 0.0);
-        for cell in (0..first.len()).filter(|&cell| first[cell] + second[cell] > 0.0) {
-            let share = first[cell] / (first[cell] + second[cell]);
-            real += (2.0 * share - 1.0).powi(2);
-            estimated += (share * first_noise[cell]).powi(2) + ((1.0 - share) * second_noise[cell]).powi(2);
+        for cell in 0..32 * 32 {
+            let mean = runs.iter().map(|run| run.0[cell]).sum::<f32>() / SEEDS;
+            for (gains, noise) in runs.iter().filter(|_| mean > 0.0) {
+                real += ((gains[cell] - mean) / mean).powi(2) / (SEEDS - 1.0);
+                estimated += (gains[cell] * noise[cell] / mean).powi(2) / SEEDS;
+            }
         }
         let ratio = (estimated / real).sqrt();
         assert!((0.8..1.25).contains(&ratio), "{backend} {flags}: the estimate is {ratio} of the real error");
