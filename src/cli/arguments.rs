@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use wavecone::{Backend, Mode, Overrides, Shard};
+use wavecone::{Backend, Mode, Overrides, Quantity, Shard};
 
 use super::values;
 
@@ -17,6 +17,7 @@ Examples:
 Exit status: 0 done, 2 wrong input, 1 any other failure.";
 
 const SCENE: &str = "Scene (these override the scene file)";
+const PLANNING: &str = "Radio planning outputs (.png, .npy or .exr)";
 const TRACING: &str = "Tracing";
 const LONG_RUNS: &str = "Long runs (these need -o FILE.film)";
 
@@ -47,6 +48,11 @@ pub struct Arguments {
     #[arg(long, value_name = "X,Y,Z", help_heading = SCENE)]
     #[arg(value_parser = values::position, allow_hyphen_values = true)]
     tx: Vec<[f64; 3]>,
+
+    /// The power of every transmitter, such as 30dBm or 20W
+    #[arg(long, help_heading = SCENE)]
+    #[arg(value_parser = wavecone::parse_power, allow_hyphen_values = true)]
+    power: Option<f64>,
 
     /// The carrier, such as 3.5GHz
     #[arg(long, help_heading = SCENE)]
@@ -133,13 +139,43 @@ pub struct Merge {
 
 #[derive(Debug, Args)]
 pub struct Files {
-    /// Write the result to a .png, .npy or .exr file, or checkpoints to a .film; may be repeated
+    /// Write the result to a .png, .npy, .exr or .csv file, or checkpoints to a .film; may be repeated
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
 
     /// Write the run's statistics
     #[arg(long, value_name = "FILE.json")]
     pub stats: Option<PathBuf>,
+
+    /// Write the received strength; may be repeated, like the next three
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    rss: Vec<PathBuf>,
+
+    /// Write the ratio of signal to interference and noise
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    sinr: Vec<PathBuf>,
+
+    /// Write the number of the strongest transmitter
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    best_server: Vec<PathBuf>,
+
+    /// Write an estimate of each cell's sampling error
+    #[arg(long, value_name = "FILE", help_heading = PLANNING)]
+    noise: Vec<PathBuf>,
+}
+
+impl Files {
+    /// Each map to write, and what it holds.
+    pub fn maps(&self) -> impl Iterator<Item = (&PathBuf, Quantity)> {
+        let lists = [
+            (&self.output, Quantity::PathGain),
+            (&self.rss, Quantity::Strength),
+            (&self.sinr, Quantity::Sinr),
+            (&self.best_server, Quantity::BestServer),
+            (&self.noise, Quantity::Noise),
+        ];
+        lists.into_iter().flat_map(|(paths, quantity)| paths.iter().map(move |path| (path, quantity)))
+    }
 }
 
 impl Arguments {
@@ -147,6 +183,7 @@ impl Arguments {
         let mut overrides = Overrides::default();
         overrides.frequency = self.frequency;
         overrides.transmitters = self.tx.clone();
+        overrides.power = self.power;
         overrides.material = self.material.clone();
         overrides.resolution = self.resolution;
         overrides.mode = self.mode.map(Mode::from);
