@@ -1,0 +1,92 @@
+// The Fresnel field behind an outline. src/cpu/light/lib/aperture.rs gives the formula.
+
+struct NearField {
+    intensity: f32,
+    straight: f32,
+    turned: f32,
+}
+
+// The heights over an edge of two points.
+fn heights_over(edge: vec4f, direction: vec2f, first: vec2f, second: vec2f) -> vec2f {
+    return vec2f(perp_dot(direction, first - edge.xy), perp_dot(direction, second - edge.xy));
+}
+
+fn edge_crossing(edge: vec4f, first: vec2f, second: vec2f, heights: vec2f) -> f32 {
+    let left = vec2f(perp_dot(second - first, edge.xy - first), perp_dot(second - first, edge.zw - first)) > vec2f();
+    return select(f32(heights.y >= 0.0) - f32(heights.x >= 0.0), 0.0, left.x == left.y);
+}
+
+fn corner(d: f32, t: f32) -> vec2f {
+    let r = max(length(vec2f(d, t)), 1e-12);
+    let last = f32(CORNER_SIZE - 1u);
+    let place = min(last * vec2f(r / (1.0 + r), t * (1.0 + r) / (r * (1.0 + t))), vec2f(last - 1e-3));
+    let words = TABLE_CORNER + 2u * (u32(place.y) * CORNER_SIZE + u32(place.x)) + vec4u(0u, 1u, 2u, 3u);
+    let pair = mix(numbers(words), numbers(words + 2u * CORNER_SIZE), fract(place.y));
+    return mix(pair.xy, pair.zw, fract(place.x)) * (d / (r * (1.0 + r) * (1.0 + t)));
+}
+
+fn taper(region: Region, point: vec2f) -> f32 {
+    return select(1.0, sqrt(3.0) * max(1.0 - dot(point, point), 0.0), region.tapered == 1u);
+}
+
+fn openness(region: Region, point: vec2f) -> f32 {
+    var open = region.anchor_open;
+    for (var index = region.first; index < region.count; index++) {
+        let edge = edge_at(index);
+        open += edge_crossing(edge, region.anchor, point, heights_over(edge, measure(edge).xy, region.anchor, point));
+    }
+    return open;
+}
+
+fn region_size(region: Region, wavelength: f32) -> f32 {
+    return TAU * 1e9 / wavelength * region.radius;
+}
+
+fn region_curvature(region: Region, depth: f32) -> f32 {
+    let size = region_size(region, slots[slot].path.wavelengths.x);
+    return 0.5 * size * region.radius * (1.0 / max(depth, 1e-3 * region.radius) + 1.0 / region.source);
+}
+
+// The phase of the wave from a point, against that from the probe's exit.
+fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
+    let offset = point - region.probe_exit;
+    return delay(dot(offset, region.probe_turn - curvature * offset));
+}
+
+// The field at the region's probe.
+fn near_field(region: Region, curvature: f32) -> NearField {
+    let scale = sqrt(curvature);
+    let point = region.probe_exit + region.probe_turn / (2.0 * curvature);
+    var field = vec2f();
+    var open = region.anchor_open;
+    var density = 0.0;
+    for (var index = region.first; index < region.count; index++) {
+        let edge = edge_at(index);
+        let line = measure(edge);
+        let heights = heights_over(edge, line.xy, region.anchor, point);
+        open += edge_crossing(edge, region.anchor, point, heights);
+        let start = dot(edge.xy - point, line.xy);
+        let end = start + line.z;
+        let d = scale * heights.y;
+        let nearest = edge.xy + clamp(-start, 0.0, line.z) * line.xy;
+        var wave = signum(start) * mul(corner(d, scale * abs(start)), phase_from(region, curvature, edge.xy))
+            - signum(end) * mul(corner(d, scale * abs(end)), phase_from(region, curvature, edge.zw));
+        if start < 0.0 && end >= 0.0 {
+            wave += 2.0 * mul(corner(signum(d) * max(abs(d), 1e-9), 0.0), phase_from(region, curvature, nearest));
+        }
+        field -= taper(region, nearest) / TAU * wave;
+
+        let sideways = 2.0 * curvature * heights.y;
+        let width = lobe_length(region, line.z, sideways) / (2.0 * curvature);
+        density += cauchy_density(sideways, region.lobe) * heading(vec2f(width * width + start * end, width * line.z));
+    }
+    let passing = taper(region, point) * saturate(open);
+    if passing > 0.0 {
+        field += passing * phase_from(region, curvature, point);
+    }
+    var turned = 2.0 * curvature * density / (PI * region.perimeter);
+    if region.trials > 0u {
+        turned = 4.0 * curvature * curvature * far_density(region, region.probe_turn);
+    }
+    return NearField(dot(field, field), region.straight * passing * passing, (1.0 - region.straight) * region.power * turned);
+}

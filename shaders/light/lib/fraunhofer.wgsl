@@ -1,0 +1,88 @@
+// The far field of an outline, as a sum over its edges, and how wave vectors are drawn from it.
+
+const SINC_BOUND = 1.42;
+const DEFENCE = 0.15;
+
+struct FarField {
+    density: f32,
+    lobes: f32,
+}
+
+// An edge's unit direction, then its length.
+fn measure(edge: vec4f) -> vec3f {
+    let size = max(distance(edge.xy, edge.zw), 1e-12);
+    return vec3f((edge.zw - edge.xy) / size, size);
+}
+
+fn lobe_length(region: Region, size: f32, sideways: f32) -> f32 {
+    return min(2.0 / size, length(vec2f(region.lobe, sideways)));
+}
+
+fn draw_edge(region: Region, random: f32) -> Exit {
+    var rest = random * region.perimeter;
+    var index = region.first;
+    while index + 1u < region.count && rest >= measure(edge_at(index)).z {
+        rest -= measure(edge_at(index)).z;
+        index++;
+    }
+    let edge = edge_at(index);
+    let point = edge.xy + min(rest, measure(edge).z) * measure(edge).xy;
+    return Exit(edge, point, point);
+}
+
+fn draw_lobe(region: Region, edge: vec4f, random: vec2f) -> vec2f {
+    let line = measure(edge);
+    let sideways = region.lobe * cauchy(random.x);
+    return sideways * perp(line.xy) + lobe_length(region, line.z, sideways) * cauchy(random.y) * line.xy;
+}
+
+fn far_field(region: Region, q: vec2f) -> FarField {
+    var sum = vec2f();
+    var density = 0.0;
+    for (var index = region.first; index < region.count; index++) {
+        let edge = edge_at(index);
+        let line = measure(edge);
+        let along = dot(q, line.xy);
+        let sideways = perp_dot(line.xy, q);
+        let half = 0.5 * along * line.z;
+        let sinc = select(-delay(half).y / half, 1.0 - half * half / 6.0, abs(half) < 0.05);
+        sum += sideways * line.z * sinc * delay(dot(q, 0.5 * (edge.xy + edge.zw) - region.passage));
+        density += line.z * cauchy_density(sideways, region.lobe) * cauchy_density(along, lobe_length(region, line.z, sideways));
+    }
+    let amplitude = min(length(sum) / max(dot(q, q), 1e-12), region.area);
+    return FarField(amplitude * amplitude / (4.0 * PI * PI * region.area), density / region.perimeter);
+}
+
+fn far_envelope(region: Region) -> vec2f {
+    return vec2f(
+        SINC_BOUND * f32(region.count - region.first) * region.perimeter / (region.area * region.lobe),
+        region.area * region.lobe * region.lobe / (4.0 * PI),
+    );
+}
+
+// Rejection sampling of the whole interfering sum. If no trial succeeds, the lobes stand in.
+fn draw_far_field(region: Region, seed: vec4u) -> vec2f {
+    let weights = far_envelope(region);
+    let first = unit(seed);
+    let trials = select(region.trials, 0u, first.w < DEFENCE);
+    for (var trial = 0u; trial < trials; trial++) {
+        let random = unit(hash(seed + vec4u(0u, 0u, 0u, trial)));
+        let place = random.z * (weights.x + weights.y) / weights.x;
+        var q = region.lobe * draw_disc(random.xy);
+        if place < 1.0 {
+            q = draw_lobe(region, draw_edge(region, place).edge, random.xy);
+        }
+        let field = far_field(region, q);
+        let central = select(0.0, region.area / (4.0 * PI * PI), length(q) < region.lobe);
+        if random.w * (weights.x * field.lobes + central) < field.density {
+            return q;
+        }
+    }
+    return draw_lobe(region, draw_edge(region, first.z).edge, first.xy);
+}
+
+fn far_density(region: Region, q: vec2f) -> f32 {
+    let failure = pow(1.0 - 1.0 / dot(far_envelope(region), vec2f(1.0)), f32(region.trials));
+    let field = far_field(region, q);
+    return mix(field.lobes, field.density, (1.0 - DEFENCE) * (1.0 - failure));
+}

@@ -1,0 +1,147 @@
+// What lights emit, and how rays to and from them are drawn.
+
+const INFINITE = 1e12;
+
+struct Emission {
+    wave: Wave,
+    origin: vec3f,
+    length: f32,
+    densities: vec2f,
+    cosine: f32,
+}
+
+fn choose_lamp(random: f32) -> Lamp {
+    return lamps[pick(setup.lamp_table, setup.lamps, random).index];
+}
+
+fn is_visible(lamp: Lamp) -> bool {
+    return lamp.kind >= LAMP_AREA || (lamp.kind == LAMP_SUN && lamp.cap > 0.0);
+}
+
+fn is_parallel(lamp: Lamp) -> bool {
+    return lamp.kind != LAMP_POINT && lamp.kind != LAMP_AREA;
+}
+
+fn cone_density(lamp: Lamp) -> f32 {
+    return select(1.0, 1.0 / max(TAU * lamp.cap, 1e-30), lamp.cap > 0.0);
+}
+
+fn sky_axes(lamp: Lamp) -> mat3x3f {
+    return mat3x3f(lamp.axis, cross(lamp.axis, lamp.direction), lamp.direction);
+}
+
+fn draw_point(lamp: Lamp, random: vec3f) -> Point {
+    let triangle = tables[lamp.table + lamp.count + 1u + pick(lamp.table, lamp.count, random.z).index];
+    return point_within(triangle, sqrt(random.x) * vec2f(random.y, 1.0 - random.y));
+}
+
+// A direction in which a lamp that is no surface shines.
+fn draw_direction(lamp: Lamp, random: vec2f) -> vec3f {
+    if lamp.kind != LAMP_ENVIRONMENT {
+        return frame(lamp.direction) * draw_cone(lamp.cap, random);
+    }
+    if lamp.table == NONE {
+        return -draw_cone(2.0, random);
+    }
+    let rows = lamp.count;
+    let row = pick(lamp.table, rows, random.x);
+    let column = pick(lamp.table + rows + 1u + row.index * (2u * rows + 1u), 2u * rows, random.y);
+    let angles = PI * vec2f(f32(column.index) + column.rest, f32(row.index) + row.rest) / f32(rows);
+    let down = from_angle(angles.y);
+    return sky_axes(lamp) * -vec3f(down.y * from_angle(angles.x), down.x);
+}
+
+// What a lamp sends in `direction`, and the densities. Only an area uses `point`.
+fn shine(lamp: Lamp, point: Point, direction: vec3f) -> Emission {
+    var ray = Emission(Wave(), lamp.position, 0.0, vec2f(1.0, 1.0 / max(PI * lamp.radius * lamp.radius, 1e-30)), 1.0);
+    var share = 1.0;
+    var uv = vec2f();
+    if lamp.kind == LAMP_AREA {
+        let cosine = dot(point.plane, direction);
+        share = f32(cosine > 1e-6);
+        uv = point.uv;
+        ray.cosine = max(cosine, 1e-6);
+        ray.origin = leave(point.position, point.plane, direction);
+        ray.densities = vec2f(1.0, ray.cosine / PI) / lamp.area;
+    } else if lamp.kind == LAMP_POINT {
+        let angle = heading(vec2f(dot(direction, lamp.direction), length(cross(direction, lamp.direction))));
+        share = select(max((lamp.outer - angle) / max(lamp.outer - lamp.inner, 1e-9), 0.0), 1.0, angle <= lamp.inner);
+        ray.densities = vec2f(1.0, cone_density(lamp));
+    } else if lamp.kind != LAMP_ENVIRONMENT {
+        share = cone_density(lamp);
+        ray.densities *= share;
+    } else if lamp.table == NONE {
+        ray.densities *= 0.25 / PI;
+    } else {
+        let rows = lamp.count;
+        let local = -direction * sky_axes(lamp);
+        uv = vec2f(fract(heading(local.xy) / TAU), heading(vec2f(local.z, length(local.xy))) / PI);
+        let cell = min(vec2u(uv * vec2f(2.0, 1.0) * f32(rows)), vec2u(2u * rows, rows) - 1u);
+        let chance = chance_of(lamp.table, cell.y) * chance_of(lamp.table + rows + 1u + cell.y * (2u * rows + 1u), cell.x);
+        ray.densities *= chance * f32(rows * rows) / (PI * PI * max(length(local.xy), 1e-6));
+    }
+    ray.densities *= lamp.chance;
+
+    let path = &slots[slot].path;
+    var strength = select(vec4f(), path.lines * lamp.emission.rgb.x, path.wavelengths == vec4f(lamp.line));
+    if lamp.line == 0.0 {
+        strength = (1.0 - path.lines) * painted(lamp.emission, texture_at(lamp.emission.texture, uv).xyz);
+    }
+    ray.wave = wave_new(share * strength, vec4f(1.0, lamp.polarised, 0.0, 0.0), direction, lamp.axis);
+    return ray;
+}
+
+// Draws a ray that starts a subpath.
+fn lamp_emit(lamp: Lamp, place: vec3f, aim: vec2f) -> Emission {
+    var point: Point;
+    var direction: vec3f;
+    if lamp.kind == LAMP_AREA {
+        point = draw_point(lamp, place);
+        direction = frame(point.plane) * draw_cosine(aim);
+    } else {
+        direction = draw_direction(lamp, aim);
+    }
+    var ray = shine(lamp, point, direction);
+    if is_parallel(lamp) {
+        ray.origin += lamp.radius * (frame(direction) * vec3f(draw_disc(place.xy), select(-1.0, 0.0, lamp.kind == LAMP_BEAM)));
+    }
+    ray.wave = wave_scaled(ray.wave, vec4f(ray.cosine / max(ray.densities.y, 1e-30)));
+    return ray;
+}
+
+// Draws a ray that ends at `lit`.
+fn illuminate(lamp: Lamp, lit: vec3f, random: vec3f) -> Emission {
+    var point = Point(0u, lamp.position, vec3f(), vec3f(), vec2f());
+    if lamp.kind == LAMP_AREA {
+        point = draw_point(lamp, random);
+    }
+    var direction = unit_or(lit - point.position, vec3f());
+    if is_parallel(lamp) {
+        direction = draw_direction(lamp, random.xy);
+    }
+    var ray = shine(lamp, point, direction);
+    var share = 1.0 / max(ray.densities.x, 1e-30);
+    if is_parallel(lamp) {
+        ray.length = dot(lit - lamp.position, direction) + select(lamp.radius, 0.0, lamp.kind == LAMP_BEAM);
+        ray.origin = lit - ray.length * direction;
+        if lamp.kind == LAMP_BEAM && (ray.length <= 0.0 || distance(ray.origin, lamp.position) > lamp.radius) {
+            share = 0.0;
+        }
+    } else {
+        ray.length = distance(lit, ray.origin);
+        share *= ray.cosine / max(ray.length * ray.length, 1e-30);
+    }
+    ray.wave = wave_scaled(ray.wave, vec4f(share));
+    return ray;
+}
+
+fn lamp_leg(lamp: Lamp, ray: Emission) -> Leg {
+    let source = select(0.0, INFINITE, is_parallel(lamp));
+    let size = select(2.0 * lamp.radius, INFINITE * sqrt(8.0 * lamp.cap), is_parallel(lamp));
+    let start = max(10.0 * size - source, 0.0);
+    let narrow = lamp.kind == LAMP_BEAM && lamp.radius <= 2.0 * setup.window * sqrt(2.0 * setup.radius);
+    let coherent = u32(setup.diffraction == 1u && lamp.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE);
+    let beam = select(0.0, lamp.radius, narrow);
+    let offset = ray.origin - lamp.position;
+    return Leg(ray.origin, coherent, ray.wave.direction, source, offset, beam, start, ray.length, size, 0u, vec2f(), 0u, 0.0);
+}

@@ -1,0 +1,15 @@
+// Traces a link's shadow ray.
+
+fn run() -> u32 {
+    let path = &slots[slot].path;
+    if trace_on(ray_new(path.link.end, -path.link.direction), Hit(path.link.length, NONE), true).triangle != NONE {
+        return path.link.resume;
+    }
+    if path.node != 0u {
+        return STAGE_SHADOW;
+    }
+    if path.side == FROM_CAMERA && path.leg.coherent == 1u && path.leg.start < path.leg.end {
+        return STAGE_SEEK;
+    }
+    return accept();
+}
