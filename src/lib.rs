@@ -20,5 +20,7 @@ pub use error::{Error, Result};
 pub use measurement::Measurement;
 pub use output::Output;
 pub use quantity::Quantity;
-pub use scene::{Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length, parse_power};
+pub use scene::{
+    Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length, parse_power,
+};
 pub use simulation::{Backend, Progress, Simulation};

@@ -8,6 +8,9 @@ use crate::film::Film;
 use crate::layout::CENSUS_CELLS;
 
 /// Path gain over the sensor's cells, a layer per transmitter.
+///
+/// For light it is irradiance in one layer, or linear sRGB in three. With Stokes output, the same
+/// layers follow for Q, U and V.
 #[derive(Clone, Debug)]
 pub struct Measurement {
     pub(crate) scene: Arc<Scene>,
@@ -23,6 +26,10 @@ impl Measurement {
     pub(crate) fn develop(scene: Arc<Scene>, film: &Film, run: Statistics) -> Self {
         let (regions_measured, cone_area, triangles_per_cone) = film.census();
         let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
+        if let Some(optics) = &scene.optics {
+            let values = film.develop_light(optics, &scene.sensor, statistics.samples);
+            return Self { scene, values, noise: Vec::new(), statistics };
+        }
         // An isotropic receiver has an effective area of λ² / 4π.
         let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
         let cell_area = width * height / (f64::from(columns) * f64::from(rows));
@@ -41,6 +48,11 @@ impl Measurement {
         let radio = self.values.len() / (rows * columns) as usize;
         let layers = self.scene.optics.as_ref().map_or(radio, |optics| optics.layers());
         [layers, rows as usize, columns as usize]
+    }
+
+    /// Whether it is a result of light, not of radio.
+    pub fn is_light(&self) -> bool {
+        self.scene.optics.is_some()
     }
 
     /// Linear path gain by layer, then row, then column. An unreached cell is 0.

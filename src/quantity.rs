@@ -37,8 +37,11 @@ impl Reception {
 }
 
 impl Measurement {
-    /// A quantity by layer, then row, then column.
+    /// A quantity by layer, then row, then column. Light has only the first, which stands for its values.
     pub fn map(&self, quantity: Quantity) -> Vec<f32> {
+        if self.scene.optics.is_some() && quantity != Quantity::PathGain {
+            return Vec::new();
+        }
         let mut values = vec![0.0; self.values.len()];
         match quantity {
             Quantity::PathGain => values.copy_from_slice(&self.values),

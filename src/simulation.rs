@@ -119,7 +119,7 @@ impl Simulation {
             return Ok(self.progress());
         }
         let start = Instant::now();
-        if self.guide.is_empty() {
+        if self.guide.is_empty() && self.world.light.is_none() {
             self.guide = cpu::guide::learn(&self.world);
             if let Tracer::Gpu(gpu) = &self.tracer {
                 gpu.set_guide(&self.guide);
@@ -129,7 +129,10 @@ impl Simulation {
         let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let size = (self.pace.1 * time.as_secs_f64().min(limit - self.seconds)) as u64;
-        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH).min(wanted.end - next);
+        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
+        let last = limit - self.seconds < time.as_secs_f64();
+        let size = self.world.light.as_ref().map_or(size, |light| light.whole_passes(next, size, last));
+        let size = size.min(wanted.end - next);
 
         let (began, samples) = (Instant::now(), next..next + size);
         for layer in &self.world.layers {
@@ -221,11 +224,16 @@ impl Tracer {
     /// Returns the number of central rays traced.
     fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
         let (segments, faults) = match self {
+            Self::Cpu(film) if let Some(light) = &world.light => {
+                let context = cpu::light::Context { world, light, setup: &light.setup.batch(params) };
+                (cpu::light::trace_batch(&context, params.sample_count, film), film.faults())
+            }
             Self::Cpu(film) => {
                 (cpu::trace_batch(&cpu::Context { world, params, guide }, film), film.faults())
             }
             Self::Gpu(gpu) => gpu.trace_batch(params)?,
         };
+        let faults = world.light.as_ref().map_or(faults, |light| light.excuse(faults));
         let cause = match faults {
             0 => return Ok(segments),
             _ if faults & FAULT_LOOP_CUT != 0 => {

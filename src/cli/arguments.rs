@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use wavecone::{Backend, Mode, Overrides, Quantity, Shard};
+use wavecone::{Backend, Integrator, Mode, Overrides, Quantity, Shard};
 
 use super::values;
 
@@ -79,6 +79,14 @@ pub struct Arguments {
     /// Paths started per transmitter, such as 30M, 1e8 or 20_000_000
     #[arg(long, value_name = "N", value_parser = values::count, help_heading = TRACING)]
     samples: Option<u64>,
+
+    /// For light: samples per pixel, in place of --samples
+    #[arg(long, value_name = "N", value_parser = values::count, conflicts_with = "samples", help_heading = TRACING)]
+    spp: Option<u64>,
+
+    /// For light: where paths start
+    #[arg(long, help_heading = TRACING)]
+    integrator: Option<IntegratorName>,
 
     /// Stop tracing after this long, such as 30s; without --samples it is the only limit
     #[arg(long, value_name = "TIME", help_heading = TRACING)]
@@ -188,6 +196,12 @@ impl Arguments {
         overrides.resolution = self.resolution;
         overrides.mode = self.mode.map(Mode::from);
         overrides.samples = self.samples;
+        overrides.samples_per_pixel = self.spp;
+        overrides.integrator = self.integrator.map(|name| match name {
+            IntegratorName::Camera => Integrator::Camera,
+            IntegratorName::Light => Integrator::Light,
+            IntegratorName::Bidirectional => Integrator::Bidirectional,
+        });
         overrides.time_limit = self.time_limit;
         overrides.seed = self.seed;
         overrides.max_depth = self.max_depth;
@@ -197,7 +211,7 @@ impl Arguments {
     }
 }
 
-// These two mirror the library's enums, which keeps clap out of its API.
+// These mirror the library's enums, which keeps clap out of its API.
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum BackendName {
     Auto,
@@ -209,6 +223,13 @@ pub enum BackendName {
 enum ModeName {
     Wave,
     Ray,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum IntegratorName {
+    Camera,
+    Light,
+    Bidirectional,
 }
 
 impl From<BackendName> for Backend {

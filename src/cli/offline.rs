@@ -24,6 +24,7 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     let film = targets.film.as_ref().map(|(_, path)| path.as_path());
     let earlier = earlier_checkpoint(arguments, film)?;
     let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
+    targets.check_scene(&scene)?;
     let mut simulation = Simulation::new(scene, arguments.backend.into())?;
     simulation.set_shard(arguments.shard.unwrap_or_default())?;
     let mut start = 0.0;
@@ -111,7 +112,7 @@ fn earlier_checkpoint(arguments: &Arguments, film: Option<&Path>) -> Result<Opti
 
 fn summary(files: &Files, measurement: &Measurement) -> String {
     let samples = indicatif::HumanCount(measurement.samples());
-    let each = if measurement.shape()[0] > 1 { " per transmitter" } else { "" };
+    let each = if measurement.shape()[0] > 1 && !measurement.is_light() { " per transmitter" } else { "" };
     let time = progress::clock(measurement.trace_seconds());
     let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use wavecone::{Checkpoint, CheckpointFile, Measurement, Output};
+use wavecone::{Checkpoint, CheckpointFile, Measurement, Output, Scene};
 
 use super::Fault;
 use super::arguments::Files;
@@ -42,6 +42,10 @@ impl Targets {
             return Err(Fault::input(message));
         }
         Ok(Self { outputs, film })
+    }
+
+    pub fn check_scene(&self, scene: &Scene) -> wavecone::Result<()> {
+        self.outputs.iter().try_for_each(|output| output.check(scene))
     }
 
     /// Does nothing if there is no `.film` file.

@@ -27,7 +27,8 @@ impl Film {
             for pixel in 0..pixels {
                 let value = sums(analyser, pixel) - if analyser > 0 { sums(0, pixel) } else { DVec3::ZERO };
                 for channel in 0..channels {
-                    values[(analyser * channels + channel) * pixels + pixel] = (scale * value[channel]) as f32;
+                    values[(analyser * channels + channel) * pixels + pixel] =
+                        (scale * value[channel]) as f32;
                 }
             }
         }

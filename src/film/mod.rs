@@ -6,6 +6,8 @@
 
 pub(crate) mod noise;
 
+mod light;
+
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
@@ -31,6 +33,10 @@ impl Film {
     /// The `FAULT_` bits raised so far.
     pub fn faults(&self) -> u32 {
         self.faults.load(Relaxed)
+    }
+
+    pub fn raise(&self, fault: u32) {
+        self.faults.fetch_or(fault, Relaxed);
     }
 
     /// Adds a non-negative value.

@@ -6,13 +6,16 @@ use wgpu::BufferUsages as Usage;
 use super::Device;
 use crate::Result;
 use crate::layout::{
-    CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage, Walk,
+    CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, QUEUES, Segment, Walk,
 };
 use crate::world::World;
 
 /// Paths in flight. A real GPU needs many to stay busy; a CPU driver does best within its caches.
 const HARDWARE_POOL: u64 = 1 << 17;
 const SOFTWARE_POOL: u64 = 1 << 14;
+
+/// The most bytes that any one array of light paths' state may take.
+const LIGHT_STATE: u64 = 512 << 20;
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
 
@@ -28,6 +31,8 @@ pub(super) struct Buffers {
     pub dispatch: wgpu::Buffer,
     /// The film, in parts that each fit one binding, and the `FilmPart` of each.
     pub film: Vec<[wgpu::Buffer; 2]>,
+    /// Bindings from 40 on. The first is the `Setup`. Empty for radio.
+    pub light: Vec<wgpu::Buffer>,
     scene: [wgpu::Buffer; 6],
 }
 
@@ -52,9 +57,15 @@ impl Buffers {
         };
         let constant = |label, (size, bytes)| Ok(filled(storage(label, size)?, bytes));
 
-        let slot_bytes = (size_of::<Path>() + size_of::<Walk>()) as u64;
+        let of_light = world.light.as_ref().map(|light| super::light::path_bytes(&light.setup));
+        let slot_bytes = of_light.map_or((size_of::<Path>() + size_of::<Walk>()) as u64, |bytes| bytes[0]);
         let path_bytes = u64::from(world.layers[0].max_depth + 1) * size_of::<Segment>() as u64;
         let wanted = if device.hardware { HARDWARE_POOL } else { SOFTWARE_POOL };
+        let wanted = of_light
+            .iter()
+            .flatten()
+            .map(|bytes| limit.min(LIGHT_STATE) / bytes.max(&1))
+            .fold(wanted, u64::min);
         let pool = 1 << wanted.min(limit / slot_bytes.max(path_bytes)).max(1).ilog2();
 
         let (cells, part_cells) = (world.cells() as u64, limit / CELL_BYTES);
@@ -65,13 +76,27 @@ impl Buffers {
             Ok([storage("film cells", count * CELL_BYTES)?, range])
         };
         let materials = uniform("materials", MATERIAL_LIMIT as usize * size_of::<Material>());
+        let light = match world.light.as_ref().zip(of_light) {
+            None => Vec::new(),
+            Some((light, [_, vertices, edges])) => vec![
+                uniform("setup", size_of_val(&light.setup)),
+                constant("triangles' corners", contents(&light.shading))?,
+                constant("materials", contents(&light.finishes))?,
+                constant("lights", contents(&light.lamps))?,
+                constant("textures and spectra", contents(&light.tables.words))?,
+                // A binding must have room for one item.
+                storage("vertices", (pool * vertices).max(slot_bytes))?,
+                storage("outlines", (pool * edges).max(slot_bytes))?,
+            ],
+        };
         Ok(Self {
+            light,
             pool: pool as u32,
             params: uniform("params", size_of::<Params>()),
             guide: storage("transmitters' tables", world.layers.len() as u64 * 8 * u64::from(GUIDE_SIZE))?,
             slots: storage("paths", pool * slot_bytes)?,
             segments: storage("segments", pool * path_bytes)?,
-            queues: storage("queues", size_of::<Control>() as u64 + Stage::ALL.len() as u64 * 8 * pool)?,
+            queues: storage("queues", size_of::<Control>() as u64 + QUEUES as u64 * 8 * pool)?,
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
             scene: [
@@ -95,6 +120,7 @@ impl Buffers {
             9 => &self.segments,
             10 => &self.queues,
             11 => &self.dispatch,
+            40..=46 => &self.light[number as usize - 40],
             _ => &self.film[part][number as usize - 12],
         }
     }

@@ -18,8 +18,19 @@ struct Entry {
 
 impl Kernel {
     pub fn new(device: &Device, buffers: &Buffers, stage: Stage) -> Result<Self> {
-        let name = shaders::name(stage);
-        let program = device.program(&name, shaders::source(stage))?;
+        let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
+        Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage), parts)
+    }
+
+    /// `main` is dispatched `parts` times, with a part of the film for each.
+    pub fn from_source(
+        device: &Device,
+        buffers: &Buffers,
+        name: &str,
+        source: String,
+        parts: usize,
+    ) -> Result<Self> {
+        let program = device.program(name, source)?;
         let entry = |entry_point: &str, dispatches: usize| {
             let (pipeline, bindings) =
                 (program[entry_point].pipeline.clone(), &program[entry_point].bindings);
@@ -32,14 +43,13 @@ impl Kernel {
                     .collect();
                 let layout = &pipeline.get_bind_group_layout(0);
                 device.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                    label: Some(&name),
+                    label: Some(name),
                     layout,
                     entries: &entries,
                 })
             };
             Entry { groups: (0..dispatches).map(group).collect(), pipeline }
         };
-        let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
         let kernel = Self { schedule: entry("schedule", 1), main: entry("main", parts) };
         device.check()?;
         Ok(kernel)

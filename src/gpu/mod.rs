@@ -6,6 +6,7 @@
 mod buffers;
 mod device;
 mod kernel;
+mod light;
 mod program;
 mod shaders;
 #[cfg(test)]
@@ -17,7 +18,8 @@ use kernel::Kernel;
 
 use crate::Result;
 use crate::film::Film;
-use crate::layout::{Control, Params, Stage};
+use crate::layout::light::Setup;
+use crate::layout::{Control, FAULT_CROWDED, Params, Stage};
 use crate::world::World;
 
 /// Rounds of all the stages in one submission, after which the host looks at the queues.
@@ -27,6 +29,8 @@ pub(crate) struct Tracer {
     device: Device,
     buffers: Buffers,
     kernels: Vec<Kernel>,
+    /// Present for a scene of light.
+    setup: Option<Setup>,
 }
 
 impl Tracer {
@@ -45,8 +49,12 @@ impl Tracer {
                 )
         };
         let stages = Stage::ALL.into_iter().filter(runs);
-        let kernels = stages.map(|stage| Kernel::new(&device, &buffers, stage)).collect::<Result<_>>()?;
-        let mut tracer = Self { device, buffers, kernels };
+        let setup = world.light.as_ref().map(|light| light.setup);
+        let kernels = match &setup {
+            Some(setup) => light::kernels(&device, &buffers, setup)?,
+            None => stages.map(|stage| Kernel::new(&device, &buffers, stage)).collect::<Result<_>>()?,
+        };
+        let mut tracer = Self { device, buffers, kernels, setup };
         // Some drivers compile a kernel only at its first dispatch.
         tracer.trace_batch(&world.layers[0])?;
         Ok(tracer)
@@ -72,7 +80,9 @@ impl Tracer {
             counted = traced;
             let idle =
                 control.tails[Stage::Source as usize].wrapping_sub(control.ends[Stage::Source as usize]);
-            if control.faults != 0 || (control.started == params.sample_count && idle == self.buffers.pool) {
+            if control.faults & !FAULT_CROWDED != 0
+                || (control.started == params.sample_count && idle == self.buffers.pool)
+            {
                 return Ok((segments, control.faults));
             }
         }
@@ -85,6 +95,9 @@ impl Tracer {
         control.tails[stage as usize] = count;
         let ring = size_of::<Control>() as u64 + 4 * stage as u64 * u64::from(control.ring);
         queue.write_buffer(&buffers.params, 0, bytemuck::bytes_of(params));
+        if let Some(setup) = &self.setup {
+            queue.write_buffer(&buffers.light[0], 0, bytemuck::bytes_of(&setup.batch(params)));
+        }
         queue.write_buffer(&buffers.queues, 0, bytemuck::bytes_of(&control));
         queue.write_buffer(&buffers.queues, ring, bytemuck::cast_slice(&Vec::from_iter(0..count)));
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::layout::{CONSTANTS, Stage};
+use crate::layout::{CONSTANTS, QUEUES, Stage};
 
 /// Invocations in a workgroup.
 pub(super) const GROUP_SIZE: u32 = 64;
@@ -10,6 +10,7 @@ pub(super) const GROUP_SIZE: u32 = 64;
 macro_rules! sources {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*) };
 }
+pub(super) use sources;
 
 /// WGSL has no imports, so each kernel gets all of the library. What it does not call is dropped.
 const LIBRARY: &str = sources!(
@@ -48,7 +49,7 @@ pub(super) fn source(stage: Stage) -> String {
         Stage::Deposit => sources!("deposit"),
         Stage::Interact => sources!("interact"),
     };
-    let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", Stage::ALL.len() as u32), ("THIS_STAGE", stage as u32)];
+    let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));
     let mut text = format!("{kernel}\n{LIBRARY}\n");

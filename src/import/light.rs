@@ -15,7 +15,8 @@ pub(crate) fn is_for_light(path: &Path) -> bool {
         Some(Format::Gltf) => path.exists(),
         Some(Format::Mitsuba) => Source::read(path).is_ok_and(|source| {
             let has = |word| source.text.contains(word);
-            (has("<sensor") || has("<emitter")) && !["\"itu_", "mat-itu", "radio-material"].into_iter().any(has)
+            (has("<sensor") || has("<emitter"))
+                && !["\"itu_", "mat-itu", "radio-material"].into_iter().any(has)
         }),
         _ => false,
     }
@@ -45,7 +46,11 @@ pub(super) fn from_mesh(mut mesh: Mesh) -> Model {
     };
     mesh.shading.resize(mesh.faces.len(), Shading::default());
     Model {
-        triangles: mesh.faces.iter().map(|face| Triangle { corners: face.corners, material: face.surface }).collect(),
+        triangles: mesh
+            .faces
+            .iter()
+            .map(|face| Triangle { corners: face.corners, material: face.surface })
+            .collect(),
         materials: mesh.surfaces.iter().map(|surface| material(&surface.substance)).collect(),
         shading: mesh.shading,
         warnings: mesh.warnings,
@@ -59,8 +64,11 @@ impl Mesh {
     pub(super) fn shade(&mut self, first: usize, corners: &[DVec3], values: &[(Vec3, Vec2)]) {
         self.shading.resize(first, Shading::default());
         for face in &self.faces[first..] {
-            let values = face.corners.map(|corner| values[corners.iter().position(|&other| other == corner).unwrap_or(0)]);
-            let uvs = values.map(|(_, uv)| if uv.is_finite() { Vec2::new(uv.x, 1.0 - uv.y) } else { Vec2::ZERO });
+            let values = face
+                .corners
+                .map(|corner| values[corners.iter().position(|&other| other == corner).unwrap_or(0)]);
+            let uvs =
+                values.map(|(_, uv)| if uv.is_finite() { Vec2::new(uv.x, 1.0 - uv.y) } else { Vec2::ZERO });
             self.shading.push(Shading { normals: values.map(|(normal, _)| normal.normalize_or_zero()), uvs });
         }
     }

@@ -20,6 +20,8 @@ const MAX_POLYGON_CORNERS: usize = 10_000;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub faces: Vec<Face>,
+    /// For the first faces, or none: what the file gives their corners. Only light reads it.
+    pub shading: Vec<crate::scene::optics::Shading>,
     /// May hold duplicates, and entries that no face uses.
     pub surfaces: Vec<Surface>,
     /// Held back until loading succeeds, so that an error is the only message.

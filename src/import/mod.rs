@@ -2,6 +2,7 @@
 
 mod files;
 mod gltf;
+pub(crate) mod light;
 mod mesh;
 mod mitsuba;
 mod msi;

@@ -4,15 +4,13 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::mesh::{Mesh, Surface, check_vertex};
 use super::text;
 
 /// Statements that hold no surface: attributes, groups, curves and display settings.
 const IGNORED: &[&str] = &[
-    "vt",
-    "vn",
     "vp",
     "vc",
     "o",
@@ -69,6 +67,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
 struct Reader {
     mesh: Mesh,
     vertices: Vec<DVec3>,
+    /// The `vt` and the `vn` statements.
+    attributes: [Vec<Vec3>; 2],
     surfaces: HashMap<String, u32>,
     surface: u32,
 }
@@ -87,6 +87,11 @@ impl Reader {
                 }
                 self.vertices.push(check_vertex(vertex)?);
             }
+            Some(keyword @ ("vt" | "vn")) => {
+                // Exporters write such things as `-1.#IND` for the normals of degenerate faces.
+                let value = [(); 3].map(|()| words.next().and_then(|word| word.parse().ok()).unwrap_or(0.0));
+                self.attributes[usize::from(keyword == "vn")].push(value.into());
+            }
             Some("f" | "fo") => self.face(words)?,
             // The rest of the line, since names such as `Material #25` are common.
             Some(keyword @ "usemtl") => self.use_material(statement[keyword.len()..].trim()),
@@ -99,13 +104,25 @@ impl Reader {
 
     fn face<'a>(&mut self, words: impl Iterator<Item = &'a str>) -> Result<()> {
         let mut corners = Vec::with_capacity(4);
-        let mut form = None;
+        let (mut form, mut values) = (None, Vec::new());
         for word in words {
             let fields = word.trim_end_matches('/').split('/').count();
             ensure!(
                 *form.get_or_insert(fields) == fields,
                 "the corner `{word}` is not written like the face's first; is the file cut short?"
             );
+            if fields > 1 {
+                let [uv, normal] = [0, 1].map(|kind| {
+                    let (list, index) =
+                        (&self.attributes[kind], word.split('/').nth(kind + 1)?.parse::<i64>().ok()?);
+                    list.get(
+                        usize::try_from(if index < 0 { list.len() as i64 + index } else { index - 1 })
+                            .ok()?,
+                    )
+                    .copied()
+                });
+                values.push((normal.unwrap_or_default(), uv.unwrap_or_default().truncate()));
+            }
             let index = word.split('/').next().and_then(|i| i.parse::<i64>().ok());
             let index = index.with_context(|| format!("`{word}` is not a vertex index"))?;
             let count = self.vertices.len();
@@ -117,7 +134,12 @@ impl Reader {
                 })?,
             );
         }
-        self.mesh.add_polygon(&corners, self.surface)
+        let first = self.mesh.faces.len();
+        self.mesh.add_polygon(&corners, self.surface)?;
+        if !values.is_empty() {
+            self.mesh.shade(first, &corners, &values);
+        }
+        Ok(())
     }
 
     fn use_material(&mut self, name: &str) {

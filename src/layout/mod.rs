@@ -39,6 +39,7 @@ macro_rules! constants {
     };
 }
 
+pub(crate) mod light;
 mod path;
 mod queue;
 mod scene;
@@ -118,6 +119,8 @@ constants! {
     FAULT_FILM_FULL = 1;
     FAULT_NOT_FINITE = 2;
     FAULT_LOOP_CUT = 4;
+    /// A region of light had too many edges, and was left to rays. The run goes on.
+    FAULT_CROWDED = 8;
 }
 
 /// The stages of a path's life, in the order in which the GPU dispatches them.

@@ -2,18 +2,17 @@
 
 use glam::UVec2;
 
-use super::Stage;
-
-const STAGES: usize = Stage::ALL.len();
+/// Enough queues for the stages of radio, and for those of light.
+pub(crate) const QUEUES: usize = 16;
 
 records! {
     /// The state of the queues. Each is a ring, and its counters only ever grow.
     struct Control {
         /// Where the next path that is pushed goes.
-        tails: [u32; STAGES],
+        tails: [u32; QUEUES],
         /// The stretch of each queue that its stage's latest dispatch works on.
-        starts: [u32; STAGES],
-        ends: [u32; STAGES],
+        starts: [u32; QUEUES],
+        ends: [u32; QUEUES],
         /// A ring's length. At twice the pool, a push never lands on a path that is still waiting.
         ring: u32,
         /// Samples of the batch that have been given to a path.

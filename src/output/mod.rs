@@ -6,13 +6,14 @@ mod fixtures;
 mod map;
 mod npy;
 mod openexr;
+pub(crate) mod picture;
 mod statistics;
 mod table;
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Measurement, Mode, Quantity, Result};
+use crate::{Error, Measurement, Mode, Quantity, Result, Scene};
 pub(crate) use destination::Destination;
 
 /// A file to write a result to.
@@ -79,12 +80,29 @@ impl Output {
         self.destination.path()
     }
 
+    /// Fails if the scene's result cannot be written this way, so that no time is spent tracing it.
+    pub fn check(&self, scene: &Scene) -> Result<()> {
+        if scene.optics.is_some()
+            && (self.quantity != Quantity::PathGain || matches!(self.format, Format::Csv))
+        {
+            return Err(Error::input(cannot_write(
+                &self.name,
+                "tables and planning maps are for radio, not light",
+            )));
+        }
+        Ok(())
+    }
+
     /// Writes the file. One that is already there is replaced only when the new one is complete.
     pub fn write(&self, measurement: &Measurement) -> Result<()> {
+        self.check(&measurement.scene)?;
         self.destination
             .replace(|file| match self.format {
                 Format::Npy => npy::write(&self.layers(measurement), file),
                 Format::Exr => openexr::write(&self.layers(measurement), file),
+                Format::Png if let Some(optics) = &measurement.scene.optics => {
+                    picture::write(measurement, optics, file)
+                }
                 Format::Png => map::write(measurement, self.quantity, file),
                 Format::Csv => table::write(measurement, file),
                 Format::Statistics => statistics::write(measurement, file),

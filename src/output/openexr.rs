@@ -18,7 +18,11 @@ pub(super) fn write(measurement: &Measurement, file: &mut (impl Write + Seek)) -
         .map(|(index, layer)| {
             // Pictures start at the top, the sensor's rows at the bottom.
             let upright = layer.chunks(columns).rev().flatten().copied().collect();
-            AnyChannel::new(channel_name(index, layers).as_str(), FlatSamples::F32(upright))
+            let name = match &measurement.scene.optics {
+                Some(optics) => light_channel_name(index, optics.channels()),
+                None => channel_name(index, layers),
+            };
+            AnyChannel::new(name.as_str(), FlatSamples::F32(upright))
         })
         .collect();
     let layer = Layer::new(
@@ -36,6 +40,12 @@ fn channel_name(index: usize, count: usize) -> String {
         return "Y".to_owned();
     }
     format!("tx{:0width$}.Y", index + 1, width = count.to_string().len())
+}
+
+/// Stokes Q, U and V are named as Mitsuba names them.
+fn light_channel_name(index: usize, channels: usize) -> String {
+    let colour = if channels == 1 { "Y" } else { ["R", "G", "B"][index % 3] };
+    if index < channels { colour.to_owned() } else { format!("S{}.{colour}", index / channels) }
 }
 
 #[cfg(test)]

@@ -45,7 +45,7 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
         mean: measured.then_some(spread.mean),
         standard_deviation: measured.then_some(spread.deviation),
     };
-    let paths = run.samples as f64 * scene.transmitters.len() as f64;
+    let paths = run.samples as f64 * scene.transmitters.len().max(1) as f64;
     let report = Report {
         version: env!("CARGO_PKG_VERSION"),
         scene: &scene.name,

@@ -10,7 +10,20 @@ use anyhow::{Result, anyhow};
 use super::city;
 use crate::import::{Mesh, Source};
 
-pub(crate) const SCENES: &[(&str, &str)] = &[(city::NAME, include_str!("../../assets/city.toml"))];
+pub(crate) const SCENES: &[(&str, &str)] = &[
+    (city::NAME, include_str!("../../assets/city.toml")),
+    (
+        "star",
+        concat!(include_str!("../../assets/light/star.toml"), include_str!("../../assets/light/room.toml")),
+    ),
+    (
+        "slits",
+        concat!(include_str!("../../assets/light/slits.toml"), include_str!("../../assets/light/room.toml")),
+    ),
+    ("prism", include_str!("../../assets/light/prism.toml")),
+    ("disc", include_str!("../../assets/light/disc.toml")),
+    ("cornell", include_str!("../../assets/light/cornell.toml")),
+];
 
 type Builder = fn() -> Result<Mesh>;
 

@@ -37,6 +37,9 @@ pub(crate) fn load_with(
     read: &mut dyn FnMut(&Path) -> Result<Mesh>,
 ) -> Result<(Scene, Vec<String>)> {
     let name = path.display().to_string();
+    if let Some(light) = super::optics::load::load(path, text, overrides)? {
+        return Ok(light);
+    }
     let (origin, mut file) = open(path, text)?;
     let material = apply(overrides, &mut file)?;
 
@@ -130,7 +133,7 @@ fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {
 }
 
 /// Checks the overrides and writes them into `file`. Returns the material of all geometry.
-fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Recipe>> {
+pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Recipe>> {
     fn checked<T, U>(name: &str, value: Option<T>, check: impl Fn(T) -> Result<U>) -> Result<Option<U>> {
         value.map(check).transpose().map_err(|fault| anyhow!("{name} {fault}"))
     }

@@ -22,6 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 
+pub use optics::Integrator;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
@@ -93,6 +94,10 @@ pub struct Overrides {
     pub transmission: Option<bool>,
     /// The radius of a beam's envelope at the transmitter, in wavelengths.
     pub beam_size: Option<f64>,
+    /// For light: the samples for each pixel or cell, in place of `samples`.
+    pub samples_per_pixel: Option<u64>,
+    /// For light: how paths are built.
+    pub integrator: Option<Integrator>,
 }
 
 /// Whether waves diffract.

@@ -75,7 +75,7 @@ fn faults_in_a_scene_file_name_their_place() {
         ("\"28GHz\"", "28", "but it is 28.0 Hz; write the unit"),
         ("\"28GHz\"", "28GHz", "scene.toml:2:"),
         ("frequency = \"28GHz\"", "", "the scene needs a frequency"),
-        ("[[transmitter]]", "[[light]]", "`light` is not supported yet"),
+        ("[[transmitter]]", "[[light]]", "`frequency` is for radio"),
         ("[[transmitter]]", "[transmitter]", "must be written [[transmitter]]"),
         ("ell.obj", "absent.obj", "absent.obj: no such file"),
         ("ell.obj", "a.stl", "a.stl: unknown model format"),

@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+pub(crate) mod light;
 mod params;
 mod topology;
 
@@ -26,14 +27,28 @@ pub(crate) struct World {
     pub materials: Vec<layout::Material>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
+    /// Present for a scene of light, whose layers are its analysers.
+    pub light: Option<light::LightWorld>,
 }
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
+        if let Some(optics) = &scene.optics {
+            return light::build(scene, optics);
+        }
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
         let topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let geometry = Self::of_geometry(&topology, origin);
+        Self {
+            layers: params::layers(scene, origin, &geometry.triangle_tree[0], !topology.edges.is_empty()),
+            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            ..geometry
+        }
+    }
 
+    /// The triangles, the edges and their trees alone.
+    fn of_geometry(topology: &topology::Topology, origin: DVec3) -> Self {
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
@@ -42,18 +57,22 @@ impl World {
             || bvh::build(topology.edges.iter().map(ends)),
         );
         Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], !topology.edges.is_empty()),
+            layers: Vec::new(),
+            light: None,
             triangle_tree,
             planes,
             faces,
             edge_tree,
             wedges: topology.edges.iter().map(|edge| wedge(edge, origin)).collect(),
-            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            materials: Vec::new(),
         }
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.
     pub fn cells(&self) -> usize {
+        if let Some(light) = &self.light {
+            return light.cells();
+        }
         let sensor = &self.layers[0].sensor;
         layout::CENSUS_CELLS as usize + (sensor.groups * sensor.group_stride) as usize
     }

@@ -37,7 +37,15 @@ pub(super) fn run(context: &Context, path: &mut Path, vertices: &mut [Vertex]) -
     if bsdf.kind == FINISH_DIFFUSE && bsdf.colour == Vec4::ZERO {
         return path.retire(setup);
     }
-    path.vertex = Vertex { wave: path.wave, bsdf, position: point.position, depth: path.depth, mis: path.mis, mirrored: path.mirrored, _pad: 0 };
+    path.vertex = Vertex {
+        wave: path.wave,
+        bsdf,
+        position: point.position,
+        depth: path.depth,
+        mis: path.mis,
+        mirrored: path.mirrored,
+        _pad: 0,
+    };
     (path.partner, path.detour) = (0, 0);
     if !bsdf.connects() {
         return Stage::Scatter;
@@ -62,7 +70,11 @@ pub(super) fn run(context: &Context, path: &mut Path, vertices: &mut [Vertex]) -
 fn see(setup: &Setup, path: &mut Path, emission: &Emission) {
     let mut others = 0.0;
     if path.mirrored == 0 {
-        let from_lamps = if setup.integrator == INTEGRATOR_BIDIRECTIONAL { emission.densities.y * path.mis.y } else { 0.0 };
+        let from_lamps = if setup.integrator == INTEGRATOR_BIDIRECTIONAL {
+            emission.densities.y * path.mis.y
+        } else {
+            0.0
+        };
         others = emission.densities.x * path.mis.x + from_lamps;
     }
     path.gathered += emission.wave.measured(&path.wave) / (1.0 + others);

@@ -25,7 +25,9 @@ pub(super) fn run(context: &Context, path: &mut Path, vertices: &[Vertex], edges
             if from_vertex(setup, path, partner) {
                 return Stage::Shadow;
             }
-        } else if partner.is_none_or(|vertex| needs_detour(setup, vertex)) && from_region(setup, path, partner, edges) {
+        } else if partner.is_none_or(|vertex| needs_detour(setup, vertex))
+            && from_region(setup, path, partner, edges)
+        {
             return Stage::Interfere;
         }
     }
@@ -38,7 +40,14 @@ fn needs_detour(setup: &Setup, vertex: &Vertex) -> bool {
 }
 
 /// Sets the link up, and tells whether it carries any light.
-fn link(path: &mut Path, light: &Wave, importance: &Wave, share: f32, [origin, end]: [Vec3; 2], pixel: u32) -> bool {
+fn link(
+    path: &mut Path,
+    light: &Wave,
+    importance: &Wave,
+    share: f32,
+    [origin, end]: [Vec3; 2],
+    pixel: u32,
+) -> bool {
     let length = origin.distance(end);
     path.link = Link {
         value: share * light.measured(importance),
@@ -67,7 +76,8 @@ fn to_lamp(context: &Context, path: &mut Path) -> Stage {
     if response.density <= 0.0 {
         return Stage::Scatter;
     }
-    let density = ray.densities.x * if lamp.is_parallel() { 1.0 } else { ray.length * ray.length / ray.cosine };
+    let density =
+        ray.densities.x * if lamp.is_parallel() { 1.0 } else { ray.length * ray.length / ray.cosine };
     let mut others = if lamp.is_visible() { response.density / density } else { 0.0 };
     if setup.integrator == INTEGRATOR_BIDIRECTIONAL {
         let emitted = ray.densities.y * vertex.bsdf.plane.dot(towards).abs() / (density * ray.cosine);
@@ -122,14 +132,16 @@ fn from_vertex(setup: &Setup, path: &mut Path, partner: Option<&Vertex>) -> bool
     if receiver.pixel == NONE {
         return false;
     }
-    let (towards, squared) = (-receiver.importance.direction, vertex.position.distance_squared(receiver.end).max(1e-24));
+    let (towards, squared) =
+        (-receiver.importance.direction, vertex.position.distance_squared(receiver.end).max(1e-24));
     let response = vertex.bsdf.evaluate(-vertex.wave.direction, towards, path.wavelengths, FROM_LAMP);
     if response.density <= 0.0 {
         return false;
     }
     let mut others = 0.0;
     if setup.integrator == INTEGRATOR_BIDIRECTIONAL {
-        let from_camera = vertex.bsdf.plane.dot(towards).abs() * (vertex.mis.x + vertex.mis.y * response.reverse);
+        let from_camera =
+            vertex.bsdf.plane.dot(towards).abs() * (vertex.mis.x + vertex.mis.y * response.reverse);
         others = receiver.density * from_camera + response.density * receiver.others;
     }
     let origin = leave(setup, vertex.position, vertex.bsdf.plane, towards);

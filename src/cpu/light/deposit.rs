@@ -9,7 +9,9 @@ pub(super) fn run(context: &Context, path: &Path, film: &Film) -> Stage {
     for channel in 0..setup.channels {
         let sum = match setup.channels {
             1 => value.element_sum(),
-            _ => value.dot(context.light.tables.spectrum(TABLE_OBSERVER + channel * SPECTRUM_SIZE, path.wavelengths)),
+            _ => value.dot(
+                context.light.tables.spectrum(TABLE_OBSERVER + channel * SPECTRUM_SIZE, path.wavelengths),
+            ),
         };
         film.add(setup.first_cell + path.link.pixel * setup.channels + channel, sum);
     }

@@ -26,7 +26,11 @@ pub(super) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
 
     let exit = leg.draw_exit(setup, region, edges, random.z);
     region.exit = exit.point;
-    region.turn = if region.trials > 0 { region.draw_far_field(edges, seed) } else { region.draw_lobe(exit.edge, random.xy()) };
+    region.turn = if region.trials > 0 {
+        region.draw_far_field(edges, seed)
+    } else {
+        region.draw_lobe(exit.edge, random.xy())
+    };
     region.travelled = 0.0;
     let (origin, tilt) = leg.ray_through(region, exit.start);
     let aside = tilt + region.turn / region.size(path.wavelengths.x / path.index);

@@ -16,7 +16,13 @@ pub(super) fn run(context: &Context, path: &mut Path, edges: &mut [Vec4], film: 
     let margin = clearance(setup, leg.origin.abs() + near);
     let range = Vec2::new(near - margin, (near + DEPTH * radius + margin).min(leg.end));
     let region = &mut path.region;
-    *region = Region { passage: leg.passage, near, far: near, tapered: u32::from(leg.beam == 0.0), ..Default::default() };
+    *region = Region {
+        passage: leg.passage,
+        near,
+        far: near,
+        tapered: u32::from(leg.beam == 0.0),
+        ..Default::default()
+    };
 
     let cone = leg.cone(setup, leg.passage, range.y);
     let mut traversal = Traversal::new(&world.edge_tree, &cone);
@@ -28,8 +34,13 @@ pub(super) fn run(context: &Context, path: &mut Path, edges: &mut [Vec4], film: 
             region.count = 0;
             break;
         }
-        let shared = region.facets.cmpeq(UVec2::splat(wedge.facets.x)) | region.facets.cmpeq(UVec2::splat(wedge.facets.y));
-        region.facets = if region.count == 0 { wedge.facets } else { UVec2::select(shared, region.facets, UVec2::splat(NONE)) };
+        let shared = region.facets.cmpeq(UVec2::splat(wedge.facets.x))
+            | region.facets.cmpeq(UVec2::splat(wedge.facets.y));
+        region.facets = if region.count == 0 {
+            wedge.facets
+        } else {
+            UVec2::select(shared, region.facets, UVec2::splat(NONE))
+        };
         edges[region.count as usize] = stretch.ends;
         region.count += 1;
         region.far = region.far.max(stretch.depths.y);

@@ -9,7 +9,8 @@ use crate::layout::light::*;
 pub(super) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
     let region = &path.region;
     let curvature = region.curvature(region.probe_distance, path.wavelengths.x);
-    let field = region.near_field(&context.light.tables, edges, region.probe_exit, region.probe_turn, curvature);
+    let field =
+        region.near_field(&context.light.tables, edges, region.probe_exit, region.probe_turn, curvature);
     // The intensity over the density of all the ways to land here.
     let mut weight = field.intensity / (field.straight + field.turned).max(1e-30);
     if region.task == WEIGH_DETOUR {

@@ -61,9 +61,13 @@ fn add_visible(context: &Context, path: &mut Path, edges: &mut [Vec4], edge: Vec
     while start < length {
         let mut end = length;
         for other in &edges[..region.first as usize] {
-            let heights = Vec2::new(direction.perp_dot(other.xy() - edge.xy()), direction.perp_dot(other.zw() - edge.xy())) - margin;
+            let heights = Vec2::new(
+                direction.perp_dot(other.xy() - edge.xy()),
+                direction.perp_dot(other.zw() - edge.xy()),
+            ) - margin;
             if heights.x * heights.y < 0.0 {
-                let cut = (other.xy().lerp(other.zw(), heights.x / (heights.x - heights.y)) - edge.xy()).dot(direction);
+                let cut = (other.xy().lerp(other.zw(), heights.x / (heights.x - heights.y)) - edge.xy())
+                    .dot(direction);
                 if cut > start + 4.0 * margin && cut < length - 4.0 * margin {
                     end = end.min(cut);
                 }
@@ -73,7 +77,8 @@ fn add_visible(context: &Context, path: &mut Path, edges: &mut [Vec4], edge: Vec
         let (point, tilt) = leg.ray_through(region, beside);
         let (along, pad) = (frame(leg.direction) * tilt.extend(1.0), margin * region.radius);
         let depth = region.far - region.near + 2.0 * pad;
-        let hidden = Ray::new(point + pad * along, -along.normalize()).blocked(context.world, depth * along.length());
+        let hidden =
+            Ray::new(point + pad * along, -along.normalize()).blocked(context.world, depth * along.length());
         let stop = if hidden { start } else { end };
         if stop > run && (hidden || end == length) {
             add(region, edges, edge.xy() + run * direction, edge.xy() + stop * direction);
@@ -87,7 +92,11 @@ fn add_visible(context: &Context, path: &mut Path, edges: &mut [Vec4], edge: Vec
 
 /// Twice the area that an outline encloses: negative for an obstacle.
 fn shoelace(region: &Region, edges: &[Vec4]) -> f32 {
-    region.outline(edges).iter().map(|edge| (edge.xy() - region.passage).perp_dot(edge.zw() - edge.xy())).sum()
+    region
+        .outline(edges)
+        .iter()
+        .map(|edge| (edge.xy() - region.passage).perp_dot(edge.zw() - edge.xy()))
+        .sum()
 }
 
 /// Closes the outline along the open parts of a narrow beam's own rim, which diffracts as an edge does.
@@ -101,7 +110,9 @@ fn add_rim(region: &mut Region, edges: &mut [Vec4]) {
         let from = edges[index].zw();
         if on_rim(from) {
             let starts = edges[first..count].iter().map(|edge| edge.xy()).filter(|&start| on_rim(start));
-            let sweep = starts.map(|start| from.perp_dot(start).atan2(from.dot(start)).rem_euclid(TAU)).fold(TAU, f32::min);
+            let sweep = starts
+                .map(|start| from.perp_dot(start).atan2(from.dot(start)).rem_euclid(TAU))
+                .fold(TAU, f32::min);
             add_arc(region, edges, from, sweep);
         }
     }
@@ -170,7 +181,8 @@ fn plan(context: &Context, path: &mut Path, edges: &[Vec4]) -> bool {
         || leg.sensed == 1
         || (path.hit != NONE && finishes[shading[path.hit as usize].finish as usize].kind <= FINISH_PLASTIC);
     let distance = leg.end - region.far + if lands { 0.0 } else { setup.radius };
-    let (size, scale) = (region.size(path.wavelengths.x), region.curvature(distance, path.wavelengths.x).sqrt());
+    let (size, scale) =
+        (region.size(path.wavelengths.x), region.curvature(distance, path.wavelengths.x).sqrt());
     // Edges that face each other across a gap or an obstacle spread light by its width.
     let narrowest = if hole { region.area } else { region.area.min(PI - region.area).max(1e-9) };
     let far_lobe = (region.perimeter - net.length()) / (2.0 * narrowest);

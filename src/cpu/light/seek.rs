@@ -12,7 +12,8 @@ pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
     let (setup, world) = (context.setup, context.world);
     // The ray must pass a whole region. Turning counts as an interaction, and a camera needs one more.
     let blocked = if path.side == FROM_LAMP { path.distance } else { path.leg.end };
-    let range = Vec2::new(path.leg.start, path.leg.end.min(blocked - DEPTH * path.leg.radius_at(setup, blocked)));
+    let range =
+        Vec2::new(path.leg.start, path.leg.end.min(blocked - DEPTH * path.leg.radius_at(setup, blocked)));
     if range.x >= range.y || path.depth + 1 + setup.camera > setup.max_depth {
         return path.reach_end(setup);
     }

@@ -20,7 +20,8 @@ pub(super) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
         for _ in 0..3 {
             pixel = pixel * setup.stride % pixels;
         }
-        (path.side, path.pixel, path.turn) = (FROM_CAMERA, pixel, setup.first_pass.wrapping_add(place / pixels));
+        (path.side, path.pixel, path.turn) =
+            (FROM_CAMERA, pixel, setup.first_pass.wrapping_add(place / pixels));
     }
 
     let random = draw(setup, path, STREAM_SENSOR);
@@ -32,7 +33,8 @@ pub(super) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
         path.lines[lane] = f32::from(width == 0.0);
         path.shares[lane] = 0.25 * (width + path.lines[lane]) / band.chance;
     }
-    path.primaries = [0, 1, 2].map(|colour| tables.spectrum(TABLE_PRIMARIES + colour * SPECTRUM_SIZE, path.wavelengths));
+    path.primaries =
+        [0, 1, 2].map(|colour| tables.spectrum(TABLE_PRIMARIES + colour * SPECTRUM_SIZE, path.wavelengths));
     if setup.camera == 0 {
         return Stage::Emit;
     }

@@ -60,7 +60,13 @@ pub(in crate::import) fn parse(bytes: &[u8], folder: &Path, name: &str) -> Resul
     Ok(model)
 }
 
-fn place_mesh(data: &Data, node: &Node, to_world: &DAffine3, mappings: &[Mapping], model: &mut Model) -> Result<()> {
+fn place_mesh(
+    data: &Data,
+    node: &Node,
+    to_world: &DAffine3,
+    mappings: &[Mapping],
+    model: &mut Model,
+) -> Result<()> {
     let Some(mesh) = node.mesh() else { return Ok(()) };
     let mut part = Model::default();
     for primitive in mesh.primitives() {
@@ -82,23 +88,40 @@ fn place_mesh(data: &Data, node: &Node, to_world: &DAffine3, mappings: &[Mapping
     Ok(())
 }
 
-fn add_primitive(data: &Data, primitive: &Primitive, topology: Topology, mappings: &[Mapping], part: &mut Model) -> Result<()> {
+fn add_primitive(
+    data: &Data,
+    primitive: &Primitive,
+    topology: Topology,
+    mappings: &[Mapping],
+    part: &mut Model,
+) -> Result<()> {
     let mut faces = Vec::new();
     read_primitive(data, primitive, topology, &mut faces)?;
     let mapping = &mappings[primitive.material().index().unwrap_or(mappings.len() - 1)];
     let indices = primitive.indices().map(|indices| data.accessor::<1>(indices.index())).transpose()?;
-    let normals = primitive.get(&Semantic::Normals).map(|normals| data.accessor::<3>(normals.index())).transpose()?;
-    let uvs = primitive.get(&Semantic::TexCoords(mapping.set)).map(|uvs| data.accessor::<2>(uvs.index())).transpose()?;
+    let normals =
+        primitive.get(&Semantic::Normals).map(|normals| data.accessor::<3>(normals.index())).transpose()?;
+    let uvs = primitive
+        .get(&Semantic::TexCoords(mapping.set))
+        .map(|uvs| data.accessor::<2>(uvs.index()))
+        .transpose()?;
     let count = normals.iter().map(|normals| normals.count).chain(uvs.iter().map(|uvs| uvs.count)).min();
     for (triangle, face) in faces.iter().enumerate() {
-        let vertices = topology.corners(triangle).map(|corner| indices.as_ref().map_or(corner, |indices| indices.get(corner)[0] as usize));
-        ensure!(count.is_none_or(|count| vertices.iter().all(|&vertex| vertex < count)), "it has fewer normals or texture coordinates than positions");
+        let vertices = topology
+            .corners(triangle)
+            .map(|corner| indices.as_ref().map_or(corner, |indices| indices.get(corner)[0] as usize));
+        ensure!(
+            count.is_none_or(|count| vertices.iter().all(|&vertex| vertex < count)),
+            "it has fewer normals or texture coordinates than positions"
+        );
         let mut shading = Shading::default();
         if let Some(normals) = &normals {
-            shading.normals = vertices.map(|vertex| DVec3::from(normals.get(vertex)).normalize_or_zero().as_vec3());
+            shading.normals =
+                vertices.map(|vertex| DVec3::from(normals.get(vertex)).normalize_or_zero().as_vec3());
         }
         if let Some(uvs) = &uvs {
-            shading.uvs = vertices.map(|vertex| mapping.transform.transform_point2(DVec2::from(uvs.get(vertex)).as_vec2()));
+            shading.uvs = vertices
+                .map(|vertex| mapping.transform.transform_point2(DVec2::from(uvs.get(vertex)).as_vec2()));
             ensure!(shading.uvs.iter().all(|uv| uv.is_finite()), "a texture coordinate is not finite");
         }
         part.triangles.push(crate::scene::Triangle { corners: face.corners, material: face.surface });
@@ -113,11 +136,21 @@ fn devices(node: &Node, file: &str) -> Result<Model> {
     match node.camera().as_ref().map(gltf::Camera::projection) {
         Some(Projection::Perspective(lens)) => {
             let (height, aspect) = (f64::from(lens.yfov()), lens.aspect_ratio().map_or(4.0 / 3.0, f64::from));
-            ensure!((1e-5..3.13).contains(&height) && (0.1..=10.0).contains(&aspect), "its camera's `yfov` or `aspectRatio` is out of range");
-            model.camera = Camera::new(DVec3::ZERO, DVec3::NEG_Z, DVec3::Y, 2.0 * (aspect * (0.5 * height).tan()).atan());
+            ensure!(
+                (1e-5..3.13).contains(&height) && (0.1..=10.0).contains(&aspect),
+                "its camera's `yfov` or `aspectRatio` is out of range"
+            );
+            model.camera = Camera::new(
+                DVec3::ZERO,
+                DVec3::NEG_Z,
+                DVec3::Y,
+                2.0 * (aspect * (0.5 * height).tan()).atan(),
+            );
             model.resolution = Some([COLUMNS, COLUMNS / aspect].map(|count| count.round() as u32));
         }
-        Some(Projection::Orthographic(_)) => model.warn("orthographic cameras are not supported, and are left out".into()),
+        Some(Projection::Orthographic(_)) => {
+            model.warn("orthographic cameras are not supported, and are left out".into())
+        }
         None => {}
     }
     if let Some(light) = node.light() {
@@ -130,8 +163,15 @@ fn devices(node: &Node, file: &str) -> Result<Model> {
             }
         };
         let rgb = Vec3::from(light.color()) * light.intensity();
-        ensure!(rgb.min_element() >= 0.0 && rgb.max_element() <= 1e12, "its light's strength is out of range");
-        let emitter = Emitter { name: format!("light {} of {file}", light.index()), colour: Colour::from(rgb).glowing(), line: None };
+        ensure!(
+            rgb.min_element() >= 0.0 && rgb.max_element() <= 1e12,
+            "its light's strength is out of range"
+        );
+        let emitter = Emitter {
+            name: format!("light {} of {file}", light.index()),
+            colour: Colour::from(rgb).glowing(),
+            line: None,
+        };
         model.lights.push(Light::new(emitter, kind, DVec3::ZERO, DVec3::NEG_Z));
     }
     Ok(model)

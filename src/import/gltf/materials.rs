@@ -29,7 +29,11 @@ impl Mapping {
         };
         Self {
             set: moved.tex_coord().unwrap_or(info.tex_coord()),
-            transform: Affine2::from_scale_angle_translation(moved.scale().into(), -moved.rotation(), moved.offset().into()),
+            transform: Affine2::from_scale_angle_translation(
+                moved.scale().into(),
+                -moved.rotation(),
+                moved.offset().into(),
+            ),
         }
     }
 }
@@ -54,14 +58,23 @@ impl<'a> Palette<'a> {
             let material = self.material(&source).with_context(|| format!("material {index}"))?;
             model.materials.push(material);
             let pbr = source.pbr_metallic_roughness();
-            let infos = [pbr.base_color_texture(), pbr.metallic_roughness_texture(), source.emissive_texture()];
+            let infos =
+                [pbr.base_color_texture(), pbr.metallic_roughness_texture(), source.emissive_texture()];
             let used: Vec<_> = infos.iter().flatten().map(Mapping::of).collect();
-            let of_normals = source.normal_texture().map(|normals| Mapping { set: normals.tex_coord(), ..Mapping::default() });
+            let of_normals = source
+                .normal_texture()
+                .map(|normals| Mapping { set: normals.tex_coord(), ..Mapping::default() });
             mappings.push(used.first().copied().or(of_normals).unwrap_or_default());
             let left_out = [
                 (used.iter().any(|mapping| *mapping != used[0]), "separate coordinates for each texture are"),
-                (source.transmission().is_some_and(|part| part.transmission_texture().is_some()), "textures of transmission are"),
-                (source.volume().is_some_and(|part| part.attenuation_distance().is_finite()), "attenuation in a volume is"),
+                (
+                    source.transmission().is_some_and(|part| part.transmission_texture().is_some()),
+                    "textures of transmission are",
+                ),
+                (
+                    source.volume().is_some_and(|part| part.attenuation_distance().is_finite()),
+                    "attenuation in a volume is",
+                ),
             ];
             for (_, what) in left_out.iter().filter(|entry| entry.0) {
                 model.warn(format!("{what} not supported"));
@@ -75,16 +88,22 @@ impl<'a> Palette<'a> {
 
     fn texture(&mut self, texture: Option<gltf::Texture>, is_colour: bool) -> Result<Option<Texture>> {
         let Some(texture) = texture else { return Ok(None) };
-        let image = texture.source().with_context(|| format!("texture {} has no PNG or JPEG image", texture.index()))?;
+        let image = texture
+            .source()
+            .with_context(|| format!("texture {} has no PNG or JPEG image", texture.index()))?;
         let key = (image.index(), is_colour);
         if !self.images.contains_key(&key) {
             let decoded = match image.source() {
                 Source::Uri { uri, .. } => buffers::fetch(uri, self.folder, files::MAX_MODEL_BYTES)
                     .context("a texture is missing")
-                    .and_then(|bytes| Texture::decode(&bytes, is_colour).with_context(|| format!("{uri:.60}"))),
+                    .and_then(|bytes| {
+                        Texture::decode(&bytes, is_colour).with_context(|| format!("{uri:.60}"))
+                    }),
                 Source::View { view, .. } => {
                     let bytes = self.data.buffers[view.buffer().index()].get(view.offset()..);
-                    let bytes = bytes.and_then(|bytes| bytes.get(..view.length())).context("it lies outside its buffer");
+                    let bytes = bytes
+                        .and_then(|bytes| bytes.get(..view.length()))
+                        .context("it lies outside its buffer");
                     bytes.and_then(|bytes| Texture::decode(bytes, is_colour))
                 }
             };
@@ -105,8 +124,10 @@ impl<'a> Palette<'a> {
         let texture = self.texture(pbr.base_color_texture().map(|info| info.texture()), true)?;
         let mut material = Material::new(FINISH_PLASTIC, Colour { texture, ..base.truncate().into() });
         material.name = source.name().unwrap_or_default().to_owned();
-        (material.roughness, material.metallic) = (unit(pbr.roughness_factor()).powi(2), unit(pbr.metallic_factor()));
-        material.roughness_texture = self.texture(pbr.metallic_roughness_texture().map(|info| info.texture()), false)?;
+        (material.roughness, material.metallic) =
+            (unit(pbr.roughness_factor()).powi(2), unit(pbr.metallic_factor()));
+        material.roughness_texture =
+            self.texture(pbr.metallic_roughness_texture().map(|info| info.texture()), false)?;
         material.normal_texture = self.texture(source.normal_texture().map(|info| info.texture()), false)?;
         (material.opacity, material.cutoff) = match source.alpha_mode() {
             AlphaMode::Opaque => (1.0, 0.0),
@@ -119,17 +140,21 @@ impl<'a> Palette<'a> {
 
         let number = |extension: &str, key: &str| source.extension_value(extension)?.get(key)?.as_f64();
         let index = source.ior().map_or(1.5, |index| f64::from(index).clamp(1.0, 100.0));
-        material.eta = Some(match number("KHR_materials_dispersion", "dispersion").filter(|&amount| amount > 0.0) {
-            Some(amount) => Spectrum::dispersive(index, (20.0 / amount).max(5.0)),
-            None => Spectrum::constant(index),
-        });
+        material.eta =
+            Some(match number("KHR_materials_dispersion", "dispersion").filter(|&amount| amount > 0.0) {
+                Some(amount) => Spectrum::dispersive(index, (20.0 / amount).max(5.0)),
+                None => Spectrum::constant(index),
+            });
         material.transmission = source.transmission().map_or(0.0, |part| unit(part.transmission_factor()));
         if source.volume().is_none_or(|volume| volume.thickness_factor() <= 0.0) {
             material.flags |= THIN;
         }
         let film = |key, usual: f64| number("KHR_materials_iridescence", key).unwrap_or(usual) as f32;
         if film("iridescenceFactor", 0.0) >= 0.5 {
-            material.film = Vec2::new(film("iridescenceIor", 1.3).clamp(1.0, 10.0), film("iridescenceThicknessMaximum", 400.0).clamp(0.0, 1e7));
+            material.film = Vec2::new(
+                film("iridescenceIor", 1.3).clamp(1.0, 10.0),
+                film("iridescenceThicknessMaximum", 400.0).clamp(0.0, 1e7),
+            );
         }
 
         let glow = Vec3::from(source.emissive_factor()) * source.emissive_strength().unwrap_or(1.0);
@@ -137,7 +162,11 @@ impl<'a> Palette<'a> {
         if glow != Vec3::ZERO {
             let texture = self.texture(source.emissive_texture().map(|info| info.texture()), true)?;
             let name = format!("material {} of {}", source.index().unwrap_or_default(), self.file);
-            material.emitter = Some(Emitter { name, colour: Colour { texture, ..Colour::from(glow).glowing() }, line: None });
+            material.emitter = Some(Emitter {
+                name,
+                colour: Colour { texture, ..Colour::from(glow).glowing() },
+                line: None,
+            });
         }
         Ok(material)
     }

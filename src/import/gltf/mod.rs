@@ -3,6 +3,8 @@
 mod accessor;
 mod buffers;
 mod document;
+pub(super) mod light;
+mod materials;
 mod nodes;
 #[cfg(test)]
 mod tests;
@@ -28,14 +30,7 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     let placements = nodes::flatten(document, json)?;
     let with_meshes = || placements.iter().filter_map(|placement| Some((placement, placement.node.mesh()?)));
 
-    // Count first: a small file can instance its way to any size.
-    let sizes: Vec<_> = document.meshes().map(|shape| count_triangles(&shape)).collect();
-    let mut total = 0usize;
-    for (placement, shape) in with_meshes() {
-        let size = sizes[shape.index()];
-        total = total.saturating_add(size.saturating_mul(Copies::of(&placement.node, &data)?.count));
-        check_triangle_count(total.max(size))?;
-    }
+    let total = check_size(&data, &placements)?;
 
     let mut mesh = Mesh::default();
     for material in document.materials() {
@@ -61,6 +56,18 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
         }
     }
     Ok(mesh)
+}
+
+/// Counts the triangles before any is read: a small file can instance its way to any size.
+fn check_size(data: &Data, placements: &[nodes::Placement]) -> Result<usize> {
+    let sizes: Vec<_> = data.document.meshes().map(|shape| count_triangles(&shape)).collect();
+    let mut total = 0usize;
+    for node in placements.iter().map(|placement| &placement.node) {
+        let Some(size) = node.mesh().map(|shape| sizes[shape.index()]) else { continue };
+        total = total.saturating_add(size.saturating_mul(Copies::of(node, data)?.count));
+        check_triangle_count(total.max(size))?;
+    }
+    Ok(total)
 }
 
 #[derive(Clone, Copy, PartialEq)]

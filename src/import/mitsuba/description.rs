@@ -10,6 +10,7 @@ use roxmltree::{Document, Node};
 
 use super::bsdf::{self, Bsdf};
 use super::element::{Element, Place};
+use super::light::Plugin;
 use super::transform::to_world;
 use crate::import::text::MAX_SOURCE_BYTES;
 use crate::import::{Format, Source, files};
@@ -77,8 +78,18 @@ impl Description {
     }
 }
 
+/// The top-level elements of a scene of light, with its includes and defaults resolved.
+pub(super) fn plugins(path: &Path) -> Result<Vec<Plugin>> {
+    let folders = vec![files::folder(path).to_owned()];
+    let mut reader = Reader { plugins: Some(Vec::new()), folders, ..Reader::default() };
+    reader.file(path, &mut HashMap::new())?;
+    Ok(reader.plugins.unwrap_or_default())
+}
+
 #[derive(Default)]
 struct Reader {
+    /// If present, it takes the elements in place of `description`.
+    plugins: Option<Vec<Plugin>>,
     description: Description,
     /// Where files are sought: beside the main file, then in each `<path>`.
     folders: Vec<PathBuf>,
@@ -125,6 +136,10 @@ impl Reader {
                 "include" => {
                     let (path, place) = (self.find(element, &element.required("filename")?), element.place());
                     self.file(&path, defaults).with_context(|| place.to_string())?;
+                }
+                tag if tag != "path" && self.plugins.is_some() => {
+                    let plugin = Plugin::new(element, 0, &|element, name| self.find(element, name))?;
+                    self.plugins.get_or_insert_default().push(plugin);
                 }
                 _ => self.declaration(element)?,
             }

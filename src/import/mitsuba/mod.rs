@@ -3,6 +3,7 @@
 mod bsdf;
 mod description;
 mod element;
+pub(super) mod light;
 #[cfg(test)]
 mod tests;
 mod transform;

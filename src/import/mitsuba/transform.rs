@@ -23,7 +23,7 @@ pub(super) fn to_world(shape: Element) -> Result<DAffine3> {
     Ok(total)
 }
 
-fn step(element: Element) -> Result<DAffine3> {
+pub(super) fn step(element: Element) -> Result<DAffine3> {
     Ok(match element.tag() {
         "translate" => DAffine3::from_translation(vector(element, 0.0)?),
         "scale" => DAffine3::from_scale(vector(element, 1.0)?),

@@ -48,6 +48,8 @@ constants! {
     BECKMANN = 8;
     /// A grating's grooves are circles round the point `axis`.
     CIRCULAR = 16;
+    /// The alpha of the colour's texture scales the opacity.
+    ALPHA = 32;
 
     LAMP_POINT = 0;
     LAMP_BEAM = 1;
@@ -77,7 +79,6 @@ constants! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
     Source,
-    Emit,
     Trace,
     Seek,
     Gather,
@@ -89,12 +90,12 @@ pub(crate) enum Stage {
     Shadow,
     Deposit,
     Scatter,
+    Emit,
 }
 
 impl Stage {
     pub const ALL: [Self; 13] = [
         Self::Source,
-        Self::Emit,
         Self::Trace,
         Self::Seek,
         Self::Gather,
@@ -106,6 +107,7 @@ impl Stage {
         Self::Shadow,
         Self::Deposit,
         Self::Scatter,
+        Self::Emit,
     ];
 }
 

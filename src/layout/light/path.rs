@@ -86,7 +86,8 @@ records! {
         passage: Vec2,
         /// 1 if the sensor's plane is at `end`.
         sensed: u32,
-        _pad: u32,
+        /// The first edge so far, while the GPU is between two dispatches of a search.
+        nearest: f32,
     }
 
     /// The edges in a window round a ray, seen from the source. Points are in the window's unit disc.
@@ -179,5 +180,6 @@ records! {
         index: f32,
         /// 1 while the lamp's subpath is on its first segment from infinity.
         parallel: u32,
+        _pad: UVec2,
     }
 }

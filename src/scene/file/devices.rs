@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::value::Value;
+use super::value::{Table, Value};
 use crate::scene::{Sensor, limits};
 
 /// The greatest cosine between `right` and `up` that is put down to rounding: 0.06 degrees off.
@@ -12,7 +12,12 @@ pub(super) fn sensor(value: Value) -> Result<Sensor> {
     let table = value.table()?;
     // The type comes first, since it explains any keys that belong to another.
     table.optional("type", |kind| kind.choice(&[("plane", ())]))?;
-    table.only(&["type", "center", "right", "up", "size", "resolution"])?;
+    plane(table, &[])
+}
+
+/// `others` are further keys, which the caller reads.
+pub(super) fn plane(table: Table, others: &[&str]) -> Result<Sensor> {
+    table.only(&[&["type", "center", "right", "up", "size", "resolution"], others].concat())?;
 
     let right = table.required("right")?.direction()?;
     let up_value = table.required("up")?;

@@ -1,6 +1,7 @@
 //! The TOML scene file.
 
 mod devices;
+pub(super) mod light;
 mod materials;
 mod transmitter;
 mod value;
@@ -66,13 +67,8 @@ impl SceneFile {
         })?;
         let root = Table { source, entries: document.get_ref(), name: "a scene", offset: 0 };
 
-        // These two come first, since they explain any keys that are unknown.
+        // This comes first, since it explains any keys that are unknown.
         root.optional("version", version)?;
-        if let Some(light) = root.get("light") {
-            return Err(
-                light.error("is not supported yet: this version simulates radio, from [[transmitter]]")
-            );
-        }
         root.only(&[
             "version",
             "frequency",
@@ -125,8 +121,10 @@ fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
 
 fn settings(value: Value) -> Result<Settings> {
     let keys = ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size"];
-    let table = value.table()?.only(&keys)?;
-    let default = Settings::default();
+    settings_in(value.table()?.only(&keys)?, Settings::default())
+}
+
+fn settings_in(table: Table, default: Settings) -> Result<Settings> {
     let time_limit = table.optional("time_limit", |value| {
         let duration = units::duration(value.quantity(Dimension::Time)?);
         value.check(duration.map_err(|fault| format!("is not valid: {fault}")))

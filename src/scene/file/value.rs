@@ -103,7 +103,7 @@ impl<'a> Value<'a> {
         Ok(Table { source: self.source, entries, name: self.key, offset: self.offset() })
     }
 
-    fn items(self) -> Option<Vec<Self>> {
+    pub fn items(self) -> Option<Vec<Self>> {
         let items = self.value.get_ref().as_array()?;
         Some(items.iter().map(|value| Self { value, ..self }).collect())
     }

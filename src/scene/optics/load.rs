@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DVec3, Vec3};
 
-use super::{Camera, Colour, Emitter, Integrator, Light, LightKind, Model, Optics, Spectrum, Texture, builtin};
+use super::{Camera, Colour, Emitter, Integrator, Light, LightKind, Model, Optics, Spectrum, Texture};
 use crate::import::{self, Format, Source};
 use crate::layout::light::{FINISH_PLASTIC, WRAP_CLAMP};
 use crate::scene::file::SceneFile;
@@ -27,18 +27,26 @@ pub(in crate::scene) fn settings() -> Settings {
 }
 
 /// The scene and what to warn about, or None if `path` holds no scene of light.
-pub(in crate::scene) fn load(path: &Path, overrides: &Overrides) -> Result<Option<(Scene, Vec<String>)>> {
+pub(in crate::scene) fn load(
+    path: &Path,
+    text: Option<&str>,
+    overrides: &Overrides,
+) -> Result<Option<(Scene, Vec<String>)>> {
     let name = path.display().to_string();
     let radio = [
         ("--tx", !overrides.transmitters.is_empty()),
         ("--frequency", overrides.frequency.is_some()),
+        ("--power", overrides.power.is_some()),
         ("--material", overrides.material.is_some()),
         ("--transmission", overrides.transmission.is_some()),
     ];
     let radio = radio.iter().find(|flag| flag.1).map(|flag| flag.0);
-    let Some(file) = open(path, radio.is_some())? else {
+    let Some(file) = open(path, text, radio.is_some())? else {
         let of_light = overrides.samples_per_pixel.is_some() || overrides.integrator.is_some();
-        ensure!(!of_light, "{name}: --spp and --integrator are for scenes of light, and this is one of radio");
+        ensure!(
+            !of_light,
+            "{name}: --spp and --integrator are for scenes of light, and this is one of radio"
+        );
         return Ok(None);
     };
     if let Some(flag) = radio {
@@ -48,12 +56,12 @@ pub(in crate::scene) fn load(path: &Path, overrides: &Overrides) -> Result<Optio
     assemble(title, file, overrides).with_context(|| name).map(Some)
 }
 
-fn open(path: &Path, for_radio: bool) -> Result<Option<LightFile>> {
-    if let Some(source) = builtin::source(path) {
-        return light::parse(&source);
+fn open(path: &Path, text: Option<&str>, for_radio: bool) -> Result<Option<LightFile>> {
+    if let Some(text) = text {
+        return light::parse(&Source { path: path.to_owned(), text: text.to_owned() });
     }
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-        return light::parse(&Source::read(path)?);
+    if let Some(source) = crate::scene::load::source(path)? {
+        return light::parse(&source);
     }
     if for_radio || !import::light::is_for_light(path) {
         return Ok(None);
@@ -63,7 +71,8 @@ fn open(path: &Path, for_radio: bool) -> Result<Option<LightFile>> {
         model = model.transformed(&light::Y_UP)?;
     }
     // An unlit model, or one that only glows in places, would show nothing of itself.
-    let glows = Format::of(path) != Some(Format::Gltf) && model.materials.iter().any(|material| material.emitter.is_some());
+    let glows = Format::of(path) != Some(Format::Gltf)
+        && model.materials.iter().any(|material| material.emitter.is_some());
     if model.lights.is_empty() && !glows {
         model.lights.push(studio());
     }
@@ -75,14 +84,20 @@ fn studio() -> Light {
     const ROWS: u32 = 64;
     let lamp = DVec3::new(-0.35, -0.6, 0.72).normalize();
     let texel = |index: u32| {
-        let [round, down] = [index % (2 * ROWS), index / (2 * ROWS)].map(|step| PI * (f64::from(step) + 0.5) / f64::from(ROWS));
+        let [round, down] = [index % (2 * ROWS), index / (2 * ROWS)]
+            .map(|step| PI * (f64::from(step) + 0.5) / f64::from(ROWS));
         let towards = DVec3::new(down.sin() * round.cos(), -down.sin() * round.sin(), down.cos());
         [(0.45 + 0.25 * towards.z + 14.0 * (30.0 * (towards.dot(lamp) - 1.0)).exp()) as f32; 3]
     };
     let sky = Texture::from_floats([2 * ROWS, ROWS], (0..2 * ROWS * ROWS).flat_map(texel).collect());
-    let texture = sky.ok().map(|sky| Texture { wrap: [sky.wrap[0], WRAP_CLAMP], ..sky }.into());
+    let texture = sky.ok().map(|sky| Texture { wrap: [sky.wrap[0], WRAP_CLAMP], ..sky });
     let colour = Colour { texture, ..Colour::from(Vec3::ONE).glowing() };
-    Light::new(Emitter { name: "the default sky".into(), colour, line: None }, LightKind::Environment, DVec3::ZERO, DVec3::Z)
+    Light::new(
+        Emitter { name: "the default sky".into(), colour, line: None },
+        LightKind::Environment,
+        DVec3::ZERO,
+        DVec3::Z,
+    )
 }
 
 /// Looks down on all the geometry from the front right.
@@ -90,7 +105,8 @@ fn overview(model: &Model, [columns, rows]: [u32; 2]) -> Option<Camera> {
     let ([low, high], field_of_view) = (model.bounds(), 40_f64.to_radians());
     let half = (0.5 * field_of_view).tan() * (f64::from(rows) / f64::from(columns)).min(1.0);
     let away = DVec3::new(0.5, -0.8, 0.4).normalize() * 0.5 * low.distance(high) / half.atan().sin();
-    Camera::new(low.midpoint(high) + away, -away, DVec3::Z, field_of_view).filter(|_| !model.triangles.is_empty())
+    Camera::new(low.midpoint(high) + away, -away, DVec3::Z, field_of_view)
+        .filter(|_| !model.triangles.is_empty())
 }
 
 fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Scene, Vec<String>)> {
@@ -99,14 +115,32 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
     crate::scene::load::apply(overrides, &mut common)?;
     let mut settings = common.settings;
 
-    let resolution = overrides.resolution.or(plane.map(|plane| plane.resolution)).or(model.resolution).unwrap_or(RESOLUTION);
+    let resolution = overrides
+        .resolution
+        .or(plane.map(|plane| plane.resolution))
+        .or(model.resolution)
+        .unwrap_or(RESOLUTION);
     let camera = match plane {
         Some(_) => None,
-        None => Some(model.camera.or_else(|| overview(&model, resolution)).context("a scene with no geometry needs a [sensor]")?),
+        None => Some(
+            model
+                .camera
+                .or_else(|| overview(&model, resolution))
+                .context("a scene with no geometry needs a [sensor]")?,
+        ),
     };
-    let blank = Sensor { center: DVec3::ZERO, right: DVec3::X, up: DVec3::Y, size: resolution.map(f64::from), resolution };
+    let blank = Sensor {
+        center: DVec3::ZERO,
+        right: DVec3::X,
+        up: DVec3::Y,
+        size: resolution.map(f64::from),
+        resolution,
+    };
     let sensor = Sensor { resolution, ..plane.unwrap_or(blank) };
-    ensure!(overrides.samples.is_none() || overrides.samples_per_pixel.is_none(), "give --samples or --spp, not both");
+    ensure!(
+        overrides.samples.is_none() || overrides.samples_per_pixel.is_none(),
+        "give --samples or --spp, not both"
+    );
     let settled = samples_given || overrides.samples.is_some() || overrides.time_limit.is_some();
     let usual = model.samples_per_pixel.or(camera.map(|_| SAMPLES_PER_PIXEL)).filter(|_| !settled);
     if let Some(each) = overrides.samples_per_pixel.or(usual) {
@@ -128,9 +162,9 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         monochrome: wavelength.is_some(),
         exposure,
         integrator,
-        shading: model.shading.into(),
-        materials: model.materials.into(),
-        lights: model.lights.into(),
+        shading: model.shading,
+        materials: model.materials,
+        lights: model.lights,
     };
     limits::layers(optics.layers(), resolution)?;
     let scene = Scene {
@@ -139,6 +173,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         triangles: model.triangles,
         materials: Vec::new(),
         transmitters: Vec::new(),
+        noise_power: 0.0,
         sensor,
         settings,
         optics: Some(optics),
@@ -149,8 +184,11 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
 /// Paths from the camera cannot find a beam's fringes well, nor a point's light through glass at all.
 fn suited(model: &Model) -> Integrator {
     let has = |test: fn(LightKind) -> bool| model.lights.iter().any(|light| test(light.kind));
-    let bends = model.materials.iter().any(|material| material.kind > FINISH_PLASTIC || material.transmission > 0.0);
-    if has(|kind| matches!(kind, LightKind::Collimated { .. })) || (bends && has(|kind| matches!(kind, LightKind::Spot { .. }))) {
+    let bends =
+        model.materials.iter().any(|material| material.kind > FINISH_PLASTIC || material.transmission > 0.0);
+    if has(|kind| matches!(kind, LightKind::Collimated { .. }))
+        || (bends && has(|kind| matches!(kind, LightKind::Spot { .. })))
+    {
         Integrator::Bidirectional
     } else {
         Integrator::Camera
@@ -161,7 +199,11 @@ fn suited(model: &Model) -> Integrator {
 fn check_lights(model: &mut Model, has_camera: bool) -> Result<Option<f64>> {
     let mut used = vec![false; model.materials.len()];
     model.triangles.iter().for_each(|triangle| used[triangle.material as usize] = true);
-    let surfaces = model.materials.iter().zip(used).filter_map(|(material, used)| material.emitter.as_ref().filter(|_| used));
+    let surfaces = model
+        .materials
+        .iter()
+        .zip(used)
+        .filter_map(|(material, used)| material.emitter.as_ref().filter(|_| used));
     let emitters: Vec<_> = model.lights.iter().map(|light| &light.emitter).chain(surfaces).collect();
     let first = emitters.first().context("the scene has no light; add a [[light]]")?.line;
     let wavelength = first.filter(|_| !has_camera && emitters.iter().all(|emitter| emitter.line == first));

@@ -1,15 +1,13 @@
 //! What a scene of light adds to its triangles: surfaces, lights and a camera.
 
-mod builtin;
 pub(super) mod load;
 mod model;
 pub(crate) mod shapes;
 pub(crate) mod spectrum;
 mod texture;
 
-use std::sync::Arc;
-
 use glam::{DVec3, Vec2, Vec3, Vec4};
+use serde::{Deserialize, Serialize};
 
 use crate::layout::light::{FINISH_DIELECTRIC, FINISH_DIFFUSE};
 pub(crate) use model::{Model, Shading};
@@ -17,7 +15,7 @@ pub(crate) use spectrum::Spectrum;
 pub(crate) use texture::Texture;
 
 /// The part of a scene that only light has. Such a scene has no transmitter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Optics {
     /// Without one, the scene's plane is the sensor. With one, only the plane's resolution counts.
     pub camera: Option<Camera>,
@@ -29,9 +27,9 @@ pub(crate) struct Optics {
     pub exposure: Option<f64>,
     pub integrator: Integrator,
     /// One for each of the scene's triangles, whose materials are indices into `materials`.
-    pub shading: Arc<[Shading]>,
-    pub materials: Arc<[Material]>,
-    pub lights: Arc<[Light]>,
+    pub shading: Vec<Shading>,
+    pub materials: Vec<Material>,
+    pub lights: Vec<Light>,
 }
 
 impl Optics {
@@ -47,7 +45,7 @@ impl Optics {
 }
 
 /// How paths of light are built.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Integrator {
     /// From the camera, with next-event estimation.
@@ -59,7 +57,7 @@ pub enum Integrator {
 }
 
 /// A pinhole camera. As for a plane, row 0 of its result is the lowest and column 0 the leftmost.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Camera {
     pub position: DVec3,
     /// A unit vector.
@@ -75,15 +73,20 @@ impl Camera {
     pub fn new(position: DVec3, forward: DVec3, up: DVec3, field_of_view: f64) -> Option<Self> {
         let forward = forward.try_normalize()?;
         let right = forward.cross(up.try_normalize()?);
-        (right.length() > 1e-9).then(|| Self { position, forward, up: right.normalize().cross(forward), field_of_view })
+        (right.length() > 1e-9).then(|| Self {
+            position,
+            forward,
+            up: right.normalize().cross(forward),
+            field_of_view,
+        })
     }
 }
 
 /// The product of a linear sRGB colour, lifted to a spectrum, with a texture and a spectrum.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Colour {
     pub rgb: Vec3,
-    pub texture: Option<Arc<Texture>>,
+    pub texture: Option<Texture>,
     pub spectrum: Option<Spectrum>,
 }
 
@@ -111,13 +114,14 @@ impl Colour {
 
     /// The spectrum, with the texture's mean for the texture.
     pub fn mean(&self) -> Spectrum {
-        let lifted = Spectrum::lift(self.rgb * self.texture.as_ref().map_or(Vec3::ONE, |texture| texture.mean()));
+        let lifted =
+            Spectrum::lift(self.rgb * self.texture.as_ref().map_or(Vec3::ONE, |texture| texture.mean()));
         self.spectrum.as_ref().map_or(lifted.clone(), |spectrum| lifted.times(spectrum))
     }
 }
 
 /// A surface. `layout::light::Finish` describes the fields that the two share.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Material {
     /// As the model spells it, or empty.
     pub name: String,
@@ -134,8 +138,8 @@ pub(crate) struct Material {
     pub transmission: f32,
     pub opacity: f32,
     pub cutoff: f32,
-    pub roughness_texture: Option<Arc<Texture>>,
-    pub normal_texture: Option<Arc<Texture>>,
+    pub roughness_texture: Option<Texture>,
+    pub normal_texture: Option<Texture>,
     /// The radiance of its front.
     pub emitter: Option<Emitter>,
 }
@@ -173,9 +177,10 @@ impl Material {
 }
 
 /// The spectrum and strength of a light.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Emitter {
     /// Says where it was defined, for messages.
+    #[serde(skip)]
     pub name: String,
     /// For each nanometre. For a line, the whole strength is its red.
     pub colour: Colour,
@@ -184,7 +189,7 @@ pub(crate) struct Emitter {
 }
 
 /// A light that is no surface.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Light {
     pub emitter: Emitter,
     pub kind: LightKind,
@@ -195,13 +200,21 @@ pub(crate) struct Light {
     pub axis: Option<DVec3>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum LightKind {
     /// It fades out between these half angles, which are both π for a bare point.
-    Spot { inner: f64, outer: f64 },
+    Spot {
+        inner: f64,
+        outer: f64,
+    },
     /// `spread` is the full angle of its directions.
-    Collimated { radius: f64, spread: f64 },
-    Sun { spread: f64 },
+    Collimated {
+        radius: f64,
+        spread: f64,
+    },
+    Sun {
+        spread: f64,
+    },
     Environment,
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::{Camera, Light, LightKind, Material};
 use crate::import::{MAX_COORDINATE, MAX_TRIANGLES};
@@ -11,7 +12,7 @@ use crate::layout::light::CIRCULAR;
 use crate::scene::Triangle;
 
 /// A triangle's corners, beyond their positions.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shading {
     /// Zero on a flat triangle.
     pub normals: [Vec3; 3],
@@ -84,7 +85,11 @@ impl Model {
             let [a, b, c] = triangle.corners;
             let own = (b - a).cross(c - a).normalize_or_zero();
             shading.normals = triangle.corners.map(|corner| {
-                let near = around.get(&key(corner)).into_iter().flatten().filter(|face| face.0.dot(own) >= crease.cos());
+                let near = around
+                    .get(&key(corner))
+                    .into_iter()
+                    .flatten()
+                    .filter(|face| face.0.dot(own) >= crease.cos());
                 near.map(|(normal, angle)| normal * angle).sum::<DVec3>().normalize_or_zero().as_vec3()
             });
         }
@@ -98,7 +103,8 @@ impl Model {
                 triangle.corners.iter().all(|corner| corner.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()),
                 "a transformed position is not finite, or lies beyond the limit of {MAX_COORDINATE:e}"
             );
-            shading.normals = shading.normals.map(|normal| (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
+            shading.normals =
+                shading.normals.map(|normal| (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
         }
         // A mirror would turn a solid inside out.
         if transform.matrix3.determinant() < 0.0 {
@@ -107,7 +113,8 @@ impl Model {
         let turned = |direction| transform.transform_vector3(direction).normalize_or(DVec3::Z);
         for material in &mut self.materials {
             let is_point = material.flags & CIRCULAR != 0;
-            material.axis = if is_point { transform.transform_point3(material.axis) } else { turned(material.axis) };
+            material.axis =
+                if is_point { transform.transform_point3(material.axis) } else { turned(material.axis) };
         }
         for light in &mut self.lights {
             light.position = transform.transform_point3(light.position);

@@ -50,7 +50,8 @@ pub(crate) fn lathe(profile: &[DVec2], sides: u32) -> Model {
         let around = DVec2::from_angle(TAU * f64::from(side % sides) / f64::from(sides));
         (profile[ring].x * around).extend(profile[ring].y)
     };
-    let uv = |(side, ring)| Vec2::new(side as f32 / sides as f32, 1.0 - ring as f32 / (profile.len() - 1) as f32);
+    let uv =
+        |(side, ring)| Vec2::new(side as f32 / sides as f32, 1.0 - ring as f32 / (profile.len() - 1) as f32);
     for ring in 0..profile.len() - 1 {
         for side in 0..sides {
             let places = [(side, ring), (side + 1, ring), (side + 1, ring + 1), (side, ring + 1)];
@@ -100,5 +101,7 @@ pub(crate) fn screen(holes: &[Vec<DVec2>]) -> Result<Model> {
         model.push(corners.map(|corner| corner.extend(0.0)), Shading { uvs, ..Default::default() });
     }
     let sound = (4.0 - covered - open).abs() <= 1e-6 * open + 1e-14;
-    sound.then_some(model).ok_or_else(|| anyhow!("must lie inside the rectangle, and cross neither themselves nor each other"))
+    sound
+        .then_some(model)
+        .ok_or_else(|| anyhow!("must lie inside the rectangle, and cross neither themselves nor each other"))
 }

@@ -1,9 +1,10 @@
 //! Spectra, colour, and the optical constants of the built-in materials.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use glam::{DMat3, DVec3, Vec3};
+use serde::{Deserialize, Serialize};
 
 use crate::layout::light::{SHORTEST_NM, SPECTRUM_SIZE, STEP_NM};
 
@@ -14,12 +15,16 @@ pub(crate) const XYZ_TO_SRGB: DMat3 = DMat3::from_cols(
     DVec3::new(-0.498_531_4, 0.041_556, 1.057_225_2),
 );
 
-pub(crate) const METALS: [&str; 8] = ["aluminium", "chromium", "copper", "gold", "iron", "nickel", "silver", "titanium"];
+pub(crate) const METALS: [&str; 8] =
+    ["aluminium", "chromium", "copper", "gold", "iron", "nickel", "silver", "titanium"];
 
 /// Sellmeier's B and C (in µm²): n² = 1 + Σ B λ² / (λ² − C).
 const GLASSES: [(&str, [[f64; 2]; 3]); 5] = [
     // Schott's N-BK7 and N-SF11.
-    ("glass", [[1.039_612_12, 0.006_000_698_67], [0.231_792_344, 0.020_017_914_4], [1.010_469_45, 103.560_653]]),
+    (
+        "glass",
+        [[1.039_612_12, 0.006_000_698_67], [0.231_792_344, 0.020_017_914_4], [1.010_469_45, 103.560_653]],
+    ),
     ("flint", [[1.737_596_95, 0.013_188_707], [0.313_747_346, 0.062_306_814_2], [1.898_781_01, 155.236_29]]),
     // Malitson (1965).
     ("silica", [[0.696_166_3, 0.004_679_148], [0.407_942_6, 0.013_512_063], [0.897_479_4, 97.934_003]]),
@@ -36,8 +41,8 @@ static MEASURED: LazyLock<HashMap<&str, Spectrum>> = LazyLock::new(|| {
 });
 
 /// Values from 360 to 830 nm, with straight lines between them.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Spectrum(pub Arc<[f32]>);
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Spectrum(pub Vec<f32>);
 
 impl Spectrum {
     /// `value` takes a wavelength in nm.
@@ -114,7 +119,8 @@ impl Spectrum {
     }
 
     pub fn at(&self, nm: f64) -> f64 {
-        let place = ((nm - f64::from(SHORTEST_NM)) / f64::from(STEP_NM)).clamp(0.0, f64::from(SPECTRUM_SIZE - 1));
+        let place =
+            ((nm - f64::from(SHORTEST_NM)) / f64::from(STEP_NM)).clamp(0.0, f64::from(SPECTRUM_SIZE - 1));
         let [low, high] = [place.floor(), place.ceil()].map(|index| f64::from(self.0[index as usize]));
         low + (high - low) * place.fract()
     }
@@ -162,13 +168,20 @@ mod tests {
 
     #[test]
     fn a_blackbody_at_2856_kelvin_is_illuminant_a() {
-        let xyz = DVec3::from(Spectrum::observer().map(|part| Spectrum::blackbody(2856.0).times(&part).total()));
+        let xyz =
+            DVec3::from(Spectrum::observer().map(|part| Spectrum::blackbody(2856.0).times(&part).total()));
         assert!((xyz / xyz.element_sum()).truncate().abs_diff_eq([0.44757, 0.40745].into(), 2e-4));
     }
 
     #[test]
     fn glasses_have_their_catalogue_indices() {
-        for (name, index) in [("glass", 1.5168), ("flint", 1.78472), ("silica", 1.45846), ("diamond", 2.4175), ("water", 1.3334)] {
+        for (name, index) in [
+            ("glass", 1.5168),
+            ("flint", 1.78472),
+            ("silica", 1.45846),
+            ("diamond", 2.4175),
+            ("water", 1.3334),
+        ] {
             assert!((Spectrum::glass(name).unwrap().at(587.56) - index).abs() < 3e-4, "{name}");
         }
         let made = Spectrum::dispersive(1.5, 40.0);

@@ -2,11 +2,14 @@
 
 use std::io::Cursor;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use exr::prelude::{ReadChannels, ReadLayers};
 use glam::Vec3;
 use image::DynamicImage;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::cpu::light::lib::tables::decode_srgb;
 use crate::import;
@@ -15,7 +18,7 @@ use crate::layout::light::{TEXELS_FLOAT, TEXELS_LINEAR, TEXELS_SRGB, WRAP_REPEAT
 /// 16384 x 8192.
 const MAX_TEXELS: usize = 1 << 27;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Texture {
     /// Columns and rows. Row 0 is the picture's top, where v is 0.
     pub size: [u32; 2],
@@ -24,7 +27,10 @@ pub(crate) struct Texture {
     /// `WRAP_` constants, along u and v.
     pub wrap: [u32; 2],
     /// A word of four bytes for each texel, or three floats.
-    pub words: Vec<u32>,
+    #[serde(skip)]
+    pub words: Arc<[u32]>,
+    /// A hash of the words, which stands for them in a checkpoint.
+    pub digest: u64,
 }
 
 impl std::fmt::Debug for Texture {
@@ -34,8 +40,12 @@ impl std::fmt::Debug for Texture {
 }
 
 impl Texture {
+    fn new(size: [u32; 2], format: u32, words: Arc<[u32]>) -> Self {
+        Self { size, format, wrap: [WRAP_REPEAT; 2], digest: xxh3_64(bytemuck::cast_slice(&words)), words }
+    }
+
     pub fn read(path: &Path, is_colour: bool) -> Result<Self> {
-        let bytes = import::read_bytes(path).context("a texture is missing")?;
+        let bytes = import::light::read_bytes(path).context("a texture is missing")?;
         Self::decode(&bytes, is_colour).with_context(|| format!("the texture {}", path.display()))
     }
 
@@ -52,15 +62,20 @@ impl Texture {
         }
         ensure!(size[0] > 0 && size[1] > 0, "it is empty");
         let words = picture.into_rgba8().pixels().map(|texel| u32::from_le_bytes(texel.0)).collect();
-        Ok(Self { size, format: if is_colour { TEXELS_SRGB } else { TEXELS_LINEAR }, wrap: [WRAP_REPEAT; 2], words })
+        Ok(Self::new(size, if is_colour { TEXELS_SRGB } else { TEXELS_LINEAR }, words))
     }
 
     fn decode_exr(bytes: &[u8]) -> Result<Self> {
         let headers = exr::meta::MetaData::read_from_buffered(Cursor::new(bytes), false)?.headers;
-        ensure!(headers.iter().all(|header| header.layer_size.area() <= MAX_TEXELS), "it has too many texels");
+        ensure!(
+            headers.iter().all(|header| header.layer_size.area() <= MAX_TEXELS),
+            "it has too many texels"
+        );
         let reader = exr::prelude::read().no_deep_data().largest_resolution_level().rgba_channels(
             |size, _| (size.width(), vec![[0.0; 3]; size.area()]),
-            |(width, texels), place, (r, g, b, _): (f32, f32, f32, f32)| texels[place.y() * *width + place.x()] = [r, g, b],
+            |(width, texels), place, (r, g, b, _): (f32, f32, f32, f32)| {
+                texels[place.y() * *width + place.x()] = [r, g, b]
+            },
         );
         let layer = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?.layer_data;
         let size = [layer.size.width() as u32, layer.size.height() as u32];
@@ -72,7 +87,7 @@ impl Texture {
         ensure!(values.iter().all(|value| value.is_finite()), "a texel is not a finite number");
         // Resampling leaves small negative values in many environment maps.
         let words = values.into_iter().map(|value| value.max(0.0).to_bits()).collect();
-        Ok(Self { size, format: TEXELS_FLOAT, wrap: [WRAP_REPEAT; 2], words })
+        Ok(Self::new(size, TEXELS_FLOAT, words))
     }
 
     /// The linear colour of a texel, counted along the rows.

@@ -28,7 +28,8 @@ fn integral(r: f64, t: f64) -> DVec2 {
     let term = |x: f64| {
         let gain = 2.0 * t * x * slant + DVec2::new(0.0, x * x);
         let below = DVec2::new(r * r + gain.x, -gain.y);
-        DVec2::from_angle(gain.x).rotate(below).rotate(slant) * ((-gain.y).exp() * x * STEP / below.length_squared())
+        DVec2::from_angle(gain.x).rotate(below).rotate(slant)
+            * ((-gain.y).exp() * x * STEP / below.length_squared())
     };
     steps.map(term).sum()
 }

@@ -33,7 +33,8 @@ pub(super) fn build(
     packer: &mut Packer,
     setup: &mut Setup,
 ) -> Vec<Lamp> {
-    let mut drafts: Vec<_> = optics.lights.iter().map(|light| free(light, origin, setup.radius, packer)).collect();
+    let mut drafts: Vec<_> =
+        optics.lights.iter().map(|light| free(light, origin, setup.radius, packer)).collect();
     let is_distant = |draft: &Draft| draft.lamp.is_visible();
     drafts.sort_by_key(|draft| !is_distant(draft));
     setup.distant = drafts.iter().filter(|draft| is_distant(draft)).count() as u32;
@@ -47,22 +48,36 @@ pub(super) fn build(
     for (emitter, members) in glowing.into_values() {
         let areas: Vec<_> = members.iter().map(|&index| f64::from(shading[index as usize].area)).collect();
         let corners = members.iter().flat_map(|&index| triangles[index as usize].corners);
-        let [low, high] = corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], corner| [low.min(corner), high.max(corner)]);
+        let [low, high] =
+            corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], corner| [low.min(corner), high.max(corner)]);
         members.iter().for_each(|&index| shading[index as usize].lamp = drafts.len() as u32);
         let (table, area) = (packer.distribution(&areas), areas.iter().sum::<f64>());
         packer.words(members);
         let radius = 0.5 * low.distance(high) as f32;
-        let lamp = Lamp { kind: LAMP_AREA, radius, area: area as f32, table, count: areas.len() as u32, ..Default::default() };
+        let lamp = Lamp {
+            kind: LAMP_AREA,
+            radius,
+            area: area as f32,
+            table,
+            count: areas.len() as u32,
+            ..Default::default()
+        };
         drafts.push(Draft { lamp, emitter, extent: PI * area });
     }
 
     let observer = Spectrum::observer();
-    let eye = Spectrum::from_fn(|nm| if optics.monochrome { 1.0 } else { observer.iter().map(|part| part.at(nm)).sum() });
+    let eye = Spectrum::from_fn(|nm| {
+        if optics.monochrome { 1.0 } else { observer.iter().map(|part| part.at(nm)).sum() }
+    });
     let seen: Vec<_> = drafts.iter().map(|draft| draft.emitter.colour.mean().times(&eye)).collect();
-    let power = |(draft, seen): (&Draft, &Spectrum)| draft.extent * draft.emitter.line.map_or(seen.total(), |nm| seen.at(nm.into()));
+    let power = |(draft, seen): (&Draft, &Spectrum)| {
+        draft.extent * draft.emitter.line.map_or(seen.total(), |nm| seen.at(nm.into()))
+    };
     let powers: Vec<_> = drafts.iter().zip(&seen).map(power).collect();
-    let (total, lit) = (powers.iter().sum::<f64>(), powers.iter().filter(|&&power| power > 0.0).count() as f64);
-    let chance = |&power: &f64| if power > 0.0 { EVEN_SHARE / lit + (1.0 - EVEN_SHARE) * power / total } else { 0.0 };
+    let (total, lit) =
+        (powers.iter().sum::<f64>(), powers.iter().filter(|&&power| power > 0.0).count() as f64);
+    let chance =
+        |&power: &f64| if power > 0.0 { EVEN_SHARE / lit + (1.0 - EVEN_SHARE) * power / total } else { 0.0 };
     let chances: Vec<_> = powers.iter().map(chance).collect();
     (setup.lamp_table, setup.lamps) = (packer.distribution(&chances), drafts.len() as u32);
     bands(&drafts, &seen, &chances, &eye, packer, setup);
@@ -77,10 +92,19 @@ pub(super) fn build(
 }
 
 /// Wavelengths are drawn as the sensor sees the lamps: from the steps of the spectra, and from laser lines.
-fn bands(drafts: &[Draft], seen: &[Spectrum], chances: &[f64], eye: &Spectrum, packer: &mut Packer, setup: &mut Setup) {
-    let steps = (0..SPECTRUM_SIZE - 1).map(|step| ((SHORTEST_NM + STEP_NM * step) as f32, STEP_NM as f32, 0.0));
+fn bands(
+    drafts: &[Draft],
+    seen: &[Spectrum],
+    chances: &[f64],
+    eye: &Spectrum,
+    packer: &mut Packer,
+    setup: &mut Setup,
+) {
+    let steps =
+        (0..SPECTRUM_SIZE - 1).map(|step| ((SHORTEST_NM + STEP_NM * step) as f32, STEP_NM as f32, 0.0));
     let (mut bands, sight): (Vec<(f32, f32, f64)>, _) = (steps.collect(), eye.total());
-    for ((draft, seen), &chance) in drafts.iter().zip(seen).zip(chances).filter(|(_, chance)| **chance > 0.0) {
+    for ((draft, seen), &chance) in drafts.iter().zip(seen).zip(chances).filter(|(_, chance)| **chance > 0.0)
+    {
         if let Some(nm) = draft.emitter.line {
             match bands.iter_mut().find(|band| (band.0, band.1) == (nm, 0.0)) {
                 Some(band) => band.2 += chance,
@@ -92,7 +116,8 @@ fn bands(drafts: &[Draft], seen: &[Spectrum], chances: &[f64], eye: &Spectrum, p
         for (start, width, weight) in bands.iter_mut().filter(|band| band.1 > 0.0) {
             let middle = f64::from(*start + 0.5 * *width);
             // A tenth follows the eye alone, for the texels whose colour is not the mean one.
-            *weight += chance * f64::from(*width) * (0.9 * seen.at(middle) / total + 0.1 * eye.at(middle) / sight);
+            *weight +=
+                chance * f64::from(*width) * (0.9 * seen.at(middle) / total + 0.1 * eye.at(middle) / sight);
         }
     }
     bands.retain(|band| band.2 > 0.0);
@@ -119,7 +144,8 @@ fn free<'a>(light: &'a Light, origin: DVec3, scene_radius: f32, packer: &mut Pac
     let mut solid_angle = 1.0;
     match light.kind {
         LightKind::Spot { inner, outer } => {
-            (lamp.kind, lamp.inner, lamp.outer, lamp.cap) = (LAMP_POINT, inner as f32, outer as f32, cap(outer) as f32);
+            (lamp.kind, lamp.inner, lamp.outer, lamp.cap) =
+                (LAMP_POINT, inner as f32, outer as f32, cap(outer) as f32);
             lamp.position = (light.position - origin).as_vec3();
             return Draft { lamp, emitter: &light.emitter, extent: TAU * cap(inner.midpoint(outer)) };
         }
@@ -127,9 +153,12 @@ fn free<'a>(light: &'a Light, origin: DVec3, scene_radius: f32, packer: &mut Pac
             (lamp.kind, lamp.radius, lamp.cap) = (LAMP_BEAM, radius as f32, spread_cap(spread));
             lamp.position = (light.position - origin).as_vec3();
         }
-        LightKind::Sun { spread } => (lamp.kind, lamp.radius, lamp.cap) = (LAMP_SUN, scene_radius, spread_cap(spread)),
+        LightKind::Sun { spread } => {
+            (lamp.kind, lamp.radius, lamp.cap) = (LAMP_SUN, scene_radius, spread_cap(spread))
+        }
         LightKind::Environment => {
-            (lamp.kind, lamp.radius, lamp.polarised, solid_angle) = (LAMP_ENVIRONMENT, scene_radius, 0.0, 4.0 * PI);
+            (lamp.kind, lamp.radius, lamp.polarised, solid_angle) =
+                (LAMP_ENVIRONMENT, scene_radius, 0.0, 4.0 * PI);
             if let Some(sky) = &light.emitter.colour.texture {
                 (lamp.table, lamp.count) = sky_distribution(sky, packer);
             }
@@ -143,12 +172,17 @@ fn sky_distribution(sky: &Texture, packer: &mut Packer) -> (u32, u32) {
     let ([width, height], rows) = (sky.size.map(i64::from), i64::from(sky.size[1].clamp(16, SKY_ROWS)));
     let texels = |cell: i64, cells: i64, size: i64| cell * size / cells - 1..=(cell + 1) * size / cells;
     let weight = |row: i64, column: i64| {
-        let places = texels(row, rows, height).flat_map(|y| texels(column, 2 * rows, width).map(move |x| (x, y)));
-        let value = |(x, y): (i64, i64)| sky.texel((y.clamp(0, height - 1) * width + x.rem_euclid(width)) as usize).element_sum();
-        let (sum, count) = places.map(value).fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
+        let places =
+            texels(row, rows, height).flat_map(|y| texels(column, 2 * rows, width).map(move |x| (x, y)));
+        let value = |(x, y): (i64, i64)| {
+            sky.texel((y.clamp(0, height - 1) * width + x.rem_euclid(width)) as usize).element_sum()
+        };
+        let (sum, count) =
+            places.map(value).fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
         sum / count * (PI * (row as f64 + 0.5) / rows as f64).sin()
     };
-    let weights: Vec<Vec<_>> = (0..rows).map(|row| (0..2 * rows).map(|column| weight(row, column)).collect()).collect();
+    let weights: Vec<Vec<_>> =
+        (0..rows).map(|row| (0..2 * rows).map(|column| weight(row, column)).collect()).collect();
     let table = packer.distribution(&Vec::from_iter(weights.iter().map(|row| row.iter().sum())));
     for row in &weights {
         packer.distribution(row);

@@ -4,17 +4,15 @@ mod corner;
 mod lamps;
 mod packing;
 
-use std::ops::Range;
+use std::sync::Once;
 
 use glam::{DVec2, DVec3, UVec2, UVec4, Vec4};
 
 use super::{World, topology};
 use crate::cpu::lib::random::hash;
 use crate::cpu::light::lib::tables::Tables;
-use crate::film::Film;
 use crate::layout::light::*;
-use crate::layout::{CENSUS_CELLS, NONE, Params};
-use crate::scene::optics::spectrum::XYZ_TO_SRGB;
+use crate::layout::{CENSUS_CELLS, FAULT_CROWDED, NONE, Params};
 use crate::scene::optics::{Integrator, LightKind, Optics};
 use crate::scene::{Mode, Scene, Triangle};
 use packing::Packer;
@@ -30,6 +28,7 @@ pub(crate) struct LightWorld {
     pub setup: Setup,
     /// 1, or 4 for Stokes output: I, I + Q, I + U and I + V. None of these can be negative.
     pub analysers: u32,
+    warned: Once,
 }
 
 pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
@@ -40,16 +39,21 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
     let kept: Vec<_> = scene.triangles.iter().zip(optics.shading.iter()).filter(has_area).collect();
     let corners = || kept.iter().flat_map(|(triangle, _)| triangle.corners);
     let origin = corners().reduce(DVec3::min).zip(corners().reduce(DVec3::max));
-    let origin = origin.map_or(optics.camera.map_or(scene.sensor.center, |camera| camera.position), |(low, high)| low.midpoint(high));
+    let origin = origin
+        .map_or(optics.camera.map_or(scene.sensor.center, |camera| camera.position), |(low, high)| {
+            low.midpoint(high)
+        });
 
     let mut radius = corners().map(|corner| corner.distance(origin)).fold(1e-6, f64::max);
     if optics.camera.is_none() {
-        radius = radius.max(scene.sensor.center.distance(origin) + 0.5 * DVec2::from(scene.sensor.size).length());
+        radius =
+            radius.max(scene.sensor.center.distance(origin) + 0.5 * DVec2::from(scene.sensor.size).length());
     }
     radius *= 1.001;
 
     let mut packer = Packer::new();
-    let mut shading: Vec<_> = kept.iter().map(|&(triangle, corners)| packing::shading(triangle, corners, origin)).collect();
+    let mut shading: Vec<_> =
+        kept.iter().map(|&(triangle, corners)| packing::shading(triangle, corners, origin)).collect();
     let finishes = optics.materials.iter().map(|material| packer.finish(material, origin)).collect();
     let mut setup = setup(scene, optics, origin, radius);
     let triangles: Vec<_> = kept.iter().map(|(triangle, _)| **triangle).collect();
@@ -65,7 +69,9 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
         edges = topology::analyse(&plain, scene.wavelength()).edges;
     }
     setup.diffraction = u32::from(!edges.is_empty());
-    if setup.integrator == INTEGRATOR_BIDIRECTIONAL || (setup.integrator == INTEGRATOR_CAMERA && setup.diffraction == 1) {
+    if setup.integrator == INTEGRATOR_BIDIRECTIONAL
+        || (setup.integrator == INTEGRATOR_CAMERA && setup.diffraction == 1)
+    {
         setup.vertices = setup.max_depth;
     }
 
@@ -77,7 +83,15 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
     for (index, layer) in (0..).zip(&mut world.layers) {
         layer.sensor.first_cell = CENSUS_CELLS + index * setup.layer_cells();
     }
-    world.light = Some(LightWorld { shading, finishes, lamps, tables: packer.tables, setup, analysers });
+    world.light = Some(LightWorld {
+        shading,
+        finishes,
+        lamps,
+        tables: packer.tables,
+        setup,
+        analysers,
+        warned: Once::new(),
+    });
     world
 }
 
@@ -102,7 +116,10 @@ fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
         scramble: hash(UVec4::new(settings.seed as u32, (settings.seed >> 32) as u32, 0, 0)),
         half_size: half_size.as_vec2(),
         // No four of these primes divide a count of pixels below 2²⁴.
-        stride: [157, 163, 167, 173].into_iter().find(|prime| !(columns * rows).is_multiple_of(*prime)).unwrap_or(1),
+        stride: [157, 163, 167, 173]
+            .into_iter()
+            .find(|prime| !(columns * rows).is_multiple_of(*prime))
+            .unwrap_or(1),
         channels: optics.channels() as u32,
         integrator: match optics.integrator {
             Integrator::Camera => INTEGRATOR_CAMERA,
@@ -118,6 +135,20 @@ fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
 }
 
 impl Setup {
+    /// The settings for a batch of one of the world's layers.
+    pub fn batch(&self, layer: &Params) -> Self {
+        let first = u64::from(layer.first_sample.y) << 32 | u64::from(layer.first_sample.x);
+        let (pixels, first_cell) = (u64::from(self.columns * self.rows), layer.sensor.first_cell);
+        Self {
+            analyser: Vec4::X.max(Vec4::AXES[((first_cell - CENSUS_CELLS) / self.layer_cells()) as usize]),
+            first_sample: layer.first_sample,
+            first_pass: (first / pixels) as u32,
+            first_pixel: (first % pixels) as u32,
+            first_cell,
+            ..*self
+        }
+    }
+
     fn layer_cells(&self) -> u32 {
         self.columns * self.rows * self.channels
     }
@@ -129,51 +160,27 @@ impl LightWorld {
         (CENSUS_CELLS + self.analysers * self.setup.layer_cells()) as usize
     }
 
-    /// The settings of a batch of one of the world's layers.
-    pub fn batch(&self, layer: &Params) -> Setup {
-        let (setup, first_cell) = (self.setup, layer.sensor.first_cell);
-        let first = u64::from(layer.first_sample.y) << 32 | u64::from(layer.first_sample.x);
-        let pixels = u64::from(setup.columns * setup.rows);
-        Setup {
-            analyser: Vec4::X.max(Vec4::AXES[((first_cell - CENSUS_CELLS) / setup.layer_cells()) as usize]),
-            first_sample: layer.first_sample,
-            first_pass: (first / pixels) as u32,
-            first_pixel: (first % pixels) as u32,
-            first_cell,
-            ..setup
-        }
-    }
-
-    /// Shortens or lengthens a batch to end with a pass over a camera's pixels, so that all have equal samples.
-    pub fn whole_passes(&self, samples: Range<u64>) -> Range<u64> {
+    /// The size, near `size`, at which a batch from the sample `next` ends a pass over a camera's
+    /// pixels, so that all have as many samples. A short batch is lengthened only if it is the `last`.
+    pub fn whole_passes(&self, next: u64, size: u64, last: bool) -> u64 {
         let pixels = if self.setup.camera == 1 { u64::from(self.setup.columns * self.setup.rows) } else { 1 };
-        let end = samples.end - samples.end % pixels;
-        samples.start..if end > samples.start { end } else { samples.end }
+        match ((next + size) / pixels * pixels).saturating_sub(next) {
+            0 if last && next > pixels => pixels - next % pixels,
+            0 => size,
+            whole => whole,
+        }
     }
 
-    /// The result, by layer, row and column.
-    pub fn develop(&self, film: &Film, samples: u64) -> Vec<f32> {
-        let setup = &self.setup;
-        let (pixels, channels) = ((setup.columns * setup.rows) as usize, setup.channels as usize);
-        // A camera's samples are spread over all its pixels. A plane's cell holds power, and shows irradiance.
-        let area = if setup.camera == 1 { 1.0 } else { 4.0 * setup.half_size.as_dvec2().element_product() };
-        let scale = pixels as f64 / (area * samples.max(1) as f64);
-        let sums = |analyser: usize, pixel: usize| {
-            let first = CENSUS_CELLS as usize + (analyser * pixels + pixel) * channels;
-            match channels {
-                1 => DVec3::splat(film.sum(first)),
-                _ => XYZ_TO_SRGB * DVec3::from([0, 1, 2].map(|channel| film.sum(first + channel))),
-            }
-        };
-        let mut values = vec![0.0; self.analysers as usize * channels * pixels];
-        for analyser in 0..self.analysers as usize {
-            for pixel in 0..pixels {
-                let value = sums(analyser, pixel) - if analyser > 0 { sums(0, pixel) } else { DVec3::ZERO };
-                for channel in 0..channels {
-                    values[(analyser * channels + channel) * pixels + pixel] = (scale * value[channel]) as f32;
-                }
-            }
+    /// Says so, once, if `faults` tells that a region was too crowded, and returns the other faults.
+    pub fn excuse(&self, faults: u32) -> u32 {
+        if faults & FAULT_CROWDED != 0 {
+            self.warned.call_once(|| {
+                log::warn!(
+                    "some beams met more than {EDGE_LIMIT} pieces of edge at once, and went on as rays; \
+                     a smaller --beam-size takes in fewer"
+                );
+            });
         }
-        values
+        faults & !FAULT_CROWDED
     }
 }

@@ -1,7 +1,6 @@
 //! Materials, spectra and textures to records and tables.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
@@ -17,12 +16,13 @@ pub(super) struct Packer {
     pub tables: Tables,
     /// Where each spectrum and each texture already lies.
     spectra: HashMap<Vec<u32>, u32>,
-    textures: HashMap<*const Texture, u32>,
+    textures: HashMap<(u64, [u32; 5]), u32>,
 }
 
 impl Packer {
     pub fn new() -> Self {
-        let mut packer = Self { tables: Tables::default(), spectra: HashMap::new(), textures: HashMap::new() };
+        let mut packer =
+            Self { tables: Tables::default(), spectra: HashMap::new(), textures: HashMap::new() };
         for spectrum in Spectrum::observer().iter().chain(&Spectrum::primaries()) {
             packer.numbers(spectrum.0.iter().copied());
         }
@@ -58,17 +58,18 @@ impl Packer {
         table
     }
 
-    fn texture(&mut self, texture: Option<&Arc<Texture>>) -> u32 {
+    fn texture(&mut self, texture: Option<&Texture>) -> u32 {
         let Some(texture) = texture else { return NONE };
         let header = [texture.size[0], texture.size[1], texture.format, texture.wrap[0], texture.wrap[1]];
-        let known = self.textures.get(&Arc::as_ptr(texture)).copied();
-        let table = known.unwrap_or_else(|| self.words(header.iter().chain(&texture.words).copied()));
-        self.textures.insert(Arc::as_ptr(texture), table);
+        let known = self.textures.get(&(texture.digest, header)).copied();
+        let table = known.unwrap_or_else(|| self.words(header.iter().chain(texture.words.iter()).copied()));
+        self.textures.insert((texture.digest, header), table);
         table
     }
 
     pub fn paint(&mut self, colour: &Colour) -> Paint {
-        let (spectrum, texture) = (self.spectrum(colour.spectrum.as_ref()), self.texture(colour.texture.as_ref()));
+        let (spectrum, texture) =
+            (self.spectrum(colour.spectrum.as_ref()), self.texture(colour.texture.as_ref()));
         Paint { rgb: colour.rgb, spectrum, texture, ..Default::default() }
     }
 
@@ -77,7 +78,10 @@ impl Packer {
         if material.kind == FINISH_PLASTIC {
             let index = eta.as_ref().map_or(1.5, |eta| eta.at(550.0));
             // Even steps in cos² θ weight the directions as diffuse light does.
-            shape.x = (0..256).map(|step| reflectance(index as f32, ((step as f32 + 0.5) / 256.0).sqrt())).sum::<f32>() / 256.0;
+            shape.x = (0..256)
+                .map(|step| reflectance(index as f32, ((step as f32 + 0.5) / 256.0).sqrt()))
+                .sum::<f32>()
+                / 256.0;
             if material.transmission == 0.0 {
                 eta = Some(Spectrum::constant(index));
             }

@@ -28,7 +28,11 @@ pub(crate) struct NearField {
 /// The change in openness from `from` to `to` that an edge makes, given their heights over it.
 fn crossing(edge: Vec4, from: Vec2, to: Vec2, heights: Vec2) -> f32 {
     let left = |end: Vec2| (to - from).perp_dot(end - from) > 0.0;
-    if left(edge.xy()) == left(edge.zw()) { 0.0 } else { f32::from(heights.y >= 0.0) - f32::from(heights.x >= 0.0) }
+    if left(edge.xy()) == left(edge.zw()) {
+        0.0
+    } else {
+        f32::from(heights.y >= 0.0) - f32::from(heights.x >= 0.0)
+    }
 }
 
 fn heights(edge: Vec4, direction: Vec2, from: Vec2, to: Vec2) -> Vec2 {
@@ -39,7 +43,8 @@ fn heights(edge: Vec4, direction: Vec2, from: Vec2, to: Vec2) -> Vec2 {
 pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Vec2 {
     let r = (d * d + t * t).sqrt().max(1e-12);
     let last = (CORNER_SIZE - 1) as f32;
-    let place = (last * Vec2::new(r / (1.0 + r), t * (1.0 + r) / (r * (1.0 + t)))).min(Vec2::splat(last - 1e-3));
+    let place =
+        (last * Vec2::new(r / (1.0 + r), t * (1.0 + r) / (r * (1.0 + t)))).min(Vec2::splat(last - 1e-3));
     let (first, share) = (TABLE_CORNER + 2 * (place.y as u32 * CORNER_SIZE + place.x as u32), place.fract());
     let entry = |word| Vec2::new(tables.number(word), tables.number(word + 1));
     let row = |word| entry(word).lerp(entry(word + 2), share.x);
@@ -54,7 +59,9 @@ impl Region {
 
     /// 1 at an open point and 0 at a covered one, if the outline is sound.
     pub fn openness(&self, edges: &[Vec4], point: Vec2) -> f32 {
-        let change = |&edge: &Vec4| crossing(edge, self.anchor, point, heights(edge, measure(edge).0, self.anchor, point));
+        let change = |&edge: &Vec4| {
+            crossing(edge, self.anchor, point, heights(edge, measure(edge).0, self.anchor, point))
+        };
         self.anchor_open + self.outline(edges).iter().map(change).sum::<f32>()
     }
 
@@ -65,11 +72,20 @@ impl Region {
 
     /// σ² at a distance behind the window, for a wavelength in nm.
     pub fn curvature(&self, distance: f32, wavelength: f32) -> f32 {
-        0.5 * self.size(wavelength) * self.radius * (1.0 / distance.max(1e-3 * self.radius) + 1.0 / self.source)
+        0.5 * self.size(wavelength)
+            * self.radius
+            * (1.0 / distance.max(1e-3 * self.radius) + 1.0 / self.source)
     }
 
     /// The field where a ray lands that left from `exit`, turned by `turn`.
-    pub fn near_field(&self, tables: &Tables, edges: &[Vec4], exit: Vec2, turn: Vec2, curvature: f32) -> NearField {
+    pub fn near_field(
+        &self,
+        tables: &Tables,
+        edges: &[Vec4],
+        exit: Vec2,
+        turn: Vec2,
+        curvature: f32,
+    ) -> NearField {
         let (scale, shift) = (curvature.sqrt(), turn / (2.0 * curvature));
         let point = exit + shift;
         // Phases are taken against that from `exit`, in a form that does not cancel.
@@ -82,7 +98,9 @@ impl Region {
             let start = (edge.xy() - point).dot(direction);
             let (end, d) = (start + length, scale * heights.y);
             let nearest = edge.xy() + (-start).clamp(0.0, length) * direction;
-            let from_end = |t: f32, at| mul(corner(tables, d, scale * t.abs()), phase(at)) * if t < 0.0 { -1.0 } else { 1.0 };
+            let from_end = |t: f32, at| {
+                mul(corner(tables, d, scale * t.abs()), phase(at)) * if t < 0.0 { -1.0 } else { 1.0 }
+            };
             let mut wave = from_end(start, edge.xy()) - from_end(end, edge.zw());
             if start < 0.0 && end >= 0.0 {
                 // Right on the edge, the limit is that from the open side.

@@ -113,12 +113,15 @@ impl Bsdf {
             let (before, after) = (from.dot(normal), to.dot(normal));
             let split = interface(self, before, wavelengths);
             if self.kind == FINISH_HARVEY_SHACK {
-                response.matrix = split.reflected.scaled(self.colour * halo(self, from, to, wavelengths) * cosines.x);
-                let density = |a, b| mean(halo_share(self, a, wavelengths)) * halo_density(self, a, b, wavelengths);
+                response.matrix =
+                    split.reflected.scaled(self.colour * halo(self, from, to, wavelengths) * cosines.x);
+                let density =
+                    |a, b| mean(halo_share(self, a, wavelengths)) * halo_density(self, a, b, wavelengths);
                 densities = Vec2::new(density(from, to), density(to, from));
             } else {
                 // How solid angle of the normal changes with that of each direction.
-                let jacobians = Vec2::new(ratio * ratio * after, before).abs() / half.length_squared().max(1e-12);
+                let jacobians =
+                    Vec2::new(ratio * ratio * after, before).abs() / half.length_squared().max(1e-12);
                 let seen = unshadowed(self, from, normal) * unshadowed(self, to, normal);
                 let facets = distribution(self, normal) * seen * before.abs() * jacobians.x / cosines.y;
                 let tinted = self.kind == FINISH_CONDUCTOR || !reflects;
@@ -129,13 +132,15 @@ impl Bsdf {
                     chances = Vec2::splat(mean(matrix.a));
                 }
                 if seen > 0.0 {
-                    let normals = Vec2::new(normal_density(self, from, normal), normal_density(self, to, normal));
+                    let normals =
+                        Vec2::new(normal_density(self, from, normal), normal_density(self, to, normal));
                     densities += chances * normals * jacobians;
                 }
             }
         }
         if self.kind == FINISH_PLASTIC {
-            let through = (1.0 - reflectance(self.eta.x, cosines.x)) * (1.0 - reflectance(self.eta.x, cosines.y));
+            let through =
+                (1.0 - reflectance(self.eta.x, cosines.x)) * (1.0 - reflectance(self.eta.x, cosines.y));
             response.matrix.diffuse = self.colour * (through * cosines.x / (PI * (1.0 - self.shape.x)));
         }
         Response { density: densities.x, reverse: densities.y, ..response }
@@ -144,7 +149,14 @@ impl Bsdf {
     /// A specular response in full, or else only its direction.
     fn choose(&self, from: Vec3, wavelengths: Vec4, random: Vec3) -> Response {
         let towards = |to| Response { to, ..Default::default() };
-        let sharp = |to, matrix, axis, density| Response { matrix, axis, to, density, specular: true, ..Default::default() };
+        let sharp = |to, matrix, axis, density| Response {
+            matrix,
+            axis,
+            to,
+            density,
+            specular: true,
+            ..Default::default()
+        };
         let (pair, half) = (random.truncate(), 0.5 * self.colour);
         let mut chance = 1.0;
         match self.kind {
@@ -154,7 +166,12 @@ impl Bsdf {
             }
             FINISH_RETARDER => {
                 let turn = Vec2::from_angle(self.shape.x);
-                let matrix = Mueller { a: self.colour, c: turn.x * self.colour, s: -turn.y * self.colour, ..Default::default() };
+                let matrix = Mueller {
+                    a: self.colour,
+                    c: turn.x * self.colour,
+                    s: -turn.y * self.colour,
+                    ..Default::default()
+                };
                 return sharp(-from, matrix, Vec3::X, 1.0);
             }
             FINISH_GRATING => {

@@ -15,7 +15,8 @@ impl Path {
         if self.gathered == Vec4::ZERO {
             return Stage::Source;
         }
-        (self.link.value, self.link.pixel, self.link.resume) = (self.gathered, self.pixel, Stage::Source as u32);
+        (self.link.value, self.link.pixel, self.link.resume) =
+            (self.gathered, self.pixel, Stage::Source as u32);
         Stage::Deposit
     }
 

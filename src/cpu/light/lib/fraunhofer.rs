@@ -68,10 +68,15 @@ impl Region {
             let half = 0.5 * along * length;
             let sinc = if half.abs() < 0.05 { 1.0 - half * half / 6.0 } else { -delay(half).y / half };
             sum += across * length * sinc * delay(q.dot(0.5 * (edge.xy() + edge.zw()) - self.passage));
-            lobes += length * cauchy_density(across, self.lobe) * cauchy_density(along, self.lobe_length(length, across));
+            lobes += length
+                * cauchy_density(across, self.lobe)
+                * cauchy_density(along, self.lobe_length(length, across));
         }
         let amplitude = (sum.length() / q.length_squared().max(1e-12)).min(self.area);
-        FarField { density: amplitude * amplitude / (4.0 * PI * PI * self.area), lobes: lobes / self.perimeter }
+        FarField {
+            density: amplitude * amplitude / (4.0 * PI * PI * self.area),
+            lobes: lobes / self.perimeter,
+        }
     }
 
     /// The weights of the lobes and of a central disc in a sum that is nowhere below the far field.
@@ -94,7 +99,11 @@ impl Region {
         for trial in 0..trials {
             let random = unit(hash(seed.wrapping_add(UVec4::new(0, 0, 0, trial))));
             let place = random.z * (weights.x + weights.y) / weights.x;
-            let q = if place < 1.0 { from_lobes(random.xy().extend(place)) } else { self.lobe * disc(random.xy()) };
+            let q = if place < 1.0 {
+                from_lobes(random.xy().extend(place))
+            } else {
+                self.lobe * disc(random.xy())
+            };
             let field = self.far_field(edges, q);
             let central = if q.length() < self.lobe { self.area / (4.0 * PI * PI) } else { 0.0 };
             if random.w * (weights.x * field.lobes + central) < field.density {

@@ -117,7 +117,13 @@ pub(crate) fn interface(bsdf: &Bsdf, cosine: f32, wavelengths: Vec4) -> Interfac
 fn matrix([s, p]: [Vec4; 2], amplitudes: [Complex; 2]) -> Mueller {
     let mixed = amplitudes[0].times_conjugate(amplitudes[1]);
     let size = roots(s * p / mixed.power().max(Vec4::splat(1e-30)));
-    Mueller { a: 0.5 * (s + p), b: 0.5 * (s - p), c: size * mixed.re, s: size * mixed.im, diffuse: Vec4::ZERO }
+    Mueller {
+        a: 0.5 * (s + p),
+        b: 0.5 * (s - p),
+        c: size * mixed.re,
+        s: size * mixed.im,
+        diffuse: Vec4::ZERO,
+    }
 }
 
 /// The reflectance of a bare dielectric with an index above 1, to unpolarised light.

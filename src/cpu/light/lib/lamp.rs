@@ -50,7 +50,8 @@ impl Lamp {
             return Vec4::select(matches, path.lines * self.emission.rgb.x, Vec4::ZERO);
         }
         let tables = &context.light.tables;
-        (1.0 - path.lines) * tables.paint(&self.emission, tables.texture(self.emission.texture, uv).xyz(), path)
+        (1.0 - path.lines)
+            * tables.paint(&self.emission, tables.texture(self.emission.texture, uv).xyz(), path)
     }
 
     fn wave(&self, power: Vec4, direction: Vec3) -> Wave {
@@ -68,12 +69,17 @@ impl Lamp {
     /// A spot's share of its full intensity.
     fn falloff(&self, direction: Vec3) -> f32 {
         let angle = direction.cross(self.direction).length().atan2(direction.dot(self.direction));
-        if angle <= self.inner { 1.0 } else { ((self.outer - angle) / (self.outer - self.inner).max(1e-9)).max(0.0) }
+        if angle <= self.inner {
+            1.0
+        } else {
+            ((self.outer - angle) / (self.outer - self.inner).max(1e-9)).max(0.0)
+        }
     }
 
     fn draw_point(&self, context: &Context, random: Vec3) -> Point {
         let tables = &context.light.tables;
-        let triangle = tables.word(self.table + self.count + 1 + tables.pick(self.table, self.count, random.z).index);
+        let triangle =
+            tables.word(self.table + self.count + 1 + tables.pick(self.table, self.count, random.z).index);
         Point::within(context, triangle, random.x.sqrt() * Vec2::new(random.y, 1.0 - random.y))
     }
 
@@ -107,7 +113,8 @@ impl Lamp {
             uv = Vec2::new((local.y.atan2(local.x) / TAU).rem_euclid(1.0), sine.atan2(local.z) / PI);
             let row = ((uv.y * rows as f32) as u32).min(rows - 1);
             let column = ((uv.x * 2.0 * rows as f32) as u32).min(2 * rows - 1);
-            let chance = tables.chance(self.table, row) * tables.chance(self.table + rows + 1 + row * (2 * rows + 1), column);
+            let chance = tables.chance(self.table, row)
+                * tables.chance(self.table + rows + 1 + row * (2 * rows + 1), column);
             density = chance * (rows as f32 / PI).powi(2) / sine.max(1e-6);
         }
         Emission {
@@ -164,7 +171,8 @@ impl Lamp {
         };
         if self.is_parallel() {
             let behind = if self.kind == LAMP_BEAM { 0.0 } else { -1.0 };
-            ray.origin = self.position + self.radius * (frame(ray.wave.direction) * disc(place.truncate()).extend(behind));
+            ray.origin = self.position
+                + self.radius * (frame(ray.wave.direction) * disc(place.truncate()).extend(behind));
         }
         Emission { wave: ray.wave.scaled(Vec4::splat(ray.cosine / ray.densities.y.max(1e-30))), ..ray }
     }
@@ -182,9 +190,12 @@ impl Lamp {
         };
         let mut share = 1.0 / ray.densities.x.max(1e-30);
         if self.is_parallel() {
-            ray.length = (target - self.position).dot(ray.wave.direction) + if self.kind == LAMP_BEAM { 0.0 } else { self.radius };
+            ray.length = (target - self.position).dot(ray.wave.direction)
+                + if self.kind == LAMP_BEAM { 0.0 } else { self.radius };
             ray.origin = target - ray.length * ray.wave.direction;
-            if self.kind == LAMP_BEAM && (ray.length <= 0.0 || ray.origin.distance(self.position) > self.radius) {
+            if self.kind == LAMP_BEAM
+                && (ray.length <= 0.0 || ray.origin.distance(self.position) > self.radius)
+            {
                 share = 0.0;
             }
         } else {
@@ -202,10 +213,13 @@ impl Lamp {
         };
         // Where a source spans a tenth of a radian, light is coherent over ten wavelengths only.
         let start = (10.0 * size - source).max(0.0);
-        let narrow = self.kind == LAMP_BEAM && self.radius <= 2.0 * setup.window * (2.0 * setup.radius).sqrt();
+        let narrow =
+            self.kind == LAMP_BEAM && self.radius <= 2.0 * setup.window * (2.0 * setup.radius).sqrt();
         Leg {
             origin: ray.origin,
-            coherent: u32::from(setup.diffraction == 1 && self.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE),
+            coherent: u32::from(
+                setup.diffraction == 1 && self.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE,
+            ),
             direction: ray.wave.direction,
             source,
             offset: ray.origin - self.position,

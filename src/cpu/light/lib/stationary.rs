@@ -18,7 +18,11 @@ fn phase_variance(bsdf: &Bsdf, cosines: f32, wavelengths: Vec4) -> Vec4 {
 
 /// 1 − exp(−g), without cancellation.
 fn scattered(variance: Vec4) -> Vec4 {
-    Vec4::select(variance.cmplt(Vec4::splat(0.01)), variance * (1.0 - 0.5 * variance), 1.0 - (-variance).exp())
+    Vec4::select(
+        variance.cmplt(Vec4::splat(0.01)),
+        variance * (1.0 - 0.5 * variance),
+        1.0 - (-variance).exp(),
+    )
 }
 
 /// The share of a rough surface's reflection that leaves the specular direction.

@@ -25,7 +25,8 @@ pub(crate) struct Point {
 impl Point {
     /// `place` holds the weights of the second and third corners.
     pub fn within(context: &Context, triangle: u32, place: Vec2) -> Self {
-        let (face, uvs) = (&context.world.faces[triangle as usize], context.light.shading[triangle as usize].uvs);
+        let (face, uvs) =
+            (&context.world.faces[triangle as usize], context.light.shading[triangle as usize].uvs);
         let weights = Vec3::new(1.0 - place.x - place.y, place.x, place.y);
         Self {
             triangle,
@@ -38,10 +39,13 @@ impl Point {
 
     /// The point of the triangle's plane nearest `position`, which a long ray gives only roughly.
     pub fn near(context: &Context, triangle: u32, position: Vec3) -> Self {
-        let (face, shading) = (&context.world.faces[triangle as usize], &context.light.shading[triangle as usize]);
+        let (face, shading) =
+            (&context.world.faces[triangle as usize], &context.light.shading[triangle as usize]);
         let (first, second, offset) = (face.b - face.a, face.c - face.a, position - face.a);
-        let place = Vec2::new(offset.cross(second).dot(shading.plane), first.cross(offset).dot(shading.plane));
-        let point = Self::within(context, triangle, (0.5 * place / shading.area).clamp(Vec2::ZERO, Vec2::ONE));
+        let place =
+            Vec2::new(offset.cross(second).dot(shading.plane), first.cross(offset).dot(shading.plane));
+        let point =
+            Self::within(context, triangle, (0.5 * place / shading.area).clamp(Vec2::ZERO, Vec2::ONE));
         Self { position: position - (shading.plane.dot(position) + shading.offset) * shading.plane, ..point }
     }
 }
@@ -85,8 +89,13 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point, random: Vec
     if normal.dot(point.plane) <= 0.0 {
         normal = point.plane;
     }
-    let axis = if finish.flags & CIRCULAR != 0 { (point.position - finish.axis).normalize_or_zero() } else { finish.axis };
-    let index = |table, otherwise| if table == NONE { otherwise } else { tables.spectrum(table, path.wavelengths) };
+    let axis = if finish.flags & CIRCULAR != 0 {
+        (point.position - finish.axis).normalize_or_zero()
+    } else {
+        finish.axis
+    };
+    let index =
+        |table, otherwise| if table == NONE { otherwise } else { tables.spectrum(table, path.wavelengths) };
     let mut bsdf = Bsdf {
         colour: tables.paint(&finish.colour, texel.xyz(), path),
         eta: index(finish.eta, Vec4::ONE),
@@ -108,7 +117,10 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point, random: Vec
     } else if random.y < finish.transmission {
         bsdf.kind = FINISH_DIELECTRIC;
     }
-    if metal || (finish.eta == NONE && matches!(bsdf.kind, FINISH_CONDUCTOR | FINISH_HARVEY_SHACK | FINISH_GRATING)) {
+    if metal
+        || (finish.eta == NONE
+            && matches!(bsdf.kind, FINISH_CONDUCTOR | FINISH_HARVEY_SHACK | FINISH_GRATING))
+    {
         // The index 1 + iκ that reflects the colour at normal incidence.
         let share = bsdf.colour.min(Vec4::splat(0.999_999));
         (bsdf.colour, bsdf.eta, bsdf.kappa) = (Vec4::ONE, Vec4::ONE, 2.0 * roots(share / (1.0 - share)));
@@ -120,9 +132,10 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point, random: Vec
         (bsdf.kind, bsdf.colour, bsdf.roughness) = (FINISH_DIFFUSE, Vec4::ZERO, 0.0);
     }
     let threshold = if finish.cutoff > 0.0 { finish.cutoff } else { random.z + 1e-9 };
-    if finish.opacity * texel.w < threshold {
+    if finish.opacity * if finish.flags & ALPHA != 0 { texel.w } else { 1.0 } < threshold {
         // A hole is a retarder that does nothing.
-        (bsdf.kind, bsdf.colour, bsdf.shape, bsdf.normal) = (FINISH_RETARDER, Vec4::ONE, Vec4::ZERO, point.plane);
+        (bsdf.kind, bsdf.colour, bsdf.shape, bsdf.normal) =
+            (FINISH_RETARDER, Vec4::ONE, Vec4::ZERO, point.plane);
         bsdf.tangent = across(axis, point.plane);
     }
     bsdf

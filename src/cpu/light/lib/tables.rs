@@ -83,9 +83,16 @@ impl Tables {
         let size = Vec2::new(self.word(texture) as f32, self.word(texture + 1) as f32);
         let place = (uv * size - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
         let (corner, share) = (place.floor().as_ivec2(), place - place.floor());
-        let row = |y| self.texel(texture, corner + IVec2::new(0, y)).lerp(self.texel(texture, corner + IVec2::new(1, y)), share.x);
+        let row = |y| {
+            self.texel(texture, corner + IVec2::new(0, y))
+                .lerp(self.texel(texture, corner + IVec2::new(1, y)), share.x)
+        };
         let value = row(0).lerp(row(1), share.y);
-        if self.word(texture + 2) == TEXELS_SRGB { value.xyz().map(decode_srgb).extend(value.w) } else { value }
+        if self.word(texture + 2) == TEXELS_SRGB {
+            value.xyz().map(decode_srgb).extend(value.w)
+        } else {
+            value
+        }
     }
 
     /// The paint's spectrum where its texture has the value `texel`.

@@ -46,20 +46,38 @@ pub(crate) fn draw_passage(leg: &Leg, random: Vec2) -> Vec2 {
 impl Leg {
     /// The window's radius at a depth: several Fresnel zones, wherever in the scene the light lands.
     pub fn radius_at(&self, setup: &Setup, depth: f32) -> f32 {
-        if self.beam > 0.0 { self.beam } else { setup.window * (self.source + depth).min(2.0 * setup.radius).sqrt() }
+        if self.beam > 0.0 {
+            self.beam
+        } else {
+            setup.window * (self.source + depth).min(2.0 * setup.radius).sqrt()
+        }
     }
 
     /// Holds the window at every depth up to `far`.
     pub fn cone(&self, setup: &Setup, passage: Vec2, far: f32) -> Cone {
         let axes = frame(self.direction);
         let radius = (1.0 + passage.length()) * self.radius_at(setup, far);
-        Cone { origin: self.origin, radius, direction: self.direction, x_axis: axes.x_axis, y_axis: axes.y_axis, ..Default::default() }
+        Cone {
+            origin: self.origin,
+            radius,
+            direction: self.direction,
+            x_axis: axes.x_axis,
+            y_axis: axes.y_axis,
+            ..Default::default()
+        }
     }
 
     /// The part of an edge that bounds the light in the window, within a range of depths.
     ///
     /// The window is that at the depth `plane`, or if that is negative, where the edge is nearest the ray.
-    pub fn silhouette(&self, setup: &Setup, wedge: &Wedge, passage: Vec2, range: Vec2, plane: f32) -> Option<Stretch> {
+    pub fn silhouette(
+        &self,
+        setup: &Setup,
+        wedge: &Wedge,
+        passage: Vec2,
+        range: Vec2,
+        plane: f32,
+    ) -> Option<Stretch> {
         let to_local: Mat3 = frame(self.direction).transpose();
         let (anchor, step) = (to_local * (wedge.anchor - self.origin), to_local * wedge.direction);
         let climb = if step.z.abs() < 1e-12 { 1e-12 } else { step.z };
@@ -78,14 +96,16 @@ impl Leg {
         let sides = Vec2::new(normal.dot(tangents[0]), normal.dot(tangents[1]));
         let (firm, weak) = if sides.x.abs() > sides.y.abs() { (0, 1) } else { (1, 0) };
         // Of the two rims of a wall that is edge-on, the one in front counts.
-        let agrees = if sides[weak].abs() < EDGE_ON { tangents[weak].z > 0.0 } else { sides.x * sides.y > 0.0 };
+        let agrees =
+            if sides[weak].abs() < EDGE_ON { tangents[weak].z > 0.0 } else { sides.x * sides.y > 0.0 };
         if !agrees || sides[firm].abs() < EDGE_ON {
             return None;
         }
 
         // Seen from the source, a line stays a line. Measuring from its nearest point keeps long ones exact.
         let plane = if plane < 0.0 { nearest.z } else { plane };
-        let scale = (self.source + plane) / ((self.source + nearest.z).max(1e-12) * self.radius_at(setup, plane));
+        let scale =
+            (self.source + plane) / ((self.source + nearest.z).max(1e-12) * self.radius_at(setup, plane));
         let (middle, along) = (passage + scale * nearest.xy(), scale * (step.xy() - step.z * light.xy()));
         let foot = -middle.dot(along) / along.length_squared();
         let reach = (1.0 - (middle + foot * along).length_squared()) / along.length_squared();
@@ -125,7 +145,8 @@ impl Leg {
 
     /// How far from an edge, in the window's units, a ray is sure to miss its triangles.
     pub fn margin(&self, setup: &Setup, region: &Region) -> f32 {
-        clearance(setup, self.origin.abs().max((self.origin + region.far * self.direction).abs())) / region.radius
+        clearance(setup, self.origin.abs().max((self.origin + region.far * self.direction).abs()))
+            / region.radius
     }
 }
 

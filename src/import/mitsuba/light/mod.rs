@@ -54,7 +54,8 @@ pub(in crate::import) fn read(path: &Path) -> Result<Model> {
 
 fn shape<'a>(plugin: &'a Plugin, library: &Library<'a>, depth: usize) -> Result<Model> {
     let from_file = |format: Format| {
-        let mut model = light::from_mesh(format.read(&plugin.filename()?).with_context(|| plugin.place.to_string())?);
+        let mut model =
+            light::from_mesh(format.read(&plugin.filename()?).with_context(|| plugin.place.to_string())?);
         if plugin.flag("face_normals") {
             model.shading.iter_mut().for_each(|shading| shading.normals = [Vec3::ZERO; 3]);
         } else if model.shading.iter().all(|shading| shading.normals == [Vec3::ZERO; 3]) {
@@ -64,37 +65,45 @@ fn shape<'a>(plugin: &'a Plugin, library: &Library<'a>, depth: usize) -> Result<
     };
     let radius = || plugin.number("radius", 1.0, LENGTH);
     let mut placement = DAffine3::IDENTITY;
-    let mut model = match plugin.kind.as_str() {
-        "obj" => from_file(Format::Obj)?,
-        "ply" => from_file(Format::Ply)?,
-        "rectangle" => shapes::rectangle(),
-        "cube" => shapes::cube(),
-        "disk" => shapes::disc(ROUND),
-        "sphere" => {
-            placement = DAffine3::from_translation(plugin.vector("center", DVec3::ZERO)?) * DAffine3::from_scale(DVec3::splat(radius()?));
-            shapes::sphere(4 * ROUND)
-        }
-        "cylinder" => {
-            let (start, end) = (plugin.vector("p0", DVec3::ZERO)?, plugin.vector("p1", DVec3::Z)?);
-            let turn = DQuat::from_rotation_arc(DVec3::Z, (end - start).normalize_or(DVec3::Z));
-            placement = DAffine3::from_rotation_translation(turn, start);
-            shapes::lathe(&[DVec2::new(radius()?, 0.0), DVec2::new(radius()?, start.distance(end))], 2 * ROUND)
-        }
-        "instance" | "shapegroup" | "merge" if depth < 3 => {
-            let mut group = Model::default();
-            for member in library.parts(plugin, "shape")? {
-                group.append(shape(member, library, depth + 1)?)?;
+    let mut model =
+        match plugin.kind.as_str() {
+            "obj" => from_file(Format::Obj)?,
+            "ply" => from_file(Format::Ply)?,
+            "rectangle" => shapes::rectangle(),
+            "cube" => shapes::cube(),
+            "disk" => shapes::disc(ROUND),
+            "sphere" => {
+                placement = DAffine3::from_translation(plugin.vector("center", DVec3::ZERO)?)
+                    * DAffine3::from_scale(DVec3::splat(radius()?));
+                shapes::sphere(4 * ROUND)
             }
-            return group.transformed(&plugin.to_world()).with_context(|| plugin.place.to_string());
-        }
-        _ => return Err(plugin.unknown("obj, ply, rectangle, cube, disk, sphere, cylinder, and one level of shapegroup and instance")),
-    };
+            "cylinder" => {
+                let (start, end) = (plugin.vector("p0", DVec3::ZERO)?, plugin.vector("p1", DVec3::Z)?);
+                let turn = DQuat::from_rotation_arc(DVec3::Z, (end - start).normalize_or(DVec3::Z));
+                placement = DAffine3::from_rotation_translation(turn, start);
+                shapes::lathe(
+                    &[DVec2::new(radius()?, 0.0), DVec2::new(radius()?, start.distance(end))],
+                    2 * ROUND,
+                )
+            }
+            "instance" | "shapegroup" | "merge" if depth < 3 => {
+                let mut group = Model::default();
+                for member in library.parts(plugin, "shape")? {
+                    group.append(shape(member, library, depth + 1)?)?;
+                }
+                return group.transformed(&plugin.to_world()).with_context(|| plugin.place.to_string());
+            }
+            _ => return Err(plugin.unknown(
+                "obj, ply, rectangle, cube, disk, sphere, cylinder, and one level of shapegroup and instance",
+            )),
+        };
     if plugin.flag("flip_normals") {
         model.flip();
     }
 
     let (bsdfs, emitters) = (library.parts(plugin, "bsdf")?, library.parts(plugin, "emitter")?);
-    let plain = Material { flags: ONE_SIDED, ..Material::diffuse(if emitters.is_empty() { 0.5 } else { 0.0 }) };
+    let plain =
+        Material { flags: ONE_SIDED, ..Material::diffuse(if emitters.is_empty() { 0.5 } else { 0.0 }) };
     let mut material = bsdfs.first().map_or(Ok(plain), |bsdf| library.material(bsdf, 0))?;
     if let Some(emitter) = emitters.first() {
         if emitter.kind != "area" {
@@ -109,7 +118,10 @@ fn shape<'a>(plugin: &'a Plugin, library: &Library<'a>, depth: usize) -> Result<
         let point = DVec3::new(uv.x.into(), f64::from(if turned { 1.0 - uv.y } else { uv.y }), 0.0);
         *uv = to_uv.transform_point3(point).truncate().as_vec2();
     }
-    model.painted(material).transformed(&(plugin.to_world() * placement)).with_context(|| plugin.place.to_string())
+    model
+        .painted(material)
+        .transformed(&(plugin.to_world() * placement))
+        .with_context(|| plugin.place.to_string())
 }
 
 fn named(plugin: &Plugin, colour: Colour) -> Emitter {
@@ -118,7 +130,12 @@ fn named(plugin: &Plugin, colour: Colour) -> Emitter {
 
 fn emitter<'a>(plugin: &'a Plugin, library: &Library<'a>) -> Result<Model> {
     let light = |strength, kind, direction| {
-        anyhow::Ok(Light::new(named(plugin, library.colour(plugin, strength, 1.0, true)?), kind, DVec3::ZERO, direction))
+        anyhow::Ok(Light::new(
+            named(plugin, library.colour(plugin, strength, 1.0, true)?),
+            kind,
+            DVec3::ZERO,
+            direction,
+        ))
     };
     let light = match plugin.kind.as_str() {
         "point" => {
@@ -128,14 +145,24 @@ fn emitter<'a>(plugin: &'a Plugin, library: &Library<'a>) -> Result<Model> {
         "spot" => {
             let outer = plugin.number("cutoff_angle", 20.0, [1e-3, 180.0])?;
             let inner = plugin.number("beam_width", 0.75 * outer, [0.0, outer])?;
-            light("intensity", LightKind::Spot { inner: inner.to_radians(), outer: outer.to_radians() }, DVec3::Z)?
+            light(
+                "intensity",
+                LightKind::Spot { inner: inner.to_radians(), outer: outer.to_radians() },
+                DVec3::Z,
+            )?
         }
-        "directional" => light("irradiance", LightKind::Sun { spread: 0.0 }, plugin.vector("direction", DVec3::Z)?)?,
+        "directional" => {
+            light("irradiance", LightKind::Sun { spread: 0.0 }, plugin.vector("direction", DVec3::Z)?)?
+        }
         "constant" => light("radiance", LightKind::Environment, DVec3::Y)?,
         "envmap" => {
             let texture = Some(Texture { wrap: [WRAP_REPEAT, WRAP_CLAMP], ..library.picture(plugin, true)? });
-            let colour = Colour { texture, ..Colour::grey(plugin.number("scale", 1.0, STRENGTH)? as f32).glowing() };
-            Light { axis: Some(DVec3::NEG_Z), ..Light::new(named(plugin, colour), LightKind::Environment, DVec3::ZERO, DVec3::Y) }
+            let colour =
+                Colour { texture, ..Colour::grey(plugin.number("scale", 1.0, STRENGTH)? as f32).glowing() };
+            Light {
+                axis: Some(DVec3::NEG_Z),
+                ..Light::new(named(plugin, colour), LightKind::Environment, DVec3::ZERO, DVec3::Y)
+            }
         }
         _ => return Err(plugin.unknown("point, spot, directional, constant, envmap, and on a shape, area")),
     };
@@ -153,23 +180,30 @@ fn sensor<'a>(plugin: &'a Plugin, library: &Library<'a>) -> Result<Model> {
         let count = |name, usual| film.number(name, usual, [1.0, 16384.0]).map(|count| count as u32);
         model.resolution = Some([count("width", 768.0)?, count("height", 576.0)?]);
         // These are about the file that Mitsuba writes.
-        ["pixel_format", "component_format", "file_format", "banner", "sample_border"].map(|name| film.get(name));
+        film.ignore(&["pixel_format", "component_format", "file_format", "banner", "sample_border"]);
         film.children.iter().filter(|child| child.kind == "box").for_each(|filter| _ = filter.mark());
     }
     for sampler in library.parts(plugin, "sampler")? {
         model.samples_per_pixel = Some(sampler.number("sample_count", 4.0, [1.0, 1e12])? as u64);
     }
     // Nothing is clipped, and a pinhole has no focus.
-    ["near_clip", "far_clip", "focus_distance"].map(|name| plugin.get(name));
+    plugin.ignore(&["near_clip", "far_clip", "focus_distance"]);
 
     let size = DVec2::from(model.resolution.unwrap_or_default().map(f64::from));
     let (slope, axis) = match plugin.get("fov") {
-        Some(_) => ((0.5 * plugin.number("fov", 0.0, [1e-3, 179.0])?.to_radians()).tan(), plugin.text("fov_axis").unwrap_or("x")),
+        Some(_) => (
+            (0.5 * plugin.number("fov", 0.0, [1e-3, 179.0])?.to_radians()).tan(),
+            plugin.text("fov_axis").unwrap_or("x"),
+        ),
         None => {
             let length = plugin.text("focal_length").unwrap_or("50").trim_end_matches("mm").parse().ok();
             let length = length.filter(|length: &f64| (1.0..1e5).contains(length));
             // Of 35 mm film.
-            (18f64.hypot(12.0) / length.ok_or_else(|| plugin.error("`focal_length` must be such as 50mm"))?, "diagonal")
+            (
+                18f64.hypot(12.0)
+                    / length.ok_or_else(|| plugin.error("`focal_length` must be such as 50mm"))?,
+                "diagonal",
+            )
         }
     };
     let span = match axis {
@@ -182,7 +216,10 @@ fn sensor<'a>(plugin: &'a Plugin, library: &Library<'a>) -> Result<Model> {
     };
     model.camera = Camera::new(DVec3::ZERO, DVec3::Z, DVec3::Y, 2.0 * (slope * size.x / span).atan());
     if plugin.to_world().matrix3.determinant() < 0.0 {
-        model.warn(format!("{}: the sensor's transform mirrors the picture, which is not supported", plugin.place));
+        model.warn(format!(
+            "{}: the sensor's transform mirrors the picture, which is not supported",
+            plugin.place
+        ));
     }
     model.transformed(&plugin.to_world())
 }
@@ -193,13 +230,25 @@ fn integrator(plugin: &Plugin) -> Result<Model> {
         Some(inner) => integrator(inner)?,
         None => {
             // Mitsuba counts segments, where we count the interactions between them.
-            let depth = plugin.number("max_depth", if plugin.kind == "direct" { 2.0 } else { -1.0 }, [-1.0, 1000.0])?;
-            Model { max_depth: Some(if depth < 0.0 { UNLIMITED_DEPTH } else { (depth - 1.0) as u32 }), ..Model::default() }
+            let depth = plugin.number(
+                "max_depth",
+                if plugin.kind == "direct" { 2.0 } else { -1.0 },
+                [-1.0, 1000.0],
+            )?;
+            Model {
+                max_depth: Some(if depth < 0.0 { UNLIMITED_DEPTH } else { (depth - 1.0) as u32 }),
+                ..Model::default()
+            }
         }
     };
     model.stokes |= plugin.kind == "stokes";
-    if !["path", "direct", "ptracer", "stokes", "volpath", "volpathmis", "prb"].contains(&plugin.kind.as_str()) {
-        model.warn(format!("{}: the integrator plugin `{}` is not supported, so radiance is rendered", plugin.place, plugin.kind));
+    if !["path", "direct", "ptracer", "stokes", "volpath", "volpathmis", "prb"]
+        .contains(&plugin.kind.as_str())
+    {
+        model.warn(format!(
+            "{}: the integrator plugin `{}` is not supported, so radiance is rendered",
+            plugin.place, plugin.kind
+        ));
     }
     Ok(model)
 }

@@ -78,7 +78,10 @@ impl Plugin {
     }
 
     pub fn unknown(&self, supported: &str) -> Error {
-        self.error(format!("the {} plugin `{}` is not supported; those that are: {supported}", self.tag, self.kind))
+        self.error(format!(
+            "the {} plugin `{}` is not supported; those that are: {supported}",
+            self.tag, self.kind
+        ))
     }
 
     pub fn mark(&self) -> &Self {
@@ -88,6 +91,11 @@ impl Plugin {
 
     pub fn get(&self, name: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.name == name).map(Self::mark)
+    }
+
+    /// Accepts properties that make no difference here.
+    pub fn ignore(&self, names: &[&str]) {
+        names.iter().for_each(|name| _ = self.get(name));
     }
 
     pub fn required(&self, name: &str) -> Result<&Self> {
@@ -100,9 +108,14 @@ impl Plugin {
 
     /// The finite numbers of `text`, between commas, colons or spaces.
     pub fn numbers_in(&self, text: &str) -> Result<Vec<f64>> {
-        let words = text.split(|c: char| c == ',' || c == ':' || c.is_whitespace()).filter(|word| !word.is_empty());
+        let words =
+            text.split(|c: char| c == ',' || c == ':' || c.is_whitespace()).filter(|word| !word.is_empty());
         let number = |word: &str| word.parse().ok().filter(|number: &f64| number.is_finite());
-        words.map(|word| number(word).ok_or_else(|| self.error(format!("`{word:.40}` is not a finite number")))).collect()
+        words
+            .map(|word| {
+                number(word).ok_or_else(|| self.error(format!("`{word:.40}` is not a finite number")))
+            })
+            .collect()
     }
 
     pub fn triple(&self) -> Result<DVec3> {
@@ -118,7 +131,9 @@ impl Plugin {
         let Some(property) = self.get(name) else { return Ok(usual) };
         match property.numbers_in(&property.value)?[..] {
             [number] if (least..=most).contains(&number) => Ok(number),
-            _ => Err(property.error(format!("`{name}` must be one number from {least} to {most:e}; a texture is not supported here"))),
+            _ => Err(property.error(format!(
+                "`{name}` must be one number from {least} to {most:e}; a texture is not supported here"
+            ))),
         }
     }
 
@@ -142,7 +157,11 @@ impl Plugin {
     pub fn list_unread(&self, warnings: &mut Vec<String>) {
         for child in self.children.iter().filter(|_| self.read.get()) {
             let what = [&child.name, &child.kind, &child.tag].into_iter().find(|text| !text.is_empty());
-            let fault = format!("`{}` in `{}` is not supported, and is left out", what.unwrap_or(&child.tag), self.kind);
+            let fault = format!(
+                "`{}` in `{}` is not supported, and is left out",
+                what.unwrap_or(&child.tag),
+                self.kind
+            );
             if !child.read.get() && !warnings.iter().any(|known| known.ends_with(&fault)) {
                 warnings.push(format!("{}: {fault}", child.place));
             }

@@ -1,12 +1,9 @@
 //! Colours, spectra and textures.
 
-use std::sync::Arc;
-
 use anyhow::{Result, anyhow};
 use glam::Vec3;
 
 use super::within;
-use crate::import;
 use crate::scene::file::value::{Table, Value};
 use crate::scene::optics::{Colour, Emitter, Spectrum, Texture};
 use crate::scene::units::Dimension;
@@ -23,12 +20,16 @@ pub(super) fn wavelength(value: Value) -> Result<f64> {
     if (10.0..=1e6).contains(&nm) {
         return Ok(nm);
     }
-    Err(value.error(format!("must be from 10nm to 1mm, but it is {:?} m; write the unit, as in \"532nm\"", 1e-9 * nm)))
+    Err(value.error(format!(
+        "must be from 10nm to 1mm, but it is {:?} m; write the unit, as in \"532nm\"",
+        1e-9 * nm
+    )))
 }
 
 /// A list of [wavelength, value] pairs, if that is what the value is.
 fn pairs(value: Value, least: f64, most: f64) -> Result<Option<Vec<[f64; 2]>>> {
-    let Some(items) = value.items().filter(|items| items.first().is_some_and(|item| item.items().is_some())) else {
+    let Some(items) = value.items().filter(|items| items.first().is_some_and(|item| item.items().is_some()))
+    else {
         return Ok(None);
     };
     let pair = |item: &Value| match item.items().as_deref() {
@@ -57,13 +58,17 @@ pub(super) fn colour(value: Value, is_light: bool) -> Result<Colour> {
         return Ok(Spectrum::tabulated(&points, !is_light).into());
     }
     let part = |value| within(value, 0.0, most).map(|part| part as f32);
-    Ok(if value.items().is_some() { Vec3::from_array(value.array(part)?).into() } else { Colour::grey(part(value)?) })
+    Ok(if value.items().is_some() {
+        Vec3::from_array(value.array(part)?).into()
+    } else {
+        Colour::grey(part(value)?)
+    })
 }
 
-pub(super) fn texture(table: Table, key: &str, is_colour: bool) -> Result<Option<Arc<Texture>>> {
+pub(super) fn texture(table: Table, key: &str, is_colour: bool) -> Result<Option<Texture>> {
     table.optional(key, |value| {
-        let path = import::resolve(table.source.folder(), value.string()?);
-        Ok(Texture::read(&path, is_colour).map_err(|error| error.context(table.source.place(value.offset())))?.into())
+        Texture::read(&value.path()?, is_colour)
+            .map_err(|error| error.context(table.source.place(value.offset())))
     })
 }
 
@@ -75,17 +80,27 @@ pub(super) fn emitter(table: Table, kind: &str, strength: &str, usual: Spectrum)
     let colour = match given[..] {
         [] => usual.into(),
         [value] if value.key == "wavelength" => {
-            return Ok(Emitter { name, colour: Colour::grey(total as f32), line: Some(wavelength(value)? as f32) });
+            return Ok(Emitter {
+                name,
+                colour: Colour::grey(total as f32),
+                line: Some(wavelength(value)? as f32),
+            });
         }
         [value] if value.key == "temperature" => Spectrum::blackbody(within(value, 500.0, 1e6)?).into(),
         [value] => match colour(value, true)? {
             table if table.spectrum.is_some() => table,
             rgb => rgb.glowing(),
         },
-        [first, second, ..] => return Err(anyhow!(second.error(format!("cannot be given with `{}`", first.key)))),
+        [first, second, ..] => {
+            return Err(anyhow!(second.error(format!("cannot be given with `{}`", first.key))));
+        }
     };
     // A spectrum with no visible power stays as it is, to be reported with the other unseen lights.
     let power = Some(colour.mean().total()).filter(|&power| power > 0.0).unwrap_or(1.0);
     let spectrum = colour.spectrum.as_ref().map(|spectrum| spectrum.scaled(1.0 / power));
-    Ok(Emitter { name, colour: Colour { rgb: colour.rgb * total as f32, spectrum, texture: None }, line: None })
+    Ok(Emitter {
+        name,
+        colour: Colour { rgb: colour.rgb * total as f32, spectrum, texture: None },
+        line: None,
+    })
 }

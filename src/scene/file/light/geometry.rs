@@ -47,17 +47,21 @@ pub(super) fn geometry(value: Value, materials: &Materials) -> Result<Model> {
     );
     // A material's axes are given for the shape at its own size, so only the triangles stretch.
     let materials = std::mem::take(&mut model.materials);
-    let placed = model.transformed(&stretch).and_then(|model| Model { materials, ..model }.transformed(&placement));
+    let placed =
+        model.transformed(&stretch).and_then(|model| Model { materials, ..model }.transformed(&placement));
     placed.with_context(|| table.source.place(table.offset))
 }
 
 fn file(table: Table) -> Result<(Model, DAffine3)> {
     table.only(&[&["file", "up"][..], &COMMON_KEYS].concat())?;
     let value = table.required("file")?;
-    let path = import::resolve(table.source.folder(), value.string()?);
+    let path = value.path()?;
     let y_up = table.optional("up", |value| value.choice(&[("y", true), ("z", false)]))?;
     let model = import::light::read(&path).with_context(|| table.source.place(value.offset()))?;
-    Ok((model, if y_up.unwrap_or(Format::of(&path) == Some(Format::Gltf)) { Y_UP } else { DAffine3::IDENTITY }))
+    Ok((
+        model,
+        if y_up.unwrap_or(Format::of(&path) == Some(Format::Gltf)) { Y_UP } else { DAffine3::IDENTITY },
+    ))
 }
 
 fn points(value: Value, least: usize) -> Result<Vec<DVec2>> {
@@ -89,7 +93,9 @@ fn shape(table: Table) -> Result<(Model, DAffine3)> {
         "box" => (shapes::cube(), 0.5 * DVec3::from(table.required("size")?.array(side)?)),
         "disc" => (shapes::disc(sides), DVec3::splat(length("radius")?)),
         "sphere" => (shapes::sphere(sides), DVec3::splat(length("radius")?)),
-        "cylinder" => (shapes::cylinder(sides), DVec2::splat(length("radius")?).extend(0.5 * length("height")?)),
+        "cylinder" => {
+            (shapes::cylinder(sides), DVec2::splat(length("radius")?).extend(0.5 * length("height")?))
+        }
         _ => (shapes::lathe(&points(table.required("profile")?, 2)?, sides), DVec3::ONE),
     };
     Ok((model, DAffine3::from_scale(half)))

@@ -32,20 +32,35 @@ pub(super) fn light(value: Value) -> Result<Model> {
     table.only(&[&["type", strength], keys, &SPECTRUM_KEYS].concat())?;
     let usual = if kind == "sun" { Spectrum::blackbody(SUN.1) } else { Spectrum::white() };
     let emitter = emitter(table, kind, strength, usual)?;
-    let spread = |most, usual| Ok::<_, anyhow::Error>(table.optional("spread", |value| angle(value, most))?.unwrap_or(usual));
+    let spread = |most, usual| {
+        Ok::<_, anyhow::Error>(table.optional("spread", |value| angle(value, most))?.unwrap_or(usual))
+    };
 
     let mut light = match kind {
         "collimated" => {
-            let (radius, (position, direction)) = (table.required("radius")?.length(limits::size)?, aim(table)?);
-            Light::new(emitter, LightKind::Collimated { radius, spread: spread(0.5 * PI, 0.0)? }, position, direction)
+            let (radius, (position, direction)) =
+                (table.required("radius")?.length(limits::size)?, aim(table)?);
+            Light::new(
+                emitter,
+                LightKind::Collimated { radius, spread: spread(0.5 * PI, 0.0)? },
+                position,
+                direction,
+            )
         }
         "spot" => {
             let (value, (position, direction)) = (table.required("spread")?, aim(table)?);
-            let full = Some(angle(value, TAU)?).filter(|&full| full >= 1e-5).ok_or_else(|| value.error("must be above 0"))?;
+            let full = Some(angle(value, TAU)?)
+                .filter(|&full| full >= 1e-5)
+                .ok_or_else(|| value.error("must be above 0"))?;
             let core = table.optional("core", |value| angle(value, full))?.unwrap_or(full);
             Light::new(emitter, LightKind::Spot { inner: 0.5 * core, outer: 0.5 * full }, position, direction)
         }
-        "point" => Light::new(emitter, LightKind::Spot { inner: PI, outer: PI }, table.required("position")?.point()?, DVec3::Z),
+        "point" => Light::new(
+            emitter,
+            LightKind::Spot { inner: PI, outer: PI },
+            table.required("position")?.point()?,
+            DVec3::Z,
+        ),
         "sun" => {
             let direction = table.required("direction")?.direction()?;
             Light::new(emitter, LightKind::Sun { spread: spread(0.5 * PI, SUN.0)? }, DVec3::ZERO, direction)
@@ -56,7 +71,9 @@ pub(super) fn light(value: Value) -> Result<Model> {
     if let Some(value) = table.get("polarization") {
         let field = value.direction()?;
         if field.cross(light.direction).length() < 1e-3 {
-            return Err(value.error("is the direction of the electric field, so it must not lie along the light"));
+            return Err(
+                value.error("is the direction of the electric field, so it must not lie along the light")
+            );
         }
         light.axis = Some(field);
     }
@@ -75,8 +92,8 @@ fn environment(table: Table, mut light: Light) -> Result<Light> {
     if let (Some(file), Some(_)) = (table.get("file"), light.emitter.line) {
         return Err(file.error("cannot be given with `wavelength`"));
     }
-    let sky = texture(table, "file", true)?.map(std::sync::Arc::unwrap_or_clone);
-    light.emitter.colour.texture = sky.map(|sky| Texture { wrap: [sky.wrap[0], WRAP_CLAMP], ..sky }.into());
+    let sky = texture(table, "file", true)?;
+    light.emitter.colour.texture = sky.map(|sky| Texture { wrap: [sky.wrap[0], WRAP_CLAMP], ..sky });
     // The middle of the picture lies along +x.
     let rotation = table.optional("rotation", |value| value.quantity(Dimension::Angle))?.unwrap_or(0.0);
     light.axis = Some(-DVec2::from_angle(rotation).extend(0.0));

@@ -23,13 +23,21 @@ const TYPES: [(&str, u32, &[&str]); 8] = [
     ("conductor", FINISH_CONDUCTOR, &["metal", "index", "extinction", "roughness", "film", "normal_texture"]),
     ("dielectric", FINISH_DIELECTRIC, &["index", "abbe", "roughness", "film", "thin", "normal_texture"]),
     ("harvey-shack", FINISH_HARVEY_SHACK, &["metal", "index", "extinction", "film", "height", "correlation"]),
-    ("grating", FINISH_GRATING, &["metal", "index", "extinction", "period", "depth", "duty", "axis", "center", "transmits"]),
+    (
+        "grating",
+        FINISH_GRATING,
+        &["metal", "index", "extinction", "period", "depth", "duty", "axis", "center", "transmits"],
+    ),
     ("polarizer", FINISH_POLARISER, &["axis"]),
     ("retarder", FINISH_RETARDER, &["axis", "retardance"]),
 ];
 
 fn builtin(name: &str) -> Option<Material> {
-    let metal = |[eta, kappa]: [Spectrum; 2]| Material { eta: Some(eta), kappa: Some(kappa), ..Material::new(FINISH_CONDUCTOR, Colour::grey(1.0)) };
+    let metal = |[eta, kappa]: [Spectrum; 2]| Material {
+        eta: Some(eta),
+        kappa: Some(kappa),
+        ..Material::new(FINISH_CONDUCTOR, Colour::grey(1.0))
+    };
     match name {
         "black" => Some(Material::diffuse(0.0)),
         "white" => Some(Material::diffuse(0.8)),
@@ -53,8 +61,12 @@ pub(super) fn material(value: Value, known: &Materials) -> Result<Material> {
         let mut names = [&["black", "white", "mirror"][..], &METALS, &Spectrum::glass_names()].concat();
         names.extend(known.keys().map(String::as_str));
         match closest(name, &names) {
-            Some(guess) => value.error(format!("names no material of light: `{name}`; did you mean `{guess}`?")),
-            None => value.error(format!("names no material of light: `{name}`; there are {}", names.join(", "))),
+            Some(guess) => {
+                value.error(format!("names no material of light: `{name}`; did you mean `{guess}`?"))
+            }
+            None => {
+                value.error(format!("names no material of light: `{name}`; there are {}", names.join(", ")))
+            }
         }
     })
 }
@@ -63,7 +75,9 @@ pub(super) fn material(value: Value, known: &Materials) -> Result<Material> {
 fn nanometres(value: Value) -> Result<f32> {
     let metres = value.length(limits::size)?;
     if metres > 0.01 {
-        return Err(value.error(format!("must be at most 10mm, but it is {metres:?} m; write the unit, as in \"300nm\"")));
+        return Err(value.error(format!(
+            "must be at most 10mm, but it is {metres:?} m; write the unit, as in \"300nm\""
+        )));
     }
     Ok((1e9 * metres) as f32)
 }
@@ -77,7 +91,8 @@ fn described(table: Table) -> Result<Material> {
     let mut material = Material::new(kind, Colour { texture: picture, ..tint });
     material.normal_texture = texture(table, "normal_texture", false)?;
     material.roughness = table.optional("roughness", |value| within(value, 0.0, 1.0))?.unwrap_or(0.0) as f32;
-    if table.optional("thin", Value::boolean)?.or(table.optional("transmits", Value::boolean)?) == Some(true) {
+    if table.optional("thin", Value::boolean)?.or(table.optional("transmits", Value::boolean)?) == Some(true)
+    {
         if let Some(roughness) = table.get("roughness") {
             return Err(roughness.error("cannot be given for a thin pane"));
         }
@@ -85,13 +100,18 @@ fn described(table: Table) -> Result<Material> {
     }
     if let Some(value) = table.get("film") {
         let film = value.table()?.only(&["thickness", "index"])?;
-        material.film = Vec2::new(within(film.required("index")?, 1.0, 10.0)? as f32, nanometres(film.required("thickness")?)?);
+        material.film = Vec2::new(
+            within(film.required("index")?, 1.0, 10.0)? as f32,
+            nanometres(film.required("thickness")?)?,
+        );
     }
     index(table, &mut material)?;
 
     let length = |key| nanometres(table.required(key)?);
     match kind {
-        FINISH_HARVEY_SHACK => material.shape = Vec4::new(length("height")?, length("correlation")?, 0.0, 0.0),
+        FINISH_HARVEY_SHACK => {
+            material.shape = Vec4::new(length("height")?, length("correlation")?, 0.0, 0.0)
+        }
         FINISH_GRATING => {
             let duty = table.optional("duty", |value| within(value, 0.0, 1.0))?.unwrap_or(0.5);
             material.shape = Vec4::new(length("period")?, length("depth")?, duty as f32, 0.0);
@@ -104,7 +124,9 @@ fn described(table: Table) -> Result<Material> {
     }
     match (table.get("center"), table.get("axis")) {
         (Some(center), Some(_)) => return Err(center.error("cannot be given with `axis`")),
-        (Some(center), None) => (material.axis, material.flags) = (center.point()?, material.flags | CIRCULAR),
+        (Some(center), None) => {
+            (material.axis, material.flags) = (center.point()?, material.flags | CIRCULAR)
+        }
         (None, axis) => material.axis = axis.map(Value::direction).transpose()?.unwrap_or(DVec3::X),
     }
     Ok(material)
@@ -117,12 +139,14 @@ fn index(table: Table, material: &mut Material) -> Result<()> {
         if clear || table.get("index").or(table.get("extinction")).is_some() {
             return Err(value.error("cannot be given with `index`, `extinction` or `transmits`"));
         }
-        let [eta, kappa] = Spectrum::metal(value.choice(&METALS.map(|name| (name, name)))?).expect("each metal has data");
+        let [eta, kappa] =
+            Spectrum::metal(value.choice(&METALS.map(|name| (name, name)))?).expect("each metal has data");
         (material.eta, material.kappa) = (Some(eta), Some(kappa));
         return Ok(());
     }
     material.eta = table.optional("index", |value| match value.string() {
-        Ok(_) => Ok(Spectrum::glass(value.choice(&Spectrum::glass_names().map(|name| (name, name)))?).expect("each glass has data")),
+        Ok(_) => Ok(Spectrum::glass(value.choice(&Spectrum::glass_names().map(|name| (name, name)))?)
+            .expect("each glass has data")),
         Err(_) => spectrum(value, if clear { 1.0 } else { 0.001 }, 100.0),
     })?;
     if let Some(value) = table.get("extinction") {

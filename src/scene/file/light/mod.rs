@@ -12,7 +12,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use toml::de::DeTable;
 
 use super::value::{Table, Value};
-use super::{devices, settings, version};
+use super::{devices, settings_in, version};
 use crate::import::Source;
 use crate::scene::optics::{Camera, Integrator, Model, load};
 use crate::scene::units::Dimension;
@@ -61,7 +61,9 @@ pub(in crate::scene) fn parse(source: &Source) -> Result<Option<LightFile>> {
     root.optional("render", |value| render(value, &mut file))?;
     let materials = root.optional("materials", materials::named)?.unwrap_or_default();
     let lights = root.each("light", lights::light)?;
-    for part in root.each("geometry", |value| geometry::geometry(value, &materials))?.into_iter().chain(lights) {
+    for part in
+        root.each("geometry", |value| geometry::geometry(value, &materials))?.into_iter().chain(lights)
+    {
         file.model.append(part)?;
     }
     Ok(Some(file))
@@ -83,7 +85,9 @@ fn angle(value: Value, most: f64) -> Result<f64> {
         return Ok(radians.min(most));
     }
     let [radians, most] = [radians, most].map(f64::to_degrees);
-    Err(value.error(format!("must be from 0 to {most:.0}deg, but it is {radians:.1}deg; a bare number is in radians")))
+    Err(value.error(format!(
+        "must be from 0 to {most:.0}deg, but it is {radians:.1}deg; a bare number is in radians"
+    )))
 }
 
 /// `position`, and the unit vector from there to `look_at`.
@@ -98,9 +102,13 @@ fn aim(table: Table) -> Result<(DVec3, DVec3)> {
 
 /// The unit vector across `forward` that is nearest `up`: by default z, or y for one who looks along z.
 fn upright(table: Table, forward: DVec3) -> Result<DVec3> {
-    let across = |up: DVec3| Some(up.reject_from_normalized(forward)).filter(|up| up.length() > 1e-9).map(DVec3::normalize);
+    let across = |up: DVec3| {
+        Some(up.reject_from_normalized(forward)).filter(|up| up.length() > 1e-9).map(DVec3::normalize)
+    };
     match table.get("up") {
-        Some(value) => across(value.direction()?).ok_or_else(|| value.error("must not lie along the line to `look_at`")),
+        Some(value) => {
+            across(value.direction()?).ok_or_else(|| value.error("must not lie along the line to `look_at`"))
+        }
         None => Ok(across(DVec3::Z).unwrap_or(DVec3::Y)),
     }
 }
@@ -113,7 +121,16 @@ fn sensor(value: Value, file: &mut LightFile) -> Result<()> {
         file.plane = Some(devices::plane(table, &["stokes", "exposure"])?);
         return Ok(());
     }
-    table.only(&["type", "position", "look_at", "up", "field_of_view", "resolution", "stokes", "exposure"])?;
+    table.only(&[
+        "type",
+        "position",
+        "look_at",
+        "up",
+        "field_of_view",
+        "resolution",
+        "stokes",
+        "exposure",
+    ])?;
     let cells = |value: Value| value.check(limits::resolution(value.array(Value::count)?));
     file.model.resolution = table.optional("resolution", cells)?;
     // Without a place of its own, the camera is the model's or one that sees all of it.
@@ -132,13 +149,19 @@ fn sensor(value: Value, file: &mut LightFile) -> Result<()> {
 fn render(value: Value, file: &mut LightFile) -> Result<()> {
     let keys = ["samples", "spp", "max_depth", "mode", "integrator", "seed", "time_limit", "beam_size"];
     let table = value.table()?.only(&keys)?;
-    file.settings = settings(table, load::settings())?;
-    file.model.samples_per_pixel = table.optional("spp", |value| value.check(limits::samples(value.count()?)))?;
+    file.settings = settings_in(table, load::settings())?;
+    file.model.samples_per_pixel =
+        table.optional("spp", |value| value.check(limits::samples(value.count()?)))?;
     if let (Some(spp), Some(_)) = (table.get("spp"), table.get("samples")) {
         bail!(spp.error("cannot be given with `samples`"));
     }
-    file.samples_given = table.get("spp").is_none() && table.get("samples").or(table.get("time_limit")).is_some();
-    let choices = [("camera", Integrator::Camera), ("light", Integrator::Light), ("bidirectional", Integrator::Bidirectional)];
+    file.samples_given =
+        table.get("spp").is_none() && table.get("samples").or(table.get("time_limit")).is_some();
+    let choices = [
+        ("camera", Integrator::Camera),
+        ("light", Integrator::Light),
+        ("bidirectional", Integrator::Bidirectional),
+    ];
     file.integrator = table.optional("integrator", |value| value.choice(&choices))?;
     Ok(())
 }

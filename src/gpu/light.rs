@@ -1,0 +1,156 @@
+//! The light stages on the wavefront loop: their kernels, and the buffers that only they bind.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Write;
+
+use super::Device;
+use super::buffers::Buffers;
+use super::kernel::Kernel;
+use super::shaders::{GROUP_SIZE, sources};
+use crate::Result;
+use crate::layout::light::{self, EDGE_LIMIT, Path, Setup, Stage, Vertex};
+use crate::layout::{self, QUEUES};
+
+// The loop starts paths in one queue and counts rays in another, whichever stages it runs.
+const _: () = assert!(
+    Stage::Source as u32 == layout::Stage::Source as u32
+        && Stage::Trace as u32 == layout::Stage::Trace as u32
+);
+
+const LIBRARY: &str = sources!(
+    "light/lib/scene",
+    "light/lib/path",
+    "light/lib/aperture",
+    "light/lib/bsdf",
+    "light/lib/flow",
+    "light/lib/fraunhofer",
+    "light/lib/fresnel",
+    "light/lib/lamp",
+    "light/lib/microfacet",
+    "light/lib/sampling",
+    "light/lib/sensor",
+    "light/lib/stationary",
+    "light/lib/stokes",
+    "light/lib/surface",
+    "light/lib/tables",
+    "light/lib/window"
+);
+
+/// What light shares with radio. Where both declare a name, such as `Path`, light's is used.
+const SHARED: &str = sources!(
+    "lib/scene",
+    "lib/path",
+    "lib/queue",
+    "lib/complex",
+    "lib/envelope",
+    "lib/math",
+    "lib/random",
+    "lib/ray",
+    "deposit"
+);
+
+/// The bytes that each path in flight takes: for its state, its kept vertices and its edges.
+pub(super) fn path_bytes(setup: &Setup) -> [u64; 3] {
+    let edges = u64::from(setup.diffraction * EDGE_LIMIT) * size_of::<glam::Vec4>() as u64;
+    [size_of::<Path>() as u64, u64::from(setup.vertices) * size_of::<Vertex>() as u64, edges]
+}
+
+/// The kernels that the scene needs, in the order of their dispatches.
+pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Result<Vec<Kernel>> {
+    let diffracts = |stage: &Stage| {
+        matches!(stage, Stage::Seek | Stage::Gather | Stage::Outline | Stage::Diffract | Stage::Interfere)
+    };
+    let kernel = |stage: Stage| {
+        let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
+        Kernel::from_source(device, buffers, &format!("light {stage:?}"), source(stage), parts)
+    };
+    Stage::ALL.into_iter().filter(|stage| setup.diffraction == 1 || !diffracts(stage)).map(kernel).collect()
+}
+
+fn source(stage: Stage) -> String {
+    link(&declarations(stage), &["main", "schedule"])
+}
+
+/// All that the stage's kernel may refer to, the most specific first.
+fn declarations(stage: Stage) -> String {
+    let kernel = match stage {
+        Stage::Source => sources!("light/source"),
+        Stage::Trace => sources!("light/trace"),
+        Stage::Seek => sources!("light/seek"),
+        Stage::Gather => sources!("light/gather"),
+        Stage::Outline => sources!("light/outline"),
+        Stage::Diffract => sources!("light/diffract"),
+        Stage::Arrive => sources!("light/arrive"),
+        Stage::Interfere => sources!("light/interfere"),
+        Stage::Connect => sources!("light/connect"),
+        Stage::Shadow => sources!("light/shadow"),
+        Stage::Deposit => sources!("light/deposit"),
+        Stage::Scatter => sources!("light/scatter"),
+        Stage::Emit => sources!("light/emit"),
+    };
+    let mut text = format!("{kernel}{LIBRARY}{SHARED}");
+    let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
+    let named = light::CONSTANTS
+        .iter()
+        .chain(layout::CONSTANTS)
+        .chain(&own)
+        .map(|&(name, value)| (name.to_owned(), value));
+    let stages = Stage::ALL.map(|stage| (format!("STAGE_{stage:?}").to_uppercase(), stage as u32));
+    for (name, value) in named.chain(stages) {
+        writeln!(text, "const {name} = {value}u;").expect("a string takes any text");
+    }
+    text
+}
+
+/// The words of WGSL that can name a declaration: all but those after a dot.
+fn names(code: &str) -> impl Iterator<Item = &str> {
+    let words = code.split(|letter: char| !letter.is_alphanumeric() && !"_.".contains(letter));
+    words.filter_map(|word| word.split('.').next())
+}
+
+/// Keeps the declarations that `roots` need, and of two with one name the first. WGSL has no imports.
+fn link(text: &str, roots: &[&str]) -> String {
+    let (mut declared, mut code) = (HashMap::new(), String::new());
+    for line in text.lines().filter_map(|line| line.split("//").next()) {
+        code.extend([line, "\n"]);
+        // A declaration ends on a line that is not indented.
+        if !line.starts_with(' ') && line.ends_with([';', '}']) {
+            let qualifiers =
+                ["fn", "struct", "const", "alias", "var", "private", "uniform", "storage", "read_write", ""];
+            let name = names(&code)
+                .skip_while(|word| !qualifiers[..5].contains(word))
+                .find(|word| !qualifiers.contains(word));
+            declared.entry(name.unwrap_or_default().to_owned()).or_insert(code.clone());
+            code.clear();
+        }
+    }
+    let (mut needed, mut pending) = (BTreeSet::new(), roots.to_vec());
+    while let Some(name) = pending.pop() {
+        if let Some(code) = declared.get(name)
+            && needed.insert(name)
+        {
+            pending.extend(names(code));
+        }
+    }
+    needed.iter().filter_map(|&name| declared.get(name)).map(String::as_str).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::tests::translation::{assert_layouts, assert_portable, validated};
+
+    #[test]
+    fn every_kernel_validates_and_translates() {
+        for stage in Stage::ALL {
+            assert_portable(&format!("{stage:?}"), &source(stage));
+        }
+    }
+
+    #[test]
+    fn records_have_the_shaders_layout() {
+        let records = light::records();
+        let names: Vec<_> = records.iter().map(|record| record.name).collect();
+        assert_layouts(&validated(&link(&declarations(Stage::Source), &names)).0, &records);
+    }
+}
