@@ -35,7 +35,7 @@ fn run() -> u32 {
     let direction = normalize(frame(leg.direction) * vec3f(aside, sqrt(1.0 - dot(aside, aside))));
     path.wave = wave_collapsed(wave_through(path.wave, NEUTRAL, path.wave.axis, direction));
     path.leg = Leg();
-    path.leg.coherent = 1u;
+    path.leg.diffracts = 1u;
     path.leg.start = 2.0 * region.radius;
     path.leg.searches = leg.searches;
     path.origin = start.origin;

@@ -9,7 +9,7 @@ fn run() -> u32 {
     let lamp = choose_lamp(more.x);
     let ray = lamp_emit(lamp, vec3f(random.xy, more.y), random.zw);
     path.leg = lamp_leg(lamp, ray);
-    if all(ray.wave.stokes[0] == vec4f()) || (setup.integrator == INTEGRATOR_CAMERA && path.leg.coherent == 0u) {
+    if all(ray.wave.stokes[0] == vec4f()) || (setup.integrator == INTEGRATOR_CAMERA && path.leg.diffracts == 0u) {
         return retire();
     }
     path.origin = ray.origin;

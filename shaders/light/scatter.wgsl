@@ -38,7 +38,7 @@ fn run() -> u32 {
     } else {
         mis = vec2f(1.0, abs(cosine) * (path.mis.y * response.reverse + path.mis.x)) / response.density;
         path.mirrored = 0u;
-        path.leg.coherent = 0u;
+        path.leg.diffracts = 0u;
         path.region.open = 0u;
     }
     path.mis = min(mis, vec2f(LARGEST_RATIO));

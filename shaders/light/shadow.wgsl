@@ -8,7 +8,7 @@ fn run() -> u32 {
     if path.node != 0u {
         return STAGE_SHADOW;
     }
-    if path.side == FROM_CAMERA && path.leg.coherent == 1u && path.leg.start < path.leg.end {
+    if path.side == FROM_CAMERA && path.leg.diffracts == 1u && path.leg.start < path.leg.end {
         return STAGE_SEEK;
     }
     return accept();

@@ -43,7 +43,7 @@ fn reach_end() -> u32 {
         path.link.pixel = pixel_at(path.origin + end * wave.direction - setup.position);
         path.link.value = wave_measured(wave, sensor_importance(-wave.direction));
         path.link.single = wave.single;
-        path.link.resume = select(STAGE_ARRIVE, STAGE_SEEK, path.leg.coherent == 1u);
+        path.link.resume = select(STAGE_ARRIVE, STAGE_SEEK, path.leg.diffracts == 1u);
         path.leg.start = max(path.leg.start, end);
         path.leg.end = path.distance;
         path.leg.sensed = 0u;
@@ -66,7 +66,7 @@ fn follow() -> u32 {
     path.leg.direction = direction;
     path.leg.end = select(path.distance, crossing, crosses);
     path.leg.sensed = u32(crosses);
-    if path.leg.coherent == 1u {
+    if path.leg.diffracts == 1u {
         return STAGE_SEEK;
     }
     return reach_end();

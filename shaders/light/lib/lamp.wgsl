@@ -140,8 +140,8 @@ fn lamp_leg(lamp: Lamp, ray: Emission) -> Leg {
     let size = select(2.0 * lamp.radius, INFINITE * sqrt(8.0 * lamp.cap), is_parallel(lamp));
     let start = max(10.0 * size - source, 0.0);
     let narrow = lamp.kind == LAMP_BEAM && lamp.radius <= 2.0 * setup.window * sqrt(2.0 * setup.radius);
-    let coherent = u32(setup.diffraction == 1u && lamp.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE);
+    let diffracts = u32(setup.diffraction == 1u && lamp.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE);
     let beam = select(0.0, lamp.radius, narrow);
     let offset = ray.origin - lamp.position;
-    return Leg(ray.origin, coherent, ray.wave.direction, source, offset, beam, start, ray.length, size, 0u, vec2f(), 0u, 0.0);
+    return Leg(ray.origin, diffracts, ray.wave.direction, source, offset, beam, start, ray.length, size, 0u, vec2f(), 0u, 0.0);
 }

@@ -42,7 +42,7 @@ struct Link {
 
 struct Leg {
     origin: vec3f,
-    coherent: u32,
+    diffracts: u32,
     direction: vec3f,
     source: f32,
     offset: vec3f,

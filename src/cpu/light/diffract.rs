@@ -40,7 +40,7 @@ pub(super) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
     let direction = (frame(leg.direction) * aside.extend((1.0 - aside.length_squared()).sqrt())).normalize();
     path.wave = path.wave.through(&Mueller::neutral(Vec4::ONE), path.wave.axis, direction).collapsed();
     // The ballistic run takes the ray clear of the edges that it has just left.
-    *leg = Leg { coherent: 1, start: 2.0 * region.radius, searches: leg.searches, ..Default::default() };
+    *leg = Leg { diffracts: 1, start: 2.0 * region.radius, searches: leg.searches, ..Default::default() };
     // No subpath from the camera can draw this turn.
     (path.origin, path.mis, path.parallel) = (origin, Vec2::ZERO, 0);
     path.depth += 1;

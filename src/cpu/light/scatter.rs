@@ -46,7 +46,7 @@ pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
         path.region.travelled += path.distance / path.index;
     } else {
         path.mis = Vec2::new(1.0, cosine * (path.mis.y * response.reverse + path.mis.x)) / response.density;
-        (path.mirrored, path.leg.coherent, path.region.open) = (0, 0, 0);
+        (path.mirrored, path.leg.diffracts, path.region.open) = (0, 0, 0);
     }
     path.mis = path.mis.min(Vec2::splat(LARGEST_RATIO));
     if bsdf.refracts() && path.side == FROM_LAMP {

@@ -9,7 +9,7 @@ pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
     // Traced from the lit end, where the ray has to clear a surface by a hair.
     if Ray::new(link.end, -link.direction).blocked(context.world, link.length) {
         path.resume()
-    } else if path.side == FROM_CAMERA && path.leg.coherent == 1 && path.leg.start < path.leg.end {
+    } else if path.side == FROM_CAMERA && path.leg.diffracts == 1 && path.leg.start < path.leg.end {
         Stage::Seek
     } else {
         path.accept()

@@ -67,7 +67,7 @@ records! {
     struct Leg {
         origin: Vec3,
         /// 1 while that holds.
-        coherent: u32,
+        diffracts: u32,
         direction: Vec3,
         /// The distance back to the source from `origin`, unfolded.
         source: f32,

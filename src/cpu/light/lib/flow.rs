@@ -53,7 +53,7 @@ impl Path {
             self.link.pixel = setup.pixel_at(place);
             self.link.value = self.wave.measured(&setup.importance(-self.wave.direction));
             self.link.single = self.wave.single;
-            self.link.resume = if self.leg.coherent == 1 { Stage::Seek } else { Stage::Arrive } as u32;
+            self.link.resume = if self.leg.diffracts == 1 { Stage::Seek } else { Stage::Arrive } as u32;
             (self.leg.start, self.leg.end, self.leg.sensed) = (self.leg.start.max(end), self.distance, 0);
             if self.link.pixel == NONE {
                 return self.resume();
@@ -71,7 +71,7 @@ impl Path {
         (self.leg.origin, self.leg.direction) = (self.origin, self.wave.direction);
         self.leg.end = if crosses { crossing } else { self.distance };
         self.leg.sensed = crosses.into();
-        if self.leg.coherent == 1 { Stage::Seek } else { self.reach_end(setup) }
+        if self.leg.diffracts == 1 { Stage::Seek } else { self.reach_end(setup) }
     }
 
     /// Starts a subpath.

@@ -217,7 +217,7 @@ impl Lamp {
             self.kind == LAMP_BEAM && self.radius <= 2.0 * setup.window * (2.0 * setup.radius).sqrt();
         Leg {
             origin: ray.origin,
-            coherent: u32::from(
+            diffracts: u32::from(
                 setup.diffraction == 1 && self.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE,
             ),
             direction: ray.wave.direction,
