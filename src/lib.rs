@@ -1,4 +1,22 @@
-//! Radio coverage by wave tracing.
+//! Radio coverage and light by wave tracing, on the GPU or the CPU.
+//!
+//! Load a [`Scene`], run a [`Simulation`] of it, and read the [`Measurement`] or write it to an
+//! [`Output`]. A [`Checkpoint`] lets a run be resumed, or split into [`Shard`]s and merged.
+//! Warnings go to the `log` crate.
+//!
+//! ```
+//! use wavecone::{Backend, Overrides, Scene, Simulation};
+//!
+//! let mut overrides = Overrides::default();
+//! overrides.resolution = Some([40, 30]);
+//! overrides.samples = Some(10_000);
+//! let scene = Scene::load("city", &overrides)?;
+//! let measurement = Simulation::new(scene, Backend::Cpu)?.run(|_progress| {})?;
+//! assert_eq!(measurement.shape()[1..], [30, 40]);
+//! # Ok::<(), wavecone::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod checkpoint;
 mod cpu;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the tests need, then runs them all. Arguments go to `cargo test`.
+# Installs what the tests need, then runs them all. With arguments, it runs only `cargo test`.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -38,4 +38,9 @@ else
         "lavapipe and the Vulkan loader (Fedora: mesa-vulkan-drivers; Arch: vulkan-swrast)." >&2
 fi
 
-exec cargo test --release --locked "$@"
+cargo test --release --locked "$@"
+(($# == 0)) || exit 0
+
+source tools/environment.sh
+WAVECONE=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone") \
+    "$venv/bin/python" -m unittest discover tools/cluster

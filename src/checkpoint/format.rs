@@ -36,16 +36,23 @@ pub(super) fn encode(checkpoint: &Checkpoint) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint> {
+fn damaged() -> anyhow::Error {
+    anyhow!("the file is damaged or cut short")
+}
+
+pub(super) fn after_header(bytes: &[u8]) -> Result<&[u8]> {
     let rest = bytes.strip_prefix(MAGIC).context("not a wavecone .film file")?;
-    let damaged = || anyhow!("the file is damaged or cut short");
     let (version, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
     let version = u32::from_le_bytes(*version);
     ensure!(
         version == VERSION,
         "the file is of format {version}, and this wavecone reads {VERSION}; it is newer, or damaged"
     );
-    let (stream, checksum) = rest.split_last_chunk().ok_or_else(damaged)?;
+    Ok(rest)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint> {
+    let (stream, checksum) = after_header(bytes)?.split_last_chunk().ok_or_else(damaged)?;
     ensure!(xxh3_64(&bytes[..bytes.len() - checksum.len()]) == u64::from_le_bytes(*checksum), damaged());
 
     let mut stream = BufReader::new(ZlibDecoder::new(stream));

@@ -115,7 +115,9 @@ impl Checkpoint {
     /// Reads a `.film` file, and refuses a damaged one.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = import::read_file(path, format::MAX_BYTES).map_err(Error::input)?;
+        let bytes =
+            import::read_checked(path, format::MAX_BYTES, |head, _| format::after_header(head).map(drop))
+                .map_err(Error::input)?;
         format::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)
     }
 

@@ -17,7 +17,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-pub(crate) use files::{read as read_file, resolve};
+pub(crate) use files::{read_checked, resolve};
 pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Substance, Surface};
 pub(crate) use text::Source;
 
@@ -43,9 +43,24 @@ impl Format {
         }
     }
 
+    fn check_head(self, head: &[u8], size: u64) -> Result<()> {
+        ensure!(size > 0 || self == Self::Obj, "the file is empty");
+        ensure!(
+            !head.starts_with(b"version https://git-lfs"),
+            "the file is only a Git LFS pointer; fetch the model with `git lfs pull`"
+        );
+        match self {
+            // A small file is checked as it is parsed.
+            _ if head.len() as u64 == size => Ok(()),
+            Self::Ply => ply::check_head(head, size),
+            Self::Gltf => gltf::check_head(head, size),
+            Self::Mitsuba | Self::Obj => Ok(()),
+        }
+    }
+
     /// The file's triangles, of which there may be none. Errors and warnings name the file.
     fn read(self, path: &Path) -> Result<Mesh> {
-        let bytes = || files::read(path, files::MAX_MODEL_BYTES);
+        let bytes = || read_checked(path, files::MAX_MODEL_BYTES, |head, size| self.check_head(head, size));
         let mesh = match self {
             // A Mitsuba scene spans many files, so it names the one at fault itself.
             Self::Mitsuba => return mitsuba::read(path),

@@ -221,3 +221,11 @@ fn the_default_scene_is_the_city_and_quiet_says_nothing() {
     assert_eq!(run.stderr, "");
     assert_eq!(folder.json("run.json")["scene"], "city");
 }
+
+#[test]
+fn completions_know_the_flags_and_commands() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = Folder::new().run(&format!("completions {shell}")).succeeded().stdout;
+        assert!(script.contains("time-limit") && script.contains("partial"), "{shell}");
+    }
+}

@@ -1,5 +1,6 @@
 //! Tests of the product as its users meet it. They share one binary, since linking is slow.
 
 mod cli;
+mod exports;
 mod long_runs;
 mod support;

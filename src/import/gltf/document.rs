@@ -33,7 +33,7 @@ pub(super) fn parse(text: &str) -> Result<Document> {
     let root = root.as_mut().map_err(|error| anyhow!("not valid glTF: {error}"))?;
     root.animations.clear();
     for primitive in root.meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {
-        // An application's own attributes, such as `_BATCHID`.
+        // Attributes that the crate does not know, such as those of extensions.
         primitive.attributes.remove(&Checked::Invalid);
     }
     check_unguarded(root)?;

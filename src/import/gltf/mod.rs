@@ -4,6 +4,7 @@ mod accessor;
 mod buffers;
 mod document;
 mod nodes;
+mod size;
 #[cfg(test)]
 mod tests;
 
@@ -18,12 +19,14 @@ use super::mesh::{Face, Mesh, Surface, check_triangle_count, check_vertex};
 use super::text;
 use accessor::Data;
 use nodes::Copies;
+pub(super) use size::check_head;
 
 pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     let (json, binary) = buffers::split(bytes)?;
     let json = text::decode(&json);
     let json = json.trim_end_matches('\0');
     let document = &document::parse(json)?;
+    size::check(document, json)?;
     let data = Data { document, buffers: buffers::load(document, binary, folder)? };
     let placements = nodes::flatten(document, json)?;
     let with_meshes = || placements.iter().filter_map(|placement| Some((placement, placement.node.mesh()?)));

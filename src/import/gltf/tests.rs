@@ -125,6 +125,8 @@ fn exporters_habits_are_accepted() {
     document["meshes"][0]["primitives"][0]["attributes"]["_BATCHID"] = json!(1);
     document["accessors"][0].as_object_mut().unwrap().remove("min");
     document["bufferViews"][1]["byteStride"] = json!(0);
+    document["nodes"][0]["extras"] = json!(["anything", 1]);
+    document["meshes"][0]["extras"] = json!({"targetNames": []});
     document["animations"] = json!([{"channels": [{"sampler": 0, "target": {"path": "pointer"}}]}]);
     assert_eq!(read(&document).unwrap().faces, read(&square()).unwrap().faces);
 }

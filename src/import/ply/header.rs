@@ -66,8 +66,8 @@ pub(super) struct Header {
 }
 
 impl Header {
-    /// The header, the body's encoding and the body.
-    pub fn parse(bytes: &[u8]) -> Result<(Self, Encoding, &[u8])> {
+    /// The header, the body's encoding and the body, of which `unread` more bytes follow `bytes`.
+    pub fn parse(bytes: &[u8], unread: usize) -> Result<(Self, Encoding, &[u8])> {
         ensure!(bytes.starts_with(b"ply"), "not a PLY file: it must start with `ply`");
         let mut header = Self::default();
         let mut body = bytes;
@@ -76,7 +76,7 @@ impl Header {
             body = &body[line.len()..];
             if line.trim_ascii() == b"end_header" {
                 let encoding = header.encoding.context("the header has no `format` line")?;
-                header.check_size(encoding, body.len())?;
+                header.check_size(encoding, body.len() + unread)?;
                 return Ok((header, encoding, body));
             }
             if !body.is_empty() {
@@ -86,6 +86,10 @@ impl Header {
             }
         }
         bail!("the file ends before `end_header`")
+    }
+
+    pub fn count(&self, name: &str) -> usize {
+        self.elements.iter().find(|element| element.name == name).map_or(0, |element| element.count)
     }
 
     fn declare(&mut self, line: &str) -> Result<()> {

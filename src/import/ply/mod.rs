@@ -12,7 +12,7 @@ use glam::DVec3;
 use super::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
 use super::text;
 use body::Body;
-use header::{Element, Encoding, Header};
+use header::{Element, Encoding, Header, Scalar};
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     // Only an ASCII file can have been through an editor; decoding a binary one would ruin it.
@@ -23,24 +23,56 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     }
 }
 
-fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
-    let (header, encoding, data) = Header::parse(bytes)?;
-    let count = |name| header.elements.iter().find(|e| e.name == name).map_or(0, |e| e.count);
-    ensure!(count("tristrips") == 0, "triangle strips are not supported; export faces");
+/// Checks what the start of a file of `size` bytes claims.
+pub(super) fn check_head(head: &[u8], size: u64) -> Result<()> {
+    // Any other start is first decoded, or refused, with the whole file in hand.
+    if !head.starts_with(b"ply\n") && !head.starts_with(b"ply\r\n") {
+        return Ok(());
+    }
+    check_counts(&Header::parse(head, size as usize - head.len())?.0)
+}
+
+fn check_counts(header: &Header) -> Result<()> {
+    ensure!(header.count("tristrips") == 0, "triangle strips are not supported; export faces");
     ensure!(
-        count("face") > 0 || count("vertex") == 0,
+        header.count("face") > 0 || header.count("vertex") == 0,
         "the file has vertices but no faces; a point cloud must be meshed first"
     );
-    check_triangle_count(count("face"))?;
+    check_triangle_count(header.count("face"))
+}
+
+/// Why positions stored as f32 no longer hold the model's shape, as happens at map coordinates.
+fn rounding(header: &Header, vertices: &[DVec3]) -> Option<String> {
+    /// From here on, f32 values are more than a centimetre apart.
+    const FAR: f64 = 131_072.0;
+    let properties = &header.elements.iter().find(|element| element.name == "vertex")?.properties;
+    properties.iter().find(|property| property.name == "x" && property.value == Scalar::Float)?;
+    let low = vertices.iter().copied().reduce(DVec3::min)?;
+    let high = vertices.iter().copied().reduce(DVec3::max)?;
+    let reach = low.abs().max(high.abs()).max_element();
+    (reach >= FAR && reach > 10.0 * (high - low).max_element()).then(|| {
+        let step = (reach as f32).next_up() - reach as f32;
+        format!(
+            "its positions are 32-bit floats as large as {reach:.0}, so they are rounded to steps of \
+             {step}; export doubles, or move the model to the origin first"
+        )
+    })
+}
+
+fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
+    let (header, encoding, data) = Header::parse(bytes, 0)?;
+    check_counts(&header)?;
 
     let mut body = Body::new(encoding, data, header.lines);
-    let mut rows = Rows { vertex_count: count("vertex"), ..Rows::default() };
+    let mut rows = Rows { vertex_count: header.count("vertex"), ..Rows::default() };
     for element in &header.elements {
         rows.read_element(element, &mut body)?;
     }
     body.finish()?;
 
+    let rounding = rounding(&header, &rows.vertices).filter(|_| encoding != Encoding::Ascii);
     let mut mesh = rows.into_mesh()?;
+    mesh.warnings.extend(rounding);
     if encoding == Encoding::Ascii && data.last().is_some_and(u8::is_ascii_digit) {
         mesh.warn(text::UNFINISHED_LINE);
     }
