@@ -6,12 +6,12 @@ use crate::support::Folder;
 
 type Quad = [[f64; 3]; 4];
 
-/// The walls and roof of a house that stands on z = 0, from `x[0]` to `x[1]`.
+/// The walls, roof and floor of a house, from `x[0]` to `x[1]`.
 fn house(x: [f64; 2]) -> Vec<Quad> {
     let plan = [[x[0], -6.0], [x[1], -6.0], [x[1], 6.0], [x[0], 6.0]];
     let at = |corner: usize, z| [plan[corner % 4][0], plan[corner % 4][1], z];
     let walls = (0..4).map(|i| [at(i, 0.0), at(i + 1, 0.0), at(i + 1, 8.0), at(i, 8.0)]);
-    walls.chain([[0, 1, 2, 3].map(|i| at(i, 8.0))]).collect()
+    walls.chain([[0, 1, 2, 3].map(|i| at(i, 8.0)), [3, 2, 1, 0].map(|i| at(i, 0.0))]).collect()
 }
 
 fn obj(quads: &[Quad], place: impl Fn([f64; 3]) -> [f64; 3]) -> String {
@@ -49,9 +49,9 @@ fn untidy_meshes_give_the_map_of_a_clean_one() {
     mixed.iter_mut().step_by(2).for_each(|quad| quad.reverse());
     let repeated = [clean.clone(), mixed.clone(), vec![[[0.0, 0.0, 9.0]; 4]]].concat();
     let terrace = [house([-5.0, 1.0]), house([1.0, 5.0])].concat();
-    let t_junctions = [&clean[..4], &[terrace[4], terrace[9]]].concat();
-    let fin = [[-5.0, -6.0, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, 8.0], [-5.0, -6.0, 8.0]];
-    let non_manifold = [&clean[..], &[fin]].concat();
+    let t_junctions = [&clean[..4], &[clean[5], terrace[4], terrace[10]]].concat();
+    let diagonal = [[-5.0, -6.0, 0.0], [5.0, 6.0, 0.0], [5.0, 6.0, 8.0], [-5.0, -6.0, 8.0]];
+    let non_manifold = [&clean[..], &[diagonal]].concat();
 
     let here = |quads: &[Quad]| map(&obj(quads, |point| point), "", [0.0; 2]);
     let utm = [691_000.125, 5_334_000.375];
