@@ -3,9 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glam::Vec3;
-
-use crate::cpu::{self, lib::ray::Ray};
+use crate::cpu;
 use crate::film::Film;
 use crate::gpu;
 use crate::layout::{FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
@@ -67,7 +65,7 @@ impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
         let world = World::new(&scene);
-        check_transmitters(&scene, &world)?;
+        crate::placement::check(&scene, &world)?;
         let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {
@@ -238,25 +236,4 @@ impl Tracer {
         };
         Err(Error::failure(cause))
     }
-}
-
-/// Catches placements that would give an empty map with no word of why.
-fn check_transmitters(scene: &Scene, world: &World) -> Result<()> {
-    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
-        let name = format!("{}: transmitter {number} at {}", scene.name, transmitter.position);
-        if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
-            return Err(Error::input(format!(
-                "{name} lies in a surface; move it to the side that it should light"
-            )));
-        }
-        let sensor = &scene.sensor;
-        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
-            < 0.1 * scene.wavelength()
-        {
-            log::warn!(
-                "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
-            );
-        }
-    }
-    Ok(())
 }

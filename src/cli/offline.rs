@@ -116,7 +116,7 @@ fn summary(files: &Files, measurement: &Measurement) -> String {
     let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
     let percent = 100.0 * reached as f64 / gains.len() as f64;
-    let files = files.output.iter().chain(&files.stats);
+    let files = files.maps().map(|(path, _)| path).chain(&files.stats);
     let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
     format!(
         "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",

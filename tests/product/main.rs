@@ -3,4 +3,5 @@
 mod cli;
 mod exports;
 mod long_runs;
+mod planning;
 mod support;
