@@ -119,6 +119,18 @@ pub struct Arguments {
 pub enum Command {
     /// Add the .film files of a run's shards together
     Merge(Merge),
+    /// Draw where one radio map is stronger than another, such as wave mode than ray mode
+    Difference {
+        /// The result that shows red where it is stronger
+        #[arg(value_name = "FIRST.film")]
+        first: PathBuf,
+        /// The result that shows blue
+        #[arg(value_name = "SECOND.film")]
+        second: PathBuf,
+        /// The picture to write
+        #[arg(short, long, value_name = "FILE.png")]
+        output: PathBuf,
+    },
     /// Print a script that completes the flags in a shell
     Completions { shell: Shell },
 }

@@ -57,6 +57,9 @@ pub fn main() -> ExitCode {
 fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     match &arguments.command {
         Some(Command::Merge(merge)) => return offline::merge(merge, console),
+        Some(Command::Difference { first, second, output }) => {
+            return offline::difference(first, second, output);
+        }
         Some(Command::Completions { shell }) => return print_completions(*shell),
         None => {}
     }

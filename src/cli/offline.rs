@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
-use wavecone::{Checkpoint, Measurement, Scene, Simulation};
+use wavecone::{Checkpoint, Measurement, Output, Scene, Simulation};
 
 use super::arguments::{Arguments, Files, Merge};
 use super::console::Console;
@@ -77,6 +77,12 @@ pub fn merge(merge: &Merge, console: Console) -> Result<(), Fault> {
     targets.write(targets.save(&checkpoint), &measurement)?;
     console.note(&summary(&merge.files, &measurement));
     Ok(())
+}
+
+pub fn difference(first: &Path, second: &Path, output: &Path) -> Result<(), Fault> {
+    let output = Output::image(output)?;
+    let (first, second) = (Checkpoint::read(first)?.measurement(), Checkpoint::read(second)?.measurement());
+    Ok(output.write_difference(&first, &second)?)
 }
 
 /// The checkpoint to go on from. Also checks the flags that need a `.film` file.

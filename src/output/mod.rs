@@ -92,6 +92,22 @@ impl Output {
             .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
     }
 
+    /// Writes a `.png` picture of how far the best path gain of `first` is above that of `second`.
+    pub fn write_difference(&self, first: &Measurement, second: &Measurement) -> Result<()> {
+        let refuse = |cause| Err(Error::input(cannot_write(&self.name, cause)));
+        if !matches!(self.format, Format::Png) {
+            return refuse("a difference is a picture; the name must end in .png");
+        }
+        if first.scene.optics.is_some() || second.scene.optics.is_some() {
+            return refuse("a difference is of two radio maps");
+        }
+        if first.scene.sensor != second.scene.sensor {
+            return refuse("the two results have different sensors");
+        }
+        let written = self.destination.replace(|file| map::write_difference(first, second, file));
+        written.map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
+    }
+
     /// The measurement with this output's quantity in place of path gain.
     fn layers<'a>(&self, measurement: &'a Measurement) -> Cow<'a, Measurement> {
         match self.quantity {

@@ -7,14 +7,19 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 
-use super::city;
+use super::{city, interior};
 use crate::import::{Mesh, Source};
 
-pub(crate) const SCENES: &[(&str, &str)] = &[(city::NAME, include_str!("../../assets/city.toml"))];
+pub(crate) const SCENES: &[(&str, &str)] = &[
+    (city::NAME, include_str!("../../assets/city.toml")),
+    ("office", include_str!("../../assets/office.toml")),
+    ("building", include_str!("../../assets/building.toml")),
+];
 
 type Builder = fn() -> Result<Mesh>;
 
-const MODELS: &[(&str, Builder)] = &[(city::NAME, city::mesh)];
+const MODELS: &[(&str, Builder)] =
+    &[(city::NAME, city::mesh), ("office", interior::office), ("building", interior::building)];
 
 /// What sets the name of a built-in model apart from a path.
 pub(crate) const MODEL_PREFIX: &str = "builtin:";

@@ -4,6 +4,7 @@ mod automatic_map;
 pub(crate) mod builtin;
 mod city;
 mod file;
+mod interior;
 mod itu;
 mod limits;
 mod load;

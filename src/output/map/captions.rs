@@ -5,7 +5,6 @@ use glam::{DVec2, IVec2};
 use super::canvas::{Align, Canvas, Colour, INK, LARGE, MEDIUM, PAPER, Rect, SMALL, text_width};
 use super::colours::UNREACHED;
 use super::layout::{Layout, MARGIN, project};
-use super::outlines::OUTLINE;
 use crate::output::mode_name;
 use crate::{Measurement, Scene};
 
@@ -14,16 +13,30 @@ pub(super) const MARKER: Colour = [214, 40, 40];
 const MARKER_RADIUS: f64 = 10.0;
 const FAINT_INK: Colour = [84, 84, 92];
 
-pub(super) fn draw_title(canvas: &mut Canvas, measurement: &Measurement, layout: &Layout) {
-    let name = shorten(&measurement.scene.name, layout.size.x - layout.text_left - MARGIN);
+pub(super) fn draw_title(canvas: &mut Canvas, name: &str, subtitle: &str, layout: &Layout) {
+    let name = shorten(name, layout.size.x - layout.text_left - MARGIN);
     canvas.text(&name, IVec2::new(layout.text_left, 34), Align::Left, LARGE, INK);
     let anchor = IVec2::new(layout.text_left, 67);
-    canvas.text(&subtitle(measurement), anchor, Align::Left, MEDIUM, FAINT_INK);
+    canvas.text(subtitle, anchor, Align::Left, MEDIUM, FAINT_INK);
 }
 
-fn subtitle(measurement: &Measurement) -> String {
+/// Names two results by the first thing that tells them apart.
+pub(super) fn comparison(first: &Measurement, second: &Measurement) -> String {
+    let labels = |scene: &Scene| {
+        [format!("{} mode", mode_name(scene.settings.mode)), carrier(scene), scene.name.clone()]
+    };
+    let pair = labels(&first.scene).into_iter().zip(labels(&second.scene)).find(|(a, b)| a != b);
+    let (red, blue) = pair.unwrap_or(("the first".into(), "the second".into()));
+    format!("red: {red} is stronger  ·  blue: {blue} is stronger")
+}
+
+fn carrier(scene: &Scene) -> String {
+    scaled(scene.frequency, [" Hz", " kHz", " MHz", " GHz", " THz"])
+}
+
+pub(super) fn subtitle(measurement: &Measurement) -> String {
     let scene = &*measurement.scene;
-    let frequency = scaled(scene.frequency, [" Hz", " kHz", " MHz", " GHz", " THz"]);
+    let frequency = carrier(scene);
     let mode = mode_name(scene.settings.mode);
     let samples = scaled(measurement.samples() as f64, ["", " thousand", " million", " billion"]);
     let noun = if measurement.samples() == 1 { "sample" } else { "samples" };
@@ -68,7 +81,7 @@ fn draw_marker(canvas: &mut Canvas, centre: IVec2, on_map: bool, number: &str) {
     canvas.text(number, centre, Align::Centre, SMALL, ink);
 }
 
-pub(super) fn draw_legend(canvas: &mut Canvas, scene: &Scene, layout: &Layout, outlined: bool) {
+pub(super) fn draw_legend(canvas: &mut Canvas, scene: &Scene, layout: &Layout, outline: Option<Colour>) {
     let mut x = layout.text_left;
     // Writes an entry's text, and returns the place of its symbol.
     let mut entry = |canvas: &mut Canvas, text: &str| {
@@ -84,10 +97,10 @@ pub(super) fn draw_legend(canvas: &mut Canvas, scene: &Scene, layout: &Layout, o
             draw_marker(canvas, symbol.centre(), kind, "");
         }
     }
-    if outlined {
+    if let Some(outline) = outline {
         let symbol = entry(canvas, "walls");
         canvas.fill(symbol, colorous::VIRIDIS.eval_continuous(0.4).as_array());
-        canvas.fill(Rect::new(symbol.corner.x + 3, layout.legend_y - 1, 16, 2), OUTLINE);
+        canvas.fill(Rect::new(symbol.corner.x + 3, layout.legend_y - 1, 16, 2), outline);
     }
     let symbol = entry(canvas, "not reached");
     canvas.fill(symbol, UNREACHED);

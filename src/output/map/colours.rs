@@ -40,11 +40,11 @@ impl ColourScale {
         Self { low_db: (low - widen) * ROUNDING_DB, high_db: (high + widen) * ROUNDING_DB }
     }
 
-    pub fn colour(self, gain: f32) -> Colour {
+    pub fn colour(self, gain: f32, gradient: fn(f64) -> Colour) -> Colour {
         if gain > 0.0 { gradient(self.share(decibels(gain))) } else { UNREACHED }
     }
 
-    pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect) {
+    pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect, gradient: fn(f64) -> Colour) {
         let height = f64::from(bar.size.y);
         canvas.paint(bar, |pixel| gradient(1.0 - (f64::from(pixel.y) + 0.5) / height));
         canvas.frame(bar);
@@ -70,7 +70,12 @@ fn decibels(gain: f32) -> f64 {
     10.0 * f64::from(gain).log10()
 }
 
-fn gradient(share: f64) -> Colour {
+/// Blue through white to red.
+pub(super) fn diverging(share: f64) -> Colour {
+    colorous::RED_BLUE.eval_continuous(1.0 - share).as_array()
+}
+
+pub(super) fn rising(share: f64) -> Colour {
     colorous::VIRIDIS.eval_continuous(share).as_array()
 }
 

@@ -16,7 +16,7 @@ use std::io::{Seek, Write};
 use anyhow::Result;
 use image::{ImageFormat, RgbImage};
 
-use crate::{Measurement, Quantity};
+use crate::{Measurement, Quantity, Scene};
 use axes::Axes;
 use canvas::Canvas;
 use layout::Layout;
@@ -27,23 +27,33 @@ pub(super) fn write(
     quantity: Quantity,
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
-    Ok(draw(measurement, quantity).0.write_to(file, ImageFormat::Png)?)
+    let shading = Shading::new(measurement, quantity);
+    Ok(draw(&measurement.scene, &shading, &captions::subtitle(measurement))
+        .0
+        .write_to(file, ImageFormat::Png)?)
 }
 
-fn draw(measurement: &Measurement, quantity: Quantity) -> (RgbImage, Layout) {
-    let scene = &*measurement.scene;
+pub(super) fn write_difference(
+    first: &Measurement,
+    second: &Measurement,
+    file: &mut (impl Write + Seek),
+) -> Result<()> {
+    let (shading, subtitle) = (Shading::difference(first, second), captions::comparison(first, second));
+    Ok(draw(&first.scene, &shading, &subtitle).0.write_to(file, ImageFormat::Png)?)
+}
+
+fn draw(scene: &Scene, shading: &Shading, subtitle: &str) -> (RgbImage, Layout) {
     let plot_size = layout::plot_size(&scene.sensor);
     let axes = Axes::new(&scene.sensor, plot_size);
     let layout = Layout::new(plot_size, axes.left_labels_width());
-    let shading = Shading::new(measurement, quantity, plot_size);
 
     let mut canvas = Canvas::new(layout.size);
     shading.paint(&mut canvas, layout.plot);
-    let outlined = outlines::draw(&mut canvas, scene, layout.plot);
+    let outlined = outlines::draw(&mut canvas, scene, layout.plot, shading.outline());
     axes.draw(&mut canvas, layout.plot);
     shading.draw_bar(&mut canvas, layout.bar);
     captions::draw_transmitters(&mut canvas, scene, layout.plot);
-    captions::draw_title(&mut canvas, measurement, &layout);
-    captions::draw_legend(&mut canvas, scene, &layout, outlined);
+    captions::draw_title(&mut canvas, &scene.name, subtitle, &layout);
+    captions::draw_legend(&mut canvas, scene, &layout, outlined.then(|| shading.outline()));
     (canvas.into_image(), layout)
 }

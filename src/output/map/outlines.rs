@@ -14,7 +14,7 @@ const OPACITY: f64 = 0.65;
 const REACH: f64 = 1.05;
 
 /// Draws the outlines, and tells whether any lies in the plot.
-pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, plot: Rect) -> bool {
+pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, plot: Rect, colour: Colour) -> bool {
     // Lines are merged before blending, so that duplicates and joints are no brighter.
     let mut cover = vec![0.0; plot.size.element_product() as usize];
     let lines = scene
@@ -27,7 +27,7 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, plot: Rect) -> bool {
         stroke(&mut cover, plot.size, line);
     }
     for (pixel, covered) in pixels(plot.corner, plot.end()).zip(&cover) {
-        canvas.blend(pixel, OUTLINE, covered * OPACITY);
+        canvas.blend(pixel, colour, covered * OPACITY);
     }
     cover.iter().any(|&covered| covered > 0.0)
 }

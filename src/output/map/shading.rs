@@ -6,10 +6,14 @@ use super::axes::{TICK_LENGTH, round_ticks};
 use super::canvas::{Align, Canvas, Colour, INK, Rect, SMALL};
 use super::cells;
 use super::colours::{self, ColourScale, UNREACHED};
+use super::layout::plot_size;
+use super::outlines::OUTLINE;
 use crate::{Measurement, Quantity};
 
 /// A cell that one path alone has reached has an error of 100%, which is 3 dB.
 const NOISE_SCALE: ColourScale = ColourScale { low_db: 0.0, high_db: 3.0 };
+
+const DIFFERENCE_SCALE: ColourScale = ColourScale { low_db: -20.0, high_db: 20.0 };
 
 const LEAST_NUMBER_SPACING: f64 = 24.0;
 
@@ -22,12 +26,13 @@ pub(super) struct Shading {
 
 enum Key {
     Decibels(ColourScale),
+    Difference,
     /// This many transmitters.
     Servers(usize),
 }
 
 impl Shading {
-    pub fn new(measurement: &Measurement, quantity: Quantity, size: IVec2) -> Self {
+    pub fn new(measurement: &Measurement, quantity: Quantity) -> Self {
         let transmitters = measurement.scene.transmitters.len();
         let served = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f32> {
             let cell = |cell| measurement.reception(cell).best.map_or(0.0, |best| value(best, cell) as f32);
@@ -53,9 +58,8 @@ impl Shading {
             ),
             Quantity::BestServer => (measurement.map(quantity), "Best server"),
         };
-        let [_, rows, columns] = measurement.shape();
         let averaged = !matches!(quantity, Quantity::Noise | Quantity::BestServer);
-        let pixels = cells::resample(&cells, [columns, rows], size, averaged);
+        let pixels = spread(measurement, &cells, averaged);
         let key = match quantity {
             Quantity::BestServer => Key::Servers(transmitters),
             Quantity::Noise => Key::Decibels(NOISE_SCALE),
@@ -64,11 +68,28 @@ impl Shading {
         Self { pixels, key, title }
     }
 
+    pub fn difference(first: &Measurement, second: &Measurement) -> Self {
+        let [first, second] =
+            [first, second].map(|measurement| spread(measurement, &cells::best_gain(measurement), true));
+        let ratio = |(a, b): (f32, f32)| if a + b > 0.0 { (a / b).max(f32::MIN_POSITIVE) } else { 0.0 };
+        Self {
+            pixels: first.into_iter().zip(second).map(ratio).collect(),
+            key: Key::Difference,
+            title: "Difference (dB)",
+        }
+    }
+
+    /// The colour in which walls stand out.
+    pub fn outline(&self) -> Colour {
+        if matches!(self.key, Key::Difference) { INK } else { OUTLINE }
+    }
+
     pub fn paint(&self, canvas: &mut Canvas, plot: Rect) {
         canvas.paint(plot, |pixel| {
             let value = self.pixels[(pixel.y * plot.size.x + pixel.x) as usize];
             match self.key {
-                Key::Decibels(scale) => scale.colour(value),
+                Key::Decibels(scale) => scale.colour(value, colours::rising),
+                Key::Difference => DIFFERENCE_SCALE.colour(value, colours::diverging),
                 Key::Servers(_) => (value as usize).checked_sub(1).map_or(UNREACHED, server_colour),
             }
         });
@@ -76,11 +97,18 @@ impl Shading {
 
     pub fn draw_bar(&self, canvas: &mut Canvas, bar: Rect) {
         match self.key {
-            Key::Decibels(scale) => scale.draw_bar(canvas, bar),
+            Key::Decibels(scale) => scale.draw_bar(canvas, bar, colours::rising),
+            Key::Difference => DIFFERENCE_SCALE.draw_bar(canvas, bar, colours::diverging),
             Key::Servers(count) => draw_servers(canvas, bar, count),
         }
         colours::draw_bar_title(canvas, bar, self.title);
     }
+}
+
+/// From a value for each cell to one for each pixel.
+fn spread(measurement: &Measurement, values: &[f32], averaged: bool) -> Vec<f32> {
+    let sensor = &measurement.scene.sensor;
+    cells::resample(values, sensor.resolution.map(|count| count as usize), plot_size(sensor), averaged)
 }
 
 /// Hues a golden angle apart, so that transmitters with near numbers never look alike.

@@ -20,7 +20,10 @@ impl Picture {
         let mut file = Cursor::new(Vec::new());
         write(measurement, Quantity::PathGain, &mut file).unwrap();
         let image = image::load_from_memory(file.get_ref()).unwrap().into_rgb8();
-        Self { image, plot: draw(measurement, Quantity::PathGain).1.plot }
+        Self {
+            image,
+            plot: draw(&measurement.scene, &Shading::new(measurement, Quantity::PathGain), "").1.plot,
+        }
     }
 
     /// The colour at an offset from the plot's top left.
@@ -77,4 +80,16 @@ fn any_shape_gives_a_picture_of_fair_size_with_nothing_cut_off() {
         let blank = rim.all(|p| image.get_pixel(p.x as u32, p.y as u32).0 == PAPER);
         assert!(blank, "{resolution:?} touches the picture's edge");
     }
+}
+
+#[test]
+fn a_difference_is_red_where_the_first_is_stronger_and_blue_where_the_second_is() {
+    let scene = fixtures::scene([5, 1], 1);
+    let [first, second] = [[1e-9, 1e-9, 0.0, 3e-9, 0.0], [1e-10, 0.0, 1e-9, 3e-9, 0.0]]
+        .map(|gains| fixtures::measurement(&scene, |_, _, column| gains[column]));
+    let (image, layout) = draw(&scene, &Shading::difference(&first, &second), "");
+    let picture = Picture { image, plot: layout.plot };
+    let [partly, red, blue, even] =
+        [0.25, 0.0, 1.0, 0.5].map(|share| colorous::RED_BLUE.eval_continuous(share).as_array());
+    assert_eq!([100, 300, 500, 700, 900].map(|x| picture.at(x, 10)), [partly, red, blue, even, UNREACHED]);
 }

@@ -1,6 +1,7 @@
 //! Radio planning through the binary, against closed forms, on both back ends.
 
 mod antennas;
+mod interiors;
 mod network;
 
 use std::f64::consts::PI;
