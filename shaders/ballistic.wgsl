@@ -2,11 +2,11 @@
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    let segment = walked((*walk).segment);
-    let cone = cone_around(segment, (*walk).front, (*walk).envelope);
+    let segment = walked((*walk).beam.segment);
+    let cone = cone_around(segment, (*walk).beam.front, (*walk).beam.envelope);
     var traversal = traversal_new(cone, false);
     var resume = (*walk).resume;
-    var stride = (*walk).stride;
+    var stride = (*walk).beam.stride;
     var stage = STAGE_CARRY;
     loop {
         let depth = resume + stride;
@@ -32,7 +32,7 @@ fn run() -> u32 {
         }
     }
     (*walk).resume = resume;
-    (*walk).stride = stride;
+    (*walk).beam.stride = stride;
     return stage;
 }
 

@@ -22,8 +22,8 @@ fn run() -> u32 {
         if (*walk).task == TASK_LEAVE {
             leave();
         }
-        segment = walked((*walk).segment);
-        next = after((*walk).segment);
+        segment = walked((*walk).beam.segment);
+        next = after((*walk).beam.segment);
         if (*walk).task == TASK_DEPART {
             depart();
         }
@@ -66,7 +66,7 @@ fn leg_length(first: u32) -> f32 {
 // The cone at the end of the current segment.
 fn last_cone() -> Cone {
     let walk = &slots[slot].walk;
-    return cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), (*walk).stride > 0.0));
+    return cone_around(segment, (*walk).beam.front, select((*walk).beam.envelope, narrowest(), (*walk).beam.stride > 0.0));
 }
 
 // The plane that bounds a segment at `point`, where `vertex` starts, with `inward` on its front.
@@ -98,15 +98,15 @@ fn begin(last: Segment, beyond: Segment) {
 fn launch() {
     let walk = &slots[slot].walk;
     let direction = segments[place_of(0u)].direction;
-    (*walk).field = antenna_field(direction);
-    (*walk).front = front_emitted(direction);
-    (*walk).envelope = narrowest();
+    (*walk).beam.field = antenna_field(direction);
+    (*walk).beam.front = front_emitted(direction);
+    (*walk).beam.envelope = narrowest();
     (*walk).launch = direction;
     (*walk).first_leg = 1u;
-    (*walk).segment = 0u;
+    (*walk).beam.segment = 0u;
     (*walk).remaining = leg_length(0u);
-    (*walk).coherence = 1.0;
-    (*walk).stride = 0.0;
+    (*walk).beam.coherence = 1.0;
+    (*walk).beam.stride = 0.0;
     (*walk).region.open = 0u;
     (*walk).census = vec4f();
     (*walk).regions = 0u;
@@ -122,11 +122,11 @@ fn depart() {
         return;
     }
     (*walk).resume = 0.0;
-    if (*walk).stride == 0.0 {
+    if (*walk).beam.stride == 0.0 {
         (*walk).task = TASK_WIDE;
         return;
     }
-    (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
+    (*walk).beam.stride = f32(FIRST_STRIDE) * params.wavelength;
     (*walk).task = TASK_NARROW;
     stage = STAGE_BALLISTIC;
 }
@@ -137,7 +137,7 @@ fn pass_edges() {
     let narrow = (*walk).task == TASK_NARROW;
     let near = select((*walk).resume, 0.0, narrow);
     var far = select(segment.length, (*walk).resume, narrow);
-    let cone = cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), narrow));
+    let cone = cone_around(segment, (*walk).beam.front, select((*walk).beam.envelope, narrowest(), narrow));
     (*walk).task = select(TASK_ARRIVE, TASK_WIDE, far < segment.length);
     // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
     far = select(min((*walk).remaining, far + 2.0 * cone_radius(cone, far)), far, far < segment.length);
@@ -148,7 +148,7 @@ fn pass_edges() {
 
 fn arrive() {
     let walk = &slots[slot].walk;
-    if (*walk).segment == slots[slot].path.depth {
+    if (*walk).beam.segment == slots[slot].path.depth {
         stage = STAGE_DEPOSIT;
         return;
     }
@@ -161,7 +161,7 @@ fn arrive() {
     let reflects = segment_kind(next) == REFLECTED;
     let onward = max((*walk).remaining - segment.length, next.length);
     (*walk).remaining = onward;
-    (*walk).scattered = surface_scatter(segment_item(next), (*walk).field, segment.direction, reflects);
+    (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
     if !reflects || params.diffraction == 0u {
         return;
     }
@@ -175,18 +175,18 @@ fn arrive() {
     let near = segment.length - radius / (rise + cone.slope);
     let far = segment.length + min(radius / max(rise - cone.slope, 1e-3), next.length + radius);
     scan = Scan(cone, route, vec4f(), vec4f(), array(plane, NOWHERE), near, far, OWN_REFLECTED, NONE);
-    begin(next, after((*walk).segment + 1u));
+    begin(next, after((*walk).beam.segment + 1u));
 }
 
 fn arrive_at_edge() {
     let walk = &slots[slot].walk;
     let wedge = wedges[segment_item(next)];
     let cone = last_cone();
-    let onward = leg_length((*walk).segment + 1u);
+    let onward = leg_length((*walk).beam.segment + 1u);
 
     let along = dot(next.origin - wedge.anchor, wedge.direction);
     let pivot = wedge_at(wedge, along);
-    let front = front_advanced((*walk).front, segment.length);
+    let front = front_advanced((*walk).beam.front, segment.length);
     let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
     let back = front_source_distance(front, wedge.direction, onward);
     let tolerance = flush(pivot);
@@ -196,7 +196,7 @@ fn arrive_at_edge() {
     }
     let distance = back * onward / (back + onward);
     let passage = Passage(arriving, next.direction, incidence, wedge_open_azimuth(wedge, next.direction), distance);
-    let scattered = diffract(field_turned((*walk).field, segment.direction, arriving), wedge, passage);
+    let scattered = diffract(field_turned((*walk).beam.field, segment.direction, arriving), wedge, passage);
     (*walk).scattered = scattered;
     (*walk).remaining = onward;
 
@@ -210,7 +210,7 @@ fn arrive_at_edge() {
         region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
     }
     // Along a face to its far edge, the other terms of this region are that edge's own.
-    let beyond = after((*walk).segment + 1u);
+    let beyond = after((*walk).beam.segment + 1u);
     let ahead = faces_at(beyond);
     if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
         region.open = 0u;
@@ -224,19 +224,19 @@ fn arrive_at_edge() {
 
 fn leave() {
     let walk = &slots[slot].walk;
-    let leaving = walked((*walk).segment + 1u);
-    var front = front_advanced((*walk).front, walked((*walk).segment).length);
+    let leaving = walked((*walk).beam.segment + 1u);
+    var front = front_advanced((*walk).beam.front, walked((*walk).beam.segment).length);
     if segment_kind(leaving) == REFLECTED {
         front = front_reflected(front, planes[segment_item(leaving)].surface.xyz);
     } else if segment_kind(leaving) == DIFFRACTED {
         front = front_diffracted(front, wedges[segment_item(leaving)].direction, leaving.direction);
-        (*walk).envelope = fit((*walk).region.extent);
-        (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
+        (*walk).beam.envelope = fit((*walk).region.extent);
+        (*walk).beam.stride = f32(FIRST_STRIDE) * params.wavelength;
         (*walk).first_leg = 0u;
     }
-    (*walk).field = (*walk).scattered;
-    (*walk).front = front;
-    (*walk).segment++;
+    (*walk).beam.field = (*walk).scattered;
+    (*walk).beam.front = front;
+    (*walk).beam.segment++;
     (*walk).task = TASK_DEPART;
 }
 

@@ -9,7 +9,7 @@ fn precedes(a: Member, b: Member) -> bool {
 fn run() -> u32 {
     let batch = &slots[slot].walk.batch;
     scan = slots[slot].walk.scan;
-    let front = slots[slot].walk.front;
+    let front = slots[slot].walk.beam.front;
     let last = (*batch).last;
     let tolerance = flush(scan.route.pivot);
     var traversal = traversal_new(scan.cone, true);

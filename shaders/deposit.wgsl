@@ -47,7 +47,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
     let cosine = abs(dot(cross(params.sensor.right, params.sensor.up), segments[place_of(path.depth)].direction));
-    film_add(path.cell, path.weight * (*walk).coherence * field_power((*walk).field) / cosine);
+    film_add(path.cell, path.weight * (*walk).beam.coherence * field_power((*walk).beam.field) / cosine);
     if (*walk).regions > 0u {
         let scale = ldexp(1.0f, -i32(CENSUS_SHIFT));
         film_add(0u, f32((*walk).regions) * scale);

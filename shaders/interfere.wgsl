@@ -32,7 +32,7 @@ fn run() -> u32 {
 }
 
 fn add_edge(wedge: Wedge) {
-    let front = slots[slot].walk.front;
+    let front = slots[slot].walk.beam.front;
     let term = edge_term(wedge, front);
     let arriving = incident(term.detour);
     if !term.exists || field_power(arriving) == 0.0 || !unblocked(wedge_lifted(wedge, term.detour.point), term.detour) {
@@ -57,7 +57,7 @@ fn open(wedge: Wedge, term: EdgeTerm) {
     if scan.own == OWN_PASSING {
         let reach = footprint(scan.cone, term.depth, wedge);
         let depth = max(reach.y, 2.0 * cone_radius(scan.cone, term.depth));
-        open_region(slots[slot].walk.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
+        open_region(slots[slot].walk.beam.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
     } else {
         open_region(slots[slot].walk.scattered, term.route, vec2f(scan.near, scan.far));
     }

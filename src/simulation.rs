@@ -115,7 +115,7 @@ impl Simulation {
     pub fn step(&mut self, time: Duration) -> Result<Progress> {
         let start = Instant::now();
         if self.guide.is_empty() {
-            self.guide = cpu::guide::learn(&self.world);
+            self.guide = cpu::guide::learn(&self.world, &self.scene.settings);
             if let Tracer::Gpu(gpu) = &self.tracer {
                 gpu.set_guide(&self.guide);
             }

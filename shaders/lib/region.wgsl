@@ -130,11 +130,11 @@ fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
 // The field that the source sends along the detour, on the scale of the path's own.
 fn incident(detour: Detour) -> Field {
     let walk = &slots[slot].walk;
-    let field = field_turned((*walk).field, scan.cone.direction, detour.arriving);
-    if (*walk).first_leg == 0u {
+    let field = field_turned((*walk).beam.field, scan.cone.direction, detour.arriving);
+    if (*walk).beam.diffractions > 0u {
         return field;
     }
-    let gain = antenna_gain_towards(front_unfolded((*walk).front, scan.cone.direction, (*walk).launch, detour.arriving));
+    let gain = antenna_gain_towards(front_unfolded((*walk).beam.front, scan.cone.direction, (*walk).launch, detour.arriving));
     return field_scaled(field, sqrt(gain / slots[slot].path.gain) * ONE);
 }
 
@@ -195,7 +195,7 @@ fn region_add(term: Field) {
 // Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
 fn close_region() {
     if region.power > 1e-36 {
-        slots[slot].walk.coherence *= field_power(region.sum) / region.power;
+        slots[slot].walk.beam.coherence *= field_power(region.sum) / region.power;
     }
     region.open = 0u;
 }

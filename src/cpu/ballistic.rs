@@ -8,11 +8,11 @@ use super::{Context, Slot};
 use crate::layout::{Cone, LONGEST_STRIDE, Stage};
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
-    let (world, segment) = (context.world, slot.walked(slot.walk.segment));
+    let (world, segment) = (context.world, slot.walked(slot.walk.beam.segment));
     let walk = &mut slot.walk;
-    let cone = Cone::around(&segment, &walk.front, walk.envelope);
+    let cone = Cone::around(&segment, &walk.beam.front, walk.beam.envelope);
     loop {
-        let depth = walk.resume + walk.stride;
+        let depth = walk.resume + walk.beam.stride;
         if depth >= segment.length {
             walk.resume = segment.length;
             return Stage::Carry;
@@ -21,9 +21,9 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let mut traversal = Traversal::new(&world.triangle_tree, &cone);
         let mut candidates = std::iter::from_fn(|| traversal.next(depth, depth)).map(|index| index as usize);
         if !candidates.any(|index| cone.meets(&world.faces[index], &world.planes[index], depth, depth)) {
-            walk.stride = 0.0;
+            walk.beam.stride = 0.0;
             return Stage::Carry;
         }
-        walk.stride = (2.0 * walk.stride).min(LONGEST_STRIDE as f32 * context.params.wavelength);
+        walk.beam.stride = (2.0 * walk.beam.stride).min(LONGEST_STRIDE as f32 * context.params.wavelength);
     }
 }

@@ -12,7 +12,7 @@ use super::lib::utd::{Passage, diffract};
 use super::lib::wedge::{Incidence, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
+    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
     REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
     TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
@@ -50,17 +50,20 @@ impl Slot {
         if index < self.path.depth { self.segments[index as usize + 1] } else { Segment::default() }
     }
 
-    /// From the origin of segment `first` to the next edge or the sensor.
-    fn leg_length(&self, first: u32) -> f32 {
-        let rest = (first + 1..=self.path.depth).map(|index| self.walked(index));
-        rest.take_while(|segment| segment.kind() != DIFFRACTED)
-            .fold(self.walked(first).length, |sum, next| sum + next.length)
+    /// Starts the leg that runs from segment `first` to the next edge or the sensor.
+    fn start_leg(&mut self, first: u32) {
+        let (mut last, mut length) = (first, self.walked(first).length);
+        while self.after(last).leaves_surface() {
+            last += 1;
+            length += self.walked(last).length;
+        }
+        (self.walk.remaining, self.walk.leg_depth) = (length, self.path.depth.min(last + 1));
     }
 
     /// The cone at the end of the current segment.
     fn last_cone(&self, context: &Context) -> Cone {
-        let envelope = if self.walk.stride > 0.0 { narrowest(context.params) } else { self.walk.envelope };
-        Cone::around(&self.walked(self.walk.segment), &self.walk.front, envelope)
+        let envelope = if self.walk.beam.stride > 0.0 { narrowest(context.params) } else { self.walk.beam.envelope };
+        Cone::around(&self.walked(self.walk.beam.segment), &self.walk.beam.front, envelope)
     }
 }
 
@@ -85,7 +88,7 @@ fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
 
 /// Starts a scan that runs from the current segment's origin to the end of segment `last`.
 fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
-    let (first, end) = (slot.walked(slot.walk.segment), slot.walked(last));
+    let (first, end) = (slot.walked(slot.walk.beam.segment), slot.walked(last));
     let entry = gate(context, &first, first.origin, first.direction);
     let exit = gate(context, &slot.after(last), end.at(end.length), -end.direction);
     slot.walk.scan = Scan { entry, exit, near: scan.near.max(0.0), ..scan };
@@ -94,43 +97,49 @@ fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<St
 }
 
 fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let (direction, remaining) = (slot.segments[0].direction, slot.leg_length(0));
-    let walk = &mut slot.walk;
-    walk.field = context.params.antenna.field(direction);
-    walk.front = Front::emitted(direction);
-    walk.envelope = narrowest(context.params);
-    (walk.launch, walk.first_leg, walk.segment, walk.remaining) = (direction, 1, 0, remaining);
-    (walk.coherence, walk.stride, walk.region.open) = (1.0, 0.0, 0);
-    (walk.census, walk.regions) = (Vec4::ZERO, 0);
+    let (walk, direction) = (&mut slot.walk, slot.segments[0].direction);
+    (walk.launch, walk.region.open, walk.census, walk.regions) = (direction, 0, Vec4::ZERO, 0);
     walk.measured = slot.path.key.x.is_multiple_of(CENSUS_STRIDE).into();
+    if let Some(fork) = slot.forks[..slot.path.diffractions as usize].iter().rfind(|fork| fork.known == 1) {
+        (walk.beam, walk.task) = (fork.beam, TASK_ARRIVE);
+        return None;
+    }
+    walk.beam = Beam {
+        field: context.params.antenna.field(direction),
+        front: Front::emitted(direction),
+        envelope: narrowest(context.params),
+        coherence: 1.0,
+        ..Default::default()
+    };
     walk.task = TASK_DEPART;
+    slot.start_leg(0);
     None
 }
 
 fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let walk = &mut slot.walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if context.params.diffraction == 0 || slot.path.depth == context.params.max_depth {
+    if context.params.diffraction == 0 || walk.leg_depth == context.params.max_depth {
         walk.task = TASK_ARRIVE;
         return None;
     }
     walk.resume = 0.0;
-    if walk.stride == 0.0 {
+    if walk.beam.stride == 0.0 {
         walk.task = TASK_WIDE;
         return None;
     }
-    walk.stride = FIRST_STRIDE as f32 * context.params.wavelength;
+    walk.beam.stride = FIRST_STRIDE as f32 * context.params.wavelength;
     walk.task = TASK_NARROW;
     Some(Stage::Ballistic)
 }
 
 /// Scans the segment for edges that the path passes: its ballistic part, and then the rest.
 fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let (segment, planes) = (slot.walked(slot.walk.segment), faces_ahead(context, slot, slot.walk.segment));
+    let (segment, planes) = (slot.walked(slot.walk.beam.segment), faces_ahead(context, slot, slot.walk.beam.segment));
     let walk = &mut slot.walk;
     let (envelope, near, far) = match walk.task {
         TASK_NARROW => (narrowest(context.params), 0.0, walk.resume),
-        _ => (walk.envelope, walk.resume, segment.length),
+        _ => (walk.beam.envelope, walk.resume, segment.length),
     };
     walk.task = if far < segment.length { TASK_WIDE } else { TASK_ARRIVE };
     let (pivot, direction) = (segment.origin, segment.direction);
@@ -141,16 +150,16 @@ fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
         onward: walk.remaining,
         ..Default::default()
     };
-    let cone = Cone::around(&segment, &walk.front, envelope);
+    let cone = Cone::around(&segment, &walk.beam.front, envelope);
     // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
     let far = if far < segment.length { far } else { walk.remaining.min(far + 2.0 * cone.radius_at(far)) };
     let scan =
         Scan { cone, route, planes, near, far, own: OWN_PASSING, own_edge: NONE, ..Default::default() };
-    begin(context, slot, scan, slot.walk.segment)
+    begin(context, slot, scan, slot.walk.beam.segment)
 }
 
 fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let index = slot.walk.segment;
+    let index = slot.walk.beam.segment;
     if index == slot.path.depth {
         return Some(Stage::Deposit);
     }
@@ -166,10 +175,10 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let walk = &mut slot.walk;
     walk.remaining = (walk.remaining - segment.length).max(next.length);
     if next.kind() == TRANSMITTED {
-        walk.scattered = material.transmit(&walk.field, plane.truncate(), segment.direction);
+        walk.scattered = material.transmit(&walk.beam.field, plane.truncate(), segment.direction);
         return None;
     }
-    walk.scattered = material.reflect(&walk.field, plane.truncate(), segment.direction);
+    walk.scattered = material.reflect(&walk.beam.field, plane.truncate(), segment.direction);
     if context.params.diffraction == 0 {
         return None;
     }
@@ -189,14 +198,16 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
 }
 
 fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
-    let (params, index) = (context.params, slot.walk.segment);
+    let (params, index) = (context.params, slot.walk.beam.segment);
     let wedge = &context.world.wedges[next.item()];
-    let (cone, onward, ahead) =
-        (slot.last_cone(context), slot.leg_length(index + 1), faces_ahead(context, slot, index + 1));
-    let walk = &mut slot.walk;
+    slot.start_leg(index + 1);
+    let (cone, ahead) = (slot.last_cone(context), faces_ahead(context, slot, index + 1));
+    let (onward, walk) = (slot.walk.remaining, &mut slot.walk);
+    let fork = &mut slot.forks[walk.beam.diffractions as usize];
+    (fork.beam, fork.known) = (walk.beam, 1);
 
     let pivot = wedge.at((next.origin - wedge.anchor).dot(wedge.direction));
-    let front = walk.front.advanced(segment.length);
+    let front = walk.beam.front.advanced(segment.length);
     let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
     let back = front.source_distance(wedge.direction, onward);
     let tolerance = flush(params, pivot);
@@ -210,9 +221,8 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
         azimuth: wedge.open_azimuth(next.direction),
         distance,
     };
-    let incident = walk.field.turned(segment.direction, arriving);
+    let incident = walk.beam.field.turned(segment.direction, arriving);
     walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
-    walk.remaining = onward;
 
     let reach = footprint(&cone, segment.length, wedge).max(Vec2::splat(cone.radius_at(segment.length)));
     let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
@@ -236,21 +246,21 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
 }
 
 fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let (segment, next) = (slot.walked(slot.walk.segment), slot.after(slot.walk.segment));
+    let (segment, next) = (slot.walked(slot.walk.beam.segment), slot.after(slot.walk.beam.segment));
     let walk = &mut slot.walk;
-    walk.field = walk.scattered;
-    walk.front = walk.front.advanced(segment.length);
+    walk.beam.field = walk.scattered;
+    walk.beam.front = walk.beam.front.advanced(segment.length);
     match next.kind() {
-        REFLECTED => walk.front = walk.front.reflected(context.world.planes[next.item()].surface.truncate()),
+        REFLECTED => walk.beam.front = walk.beam.front.reflected(context.world.planes[next.item()].surface.truncate()),
         DIFFRACTED => {
-            walk.front = walk.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
-            walk.envelope = fit(context.params, walk.region.extent);
-            walk.stride = FIRST_STRIDE as f32 * context.params.wavelength;
-            walk.first_leg = 0;
+            walk.beam.front = walk.beam.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
+            walk.beam.envelope = fit(context.params, walk.region.extent);
+            walk.beam.stride = FIRST_STRIDE as f32 * context.params.wavelength;
+            walk.beam.diffractions += 1;
         }
         _ => {}
     }
-    walk.segment += 1;
+    walk.beam.segment += 1;
     walk.task = TASK_DEPART;
     None
 }

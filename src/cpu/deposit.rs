@@ -2,16 +2,16 @@
 
 use super::{Context, Slot};
 use crate::film::Film;
-use crate::layout::{CENSUS_SHIFT, NONE, Stage};
+use crate::layout::{CENSUS_SHIFT, Stage};
 
 pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
-    let cosine = sensor.right.cross(sensor.up).dot(slot.segment().direction).abs();
-    film.add(path.cell, path.weight * walk.coherence * walk.field.power() / cosine);
+    let cosine = sensor.cosine(slot.segment().direction);
+    film.add(path.cell, path.weight * path.gain * path.boost * walk.beam.coherence * walk.beam.field.power() / cosine);
     if walk.regions > 0 {
         for (cell, value) in (0..).zip([walk.regions as f32].into_iter().chain(walk.census.to_array())) {
             film.add(cell, value / (1u64 << CENSUS_SHIFT) as f32);
         }
     }
-    if path.hit == NONE { Stage::Source } else { Stage::Interact }
+    path.onward()
 }

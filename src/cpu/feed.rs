@@ -1,20 +1,18 @@
-//! Finds the edges that a beam's core meets, and draws one of them.
+//! Finds the edges that a beam's core meets, draws one of them, and decides how many rays leave it.
 //!
 //! Summed over beams, weight × K estimates the power density on an edge, where K is the core's
 //! profile across it. The core is half a Fresnel radius wide whatever the envelope's size. So it
 //! blurs less than diffraction does, and little of it is lost to the ground or a nearby wall.
-
-use std::f32::consts::PI;
 
 use glam::{Vec2, Vec4};
 
 use super::lib::antenna::CORE_ANGLE;
 use super::lib::envelope::Traversal;
 use super::lib::random::draw;
-use super::lib::ray::height;
+use super::lib::ray::{Ray, height};
 use super::lib::wedge::{NEAR_FIELD, flush};
 use super::{Context, Slot};
-use crate::layout::{Cone, Feed, NONE, Params, Stage, Wedge};
+use crate::layout::{Cone, Feed, GUIDE_EDGES, NONE, Params, Stage, Wedge};
 
 /// The core's radius over √(λ s′).
 const CORE_SIZE: f32 = 0.5;
@@ -22,52 +20,82 @@ const CORE_SIZE: f32 = 0.5;
 /// A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN: f32 = 4.0;
 
+/// The range of rays that a first edge sends on average. The guide chooses within it.
+const LEAST_RAYS: f32 = 0.125;
+const MOST_RAYS: f32 = 8.0;
+
+/// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
+const BRANCH_BUDGET: f32 = 64.0;
+
 fn core_radius(params: &Params, distance: f32) -> f32 {
     CORE_SIZE * (params.wavelength * distance).sqrt()
 }
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params) = (context.world, context.params);
-    let (segment, front) = (*slot.segment(), slot.path.front);
+    let (segment, path) = (*slot.segment(), &slot.path);
+    let (front, draws) = (path.front, draw(path, 0));
     let bounds = &world.edge_tree[0];
     let exit =
         (bounds.center - segment.origin).dot(segment.direction) + bounds.half.dot(segment.direction.abs());
-    let far = exit.min(segment.length + 2.0 * OVERRUN * core_radius(params, front.radius_v + segment.length));
+    let far = exit.min(path.reach + 2.0 * OVERRUN * core_radius(params, front.radius_v + path.reach));
 
     // The core is a paraboloid. The cone that touches it a third of the way along holds it.
     let touching = front.radius_v + far.max(params.wavelength) / 3.0;
     let radius = 0.5 * core_radius(params, touching);
     let cone = Cone::around(&segment, &front, Vec4::new(radius, radius / touching, 1.0, 1.0));
 
-    let mut feed = Feed { edge: NONE, draw: draw(&slot.path, 0).x, ..Default::default() };
+    let mut feed = Feed { seeking: path.feed.seeking, draw: draws.x, ..Default::default() };
     let mut traversal = Traversal::new(&world.edge_tree, &cone);
     while let Some(edge) = traversal.next(0.0, far) {
         let wedge = &world.wedges[edge as usize];
         let approach = wedge.approach(segment.origin, segment.direction);
-        let density = profile(context, slot, wedge, approach);
-        if density > 0.0 {
-            // A nearly flat wedge sends little, so it is drawn less often.
-            let share = density * (4.0 * (wedge.angle / PI - 1.0)).clamp(0.1, 1.0);
-            feed.total += share;
-            let chance = share / feed.total;
-            if feed.draw < chance {
-                let (depth, along, draw) = (approach.x, approach.y, feed.draw / chance);
-                feed = Feed { edge, depth, along, density: density / share, draw, ..feed };
-            } else {
-                feed.draw = (feed.draw - chance) / (1.0 - chance);
-            }
-            feed.draw = feed.draw.min(0.999_999);
+        let Some((density, gain)) = illumination(context, slot, wedge, approach) else { continue };
+        let worth = context.guide[(params.guide + GUIDE_EDGES + edge / params.cluster_size) as usize];
+        let demand = (worth * path.weight * path.guess * feed.seeking * gain * density * wedge.strength()).clamp(1e-30, 1e30);
+        feed.demand += demand;
+        let chance = demand / feed.demand;
+        if feed.draw < chance {
+            let (depth, along, draw) = (approach.x, approach.y, feed.draw / chance);
+            feed = Feed { edge, depth, along, density: density / demand, gain, draw, ..feed };
+        } else {
+            feed.draw = (feed.draw - chance) / (1.0 - chance);
+        }
+        feed.draw = feed.draw.min(0.999_999);
+    }
+
+    if feed.demand > 0.0 {
+        let least = LEAST_RAYS / (1 + path.diffractions * path.diffractions) as f32;
+        let crowding = (BRANCH_BUDGET / path.branches.max(1) as f32).min(1.0);
+        let rays = feed.demand.clamp(least, MOST_RAYS) * crowding * crowding;
+        feed.rays = (rays + draws.y) as u32;
+        feed.density *= feed.demand * feed.seeking / if rays < 1.0 { rays } else { feed.rays as f32 };
+        if feed.rays > 0 && !in_sight(context, slot, &feed) {
+            feed.rays = 0;
         }
     }
     slot.path.feed = feed;
-    if feed.edge == NONE && slot.path.hit == NONE { Stage::Source } else { Stage::Interact }
+    slot.path.after_feed()
 }
 
-/// K, per metre across the edge, where the central ray comes closest to it.
-fn profile(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> f32 {
+/// The core reaches through walls, so the edge must be in sight of the central ray.
+fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
+    let (world, path, segment) = (context.world, &slot.path, slot.segment());
+    let wedge = &world.wedges[feed.edge as usize];
+    let free = match path.hit {
+        NONE => feed.depth,
+        hit => feed.depth.min(segment.last_free_depth(path.reach, world.planes[hit as usize].surface.truncate())),
+    };
+    let (eye, point) = (segment.at(free), wedge.lifted(context.params, wedge.at(feed.along)));
+    let gap = eye.distance(point).max(1e-20);
+    !Ray::new(eye, (point - eye) / gap).blocked(world, gap)
+}
+
+/// K, per metre across the edge, where the central ray comes closest to it, and the gain.
+fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> Option<(f32, f32)> {
     let (params, segment) = (context.params, slot.segment());
     if approach.x <= 0.0 || !wedge.holds(approach.y) {
-        return 0.0;
+        return None;
     }
     let (front, point) = (slot.path.front.advanced(approach.x), wedge.at(approach.y));
     let offset = point - segment.at(approach.x);
@@ -75,10 +103,10 @@ fn profile(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> f32
     // Near the source, K must stay narrow in angle.
     let radius = core_radius(params, front.radius_v).min(CORE_ANGLE * apart);
     if offset.length_squared() > radius * radius
-        || approach.x > segment.length + OVERRUN * radius
+        || approach.x > slot.path.reach + OVERRUN * radius
         || apart < NEAR_FIELD * params.wavelength
     {
-        return 0.0;
+        return None;
     }
 
     // The rim of the surface just left was fed on the way in, and D holds the reflection.
@@ -86,19 +114,20 @@ fn profile(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> f32
     if segment.leaves_surface() {
         let plane = context.world.planes[segment.item()].surface;
         if height(plane, point) * plane.truncate().dot(segment.direction).signum() < tolerance {
-            return 0.0;
+            return None;
         }
     }
     let arriving = front.ray_at(segment.direction, offset);
-    let Some(incidence) = wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance) else {
-        return 0.0;
-    };
+    let incidence = wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance)?;
 
     // Rays that skim a face strike it long before its edge, so those on the open side count double.
     let side = usize::from(incidence.azimuth > 0.5 * wedge.angle);
     let normal = wedge.normal(side);
-    if arriving.dot(wedge.tangent(side)) < 0.0 && arriving.dot(normal).abs() < 1.0 / OVERRUN {
-        return if offset.dot(normal) < 0.0 { 1.0 / radius } else { 0.0 };
-    }
-    0.5 / radius
+    let skims = arriving.dot(wedge.tangent(side)) < 0.0 && arriving.dot(normal).abs() < 1.0 / OVERRUN;
+    let gain = match slot.path.diffractions {
+        0 => params.antenna.gain_towards(front.unfolded(segment.direction, slot.segments[0].direction, arriving)),
+        _ => slot.path.gain,
+    };
+    let lit = gain > 0.0 && wedge.section(arriving).length() > 1e-3 && !(skims && offset.dot(normal) >= 0.0);
+    lit.then_some((if skims { 1.0 } else { 0.5 } / radius, gain))
 }

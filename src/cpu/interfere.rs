@@ -64,7 +64,7 @@ fn open(walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
         let reach = footprint(&scan.cone, term.depth, wedge);
         let depth = reach.y.max(2.0 * scan.cone.radius_at(term.depth));
         Region::opened(
-            &walk.field,
+            &walk.beam.field,
             &term.route,
             Vec2::new((term.depth - reach.x).max(0.0), term.depth + depth),
         )

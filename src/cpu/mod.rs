@@ -16,11 +16,11 @@ mod trace;
 use rayon::prelude::*;
 
 use crate::film::Film;
-use crate::layout::{Params, Path, Segment, Stage, Walk};
+use crate::layout::{Fork, Params, Path, Segment, Stage, Walk};
 use crate::world::World;
 
 /// Samples that a thread takes at a time.
-const CHUNK: u32 = 1024;
+const CHUNK: u32 = 256;
 
 /// What every stage reads.
 pub(crate) struct Context<'a> {
@@ -35,12 +35,14 @@ pub(crate) struct Slot {
     pub path: Path,
     pub walk: Walk,
     pub segments: Vec<Segment>,
+    pub forks: Vec<Fork>,
 }
 
 impl Slot {
     pub fn new(params: &Params) -> Self {
         let segments = vec![Segment::default(); params.max_depth as usize + 1];
-        Self { path: Path::default(), walk: Walk::default(), segments }
+        let forks = vec![Fork::default(); params.max_depth as usize];
+        Self { path: Path::default(), walk: Walk::default(), segments, forks }
     }
 
     /// The segment that the path has reached.

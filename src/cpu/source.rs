@@ -1,12 +1,10 @@
 //! Starts a path at the antenna.
 
-use glam::{UVec2, UVec4, Vec2, Vec3, Vec4Swizzles};
+use glam::{UVec4, Vec2, Vec4Swizzles};
 
 use super::lib::random::{hash, unit};
 use super::{Context, Slot};
-use crate::layout::{
-    EMITTED, Front, GOAL_EDGE, GOAL_SENSOR, GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_SIZE, Path, Segment, Stage,
-};
+use crate::layout::{EMITTED, Feed, Front, GUIDE_COLUMNS, GUIDE_ROWS, Path, Segment, Stage};
 
 /// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
 const STEPS: UVec4 = UVec4::new(0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7, 0);
@@ -17,58 +15,37 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let high = params.first_sample.y + u32::from(carry);
     let scramble = hash(params.scramble ^ UVec4::new(high, 0, 0, 0));
 
-    // One path in four goes straight for the sensor, and the rest look for an edge first. Each
-    // kind walks its own evenly spread sequence, from a random start.
-    let turned = low.wrapping_add(scramble.w);
-    let (goal, place, share) = match (params.diffraction, turned & 3) {
-        (0, _) => (GOAL_SENSOR, turned, 1.0),
-        (_, 3) => (GOAL_SENSOR, turned >> 2, 0.25),
-        (_, turn) => (GOAL_EDGE, 3 * (turned >> 2) + turn, 0.75),
+    let draw = unit(STEPS.wrapping_mul(UVec4::splat(low)).wrapping_add(scramble));
+
+    let (place, density) = guided(&context.guide[params.guide as usize..], draw.xy());
+    let range = params.antenna.launch_range(params.diffraction);
+    let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
+    let level = Vec2::from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
+    let direction = params.antenna.to_world(level.extend(rise)).normalize();
+    slot.segments[0] = Segment { origin: params.antenna.position, length: 0.0, direction, start: EMITTED };
+    slot.path = Path {
+        front: Front::emitted(direction),
+        feed: Feed { seeking: params.diffraction as f32, ..Default::default() },
+        key: hash(UVec4::new(low, high, scramble.x, scramble.y)).xy(),
+        weight: range.x * range.y / (std::f32::consts::PI * density),
+        gain: params.antenna.gain_towards(direction),
+        guess: 1.0,
+        throughput: 1.0,
+        fan_draw: draw.z,
+        ..Default::default()
     };
-    let draw = unit(STEPS.wrapping_mul(UVec4::splat(place)).wrapping_add(scramble));
-
-    let table = &context.guide[(params.guide + goal * GUIDE_SIZE) as usize..];
-    let (row, row_density) = invert(&table[..=GUIDE_ROWS as usize], draw.y);
-    let columns = (GUIDE_ROWS + 1 + row.0 * (GUIDE_COLUMNS + 1)) as usize;
-    let (column, column_density) = invert(&table[columns..][..=GUIDE_COLUMNS as usize], draw.x);
-
-    launch(
-        context,
-        slot,
-        goal,
-        Vec2::new(column.1, row.1),
-        hash(UVec4::new(low, high, scramble.x, scramble.y)).xy(),
-    );
-    slot.path.weight /= share * row_density * column_density;
-    slot.path.fan_draw = draw.z;
     Stage::Trace
 }
 
-/// Inverts a piecewise linear distribution function: the bin, the place in [0, 1], the density.
-fn invert(cumulative: &[f32], draw: f32) -> ((u32, f32), f32) {
-    let bins = (cumulative.len() - 1) as f32;
-    let bin = cumulative.partition_point(|&value| value <= draw) - 1;
-    let mass = cumulative[bin + 1] - cumulative[bin];
-    ((bin as u32, (bin as f32 + (draw - cumulative[bin]) / mass) / bins), mass * bins)
-}
-
-/// Starts the path at `place` in the unit square of azimuth and sine of elevation.
-pub(super) fn launch(context: &Context, slot: &mut Slot, goal: u32, place: Vec2, key: UVec2) {
-    let antenna = &context.params.antenna;
-    let range = antenna.launch_range(goal);
-    let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
-    let level = Vec2::from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
-    let direction = antenna.to_world(Vec3::new(level.x, level.y, rise)).normalize();
-    // An edge is lit by the gain towards itself, which `interact` puts in.
-    let gain = if goal == GOAL_SENSOR { antenna.gain } else { 1.0 };
-    slot.segments[0] = Segment { origin: antenna.position, length: 0.0, direction, start: EMITTED };
-    slot.path = Path {
-        front: Front::emitted(direction),
-        key,
-        goal,
-        weight: gain * range.x * range.y / std::f32::consts::PI,
-        gain,
-        throughput: 1.0,
-        ..Default::default()
+/// A place in the unit square of azimuth and sine of elevation, and its probability density.
+fn guided(table: &[f32], draw: Vec2) -> (Vec2, f32) {
+    let slice = |bounds: &[f32], count: u32, draw: f32| {
+        let scaled = draw * count as f32;
+        let (index, rest) = (scaled as usize, scaled.fract());
+        let width = bounds[index + 1] - bounds[index];
+        (index as u32, bounds[index] + rest * width, width * count as f32)
     };
+    let (row, y, height) = slice(table, GUIDE_ROWS, draw.y);
+    let (_, x, width) = slice(&table[(GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1)) as usize..], GUIDE_COLUMNS, draw.x);
+    (Vec2::new(x, y), 1.0 / (width * height))
 }

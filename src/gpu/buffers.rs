@@ -68,7 +68,7 @@ impl Buffers {
         Ok(Self {
             pool: pool as u32,
             params: uniform("params", size_of::<Params>()),
-            guide: storage("transmitters' tables", world.layers.len() as u64 * 8 * u64::from(GUIDE_SIZE))?,
+            guide: storage("transmitters' tables", world.layers.len() as u64 * 4 * u64::from(GUIDE_SIZE))?,
             slots: storage("paths", pool * slot_bytes)?,
             segments: storage("segments", pool * path_bytes)?,
             queues: storage("queues", size_of::<Control>() as u64 + Stage::ALL.len() as u64 * 8 * pool)?,

@@ -56,8 +56,6 @@ constants! {
     TRANSMITTED = 2;
     DIFFRACTED = 3;
 
-    // What a leg, the run from a source or an edge, is looking for.
-    GOAL_SENSOR = 0;
     GOAL_EDGE = 1;
 
     // Which term of a region the path itself took.
@@ -82,10 +80,17 @@ constants! {
     /// Facets that a region names before it accepts reflections from every facet.
     NAMED_FACETS = 4;
 
+    // A transmitter's guide holds three tables. The first cuts the launch directions into rows,
+    // and each row into columns, that are all equally likely.
     GUIDE_ROWS = 128;
-    GUIDE_COLUMNS = 256;
-    /// A guide table: the rows' cumulative distribution, then that of each row's columns.
-    GUIDE_SIZE = GUIDE_ROWS + 1 + GUIDE_ROWS * (GUIDE_COLUMNS + 1);
+    GUIDE_COLUMNS = 128;
+    /// The second has the rays that unit power is worth at each cluster of neighbouring edges.
+    GUIDE_EDGES = GUIDE_ROWS + 1 + GUIDE_ROWS * (GUIDE_COLUMNS + 1);
+    CLUSTERS = 4096;
+    /// The third has the walks that it is worth in each tile of the sensor, `TILES` to a side.
+    GUIDE_TILES = GUIDE_EDGES + CLUSTERS;
+    TILES = 48;
+    GUIDE_SIZE = GUIDE_TILES + TILES * TILES;
 
     /// 32-bit words in a film cell.
     CELL_WORDS = 5;

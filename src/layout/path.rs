@@ -5,7 +5,7 @@
 
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
-use super::{BATCH, REFLECTED, TRANSMITTED};
+use super::{BATCH, NONE, REFLECTED, Stage, TRANSMITTED};
 
 records! {
     /// One straight piece of a path.
@@ -27,17 +27,25 @@ records! {
         radius_v: f32,
     }
 
-    /// The edge that a segment offers to diffract at, drawn from all that its core meets.
+    /// The edge that a segment diffracts at, drawn from all that its core meets.
     struct Feed {
         edge: u32,
         /// Where the central ray comes closest: along the ray, and along the edge.
         depth: f32,
         along: f32,
-        /// The core's profile K there, over this edge's share of `total`.
+        /// The core's profile K there, over the chances of drawing the edge and each of its rays.
         density: f32,
-        total: f32,
+        /// The antenna's gain towards the edge.
+        gain: f32,
+        /// How many rays all the edges met so far are worth.
+        demand: f32,
         /// What is left of the random number that draws the edge.
         draw: f32,
+        /// How many rays leave the edge, and how many of them have done so.
+        rays: u32,
+        sent: u32,
+        /// 1 over the chance that this leg looks for edges, or 0 if it does not.
+        seeking: f32,
     }
 
     struct Path {
@@ -48,24 +56,39 @@ records! {
         key: UVec2,
         /// Interactions so far, which is also the current segment's index.
         depth: u32,
-        goal: u32,
         diffractions: u32,
-        /// The triangle that ends the current segment, or `NONE`.
+        /// The triangle that ends the current segment, or `NONE`, and how far away it is.
         hit: u32,
-        /// All of the estimator but the field: densities, gain and the inverse of probabilities.
+        reach: f32,
+        /// The estimator without the field and the gain: densities, and 1 over probabilities.
         weight: f32,
         /// The antenna's gain along this path.
         gain: f32,
-        /// Unpolarised power left by surfaces. It steers Russian roulette, nothing else.
+        /// A guess at the field's power, which steers splitting and roulette and nothing else.
+        guess: f32,
+        /// Unpolarised power that surfaces have left, for their own roulette.
         throughput: f32,
-        /// A well-spread random number, kept for the first Keller cone.
+        /// The random number that turns the next Keller cone's rays.
         fan_draw: f32,
-        /// Where the current segment crosses the sensor.
+        /// Where the current segment crosses the sensor, and 1 over the chance that it counts.
         crossing: f32,
         cell: u32,
+        boost: f32,
+        /// Rays that edges have sent for this sample, on all of its branches.
+        branches: u32,
         /// Where a GPU kernel resumes a traversal that it broke off.
         node: u32,
-        _pad: u32,
+        _pad: UVec2,
+    }
+
+    /// An edge that the path has taken. When the branch ends, the path goes back to it.
+    struct Fork {
+        path: Path,
+        /// The beam that arrives there, which is the same for all branches.
+        beam: Beam,
+        /// 1 once a walk has worked that out.
+        known: u32,
+        _pad: [u32; 3],
     }
 
     /// A complex electric field vector; time goes as exp(+jωt).
@@ -152,35 +175,60 @@ records! {
         next: u32,
     }
 
-    /// A beam on its way along a finished path.
-    struct Walk {
+    /// A beam at the origin of a segment.
+    struct Beam {
         field: Field,
-        /// The field after the vertex ahead.
-        scattered: Field,
         front: Front,
         /// At the leg's start: major semi-axis, its slope, and the stretch of `u` and `v`.
         envelope: Vec4,
-        /// Σ area, Σ area², Σ triangles and Σ triangles² over `regions`.
-        census: Vec4,
-        /// The path's direction at the antenna.
-        launch: Vec3,
-        first_leg: u32,
         segment: u32,
-        task: u32,
-        /// From the segment's origin to the end of its leg.
-        remaining: f32,
+        diffractions: u32,
         /// The product of the closed regions' ρ.
         coherence: f32,
         /// The next ballistic segment's length B, or 0 once the envelope has resumed.
         stride: f32,
-        /// The depth at which it resumes.
+    }
+
+    /// A beam on its way along a finished path.
+    struct Walk {
+        beam: Beam,
+        /// The field after the vertex ahead.
+        scattered: Field,
+        /// Σ area, Σ area², Σ triangles and Σ triangles² over `regions`.
+        census: Vec4,
+        /// The path's direction at the antenna.
+        launch: Vec3,
+        task: u32,
+        /// From the segment's origin to the end of its leg.
+        remaining: f32,
+        /// The path's depth once it has ended this leg.
+        leg_depth: u32,
+        /// The depth along the segment at which the envelope resumes.
         resume: f32,
         regions: u32,
         /// 1 if this walk's regions are measured for the statistics.
         measured: u32,
+        _pad: [u32; 3],
         scan: Scan,
         region: Region,
         batch: Batch,
+    }
+}
+
+impl Path {
+    /// About what the path would add to the film here.
+    pub fn power(&self) -> f32 {
+        self.weight * self.gain * self.guess
+    }
+
+    /// The stage that follows a segment's tracing, and its deposit if it has one.
+    pub fn onward(&self) -> Stage {
+        if self.feed.seeking > 0.0 { Stage::Feed } else { self.after_feed() }
+    }
+
+    pub fn after_feed(&self) -> Stage {
+        let ended = self.hit == NONE && self.feed.rays == 0 && self.diffractions == 0;
+        if ended { Stage::Source } else { Stage::Interact }
     }
 }
 

@@ -90,7 +90,7 @@ records! {
         /// The low and high words of the first sample's index.
         first_sample: UVec2,
         sample_count: u32,
-        /// Where this transmitter's two guide tables start.
+        /// Where this transmitter's guide starts.
         guide: u32,
         wavelength: f32,
         wavenumber: f32,
@@ -102,5 +102,8 @@ records! {
         max_depth: u32,
         diffraction: u32,
         transmission: u32,
+        /// How many edges, in the order of their tree, share an entry of the guide.
+        cluster_size: u32,
+        _pad: [u32; 3],
     }
 }

@@ -36,17 +36,23 @@ impl World {
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
-        let (triangle_tree, edge_tree) = rayon::join(
+        let (triangle_tree, mut edge_tree) = rayon::join(
             || bvh::build(faces.iter().map(|face| [face.a, face.b, face.c])),
             || bvh::build(topology.edges.iter().map(ends)),
         );
+        // Edges are stored in the tree's order, so that neighbours have neighbouring indices.
+        let mut wedges = Vec::with_capacity(topology.edges.len());
+        for leaf in edge_tree.iter_mut().filter(|node| node.item != layout::NONE) {
+            wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
+            leaf.item = wedges.len() as u32 - 1;
+        }
         Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], !topology.edges.is_empty()),
+            layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
             triangle_tree,
             planes,
             faces,
             edge_tree,
-            wedges: topology.edges.iter().map(|edge| wedge(edge, origin)).collect(),
+            wedges,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
         }
     }

@@ -6,13 +6,16 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, UVec2, UVec4};
 
 use crate::cpu::lib::random::hash;
-use crate::layout::{self, CENSUS_CELLS, GUIDE_SIZE, Node, Params};
+use crate::layout::{self, CENSUS_CELLS, CLUSTERS, GUIDE_SIZE, Node, Params};
 use crate::scene::{Antenna, Mode, Polarization, Scene, Transmitter};
 
 /// a₀ k tan α of the narrowest physical beam: σ_x σ_k = ½, with the envelope at 3σ on both.
 const BEAM_PRODUCT: f64 = 4.5;
 
-pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: bool) -> Vec<Params> {
+/// In a large scene, fewer edges would see too few of the guide's pilot paths.
+const SMALLEST_CLUSTER: u32 = 24;
+
+pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, edges: usize) -> Vec<Params> {
     let (settings, sensor) = (&scene.settings, &scene.sensor);
     let wavelength = scene.wavelength();
     let half_size = DVec2::from(sensor.size) / 2.0;
@@ -38,15 +41,17 @@ pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, has_edges: boo
         scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
         first_sample: UVec2::ZERO,
         sample_count: 0,
-        guide: index * 2 * GUIDE_SIZE,
+        guide: index * GUIDE_SIZE,
         wavelength: wavelength as f32,
         wavenumber: (TAU / wavelength) as f32,
         beam_radius: (settings.beam_size * wavelength) as f32,
         beam_slope: (BEAM_PRODUCT / (TAU * settings.beam_size)) as f32,
         diameter: 2.0 * radius as f32,
         max_depth: settings.max_depth,
-        diffraction: (settings.mode == Mode::Wave && has_edges && settings.max_depth > 0).into(),
+        diffraction: (settings.mode == Mode::Wave && edges > 0 && settings.max_depth > 0).into(),
         transmission: settings.transmission.into(),
+        cluster_size: (edges as u32).div_ceil(CLUSTERS).max(SMALLEST_CLUSTER.min(edges as u32 / 64)).max(1),
+        _pad: [0; 3],
     };
     (0..).zip(&scene.transmitters).map(layer).collect()
 }

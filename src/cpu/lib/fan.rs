@@ -4,10 +4,12 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use crate::layout::{GOAL_SENSOR, Sensor, Wedge};
+use crate::layout::{Sensor, Wedge};
 
 /// The share of each boundary's lobe. Maps are read in dB, so most go to weak directions.
 const LOBE_SHARE: f32 = 0.15;
+const SENSOR_SHARE: f32 = 0.4;
+const OPEN_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE - SENSOR_SHARE;
 
 /// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
 /// to the sensor, and all of the open space.
@@ -16,28 +18,22 @@ pub(crate) struct Fan {
     boundaries: [f32; 2],
     width: f32,
     towards_sensor: Vec2,
-    sensor_share: f32,
 }
 
 impl Fan {
     /// `incidence` is φ′, and `width` the lobes' half width.
-    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, width: f32, sensor: &Sensor, goal: u32) -> Self {
+    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, width: f32, sensor: &Sensor) -> Self {
         Self {
             angle: wedge.angle,
             boundaries: [(PI - incidence).abs(), wedge.angle - (PI - wedge.angle + incidence).abs()],
             width,
             towards_sensor: sensor_azimuths(wedge, point, sensor),
-            sensor_share: if goal == GOAL_SENSOR { 0.45 } else { 0.25 },
         }
     }
 
     /// The values of a lobe's distribution function, times π, at the two faces.
     fn lobe_range(&self, boundary: f32) -> Vec2 {
         Vec2::new((-boundary / self.width).atan(), ((self.angle - boundary) / self.width).atan())
-    }
-
-    fn open_share(&self) -> f32 {
-        1.0 - 2.0 * LOBE_SHARE - self.sensor_share
     }
 
     pub fn sample(&self, draw: f32) -> f32 {
@@ -47,10 +43,10 @@ impl Fan {
             let lobe = usize::from(draw >= LOBE_SHARE);
             let boundary = self.boundaries[lobe];
             boundary + self.width * between(self.lobe_range(boundary), draw / LOBE_SHARE - lobe as f32).tan()
-        } else if rest < self.sensor_share {
-            between(self.towards_sensor, rest / self.sensor_share)
+        } else if rest < SENSOR_SHARE {
+            between(self.towards_sensor, rest / SENSOR_SHARE)
         } else {
-            self.angle * (rest - self.sensor_share) / self.open_share()
+            self.angle * (rest - SENSOR_SHARE) / OPEN_SHARE
         };
         azimuth.clamp(0.0, self.angle)
     }
@@ -61,8 +57,8 @@ impl Fan {
             self.width / ((azimuth - boundary).powi(2) + self.width * self.width) / (range.y - range.x)
         });
         let [first, last] = self.towards_sensor.to_array();
-        let sensor = if (first..=last).contains(&azimuth) { self.sensor_share / (last - first) } else { 0.0 };
-        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + self.open_share() / self.angle
+        let sensor = if (first..=last).contains(&azimuth) { SENSOR_SHARE / (last - first) } else { 0.0 };
+        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + OPEN_SHARE / self.angle
     }
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod front;
 pub(crate) mod random;
 pub(crate) mod ray;
 pub(crate) mod region;
+pub(crate) mod sensor;
 pub(crate) mod surface;
 pub(crate) mod utd;
 pub(crate) mod wedge;

@@ -22,7 +22,11 @@ pub(crate) fn unit(bits: UVec4) -> Vec4 {
     (bits >> 8u32).as_vec4() / 16_777_216.0
 }
 
-/// Four numbers for the path's current segment. Each stage draws from its own `stream`.
+/// Bits for the path's current segment. Each use has its own `stream`.
+pub(crate) fn draw_bits(path: &Path, stream: u32) -> UVec4 {
+    hash(UVec4::new(path.key.x, path.key.y, path.depth, stream))
+}
+
 pub(crate) fn draw(path: &Path, stream: u32) -> Vec4 {
-    unit(hash(UVec4::new(path.key.x, path.key.y, path.depth, stream)))
+    unit(draw_bits(path, stream))
 }

@@ -5,7 +5,7 @@
 
 use glam::{Vec3, Vec3A, Vec4};
 
-use crate::layout::{NONE, Node, Planes};
+use crate::layout::{NONE, Node, Planes, Segment};
 use crate::world::World;
 
 /// Far children that the ordered traversal keeps. A deeper subtree is walked in storage order.
@@ -27,6 +27,20 @@ pub(crate) fn plane_through(point: Vec3, normal: Vec3) -> Vec4 {
 
 pub(crate) fn encloses(planes: &Planes, point: Vec3, margin: f32) -> bool {
     planes.sides.iter().all(|&side| height(side, point) >= -margin)
+}
+
+impl Segment {
+    /// How far from a surface that it hits at `reach` the next ray starts.
+    pub fn clearance(&self, reach: f32) -> f32 {
+        4.0 * (slack(self.origin) + slack(self.at(reach)))
+    }
+
+    /// The last depth at which the ray is clear of that surface.
+    ///
+    /// Backing off along the ray, unlike along the normal, cannot cross a neighbouring wall.
+    pub fn last_free_depth(&self, reach: f32, normal: Vec3) -> f32 {
+        (reach - self.clearance(reach) / normal.dot(self.direction).abs().max(1e-9)).max(0.0)
+    }
 }
 
 pub(crate) struct Ray {

@@ -115,7 +115,7 @@ impl Walk {
             route.onward -= depth;
         }
         let depth = (route.pivot - self.scan.cone.origin).dot(route.incoming);
-        route.back = self.front.advanced(depth).source_distance(wedge.direction, route.onward);
+        route.back = self.beam.front.advanced(depth).source_distance(wedge.direction, route.onward);
         route
     }
 
@@ -167,11 +167,11 @@ impl Walk {
     /// The field that the source sends along the detour, on the scale of the path's own.
     pub fn incident(&self, params: &Params, path: &Path, detour: &Detour) -> Field {
         let central = self.scan.cone.direction;
-        let field = self.field.turned(central, detour.arriving);
-        if self.first_leg == 0 {
+        let field = self.beam.field.turned(central, detour.arriving);
+        if self.beam.diffractions > 0 {
             return field;
         }
-        let gain = params.antenna.gain_towards(self.front.unfolded(central, self.launch, detour.arriving));
+        let gain = params.antenna.gain_towards(self.beam.front.unfolded(central, self.launch, detour.arriving));
         field.scaled((gain / path.gain).sqrt() * Vec2::X)
     }
 
@@ -218,7 +218,7 @@ impl Walk {
     /// Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
     pub fn close_region(&mut self) {
         if self.region.power > 1e-36 {
-            self.coherence *= self.region.sum.power() / self.region.power;
+            self.beam.coherence *= self.region.sum.power() / self.region.power;
         }
         self.region.open = 0;
     }

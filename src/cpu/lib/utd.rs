@@ -36,6 +36,13 @@ fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
     sign * (size / n).cos() * sine(size) / sine(size / n) * transition(root * sine(size))
 }
 
+/// |D|² sin²β of a conducting wedge, averaged over polarisations. It guides sampling.
+pub(crate) fn mean_power(wedge: &Wedge, incidence: f32, azimuth: f32, root: f32, wavenumber: f32) -> f32 {
+    let n = wedge.angle / PI;
+    let pair = |angle: f32| (boundary_term(PI + angle, n, root) + boundary_term(PI - angle, n, root)).length_squared();
+    (pair(azimuth - incidence) + pair(azimuth + incidence)) * root * root / (8.0 * PI * wavenumber * n * n)
+}
+
 /// A ray's passage over an edge.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Passage {

@@ -1,6 +1,6 @@
 //! The geometry of a wedge, and of rays that meet its edge.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
@@ -88,6 +88,11 @@ impl Wedge {
         let across = direction.cross(self.direction);
         Vec2::new(offset.cross(self.direction).dot(across), offset.cross(direction).dot(across))
             / across.length_squared().max(1e-12)
+    }
+
+    /// Roughly how much power it diffracts, next to a sharp edge. A nearly flat wedge sends little.
+    pub fn strength(&self) -> f32 {
+        (4.0 * (self.angle / PI - 1.0)).clamp(0.05, 1.0)
     }
 
     pub fn holds(&self, along: f32) -> bool {

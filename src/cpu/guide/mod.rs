@@ -1,0 +1,151 @@
+//! Learns from pilot paths where samples are needed, so that weak parts of a map get their share.
+//!
+//! Pilots measure the power at each cluster of edges and each tile of the sensor. A path that is
+//! strong for where it is then splits, a weak one meets roulette, and the antenna aims where paths
+//! would split most. Every path keeps a chance, so this changes the noise and never the mean.
+//! Both back ends draw from the same tables, which depend on neither the seed nor the threads.
+
+mod directions;
+
+use glam::{UVec4, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::lib::sensor::tile;
+use super::{Context, Slot, feed, interact, source, trace};
+use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, Params, Stage, TILES};
+use crate::scene::Settings;
+use crate::world::World;
+
+fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+
+/// Each round of pilots uses the last one's tables, and so gets farther into the shadows.
+const ROUND_SHARES: [f64; 4] = [0.15, 0.15, 0.25, 0.45];
+const CHUNK: u32 = 256;
+
+/// The tables of each transmitter in turn, as `GUIDE_SIZE` lays them out.
+pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
+    // A twentieth of the run, at the pace of a large scene where time is the limit.
+    let timed = settings.time_limit.map_or(f64::INFINITY, |limit| 1e5 * limit.as_secs_f64() / world.layers.len() as f64);
+    let pilots = ((settings.samples as f64).min(timed) / 20.0).clamp(4e3, knob("PILOTS", 1.5e5));
+    let learn_layer = |layer: &Params| {
+        let mut tables = directions::table(&[]);
+        tables.resize(GUIDE_SIZE as usize, 0.0);
+        let mut rounds = Vec::new();
+        for (round, share) in (0..).zip(ROUND_SHARES) {
+            let params = Params { guide: 0, scramble: UVec4::splat(round), ..layer.batch(0..(share * pilots) as u64) };
+            rounds.push(survey(&Context { world, params: &params, guide: &tables }));
+            tables = derive(&params, &rounds);
+        }
+        tables
+    };
+    world.layers.iter().flat_map(learn_layer).collect()
+}
+
+/// What a pilot met: the power that it brought to a cluster or a tile, by its place in the guide.
+struct Arrival {
+    entry: u32,
+    power: f32,
+}
+
+struct Pilot {
+    /// In the unit square of launch directions.
+    place: Vec2,
+    /// The solid angle that it stands for, and how far it went before it first met a surface.
+    weight: f32,
+    reach: Option<f32>,
+    arrivals: Vec<Arrival>,
+}
+
+fn survey(context: &Context) -> Vec<Pilot> {
+    let chunk = |index: u32| {
+        let mut slot = Slot::new(context.params);
+        let numbers = index * CHUNK..context.params.sample_count.min((index + 1) * CHUNK);
+        numbers.map(move |number| fly(context, &mut slot, number))
+    };
+    (0..context.params.sample_count.div_ceil(CHUNK)).into_par_iter().flat_map_iter(chunk).collect()
+}
+
+/// Builds one sample's tree of paths, with no walks.
+fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
+    let params = context.params;
+    let mut stage = source::run(context, slot, number);
+    let place = launch_place(params, slot.segments[0].direction);
+    let mut pilot = Pilot { place, weight: slot.path.weight, reach: None, arrivals: Vec::new() };
+    while stage != Stage::Source {
+        stage = match stage {
+            Stage::Trace => {
+                let (next, path) = (trace::run(context, slot), &slot.path);
+                if path.depth == 0 && path.hit != crate::layout::NONE && path.gain > 0.0 {
+                    pilot.reach = Some(path.reach);
+                }
+                if path.crossing > 0.0 {
+                    let power = path.power() / params.sensor.cosine(slot.segment().direction).max(0.01);
+                    pilot.arrivals.push(Arrival { entry: GUIDE_TILES + tile(&params.sensor, path.cell), power });
+                }
+                if next == Stage::Carry { path.onward() } else { next }
+            }
+            Stage::Feed => {
+                let (next, path) = (feed::run(context, slot), &slot.path);
+                let feed = &path.feed;
+                if feed.rays > 0 {
+                    let strength = context.world.wedges[feed.edge as usize].strength();
+                    let power = path.weight * path.guess * feed.gain * feed.density * feed.rays as f32 * strength;
+                    pilot.arrivals.push(Arrival { entry: GUIDE_EDGES + feed.edge / params.cluster_size, power });
+                }
+                next
+            }
+            _ => interact::run(context, slot),
+        };
+    }
+    pilot
+}
+
+fn launch_place(params: &Params, direction: Vec3) -> Vec2 {
+    let antenna = &params.antenna;
+    let azimuth = direction.dot(antenna.left).atan2(direction.dot(antenna.forward));
+    0.5 + 0.5 * Vec2::new(azimuth, direction.dot(antenna.up)) / antenna.launch_range(params.diffraction)
+}
+
+fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
+    let pilots = || rounds.iter().flatten();
+    let count = pilots().count() as f64;
+    let mut worth = vec![0.0; GUIDE_SIZE as usize];
+    for arrival in pilots().flat_map(|pilot| &pilot.arrivals) {
+        worth[arrival.entry as usize] += f64::from(arrival.power) / count;
+    }
+    let (edges, tiles) = worth[GUIDE_EDGES as usize..].split_at_mut(CLUSTERS as usize);
+    allot(edges, 1, knob("RAYS", 2.0), knob("EA", 0.85));
+    allot(tiles, TILES as usize, knob("WALKS", 4.0), knob("TA", 0.85));
+
+    // A pilot that is far too strong for where it went is evidence, but one alone is not proof.
+    let cap = knob("CAP", 30.0);
+    let demand = |pilot: &Pilot| {
+        let demands = pilot.arrivals.iter().map(|arrival| worth[arrival.entry as usize] * f64::from(arrival.power));
+        demands.map(|demand| demand * demand).sum::<f64>().sqrt().min(cap)
+    };
+    let evidence: Vec<_> = pilots().map(|pilot| (pilot.place, [demand(pilot), f64::from(pilot.weight * pilot.reach.unwrap_or(0.0).sqrt())])).collect();
+    let mut tables = directions::table(&evidence);
+    tables.extend(worth[GUIDE_EDGES as usize..].iter().map(|&worth| worth.min(1e30) as f32));
+    if params.diffraction == 0 {
+        // With no regions to scan, a walk costs too little to be worth a roulette.
+        tables[GUIDE_TILES as usize..].fill(1e30);
+    }
+    tables
+}
+
+/// Turns each place's power into the worth of unit power there, so that a sample has `budget`
+/// in all, shared almost evenly among the places. `stride` leads to the place in the next row.
+fn allot(places: &mut [f64], stride: usize, budget: f64, evenness: f64) {
+    let power = places.to_vec();
+    let total: f64 = power.iter().map(|power| power.powf(1.0 - evenness)).sum();
+    let mut reached: Vec<f64> = power.iter().copied().filter(|&power| power > 0.0).collect();
+    reached.sort_by(f64::total_cmp);
+    let Some(&weak) = reached.get(reached.len() / 10) else { return };
+    for (index, worth) in places.iter_mut().enumerate() {
+        // A place that few pilots reached may look far weaker than it is, next to its neighbours.
+        let beside = [index.wrapping_sub(stride), index.wrapping_sub(1), index + 1, index + stride];
+        let dimmest = beside.iter().filter_map(|&index| power.get(index)).copied().filter(|&power| power > 0.0).reduce(f64::min);
+        let power = if power[index] > 0.0 { power[index].max(0.01 * dimmest.unwrap_or(0.0)) } else { dimmest.unwrap_or(weak).min(weak * 10.0) };
+        *worth = budget / (total * power.powf(evenness));
+    }
+}
