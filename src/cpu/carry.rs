@@ -9,7 +9,7 @@ use super::lib::envelope::{fit, narrowest};
 use super::lib::ray::{height, plane_through};
 use super::lib::region::footprint;
 use super::lib::utd::{Passage, diffract};
-use super::lib::wedge::{Incidence, flush};
+use super::lib::wedge::{Incidence, core_radius, flush};
 use super::{Context, Slot};
 use crate::layout::{
     Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
@@ -19,6 +19,9 @@ use crate::layout::{
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
 const CENSUS_STRIDE: u32 = 64;
+
+/// The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
+const LIMIT_MARGIN: f32 = 1.25;
 
 /// A plane that holds no point.
 const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
@@ -51,13 +54,15 @@ impl Slot {
     }
 
     /// Starts the leg that runs from segment `first` to the next edge or the sensor.
-    fn start_leg(&mut self, first: u32) {
+    fn start_leg(&mut self, context: &Context, first: u32) {
         let (mut last, mut length) = (first, self.walked(first).length);
         while self.after(last).leaves_surface() {
             last += 1;
             length += self.walked(last).length;
         }
         (self.walk.remaining, self.walk.leg_depth) = (length, self.path.depth.min(last + 1));
+        let core = 2.0 * core_radius(context.params, length);
+        self.walk.grain = if last == self.path.depth { context.params.sensor.grain } else { core };
     }
 
     /// The cone at the end of the current segment.
@@ -91,7 +96,18 @@ fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<St
     let (first, end) = (slot.walked(slot.walk.beam.segment), slot.walked(last));
     let entry = gate(context, &first, first.origin, first.direction);
     let exit = gate(context, &slot.after(last), end.at(end.length), -end.direction);
-    slot.walk.scan = Scan { entry, exit, near: scan.near.max(0.0), ..scan };
+    let (walk, route) = (&slot.walk, &scan.route);
+    let limit = if scan.own == OWN_PASSING {
+        // The Fresnel zone is widest half way from the farther caustic to the target.
+        let behind = walk.beam.front.radius_u.max(walk.beam.front.radius_v);
+        let widest = (0.5 * (route.onward - behind)).max(0.0).min(scan.far);
+        let [level, fringes] = walk.relevance(context.params, behind + widest, route.onward - widest).to_array();
+        Vec3::new(level, fringes * route.onward, fringes)
+    } else {
+        let beside = route.pivot.distance(first.at(first.length));
+        (walk.region_radius(context.params, &scan.cone, route) * LIMIT_MARGIN + beside) * Vec3::X
+    };
+    slot.walk.scan = Scan { entry, exit, limit, near: scan.near.max(0.0), ..scan };
     slot.walk.batch.last = Member { depth: -1.0, edge: 0 };
     Some(Stage::Cone)
 }
@@ -112,7 +128,7 @@ fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
         ..Default::default()
     };
     walk.task = TASK_DEPART;
-    slot.start_leg(0);
+    slot.start_leg(context, 0);
     None
 }
 
@@ -185,10 +201,10 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
 
     // The mirror's rim, wherever the cone covers its plane.
     let (pivot, onward) = (segment.at(segment.length), walk.remaining);
-    let route =
-        Route { pivot, incoming: segment.direction, outgoing: next.direction, onward, ..Default::default() };
+    let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
+    let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
     let cone = slot.last_cone(context);
-    let (radius, sine) = (cone.radius_at(segment.length), plane.truncate().dot(segment.direction).abs());
+    let (radius, sine) = (slot.walk.region_radius(context.params, &cone, &route), plane.truncate().dot(segment.direction).abs());
     let near = segment.length - radius / (sine + cone.slope);
     let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
     let planes = [plane, NOWHERE];
@@ -200,7 +216,7 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
 fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
     let (params, index) = (context.params, slot.walk.beam.segment);
     let wedge = &context.world.wedges[next.item()];
-    slot.start_leg(index + 1);
+    slot.start_leg(context, index + 1);
     let (cone, ahead) = (slot.last_cone(context), faces_ahead(context, slot, index + 1));
     let (onward, walk) = (slot.walk.remaining, &mut slot.walk);
     let fork = &mut slot.forks[walk.beam.diffractions as usize];
@@ -224,9 +240,10 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     let incident = walk.beam.field.turned(segment.direction, arriving);
     walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
 
-    let reach = footprint(&cone, segment.length, wedge).max(Vec2::splat(cone.radius_at(segment.length)));
-    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
     let route = Route { pivot, back, incoming: arriving, onward, outgoing: next.direction, _pad: 0 };
+    let radius = walk.region_radius(context.params, &cone, &route);
+    let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
+    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
     walk.region =
         Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
     if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {

@@ -5,7 +5,7 @@
 use super::Context;
 use super::lib::envelope::Traversal;
 use super::lib::wedge::flush;
-use crate::layout::{BATCH, Member, OWN_REFLECTED, Stage, Walk};
+use crate::layout::{BATCH, Member, Stage, Walk};
 
 fn precedes(a: Member, b: Member) -> bool {
     a.depth < b.depth || (a.depth == b.depth && a.edge < b.edge)
@@ -17,15 +17,16 @@ pub(super) fn run(context: &Context, walk: &mut Walk) -> Stage {
     (batch.count, batch.next) = (0, 0);
     let (near, mut far) = (scan.near.max(batch.last.depth), scan.far);
     let tolerance = flush(params, scan.route.pivot);
-    let mut traversal = Traversal::new(&world.edge_tree, &scan.cone);
-    if scan.own == OWN_REFLECTED {
-        traversal = traversal.on_plane(scan.planes[0], tolerance);
-    }
+    let mut traversal = Traversal::new(&world.edge_tree, &scan.cone).within(scan.limit);
+
+    let widest = scan.limit.x.max(scan.limit.y - scan.limit.z * near);
 
     // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     while let Some(edge) = traversal.next(near - tolerance, far + tolerance) {
         let wedge = &world.wedges[edge as usize];
+        let across = scan.cone.direction.cross(wedge.direction);
         if edge == scan.own_edge
+            || (wedge.anchor - scan.cone.origin).dot(across).powi(2) > widest * widest * across.length_squared()
             || scan
                 .cone
                 .chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance)

@@ -11,7 +11,12 @@ use crate::layout::{Field, OWN_PASSING, Stage};
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let world = context.world;
-    let (cone, region) = (slot.walk.scan.cone, slot.walk.region);
+    let (envelope, region) = (slot.walk.scan.cone, slot.walk.region);
+    let depth = envelope.depth(region.route.pivot);
+    // The pivot on an edge lies beside the axis.
+    let beside = region.route.pivot.distance(envelope.origin + depth * envelope.direction);
+    let radius = slot.walk.region_radius(context.params, &envelope, &region.route);
+    let cone = envelope.narrowed(region.near, radius + beside);
     if region.facet_count > 0 || slot.walk.measured == 1 {
         let mut traversal = Traversal::new(&world.triangle_tree, &cone);
         while let Some(index) = traversal.next(region.near, region.far) {
@@ -33,7 +38,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
 
     let walk = &mut slot.walk;
     if walk.measured == 1 {
-        let area = cone.area_at((region.route.pivot - cone.origin).dot(cone.direction));
+        let area = cone.area_at(depth);
         let triangles = walk.region.triangles as f32;
         walk.census += Vec4::new(area, area * area, triangles, triangles * triangles);
         walk.regions += 1;
@@ -58,8 +63,8 @@ fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
     let normal = planes.surface.truncate();
     let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
     if encloses(planes, detour.point, 0.0)
-        && walk.admits(params, &detour)
-        && walk.unblocked(context, lifted, &detour)
+        && walk.admits(params, &walk.region.route, &detour)
+        && walk.unblocked(context, &walk.region.route, lifted, &detour)
     {
         let material = &world.materials[world.faces[index].material as usize];
         let field = material.reflect(&walk.incident(params, &slot.path, &detour), normal, detour.arriving);
@@ -75,12 +80,12 @@ fn add_direct(context: &Context, slot: &mut Slot) {
     let detour = route.detour(route.source().reject_from_normalized(line));
     if route.source().dot(line) >= 0.0
         || route.target().dot(line) <= 0.0
-        || !walk.admits(context.params, &detour)
+        || !walk.admits(context.params, route, &detour)
     {
         return;
     }
-    let depth = (detour.point - cone.origin).dot(cone.direction);
-    let margin = cone.radius_at(depth);
+    let depth = cone.depth(detour.point);
+    let margin = walk.region_radius(context.params, cone, route);
     let before = walk.room(detour.point, -line, (depth - walk.region.near).max(0.0) + margin);
     let beyond = walk.room(detour.point, line, (walk.region.far - depth).max(0.0) + margin);
     if !Ray::new(detour.point - before * line, line).blocked(context.world, before + beyond) {

@@ -10,12 +10,9 @@ use super::lib::antenna::CORE_ANGLE;
 use super::lib::envelope::Traversal;
 use super::lib::random::draw;
 use super::lib::ray::{Ray, height};
-use super::lib::wedge::{NEAR_FIELD, flush};
+use super::lib::wedge::{NEAR_FIELD, core_radius, flush};
 use super::{Context, Slot};
-use crate::layout::{Cone, Feed, GUIDE_EDGES, NONE, Params, Stage, Wedge};
-
-/// The core's radius over √(λ s′).
-const CORE_SIZE: f32 = 0.5;
+use crate::layout::{Cone, Feed, GUIDE_EDGES, NONE, Stage, Wedge};
 
 /// A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN: f32 = 4.0;
@@ -26,10 +23,6 @@ const MOST_RAYS: f32 = 8.0;
 
 /// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
 const BRANCH_BUDGET: f32 = 64.0;
-
-fn core_radius(params: &Params, distance: f32) -> f32 {
-    CORE_SIZE * (params.wavelength * distance).sqrt()
-}
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params) = (context.world, context.params);

@@ -10,7 +10,7 @@ use glam::Vec2;
 use super::lib::region::{EdgeTerm, footprint};
 use super::lib::utd::diffract;
 use super::{Context, Slot};
-use crate::layout::{BATCH, OWN_DIFFRACTED, OWN_PASSING, Region, Stage, Walk, Wedge};
+use crate::layout::{BATCH, OWN_DIFFRACTED, OWN_PASSING, Params, Region, Stage, Walk, Wedge};
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params, walk) = (context.world, context.params, &mut slot.walk);
@@ -25,12 +25,12 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let Some(term) = walk.edge_term(params, wedge) else { continue };
         let incident = walk.incident(params, &slot.path, &term.detour);
         if incident.power() == 0.0
-            || !walk.unblocked(context, wedge.lifted(params, term.detour.point), &term.detour)
+            || !walk.unblocked(context, &term.route, wedge.lifted(params, term.detour.point), &term.detour)
         {
             continue;
         }
         if walk.region.open == 0 {
-            open(walk, wedge, &term);
+            open(params, walk, wedge, &term);
         }
         let field = diffract(&incident, wedge, &world.materials, params.wavenumber, &term.passage);
         walk.region.add(&field.scaled(term.route.factor(params, &term.detour, term.detour.edge_spreading())));
@@ -58,11 +58,12 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     }
 }
 
-fn open(walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
+fn open(params: &Params, walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
     let scan = &walk.scan;
     walk.region = if scan.own == OWN_PASSING {
-        let reach = footprint(&scan.cone, term.depth, wedge);
-        let depth = reach.y.max(2.0 * scan.cone.radius_at(term.depth));
+        let radius = walk.region_radius(params, &scan.cone, &term.route);
+        let reach = footprint(&scan.cone, radius, wedge);
+        let depth = reach.y.max(2.0 * radius);
         Region::opened(
             &walk.beam.field,
             &term.route,

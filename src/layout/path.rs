@@ -140,6 +140,9 @@ records! {
         own: u32,
         /// The edge, for `OWN_DIFFRACTED`.
         own_edge: u32,
+        /// Bounds `Walk::relevance` over the scan, for `Traversal::within`.
+        limit: Vec3,
+        _pad: u32,
     }
 
     /// The terms of one region, summed so far.
@@ -208,7 +211,9 @@ records! {
         regions: u32,
         /// 1 if this walk's regions are measured for the statistics.
         measured: u32,
-        _pad: [u32; 3],
+        /// The width over which the leg's end averages the field: a cell, or an edge's core.
+        grain: f32,
+        _pad: UVec2,
         scan: Scan,
         region: Region,
         batch: Batch,

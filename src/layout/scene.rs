@@ -78,7 +78,9 @@ records! {
         /// The film cell of this layer's first row and column.
         first_cell: u32,
         half_size: Vec2,
-        _pad: UVec2,
+        /// A cell's shorter side.
+        grain: f32,
+        _pad: u32,
     }
 
     /// One batch of samples from one transmitter.

@@ -11,7 +11,7 @@ use crate::layout::{NONE, Node};
 const PADDING: f32 = 4e-6;
 
 /// The tree over `items`, each given by its points. It has one item to a leaf, and is never empty.
-pub(crate) fn build<const N: usize>(items: impl Iterator<Item = [Vec3; N]>) -> Vec<Node> {
+pub(super) fn build<const N: usize>(items: impl Iterator<Item = [Vec3; N]>) -> Vec<Node> {
     let boxes: Vec<Aabb> = items
         .map(|points| {
             let bounds = Aabb::from_points(&points.map(Into::into));

@@ -3,12 +3,14 @@
 mod bvh;
 mod params;
 mod topology;
+pub(crate) mod tree;
 
 use std::f64::consts::TAU;
 
 use glam::{DVec3, UVec2, Vec2, Vec4};
 
-use crate::layout::{self, Face, Node, Params, Planes, Wedge};
+use self::tree::Tree;
+use crate::layout::{self, Face, Params, Planes, Wedge};
 use crate::scene::{Material, Scene};
 
 /// The permittivity of vacuum, F/m (CODATA 2018).
@@ -16,11 +18,11 @@ const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
 
 /// All that the back ends read of a scene.
 pub(crate) struct World {
-    pub triangle_tree: Vec<Node>,
+    pub triangle_tree: Tree,
     pub planes: Vec<Planes>,
     pub faces: Vec<Face>,
     /// A tree of their own lets a cone skip all that cannot diffract.
-    pub edge_tree: Vec<Node>,
+    pub edge_tree: Tree,
     pub wedges: Vec<Wedge>,
     pub materials: Vec<layout::Material>,
     /// One for each transmitter, with no samples in it yet.
@@ -48,10 +50,10 @@ impl World {
         }
         Self {
             layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
-            triangle_tree,
+            triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
-            edge_tree,
+            edge_tree: Tree::new(edge_tree),
             wedges,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
         }

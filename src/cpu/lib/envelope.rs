@@ -1,9 +1,11 @@
 //! Elliptical cones against boxes, edges and triangles, and the fit of a scattered beam's cone.
 
-use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+use smallvec::SmallVec;
 
-use super::ray::{encloses, height};
-use crate::layout::{Cone, Face, Front, NONE, Node, Params, Planes, Segment};
+use super::ray::{Line, encloses, height};
+use crate::layout::{Cone, Face, Front, Params, Planes, Segment};
+use crate::world::tree::{LEAF, Tree};
 
 /// The narrowest physical beam's envelope, in the form of `Walk::envelope`.
 pub(crate) fn narrowest(params: &Params) -> Vec4 {
@@ -37,6 +39,18 @@ impl Cone {
 
     pub fn radius_at(&self, depth: f32) -> f32 {
         self.radius + self.slope * depth
+    }
+
+    pub fn depth(&self, point: Vec3) -> f32 {
+        (point - self.origin).dot(self.direction)
+    }
+
+    /// The part of this cone that is no wider than `radius` at `depth`.
+    pub fn narrowed(&self, depth: f32, radius: f32) -> Self {
+        let scale = (radius / self.radius_at(depth)).min(1.0);
+        let rounder = |axis: Vec3| axis * scale.max(axis.length_recip());
+        let (x_axis, y_axis) = (rounder(self.x_axis), rounder(self.y_axis));
+        Self { radius: self.radius * scale, slope: self.slope * scale, x_axis, y_axis, ..*self }
     }
 
     pub fn area_at(&self, depth: f32) -> f32 {
@@ -116,56 +130,69 @@ impl Cone {
     }
 }
 
-/// Visits the items of a tree whose boxes may reach into a frustum.
+/// Visits, in the tree's order, the items whose boxes may reach into a frustum.
 pub(crate) struct Traversal<'a> {
-    tree: &'a [Node],
-    index: usize,
+    tree: &'a Tree,
     cone: &'a Cone,
-    to_local: Mat3A,
-    reach: Mat3A,
-    /// If not zero, boxes must also touch this plane, to within `margin`.
-    plane: Vec4,
-    margin: f32,
+    axis: Line,
+    /// No radius counts beyond the larger of `x` and `y − z · depth`.
+    limit: Vec3,
+    /// The node in hand, with a bit for each child still to visit; and the nodes above it.
+    current: (u32, u32),
+    above: SmallVec<[(u32, u32); 24]>,
+    started: bool,
 }
 
 impl<'a> Traversal<'a> {
-    pub fn new(tree: &'a [Node], cone: &'a Cone) -> Self {
-        let to_local = Mat3A::from(Mat3::from_cols(cone.x_axis, cone.y_axis, cone.direction).transpose());
-        Self { tree, index: 0, cone, to_local, reach: to_local.abs(), plane: Vec4::ZERO, margin: 0.0 }
+    pub fn new(tree: &'a Tree, cone: &'a Cone) -> Self {
+        let (axis, limit) = (Line::new(cone.origin, cone.direction), Vec3::new(1e30, 0.0, 0.0));
+        Self { tree, cone, axis, limit, current: (0, 0), above: SmallVec::new(), started: false }
     }
 
-    pub fn on_plane(self, plane: Vec4, margin: f32) -> Self {
-        Self { plane, margin, ..self }
+    pub fn within(mut self, limit: Vec3) -> Self {
+        self.limit = limit;
+        self
     }
 
     /// The next candidate. The range of depths may shrink from call to call.
     pub fn next(&mut self, near: f32, far: f32) -> Option<u32> {
-        while let Some(node) = self.tree.get(self.index) {
-            if !self.overlaps(node, near, far) {
-                self.index = node.skip as usize;
-                continue;
-            }
-            self.index += 1;
-            if node.item != NONE {
-                return Some(node.item);
-            }
+        if !std::mem::replace(&mut self.started, true) {
+            self.current = (0, self.overlaps(0, near, far));
         }
-        None
+        let (mut node, mut waiting) = self.current;
+        loop {
+            if waiting == 0 {
+                self.current.1 = 0;
+                (node, waiting) = self.above.pop()?;
+            }
+            let child = self.tree.wide[node as usize].children[waiting.trailing_zeros() as usize];
+            waiting &= waiting - 1;
+            if child & LEAF != 0 {
+                self.current = (node, waiting);
+                return Some(child ^ LEAF);
+            }
+            if waiting != 0 {
+                self.above.push((node, waiting));
+            }
+            (node, waiting) = (child, self.overlaps(child, near, far));
+        }
     }
 
-    /// A separating-axis test on the cone's own axes and on the world's.
-    fn overlaps(&self, node: &Node, near: f32, far: f32) -> bool {
-        let (offset, half) =
-            (Vec3A::from(node.center) - Vec3A::from(self.cone.origin), Vec3A::from(node.half));
-        let (middle, spread) = (self.to_local * offset, self.reach * half);
-        let (first, last) = (near.max(middle.z - spread.z), far.min(middle.z + spread.z));
-        let radius = self.cone.radius_at(last);
-        let gap = middle.abs() - spread;
-        let direction = Vec3A::from(self.cone.direction);
-        let apart =
-            (offset - 0.5 * (first + last) * direction).abs() - half - 0.5 * (last - first) * direction.abs();
-        (first <= last) & (gap.x.max(gap.y) <= radius) & apart.cmple(Vec3A::splat(radius)).all()
-            && height(self.plane, node.center).abs()
-                <= node.half.dot(self.plane.truncate().abs()) + self.margin
+    /// The axis must enter a box that has grown by the cone's widest radius beside it.
+    #[inline(always)]
+    fn overlaps(&self, node: u32, near: f32, far: f32) -> u32 {
+        let (cone, limit) = (self.cone, self.limit);
+        let mut bits = 0;
+        for (group, boxes) in self.tree.wide[node as usize].boxes.iter().enumerate() {
+            let (mut middle, mut spread) = (Vec4::ZERO, Vec4::ZERO);
+            for axis in 0..3 {
+                middle += self.axis.offset(boxes, axis) * cone.direction[axis];
+                spread += boxes.half[axis] * cone.direction[axis].abs();
+            }
+            let (first, last) = ((middle - spread).max(Vec4::splat(near)), (middle + spread).min(Vec4::splat(far)));
+            let radius = (cone.radius + cone.slope * last).min((limit.y - limit.z * first).max(Vec4::splat(limit.x)));
+            bits |= self.axis.enters(boxes, Some(radius), first, last).0 << (4 * group);
+        }
+        bits
     }
 }

@@ -3,13 +3,12 @@
 //! No ray may slip into a closed body. So triangles are a little larger than drawn, and a ray that
 //! starts too near one to tell which side it is on counts as stopped by it.
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec4};
+use smallvec::SmallVec;
 
-use crate::layout::{NONE, Node, Planes, Segment};
+use crate::layout::{NONE, Planes, Segment};
 use crate::world::World;
-
-/// Far children that the ordered traversal keeps. A deeper subtree is walked in storage order.
-const STACK: usize = 48;
+use crate::world::tree::{Boxes, GROUPS, LEAF};
 
 /// A bound on the rounding error of a plane's value at `point`: four units in the last place.
 pub(crate) fn slack(point: Vec3) -> f32 {
@@ -43,10 +42,37 @@ impl Segment {
     }
 }
 
+/// A line, with each coordinate in all four lanes, to test against four boxes at once.
+pub(crate) struct Line {
+    origin: [Vec4; 3],
+    inverse: [Vec4; 3],
+}
+
+impl Line {
+    pub fn new(origin: Vec3, direction: Vec3) -> Self {
+        let inverse = Vec3::select(direction.abs().cmplt(Vec3::splat(1e-20)), Vec3::splat(1e-20), direction).recip();
+        Self { origin: origin.to_array().map(Vec4::splat), inverse: inverse.to_array().map(Vec4::splat) }
+    }
+
+    pub fn offset(&self, boxes: &Boxes, axis: usize) -> Vec4 {
+        boxes.center[axis] - self.origin[axis]
+    }
+
+    /// A bit for each box that, grown by `margin`, the line enters between `near` and `far`; and where.
+    #[inline(always)]
+    pub fn enters(&self, boxes: &Boxes, margin: Option<Vec4>, mut near: Vec4, mut far: Vec4) -> (u32, Vec4) {
+        for axis in 0..3 {
+            let middle = self.offset(boxes, axis) * self.inverse[axis];
+            let half = margin.map_or(boxes.half[axis], |margin| boxes.half[axis] + margin) * self.inverse[axis].abs();
+            (near, far) = (near.max(middle - half), far.min(middle + half));
+        }
+        (near.cmple(far * 1.000_002).bitmask(), near)
+    }
+}
+
 pub(crate) struct Ray {
     origin: Vec3,
     direction: Vec3,
-    inverse: Vec3A,
     slack: f32,
 }
 
@@ -58,20 +84,10 @@ pub(crate) struct Hit {
 
 impl Ray {
     pub fn new(origin: Vec3, direction: Vec3) -> Self {
-        let wide = Vec3A::from(direction);
-        let inverse = Vec3A::select(wide.abs().cmplt(Vec3A::splat(1e-20)), Vec3A::splat(1e-20), wide).recip();
-        Self { origin, direction, inverse, slack: slack(origin) }
+        Self { origin, direction, slack: slack(origin) }
     }
 
-    /// Where the ray enters the box, if it does so within `limit`.
-    fn enters(&self, node: &Node, limit: f32) -> Option<f32> {
-        let middle = (Vec3A::from(node.center) - Vec3A::from(self.origin)) * self.inverse;
-        let half = Vec3A::from(node.half) * self.inverse.abs();
-        let near = (middle - half).max(Vec3A::ZERO).max_element();
-        let far = (middle + half).min(Vec3A::splat(limit)).min_element();
-        (near <= far * 1.000_002).then_some(near)
-    }
-
+    #[inline]
     pub fn meets(&self, planes: &Planes, limit: f32) -> Option<f32> {
         let above = height(planes.surface, self.origin);
         let slope = planes.surface.truncate().dot(self.direction);
@@ -85,68 +101,61 @@ impl Ray {
         encloses(planes, point, (self.slack + slack(point)) / steepness).then_some(distance)
     }
 
-    /// Of triangles at one distance the lowest index wins, so the order of visits cannot matter.
-    fn improve(&self, world: &World, triangle: u32, best: &mut Hit) {
-        if let Some(distance) = self.meets(&world.planes[triangle as usize], best.distance)
-            && (distance < best.distance || triangle < best.triangle)
-        {
-            *best = Hit { distance, triangle };
-        }
-    }
-
-    /// Walks the subtree at `index` in storage order, to its end or, with `any`, its first hit.
-    fn walk(&self, world: &World, mut index: usize, any: bool, best: &mut Hit) {
-        let end = world.triangle_tree[index].skip as usize;
-        while index < end && !(any && best.triangle != NONE) {
-            let node = &world.triangle_tree[index];
-            if self.enters(node, best.distance).is_none() {
-                index = node.skip as usize;
-                continue;
-            }
-            if node.item != NONE {
-                self.improve(world, node.item, best);
-            }
-            index += 1;
-        }
-    }
-
     /// The first triangle within `limit`, or `NONE` at `limit`.
+    ///
+    /// Of triangles at one distance the lowest index wins, so the order of visits cannot matter.
     pub fn first_hit(&self, world: &World, limit: f32) -> Hit {
-        let tree = &world.triangle_tree[..];
-        let mut best = Hit { distance: limit, triangle: NONE };
-        let mut stack = [(0, 0.0); STACK];
-        let (mut index, mut held) = (0, 0);
-        loop {
-            if tree[index].item != NONE {
-                self.improve(world, tree[index].item, &mut best);
-            } else if held == STACK || tree.len() == 1 {
-                self.walk(world, index, false, &mut best);
-            } else {
-                let (left, right) = (index + 1, tree[index + 1].skip as usize);
-                match [left, right].map(|child| self.enters(&tree[child], best.distance)) {
-                    [None, None] => {}
-                    [Some(a), Some(b)] => {
-                        (index, stack[held]) =
-                            if a <= b { (left, (right as u32, b)) } else { (right, (left as u32, a)) };
-                        held += 1;
-                        continue;
-                    }
-                    [a, _] => {
-                        index = if a.is_some() { left } else { right };
-                        continue;
-                    }
-                }
-            }
-            let Some(top) = stack[..held].iter().rposition(|entry| entry.1 <= best.distance) else {
-                return best;
-            };
-            (index, held) = (stack[top].0 as usize, top);
-        }
+        self.search::<false>(world, limit)
     }
 
     pub fn blocked(&self, world: &World, limit: f32) -> bool {
+        self.search::<true>(world, limit).triangle != NONE
+    }
+
+    fn search<const ANY: bool>(&self, world: &World, limit: f32) -> Hit {
+        let line = Line::new(self.origin, self.direction);
         let mut best = Hit { distance: limit, triangle: NONE };
-        self.walk(world, 0, true, &mut best);
-        best.triangle != NONE
+        let mut stack = SmallVec::<[(u32, f32); 64]>::new();
+        let mut child = 0;
+        loop {
+            if child & LEAF == 0 {
+                let node = &world.triangle_tree.wide[child as usize];
+                let (mut entered, mut depths) = (0, [Vec4::ZERO; GROUPS]);
+                for (group, boxes) in node.boxes.iter().enumerate() {
+                    let (bits, near) = line.enters(boxes, None, Vec4::ZERO, Vec4::splat(best.distance));
+                    (entered, depths[group]) = (entered | bits << (4 * group), near);
+                }
+                // The nearest child comes next, and the others wait.
+                if entered != 0 {
+                    let depths: &[f32] = bytemuck::cast_slice(&depths);
+                    let entry = |bits: u32| (node.children[bits.trailing_zeros() as usize], depths[bits.trailing_zeros() as usize]);
+                    let mut nearest = entry(entered);
+                    entered &= entered - 1;
+                    while entered != 0 {
+                        let other = entry(entered);
+                        let (near, far) = if other.1 < nearest.1 { (other, nearest) } else { (nearest, other) };
+                        nearest = near;
+                        stack.push(far);
+                        entered &= entered - 1;
+                    }
+                    child = nearest.0;
+                    continue;
+                }
+            } else if let Some(distance) = self.meets(&world.planes[(child ^ LEAF) as usize], best.distance)
+                && (distance < best.distance || child ^ LEAF < best.triangle)
+            {
+                best = Hit { distance, triangle: child ^ LEAF };
+                if ANY {
+                    return best;
+                }
+            }
+            child = loop {
+                match stack.pop() {
+                    Some((child, near)) if near <= best.distance => break child,
+                    Some(_) => {}
+                    None => return best,
+                }
+            };
+        }
     }
 }

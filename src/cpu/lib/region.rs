@@ -18,6 +18,12 @@ use crate::layout::{
 /// any map, and a passing ray's are then under ±0.2 dB.
 const COHERENCE_LENGTH: f32 = 24.0;
 
+/// Terms within this many Fresnel radii of the path set the level, so they always count.
+const FRESNEL_RADII: f32 = 2.0;
+
+/// Farther terms only make fringes. With more than this many in a cell, those average out.
+const FRINGES_PER_CELL: f32 = 2.0;
+
 /// A way from the route's source to its target that turns at `point`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Detour {
@@ -91,13 +97,28 @@ pub(crate) struct EdgeTerm {
 }
 
 impl Walk {
+    /// How far beside the path terms matter: the parts for the level, and per metre to the target.
+    pub fn relevance(&self, params: &Params, back: f32, onward: f32) -> Vec2 {
+        let fresnel = (params.wavelength * back * onward / (back + onward)).sqrt();
+        Vec2::new(FRESNEL_RADII * fresnel, FRINGES_PER_CELL * params.wavelength / self.grain)
+    }
+
+    fn relevant_radius(&self, params: &Params, route: &Route) -> f32 {
+        (self.relevance(params, route.back, route.onward) * Vec2::new(1.0, route.onward)).max_element()
+    }
+
+    /// The a of the route's region: the envelope's major semi-axis, or as much of it as matters.
+    pub fn region_radius(&self, params: &Params, cone: &Cone, route: &Route) -> f32 {
+        cone.radius_at(cone.depth(route.pivot)).min(self.relevant_radius(params, route))
+    }
+
     /// Whether the detour is near enough the route, in space and in length, to interfere with it.
-    pub fn admits(&self, params: &Params, detour: &Detour) -> bool {
-        let scan = &self.scan;
-        detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
+    pub fn admits(&self, params: &Params, route: &Route, detour: &Detour) -> bool {
+        let (scan, beside) = (&self.scan, (detour.point - route.pivot).reject_from_normalized(route.incoming));
+        beside.length() <= self.relevant_radius(params, route)
+            && detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
             && scan.cone.contains(detour.point)
-            && height(scan.entry, detour.point).min(height(scan.exit, detour.point))
-                > flush(params, detour.point)
+            && height(scan.entry, detour.point).min(height(scan.exit, detour.point)) > flush(params, detour.point)
     }
 
     /// The route as an edge sees it, with a point source in place of an astigmatic front.
@@ -152,7 +173,7 @@ impl Walk {
         }
 
         let detour = route.detour(offset);
-        if !self.admits(params, &detour) {
+        if !self.admits(params, &route, &detour) {
             return None;
         }
         let incidence = wedge.incidence(source, scan.cone.direction, tolerance)?;
@@ -160,7 +181,7 @@ impl Walk {
         let distance = detour.back * detour.onward / (detour.back + detour.onward);
         let passage =
             Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
-        let depth = (detour.point - scan.cone.origin).dot(scan.cone.direction);
+        let depth = scan.cone.depth(detour.point);
         (azimuth <= wedge.angle).then_some(EdgeTerm { route, detour, passage, depth })
     }
 
@@ -183,9 +204,8 @@ impl Walk {
 
     /// Whether the detour, lifted to `point`, is free within the region. Beyond it, other regions
     /// account for what stands in the way.
-    pub fn unblocked(&self, context: &Context, point: Vec3, detour: &Detour) -> bool {
-        let cone = &self.scan.cone;
-        let length = 2.0 * cone.radius_at((point - cone.origin).dot(cone.direction));
+    pub fn unblocked(&self, context: &Context, route: &Route, point: Vec3, detour: &Detour) -> bool {
+        let length = 2.0 * self.region_radius(context.params, &self.scan.cone, route);
         [-detour.arriving, detour.leaving].into_iter().all(|direction| {
             !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length))
         })
@@ -206,7 +226,7 @@ impl Walk {
                 continue;
             };
             let (inward, margin) = ((detour.point - point).dot(wedge.tangent(side)), flush(params, point));
-            if inward > -margin && inward < wedge.tangents[side].w + margin && self.admits(params, &detour) {
+            if inward > -margin && inward < wedge.tangents[side].w + margin && self.admits(params, &self.region.route, &detour) {
                 if self.region.facet_count < NAMED_FACETS {
                     self.region.facets[self.region.facet_count as usize] = facet;
                 }
@@ -248,11 +268,10 @@ impl Region {
     }
 }
 
-/// How far before and beyond an edge at `depth` the cone still covers the faces that it lights.
+/// How far before and beyond an edge the cone, of `radius` there, still covers the faces that it lights.
 ///
 /// At a grazing angle that is farther than δ, and the faces' other edges belong to the same sum.
-pub(crate) fn footprint(cone: &Cone, depth: f32, wedge: &Wedge) -> Vec2 {
-    let radius = cone.radius_at(depth);
+pub(crate) fn footprint(cone: &Cone, radius: f32, wedge: &Wedge) -> Vec2 {
     let mut reach = Vec2::ZERO;
     for side in 0..2 {
         let (sine, along) =

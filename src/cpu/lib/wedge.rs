@@ -10,6 +10,11 @@ use crate::layout::{Params, Wedge};
 /// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
 pub(crate) const NEAR_FIELD: f32 = 0.25;
 
+/// How near an edge a ray must pass to feed it, `distance` from its source: half a Fresnel radius.
+pub(crate) fn core_radius(params: &Params, distance: f32) -> f32 {
+    0.5 * (params.wavelength * distance).sqrt()
+}
+
 /// How far off an edge its rays start: clear of rounding, and of the tolerance of welding.
 pub(crate) fn lift(params: &Params, point: Vec3) -> f32 {
     0.02 * params.wavelength + 8.0 * slack(point)
