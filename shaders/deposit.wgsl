@@ -46,8 +46,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
-    let cosine = abs(dot(cross(params.sensor.right, params.sensor.up), segments[place_of(path.depth)].direction));
-    film_add(path.cell, path.weight * (*walk).beam.coherence * field_power((*walk).beam.field) / cosine);
+    let power = path.weight * path.gain * path.boost * (*walk).beam.coherence * field_power((*walk).beam.field);
+    film_add(path.cell, power / sensor_cosine(segments[place_of(path.depth)].direction));
     if (*walk).regions > 0u {
         let scale = ldexp(1.0f, -i32(CENSUS_SHIFT));
         film_add(0u, f32((*walk).regions) * scale);
@@ -56,6 +56,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     if part.first == 0u {
-        finish(select(STAGE_INTERACT, STAGE_SOURCE, path.hit == NONE));
+        finish(after_trace(path));
     }
 }

@@ -32,15 +32,25 @@ fn encloses(triangle: u32, point: vec3f, margin: f32) -> bool {
     return min(height(sides[0], point), min(height(sides[1], point), height(sides[2], point))) >= -margin;
 }
 
+fn segment_clearance(segment: Segment, reach: f32) -> f32 {
+    return 4.0 * (slack(segment.origin) + slack(segment_at(segment, reach)));
+}
+
+// Backing off along the ray, unlike along the normal, cannot cross a neighbouring wall.
+fn segment_last_free_depth(segment: Segment, reach: f32, normal: vec3f) -> f32 {
+    return max(reach - segment_clearance(segment, reach) / max(abs(dot(normal, segment.direction)), 1e-9), 0.0);
+}
+
 fn ray_new(origin: vec3f, direction: vec3f) -> Ray {
     let inverse = 1.0 / select(direction, vec3f(1e-20), abs(direction) < vec3f(1e-20));
     return Ray(origin, direction, inverse, slack(origin));
 }
 
-fn ray_enters(ray: Ray, node: Node, limit: f32) -> bool {
+// Whether the ray enters the box, grown by `margin`, between `near` and `far`.
+fn ray_enters(ray: Ray, node: Node, margin: f32, near: f32, far: f32) -> bool {
     let middle = (node.center - ray.origin) * ray.inverse;
-    let half = node.half * abs(ray.inverse);
-    return max(largest(middle - half), 0.0) <= min(-largest(-middle - half), limit) * 1.000002;
+    let half = (node.half + margin) * abs(ray.inverse);
+    return max(largest(middle - half), near) <= min(-largest(-middle - half), far) * 1.000002;
 }
 
 // Of triangles at one distance the lowest index wins, so the order of visits cannot matter.
@@ -68,7 +78,7 @@ fn ray_next(ray: Ray, index: ptr<function, u32>, limit: f32, budget: u32) -> u32
     var item = NONE;
     while *index < end && item == NONE && steps < budget {
         let node = triangle_tree[*index];
-        let enters = ray_enters(ray, node, limit);
+        let enters = ray_enters(ray, node, 0.0, 0.0, limit);
         *index = select(node.skip, *index + 1u, enters);
         item = select(NONE, node.item, enters);
         steps++;

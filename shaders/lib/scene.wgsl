@@ -55,6 +55,7 @@ struct Sensor {
     up: vec3f,
     first_cell: u32,
     half_size: vec2f,
+    grain: f32,
 }
 
 struct Params {
@@ -72,6 +73,7 @@ struct Params {
     max_depth: u32,
     diffraction: u32,
     transmission: u32,
+    cluster_size: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

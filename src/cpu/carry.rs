@@ -67,7 +67,8 @@ impl Slot {
 
     /// The cone at the end of the current segment.
     fn last_cone(&self, context: &Context) -> Cone {
-        let envelope = if self.walk.beam.stride > 0.0 { narrowest(context.params) } else { self.walk.beam.envelope };
+        let envelope =
+            if self.walk.beam.stride > 0.0 { narrowest(context.params) } else { self.walk.beam.envelope };
         Cone::around(&self.walked(self.walk.beam.segment), &self.walk.beam.front, envelope)
     }
 }
@@ -101,7 +102,8 @@ fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<St
         // The Fresnel zone is widest half way from the farther caustic to the target.
         let behind = walk.beam.front.radius_u.max(walk.beam.front.radius_v);
         let widest = (0.5 * (route.onward - behind)).max(0.0).min(scan.far);
-        let [level, fringes] = walk.relevance(context.params, behind + widest, route.onward - widest).to_array();
+        let [level, fringes] =
+            walk.relevance(context.params, behind + widest, route.onward - widest).to_array();
         Vec3::new(level, fringes * route.onward, fringes)
     } else {
         let beside = route.pivot.distance(first.at(first.length));
@@ -151,7 +153,8 @@ fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
 
 /// Scans the segment for edges that the path passes: its ballistic part, and then the rest.
 fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let (segment, planes) = (slot.walked(slot.walk.beam.segment), faces_ahead(context, slot, slot.walk.beam.segment));
+    let (segment, planes) =
+        (slot.walked(slot.walk.beam.segment), faces_ahead(context, slot, slot.walk.beam.segment));
     let walk = &mut slot.walk;
     let (envelope, near, far) = match walk.task {
         TASK_NARROW => (narrowest(context.params), 0.0, walk.resume),
@@ -204,7 +207,10 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
     let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
     let cone = slot.last_cone(context);
-    let (radius, sine) = (slot.walk.region_radius(context.params, &cone, &route), plane.truncate().dot(segment.direction).abs());
+    let (radius, sine) = (
+        slot.walk.region_radius(context.params, &cone, &route),
+        plane.truncate().dot(segment.direction).abs(),
+    );
     let near = segment.length - radius / (sine + cone.slope);
     let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
     let planes = [plane, NOWHERE];
@@ -268,9 +274,12 @@ fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
     walk.beam.field = walk.scattered;
     walk.beam.front = walk.beam.front.advanced(segment.length);
     match next.kind() {
-        REFLECTED => walk.beam.front = walk.beam.front.reflected(context.world.planes[next.item()].surface.truncate()),
+        REFLECTED => {
+            walk.beam.front = walk.beam.front.reflected(context.world.planes[next.item()].surface.truncate())
+        }
         DIFFRACTED => {
-            walk.beam.front = walk.beam.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
+            walk.beam.front =
+                walk.beam.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
             walk.beam.envelope = fit(context.params, walk.region.extent);
             walk.beam.stride = FIRST_STRIDE as f32 * context.params.wavelength;
             walk.beam.diffractions += 1;

@@ -26,7 +26,8 @@ pub(super) fn run(context: &Context, walk: &mut Walk) -> Stage {
         let wedge = &world.wedges[edge as usize];
         let across = scan.cone.direction.cross(wedge.direction);
         if edge == scan.own_edge
-            || (wedge.anchor - scan.cone.origin).dot(across).powi(2) > widest * widest * across.length_squared()
+            || (wedge.anchor - scan.cone.origin).dot(across).powi(2)
+                > widest * widest * across.length_squared()
             || scan
                 .cone
                 .chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance)

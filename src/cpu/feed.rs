@@ -45,7 +45,8 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let approach = wedge.approach(segment.origin, segment.direction);
         let Some((density, gain)) = illumination(context, slot, wedge, approach) else { continue };
         let worth = context.guide[(params.guide + GUIDE_EDGES + edge / params.cluster_size) as usize];
-        let demand = (worth * path.weight * path.guess * feed.seeking * gain * density * wedge.strength()).clamp(1e-30, 1e30);
+        let demand = (worth * path.weight * path.guess * feed.seeking * gain * density * wedge.strength())
+            .clamp(1e-30, 1e30);
         feed.demand += demand;
         let chance = demand / feed.demand;
         if feed.draw < chance {
@@ -77,7 +78,9 @@ fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
     let wedge = &world.wedges[feed.edge as usize];
     let free = match path.hit {
         NONE => feed.depth,
-        hit => feed.depth.min(segment.last_free_depth(path.reach, world.planes[hit as usize].surface.truncate())),
+        hit => {
+            feed.depth.min(segment.last_free_depth(path.reach, world.planes[hit as usize].surface.truncate()))
+        }
     };
     let (eye, point) = (segment.at(free), wedge.lifted(context.params, wedge.at(feed.along)));
     let gap = eye.distance(point).max(1e-20);
@@ -118,7 +121,11 @@ fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -
     let normal = wedge.normal(side);
     let skims = arriving.dot(wedge.tangent(side)) < 0.0 && arriving.dot(normal).abs() < 1.0 / OVERRUN;
     let gain = match slot.path.diffractions {
-        0 => params.antenna.gain_towards(front.unfolded(segment.direction, slot.segments[0].direction, arriving)),
+        0 => params.antenna.gain_towards(front.unfolded(
+            segment.direction,
+            slot.segments[0].direction,
+            arriving,
+        )),
         _ => slot.path.gain,
     };
     let lit = gain > 0.0 && wedge.section(arriving).length() > 1e-3 && !(skims && offset.dot(normal) >= 0.0);

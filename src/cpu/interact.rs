@@ -106,7 +106,8 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Segment {
     let fan = Fan::new(wedge, point, incidence, 1.5 / root, &params.sensor);
     let azimuth = fan.sample((feed.sent as f32 + path.fan_draw) / feed.rays as f32);
     let turn = sin_beta * Vec2::from_angle(azimuth);
-    let direction = (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
+    let direction =
+        (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
 
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows how far the ray goes.
     path.weight *= feed.density * sin_beta / fan.density(azimuth);

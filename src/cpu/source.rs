@@ -46,6 +46,7 @@ fn guided(table: &[f32], draw: Vec2) -> (Vec2, f32) {
         (index as u32, bounds[index] + rest * width, width * count as f32)
     };
     let (row, y, height) = slice(table, GUIDE_ROWS, draw.y);
-    let (_, x, width) = slice(&table[(GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1)) as usize..], GUIDE_COLUMNS, draw.x);
+    let (_, x, width) =
+        slice(&table[(GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1)) as usize..], GUIDE_COLUMNS, draw.x);
     (Vec2::new(x, y), 1.0 / (width * height))
 }

@@ -12,9 +12,10 @@ const LEAST_CHANCE: f32 = 1.0 / 64.0;
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (params, segment, path) = (context.params, *slot.segment(), &mut slot.path);
     let hit = Ray::new(segment.origin, segment.direction).first_hit(context.world, params.diameter);
-    (path.reach, path.hit, path.feed.rays, path.feed.sent, path.crossing) = (hit.distance, hit.triangle, 0, 0, 0.0);
+    (path.reach, path.hit, path.feed.rays, path.feed.sent, path.crossing) =
+        (hit.distance, hit.triangle, 0, 0, 0.0);
     if hit.distance == 0.0 {
-        path.hit = NONE;
+        (path.hit, path.feed.seeking) = (NONE, 0.0);
         return path.after_feed();
     }
     if path.depth == params.max_depth {
@@ -24,11 +25,12 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     if let Some((depth, cell)) = crossing(context, &segment, &hit).filter(|_| path.gain > 0.0) {
         (path.crossing, path.cell) = (depth, cell);
         let worth = context.guide[(params.guide + GUIDE_TILES + tile(&params.sensor, cell)) as usize];
-        let chance = (worth * path.power() / params.sensor.cosine(segment.direction)).clamp(LEAST_CHANCE, 1.0);
+        let chance =
+            (worth * path.power() / params.sensor.cosine(segment.direction)).clamp(LEAST_CHANCE, 1.0);
         if draw(path, 2).x < chance {
             (path.boost, slot.walk.task) = (1.0 / chance, TASK_LAUNCH);
             return Stage::Carry;
         }
     }
-    path.onward()
+    path.after_trace()
 }

@@ -6,7 +6,8 @@ use wgpu::BufferUsages as Usage;
 use super::Device;
 use crate::Result;
 use crate::layout::{
-    CELL_WORDS, Control, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage, Walk,
+    CELL_WORDS, Control, FilmPart, Fork, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params, Path, Segment, Stage,
+    Walk,
 };
 use crate::world::World;
 
@@ -23,6 +24,7 @@ pub(super) struct Buffers {
     pub guide: wgpu::Buffer,
     pub slots: wgpu::Buffer,
     pub segments: wgpu::Buffer,
+    pub forks: wgpu::Buffer,
     /// A `Control`, then each stage's ring of twice the pool.
     pub queues: wgpu::Buffer,
     pub dispatch: wgpu::Buffer,
@@ -53,9 +55,11 @@ impl Buffers {
         let constant = |label, (size, bytes)| Ok(filled(storage(label, size)?, bytes));
 
         let slot_bytes = (size_of::<Path>() + size_of::<Walk>()) as u64;
-        let path_bytes = u64::from(world.layers[0].max_depth + 1) * size_of::<Segment>() as u64;
+        let levels = u64::from(world.layers[0].max_depth + 1);
+        let path_bytes = levels * size_of::<Segment>() as u64;
+        let fork_bytes = if world.layers[0].diffraction == 1 { levels * size_of::<Fork>() as u64 } else { 0 };
         let wanted = if device.hardware { HARDWARE_POOL } else { SOFTWARE_POOL };
-        let pool = 1 << wanted.min(limit / slot_bytes.max(path_bytes)).max(1).ilog2();
+        let pool = 1 << wanted.min(limit / slot_bytes.max(path_bytes).max(fork_bytes)).max(1).ilog2();
 
         let (cells, part_cells) = (world.cells() as u64, limit / CELL_BYTES);
         let film_part = |first: u64| {
@@ -71,6 +75,7 @@ impl Buffers {
             guide: storage("transmitters' tables", world.layers.len() as u64 * 4 * u64::from(GUIDE_SIZE))?,
             slots: storage("paths", pool * slot_bytes)?,
             segments: storage("segments", pool * path_bytes)?,
+            forks: storage("forks", (pool * fork_bytes).max(size_of::<Fork>() as u64))?,
             queues: storage("queues", size_of::<Control>() as u64 + Stage::ALL.len() as u64 * 8 * pool)?,
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
@@ -95,6 +100,7 @@ impl Buffers {
             9 => &self.segments,
             10 => &self.queues,
             11 => &self.dispatch,
+            30 => &self.forks,
             _ => &self.film[part][number as usize - 12],
         }
     }

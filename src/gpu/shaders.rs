@@ -25,6 +25,7 @@ const LIBRARY: &str = sources!(
     "lib/random",
     "lib/ray",
     "lib/region",
+    "lib/sensor",
     "lib/surface",
     "lib/utd",
     "lib/wedge"

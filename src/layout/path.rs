@@ -227,7 +227,7 @@ impl Path {
     }
 
     /// The stage that follows a segment's tracing, and its deposit if it has one.
-    pub fn onward(&self) -> Stage {
+    pub fn after_trace(&self) -> Stage {
         if self.feed.seeking > 0.0 { Stage::Feed } else { self.after_feed() }
     }
 

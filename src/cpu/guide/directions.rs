@@ -18,7 +18,8 @@ pub(super) fn table(evidence: &[(Vec2, [f64; 2])]) -> Vec<f32> {
     let totals = [0, 1].map(|kind| evidence.iter().map(|(_, needs)| needs[kind]).sum::<f64>());
     let scales = [0, 1].map(|kind| if totals[kind] > 0.0 { SHARES[kind] / totals[kind] } else { 0.0 });
     let even = 1.0 - scales[0] * totals[0] - scales[1] * totals[1];
-    let masses = || evidence.iter().map(|(place, needs)| (place, scales[0] * needs[0] + scales[1] * needs[1]));
+    let masses =
+        || evidence.iter().map(|(place, needs)| (place, scales[0] * needs[0] + scales[1] * needs[1]));
     let bin = |place: f32, bins: usize| ((place * bins as f32) as usize).min(bins - 1);
 
     let mut rows = vec![even / ROW_BINS as f64; ROW_BINS];
@@ -26,8 +27,9 @@ pub(super) fn table(evidence: &[(Vec2, [f64; 2])]) -> Vec<f32> {
     let bounds = quantiles(&rows, GUIDE_ROWS);
 
     // A row borrows from the two beside it, which fills the gaps that so few pilots leave.
-    let mut columns: Vec<_> =
-        (bounds.windows(2)).map(|row| vec![even * f64::from(row[1] - row[0]) / COLUMN_BINS as f64; COLUMN_BINS]).collect();
+    let mut columns: Vec<_> = (bounds.windows(2))
+        .map(|row| vec![even * f64::from(row[1] - row[0]) / COLUMN_BINS as f64; COLUMN_BINS])
+        .collect();
     for (place, mass) in masses() {
         let row = bounds[1..].partition_point(|&bound| bound <= place.y);
         for (row, share) in [(row.wrapping_sub(1), 0.25), (row, 0.5), (row + 1, 0.25)] {

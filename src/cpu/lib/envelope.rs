@@ -189,8 +189,10 @@ impl<'a> Traversal<'a> {
                 middle += self.axis.offset(boxes, axis) * cone.direction[axis];
                 spread += boxes.half[axis] * cone.direction[axis].abs();
             }
-            let (first, last) = ((middle - spread).max(Vec4::splat(near)), (middle + spread).min(Vec4::splat(far)));
-            let radius = (cone.radius + cone.slope * last).min((limit.y - limit.z * first).max(Vec4::splat(limit.x)));
+            let (first, last) =
+                ((middle - spread).max(Vec4::splat(near)), (middle + spread).min(Vec4::splat(far)));
+            let radius =
+                (cone.radius + cone.slope * last).min((limit.y - limit.z * first).max(Vec4::splat(limit.x)));
             bits |= self.axis.enters(boxes, Some(radius), first, last).0 << (4 * group);
         }
         bits

@@ -50,7 +50,8 @@ pub(crate) struct Line {
 
 impl Line {
     pub fn new(origin: Vec3, direction: Vec3) -> Self {
-        let inverse = Vec3::select(direction.abs().cmplt(Vec3::splat(1e-20)), Vec3::splat(1e-20), direction).recip();
+        let inverse =
+            Vec3::select(direction.abs().cmplt(Vec3::splat(1e-20)), Vec3::splat(1e-20), direction).recip();
         Self { origin: origin.to_array().map(Vec4::splat), inverse: inverse.to_array().map(Vec4::splat) }
     }
 
@@ -63,7 +64,8 @@ impl Line {
     pub fn enters(&self, boxes: &Boxes, margin: Option<Vec4>, mut near: Vec4, mut far: Vec4) -> (u32, Vec4) {
         for axis in 0..3 {
             let middle = self.offset(boxes, axis) * self.inverse[axis];
-            let half = margin.map_or(boxes.half[axis], |margin| boxes.half[axis] + margin) * self.inverse[axis].abs();
+            let half = margin.map_or(boxes.half[axis], |margin| boxes.half[axis] + margin)
+                * self.inverse[axis].abs();
             (near, far) = (near.max(middle - half), far.min(middle + half));
         }
         (near.cmple(far * 1.000_002).bitmask(), near)
@@ -128,12 +130,18 @@ impl Ray {
                 // The nearest child comes next, and the others wait.
                 if entered != 0 {
                     let depths: &[f32] = bytemuck::cast_slice(&depths);
-                    let entry = |bits: u32| (node.children[bits.trailing_zeros() as usize], depths[bits.trailing_zeros() as usize]);
+                    let entry = |bits: u32| {
+                        (
+                            node.children[bits.trailing_zeros() as usize],
+                            depths[bits.trailing_zeros() as usize],
+                        )
+                    };
                     let mut nearest = entry(entered);
                     entered &= entered - 1;
                     while entered != 0 {
                         let other = entry(entered);
-                        let (near, far) = if other.1 < nearest.1 { (other, nearest) } else { (nearest, other) };
+                        let (near, far) =
+                            if other.1 < nearest.1 { (other, nearest) } else { (nearest, other) };
                         nearest = near;
                         stack.push(far);
                         entered &= entered - 1;

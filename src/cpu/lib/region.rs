@@ -114,11 +114,13 @@ impl Walk {
 
     /// Whether the detour is near enough the route, in space and in length, to interfere with it.
     pub fn admits(&self, params: &Params, route: &Route, detour: &Detour) -> bool {
-        let (scan, beside) = (&self.scan, (detour.point - route.pivot).reject_from_normalized(route.incoming));
+        let (scan, beside) =
+            (&self.scan, (detour.point - route.pivot).reject_from_normalized(route.incoming));
         beside.length() <= self.relevant_radius(params, route)
             && detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
             && scan.cone.contains(detour.point)
-            && height(scan.entry, detour.point).min(height(scan.exit, detour.point)) > flush(params, detour.point)
+            && height(scan.entry, detour.point).min(height(scan.exit, detour.point))
+                > flush(params, detour.point)
     }
 
     /// The route as an edge sees it, with a point source in place of an astigmatic front.
@@ -192,7 +194,8 @@ impl Walk {
         if self.beam.diffractions > 0 {
             return field;
         }
-        let gain = params.antenna.gain_towards(self.beam.front.unfolded(central, self.launch, detour.arriving));
+        let gain =
+            params.antenna.gain_towards(self.beam.front.unfolded(central, self.launch, detour.arriving));
         field.scaled((gain / path.gain).sqrt() * Vec2::X)
     }
 
@@ -226,7 +229,10 @@ impl Walk {
                 continue;
             };
             let (inward, margin) = ((detour.point - point).dot(wedge.tangent(side)), flush(params, point));
-            if inward > -margin && inward < wedge.tangents[side].w + margin && self.admits(params, &self.region.route, &detour) {
+            if inward > -margin
+                && inward < wedge.tangents[side].w + margin
+                && self.admits(params, &self.region.route, &detour)
+            {
                 if self.region.facet_count < NAMED_FACETS {
                     self.region.facets[self.region.facet_count as usize] = facet;
                 }

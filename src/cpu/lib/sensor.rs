@@ -22,7 +22,8 @@ pub(crate) fn crossing(context: &Context, segment: &Segment, hit: &Hit) -> Optio
     // A sensor that lies on a surface counts what arrives there, whichever way rounding falls.
     let lies_on_hit = || {
         hit.triangle != NONE
-            && ((depth - hit.distance) * slope).abs() < slack(segment.origin) + slack(segment.at(hit.distance))
+            && ((depth - hit.distance) * slope).abs()
+                < slack(segment.origin) + slack(segment.at(hit.distance))
             && context.world.planes[hit.triangle as usize].surface.truncate().dot(normal).abs() > 0.9999
     };
     if !(depth > 0.0 && (depth < hit.distance || lies_on_hit())) {
@@ -39,6 +40,7 @@ pub(crate) fn crossing(context: &Context, segment: &Segment, hit: &Hit) -> Optio
 
 /// The guide's tile that holds a cell of the film.
 pub(crate) fn tile(sensor: &Sensor, cell: u32) -> u32 {
-    let (row, column) = ((cell - sensor.first_cell) / sensor.columns, (cell - sensor.first_cell) % sensor.columns);
+    let (row, column) =
+        ((cell - sensor.first_cell) / sensor.columns, (cell - sensor.first_cell) % sensor.columns);
     row * TILES / sensor.rows * TILES + column * TILES / sensor.columns
 }
