@@ -16,9 +16,11 @@ use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, NONE, Params
 use crate::scene::Settings;
 use crate::world::World;
 
-/// Rays from edges, and walks, that a sample has on average where the limits on splitting allow.
-const RAYS: f64 = 2.5;
-const WALKS: f64 = 4.0;
+/// The rays from edges, and the walks, that a sample has on average: so many for each place that
+/// pilots reached, within these limits. A scene of a few edges needs few.
+const BUDGET_PER_PLACE: f64 = 0.004;
+const LEAST_BUDGET: f64 = 0.25;
+const GREATEST_BUDGET: f64 = 3.0;
 
 /// 1 would give every place the same number of paths, and 0 would share them by power. Short of
 /// 1, the pilots' own noise does less harm.
@@ -131,8 +133,8 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
         worth[arrival.entry as usize] += f64::from(arrival.power) / count;
     }
     let (edges, tiles) = worth[GUIDE_EDGES as usize..].split_at_mut(CLUSTERS as usize);
-    allot(edges, 1, RAYS);
-    allot(tiles, TILES as usize, WALKS);
+    allot(edges, 1);
+    allot(tiles, TILES as usize);
 
     let demand = |pilot: &Pilot| {
         let demands =
@@ -153,14 +155,15 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     tables
 }
 
-/// Turns each place's power into the worth of unit power there, so that a sample has `budget`
-/// in all, shared almost evenly among the places. `stride` leads to the place in the next row.
-fn allot(places: &mut [f64], stride: usize, budget: f64) {
+/// Turns each place's power into the worth of unit power there, so that a sample has a budget
+/// that is shared almost evenly among the places. `stride` leads to the place in the next row.
+fn allot(places: &mut [f64], stride: usize) {
     let power = places.to_vec();
     let total: f64 = power.iter().map(|power| power.powf(1.0 - EVENNESS)).sum();
     let mut reached: Vec<f64> = power.iter().copied().filter(|&power| power > 0.0).collect();
     reached.sort_by(f64::total_cmp);
     let Some(&weak) = reached.get(reached.len() / 10) else { return };
+    let budget = (BUDGET_PER_PLACE * reached.len() as f64).clamp(LEAST_BUDGET, GREATEST_BUDGET);
     for (index, worth) in places.iter_mut().enumerate() {
         // A place that few pilots reached may look far weaker than it is, next to its neighbours.
         let beside = [index.wrapping_sub(stride), index.wrapping_sub(1), index + 1, index + stride];
