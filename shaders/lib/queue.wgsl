@@ -68,3 +68,11 @@ fn finish(stage: u32) {
         atomicOr(&queues.control.faults, FAULT_LOOP_CUT);
     }
 }
+
+// `value`, where no compiler can see that it comes from a uniform buffer.
+//
+// Lavapipe 22 recompiles a kernel at every dispatch, and leaks each copy, once a few branches or
+// one loop depend on uniforms alone. Pass such a condition's value through this.
+fn opaque(value: u32) -> u32 {
+    return value + queues.control.two - 2u;
+}
