@@ -1,7 +1,9 @@
 // Starts a path at the antenna.
 
-// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
-const STEPS = vec4u(0xd1b54a33u, 0xabc98389u, 0x8cb92ba7u, 0u);
+// 2³² over the first two powers of the root of x³ = x + 1, whose multiples fill a square evenly.
+// (Two of the three steps that suit a cube do not: their points fall on 35 lines.) The third is the
+// best of 12,000 at keeping k · steps far from whole numbers for small whole k.
+const STEPS = vec4u(0xc13fa9a9u, 0x91e10da7u, 0xe7947105u, 0u);
 
 struct Slice {
     index: u32,
@@ -20,9 +22,11 @@ fn slice(table: u32, count: u32, drawn: f32) -> Slice {
 fn run(number: u32) -> u32 {
     let low = params.first_sample.x + number;
     let high = params.first_sample.y + u32(low < number);
-    let scramble = hash(params.scramble ^ vec4u(high, 0u, 0u, 0u));
+    // Each of the noise estimate's groups walks the sequence from a random start of its own.
+    let group = low % params.sensor.groups;
+    let scramble = hash(params.scramble ^ vec4u(high, group, 0u, 0u));
 
-    let draws = unit(STEPS * low + scramble);
+    let draws = unit(STEPS * (low / params.sensor.groups) + scramble);
 
     let row = slice(params.guide, GUIDE_ROWS, draws.y);
     let column = slice(params.guide + GUIDE_ROWS + 1u + row.index * (GUIDE_COLUMNS + 1u), GUIDE_COLUMNS, draws.x);
@@ -40,6 +44,7 @@ fn run(number: u32) -> u32 {
     path.guess = 1.0;
     path.throughput = 1.0;
     path.fan_draw = draws.z;
+    path.group = group;
     slots[slot].path = path;
     segments[place_of(0u)] = Segment(params.antenna.position, 0.0, direction, EMITTED);
     return STAGE_TRACE;

@@ -45,6 +45,7 @@ struct Path {
     boost: f32,
     branches: u32,
     node: u32,
+    group: u32,
 }
 
 struct Fork {

@@ -6,22 +6,26 @@ use super::lib::random::{hash, unit};
 use super::{Context, Slot};
 use crate::layout::{EMITTED, Feed, Front, GUIDE_COLUMNS, GUIDE_ROWS, Path, Segment, Stage};
 
-/// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
-const STEPS: UVec4 = UVec4::new(0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7, 0);
+/// 2³² over the first two powers of the root of x³ = x + 1, whose multiples fill a square evenly.
+/// (Two of the three steps that suit a cube do not: their points fall on 35 lines.) The third is the
+/// best of 12,000 at keeping k · steps far from whole numbers for small whole k.
+const STEPS: UVec4 = UVec4::new(0xc13f_a9a9, 0x91e1_0da7, 0xe794_7105, 0);
 
 pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let params = context.params;
     let (low, carry) = params.first_sample.x.overflowing_add(number);
     let high = params.first_sample.y + u32::from(carry);
-    let scramble = hash(params.scramble ^ UVec4::new(high, 0, 0, 0));
+    // Each of the noise estimate's groups walks the sequence from a random start of its own.
+    let (group, turn) = (low % params.sensor.groups, low / params.sensor.groups);
+    let scramble = hash(params.scramble ^ UVec4::new(high, group, 0, 0));
 
-    let draw = unit(STEPS.wrapping_mul(UVec4::splat(low)).wrapping_add(scramble));
+    let draw = unit(STEPS.wrapping_mul(UVec4::splat(turn)).wrapping_add(scramble));
 
     let (place, density) = guided(&context.guide[params.guide as usize..], draw.xy());
     let range = params.antenna.launch_range(params.diffraction);
     let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
     let level = Vec2::from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
-    let direction = params.antenna.to_world(level.extend(rise)).normalize();
+    let direction = params.antenna.in_world(level.extend(rise)).normalize();
     slot.segments[0] = Segment { origin: params.antenna.position, length: 0.0, direction, start: EMITTED };
     slot.path = Path {
         front: Front::emitted(direction),
@@ -29,6 +33,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
         key: hash(UVec4::new(low, high, scramble.x, scramble.y)).xy(),
         weight: range.x * range.y / (std::f32::consts::PI * density),
         gain: params.antenna.gain_towards(direction),
+        group,
         guess: 1.0,
         throughput: 1.0,
         fan_draw: draw.z,

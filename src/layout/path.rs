@@ -78,7 +78,9 @@ records! {
         branches: u32,
         /// Where a GPU kernel resumes a traversal that it broke off.
         node: u32,
-        _pad: UVec2,
+        /// The sample's index modulo the sensor's `groups`.
+        group: u32,
+        _pad: u32,
     }
 
     /// An edge that the path has taken. When the branch ends, the path goes back to it.

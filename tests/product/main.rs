@@ -2,4 +2,5 @@
 
 mod cli;
 mod long_runs;
+mod planning;
 mod support;
