@@ -2,18 +2,21 @@
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    scan = (*walk).scan;
-    region = (*walk).region;
+    load_scan();
+    let depth = cone_depth(scan.cone, region.route.pivot);
+    // The pivot on an edge lies beside the axis.
+    let beside = distance(region.route.pivot, scan.cone.origin + depth * scan.cone.direction);
+    let cone = cone_narrowed(scan.cone, region.near, region_radius(scan.cone, region.route) + beside);
     let measured = (*walk).measured == 1u;
     if region.facet_count > 0u || measured {
-        var traversal = traversal_new(scan.cone, false);
+        var traversal = traversal_new(cone, false);
         loop {
             let triangle = traversal_next(&traversal, region.near, region.far);
             if triangle == NONE {
                 break;
             }
             let named = region_names(faces[triangle].facet);
-            if (named || measured) && cone_meets(scan.cone, triangle, region.near, region.far) {
+            if (named || measured) && cone_meets(cone, triangle, region.near, region.far) {
                 region.triangles++;
                 if named {
                     add_reflection(triangle);
@@ -30,7 +33,7 @@ fn run() -> u32 {
     }
 
     if measured {
-        let area = cone_area(scan.cone, cone_depth(scan.cone, region.route.pivot));
+        let area = cone_area(cone, depth);
         let triangles = f32(region.triangles);
         (*walk).census += vec4f(area, area * area, triangles, triangles * triangles);
         (*walk).regions++;
@@ -48,7 +51,7 @@ fn add_reflection(triangle: u32) {
     let surface = planes[triangle].surface;
     let detour = route_bounce(region.route, surface);
     let lifted = detour.point + lift(detour.point) * signum(dot(surface.xyz, detour.leaving)) * surface.xyz;
-    if admits(detour) && encloses(triangle, detour.point, 0.0) && unblocked(lifted, detour) {
+    if admits(region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(region.route, lifted, detour) {
         add(surface_scatter(triangle, incident(detour), detour.arriving, true), detour);
     }
 }
@@ -59,11 +62,11 @@ fn add_direct() {
     let to_target = route_target(region.route);
     let line = (to_target - to_source) / max(distance(to_target, to_source), 1e-20);
     let detour = route_detour(region.route, reject(to_source, line));
-    if dot(to_source, line) >= 0.0 || dot(to_target, line) <= 0.0 || !admits(detour) {
+    if dot(to_source, line) >= 0.0 || dot(to_target, line) <= 0.0 || !admits(region.route, detour) {
         return;
     }
     let depth = cone_depth(scan.cone, detour.point);
-    let margin = cone_radius(scan.cone, depth);
+    let margin = region_radius(scan.cone, region.route);
     let before = room(detour.point, -line, max(depth - region.near, 0.0) + margin);
     let beyond = room(detour.point, line, max(region.far - depth, 0.0) + margin);
     if !ray_blocked(detour.point - before * line, line, before + beyond) {

@@ -25,6 +25,14 @@ fn cone_depth(cone: Cone, point: vec3f) -> f32 {
     return dot(point - cone.origin, cone.direction);
 }
 
+// The part of the cone that is no wider than `radius` at `depth`.
+fn cone_narrowed(cone: Cone, depth: f32, radius: f32) -> Cone {
+    let scale = min(radius / cone_radius(cone, depth), 1.0);
+    let x_axis = cone.x_axis * max(scale, 1.0 / length(cone.x_axis));
+    let y_axis = cone.y_axis * max(scale, 1.0 / length(cone.y_axis));
+    return Cone(cone.origin, cone.radius * scale, cone.direction, cone.slope * scale, x_axis, y_axis);
+}
+
 fn cone_area(cone: Cone, depth: f32) -> f32 {
     let radius = cone_radius(cone, depth);
     return PI * radius * radius / (length(cone.x_axis) * length(cone.y_axis));
@@ -120,14 +128,14 @@ struct Traversal {
     // The edges' tree, or else the triangles'.
     edges: bool,
     index: u32,
-    // If not zero, boxes must also touch this plane, to within `margin`.
-    plane: vec4f,
-    margin: f32,
+    axis: Ray,
+    // No radius counts beyond the larger of `x` and `y − z · depth`.
+    limit: vec3f,
 }
 
 // Starts the traversal, or goes on from where `traversal_unfinished` broke it off.
 fn traversal_new(cone: Cone, edges: bool) -> Traversal {
-    return Traversal(cone, edges, slots[slot].path.node, vec4f(), 0.0);
+    return Traversal(cone, edges, slots[slot].path.node, ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
 }
 
 fn tree_node(edges: bool, index: u32) -> Node {
@@ -137,20 +145,15 @@ fn tree_node(edges: bool, index: u32) -> Node {
     return triangle_tree[index];
 }
 
-// A separating-axis test on the cone's own axes and on the world's.
+// The axis must enter a box that has grown by the cone's widest radius beside it.
 fn traversal_overlaps(traversal: Traversal, node: Node, near: f32, far: f32) -> bool {
     let cone = traversal.cone;
-    let offset = node.center - cone.origin;
-    let middle = cone_local(cone, offset);
-    let spread = node.half * mat3x3f(abs(cone.x_axis), abs(cone.y_axis), abs(cone.direction));
-    let first = max(near, middle.z - spread.z);
-    let last = min(far, middle.z + spread.z);
-    let gap = abs(middle) - spread;
-    let apart = abs(offset - 0.5 * (first + last) * cone.direction) - node.half
-        - 0.5 * (last - first) * abs(cone.direction);
-    let off_plane = abs(height(traversal.plane, node.center)) - dot(node.half, abs(traversal.plane.xyz));
-    return (first <= last) & (max(max(gap.x, gap.y), largest(apart)) <= cone_radius(cone, last))
-        & (off_plane <= traversal.margin);
+    let middle = cone_depth(cone, node.center);
+    let spread = dot(node.half, abs(cone.direction));
+    let first = max(near, middle - spread);
+    let last = min(far, middle + spread);
+    let radius = min(cone_radius(cone, last), max(traversal.limit.y - traversal.limit.z * first, traversal.limit.x));
+    return ray_enters(traversal.axis, node, radius, first, last);
 }
 
 // The next candidate, or `NONE` at the tree's end or when the dispatch's steps are spent.
