@@ -46,8 +46,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
-    let cosine = abs(dot(cross(params.sensor.right, params.sensor.up), segments[place_of(path.depth)].direction));
-    let power = path.weight * (*walk).coherence * field_power((*walk).field) / cosine;
+    let power = path.weight * path.gain * path.boost * (*walk).beam.coherence * field_power((*walk).beam.field)
+        / sensor_cosine(segments[place_of(path.depth)].direction);
     film_add(path.cell, power);
     if path.group > 0u {
         film_add(path.cell + path.group * params.sensor.group_stride, power);
@@ -60,6 +60,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     if part.first == 0u {
-        finish(select(STAGE_INTERACT, STAGE_SOURCE, path.hit == NONE));
+        finish(after_trace(path));
     }
 }

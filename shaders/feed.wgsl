@@ -1,21 +1,22 @@
-// Finds the edges that a beam's core meets, and draws one of them. src/cpu/feed.rs explains how.
-
-// The core's radius over √(λ s′).
-const CORE_SIZE = 0.5;
+// Finds the edges that a beam's core meets, draws one of them, and decides how many rays leave it.
+// src/cpu/feed.rs explains how, and the constants.
 
 // A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN = 4.0;
 
-fn core_radius(distance: f32) -> f32 {
-    return CORE_SIZE * sqrt(params.wavelength * distance);
-}
+const LEAST_RAYS = 0.125;
+const MOST_RAYS = 8.0;
+const BRANCH_BUDGET = 64.0;
+
+var<private> path: Path;
 
 fn run() -> u32 {
-    let path = slots[slot].path;
+    path = slots[slot].path;
+    let draws = draw(path, 0u);
     let segment = segments[place_of(path.depth)];
     let bounds = edge_tree[0];
     let exit = dot(bounds.center - segment.origin, segment.direction) + dot(bounds.half, abs(segment.direction));
-    let far = min(exit, segment.length + 2.0 * OVERRUN * core_radius(path.front.radius_v + segment.length));
+    let far = min(exit, path.reach + 2.0 * OVERRUN * core_radius(path.front.radius_v + path.reach));
 
     // The core is a paraboloid. The cone that touches it a third of the way along holds it.
     let touching = path.front.radius_v + max(far, params.wavelength) / 3.0;
@@ -24,7 +25,9 @@ fn run() -> u32 {
 
     var feed = path.feed;
     if traversal.index == 0u {
-        feed = Feed(NONE, 0.0, 0.0, 0.0, 0.0, draw(path, 0u).x);
+        feed = Feed();
+        feed.seeking = path.feed.seeking;
+        feed.draw = draws.x;
     }
     loop {
         let edge = traversal_next(&traversal, 0.0, far);
@@ -33,41 +36,69 @@ fn run() -> u32 {
         }
         let wedge = wedges[edge];
         let approach = wedge_approach(wedge, segment.origin, segment.direction);
-        let density = profile(segment, path.front, wedge, approach);
-        if density > 0.0 {
-            // A nearly flat wedge sends little, so it is drawn less often.
-            let share = density * clamp(4.0 * (wedge.angle / PI - 1.0), 0.1, 1.0);
-            feed.total += share;
-            let chance = share / feed.total;
+        let lit = illumination(segment, wedge, approach);
+        if lit.x > 0.0 {
+            let worth = guide[params.guide + GUIDE_EDGES + edge / params.cluster_size];
+            let power = worth * path.weight * path.guess * feed.seeking * lit.y * lit.x * wedge_strength(wedge);
+            let demand = clamp(power, 1e-30, 1e30);
+            feed.demand += demand;
+            let chance = demand / feed.demand;
             if feed.draw < chance {
-                feed = Feed(edge, approach.x, approach.y, density / share, feed.total, feed.draw / chance);
+                let rest = feed.draw / chance;
+                feed = Feed(edge, approach.x, approach.y, lit.x / demand, lit.y, feed.demand, rest, 0u, 0u, feed.seeking);
             } else {
                 feed.draw = (feed.draw - chance) / (1.0 - chance);
             }
             feed.draw = min(feed.draw, 0.999999);
         }
     }
-    slots[slot].path.feed = feed;
     if traversal_unfinished(traversal) {
+        slots[slot].path.feed = feed;
         return STAGE_FEED;
     }
-    return select(STAGE_INTERACT, STAGE_SOURCE, feed.edge == NONE && path.hit == NONE);
+
+    if feed.demand > 0.0 {
+        let least = LEAST_RAYS / f32(1u + path.diffractions * path.diffractions);
+        let crowding = min(BRANCH_BUDGET / f32(max(path.branches, 1u)), 1.0);
+        let rays = clamp(feed.demand, least, MOST_RAYS) * crowding * crowding;
+        feed.rays = u32(rays + draws.y);
+        feed.density *= feed.demand * feed.seeking / select(f32(feed.rays), rays, rays < 1.0);
+        if feed.rays > 0u && !in_sight(segment, feed) {
+            feed.rays = 0u;
+        }
+    }
+    slots[slot].path.feed = feed;
+    path.feed = feed;
+    return after_feed(path);
 }
 
-// K, per metre across the edge, where the central ray comes closest to it.
-fn profile(segment: Segment, first_front: Front, wedge: Wedge, approach: vec2f) -> f32 {
-    if approach.x <= 0.0 || !wedge_holds(wedge, approach.y) {
-        return 0.0;
+// The core reaches through walls, so the edge must be in sight of the central ray.
+fn in_sight(segment: Segment, feed: Feed) -> bool {
+    let wedge = wedges[feed.edge];
+    var free = feed.depth;
+    if path.hit != NONE {
+        free = min(free, segment_last_free_depth(segment, path.reach, planes[path.hit].surface.xyz));
     }
-    let front = front_advanced(first_front, approach.x);
+    let eye = segment_at(segment, free);
+    let point = wedge_lifted(wedge, wedge_at(wedge, feed.along));
+    let gap = max(distance(eye, point), 1e-20);
+    return !ray_blocked(eye, (point - eye) / gap, gap);
+}
+
+// K, per metre across the edge, where the central ray comes closest to it, and the gain.
+fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec2f {
+    if approach.x <= 0.0 || !wedge_holds(wedge, approach.y) {
+        return vec2f();
+    }
+    let front = front_advanced(path.front, approach.x);
     let point = wedge_at(wedge, approach.y);
     let offset = point - segment_at(segment, approach.x);
     let apart = length(wedge_section(wedge, offset + front.radius_v * segment.direction));
     // Near the source, K must stay narrow in angle.
     let radius = min(core_radius(front.radius_v), CORE_ANGLE * apart);
-    if (squared(offset) > radius * radius) | (approach.x > segment.length + OVERRUN * radius)
+    if (squared(offset) > radius * radius) | (approach.x > path.reach + OVERRUN * radius)
         | (apart < NEAR_FIELD * params.wavelength) {
-        return 0.0;
+        return vec2f();
     }
 
     // The rim of the surface just left was fed on the way in, and D holds the reflection.
@@ -75,20 +106,25 @@ fn profile(segment: Segment, first_front: Front, wedge: Wedge, approach: vec2f) 
     if leaves_surface(segment) {
         let plane = planes[segment_item(segment)].surface;
         if height(plane, point) * signum(dot(plane.xyz, segment.direction)) < tolerance {
-            return 0.0;
+            return vec2f();
         }
     }
     let arriving = front_ray_at(front, segment.direction, offset);
     let incidence = wedge_incidence(wedge, -front.radius_v * arriving, segment.direction, tolerance);
     if incidence.azimuth > wedge.angle {
-        return 0.0;
+        return vec2f();
     }
 
     // Rays that skim a face strike it long before its edge, so those on the open side count double.
     let side = u32(incidence.azimuth > 0.5 * wedge.angle);
     let normal = wedge_normal(wedge, side);
     let skims = (dot(arriving, wedge_tangent(wedge, side).xyz) < 0.0) & (abs(dot(arriving, normal)) < 1.0 / OVERRUN);
-    return select(0.5, f32(dot(offset, normal) < 0.0), skims) / radius;
+    var gain = path.gain;
+    if path.diffractions == 0u {
+        gain = antenna_gain_towards(front_unfolded(front, segment.direction, segments[place_of(0u)].direction, arriving));
+    }
+    let lit = (gain > 0.0) & (length(wedge_section(wedge, arriving)) > 1e-3);
+    return f32(lit) * vec2f(select(0.5, f32(dot(offset, normal) < 0.0), skims) / radius, gain);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -1,14 +1,17 @@
 // Traces a segment's central ray, and notes where it crosses the sensor.
 
+// The least chance that a crossing counts, however clean its part of the map is.
+const LEAST_CHANCE = 1.0 / 64.0;
+
 fn run() -> u32 {
-    let path = &slots[slot].path;
-    let place = place_of((*path).depth);
-    let segment = segments[place];
+    let stored = &slots[slot].path;
+    var path = *stored;
+    let segment = segments[place_of(path.depth)];
     let ray = ray_new(segment.origin, segment.direction);
-    var index = (*path).node;
+    var index = path.node;
     var hit = Hit(params.diameter, NONE);
     if index != 0u {
-        hit = Hit(segment.length, (*path).hit);
+        hit = Hit(path.reach, path.hit);
     }
     loop {
         let triangle = ray_next(ray, &index, hit.distance, STEP_BUDGET);
@@ -18,49 +21,38 @@ fn run() -> u32 {
         hit = ray_improve(ray, triangle, hit);
     }
     let unfinished = index < triangle_tree[0].skip;
-    segments[place].length = hit.distance;
-    (*path).hit = hit.triangle;
-    (*path).feed.edge = NONE;
-    (*path).node = select(0u, index, unfinished);
+    (*stored).node = select(0u, index, unfinished);
+    (*stored).reach = hit.distance;
     if unfinished {
+        (*stored).hit = hit.triangle;
         atomicAdd(&queues.control.resumed_rays, 1u);
         return STAGE_TRACE;
     }
-    if hit.distance == 0.0 {
-        return STAGE_SOURCE;
-    }
-    if (*path).goal == GOAL_EDGE {
-        return STAGE_FEED;
-    }
-    if crosses_sensor(segment, hit) {
-        slots[slot].walk.task = TASK_LAUNCH;
-        return STAGE_CARRY;
-    }
-    return select(STAGE_INTERACT, STAGE_SOURCE, hit.triangle == NONE);
-}
 
-fn crosses_sensor(segment: Segment, hit: Hit) -> bool {
-    let sensor = params.sensor;
-    let normal = cross(sensor.right, sensor.up);
-    let slope = dot(normal, segment.direction);
-    if abs(slope) < 1e-20 {
-        return false;
+    let stopped = hit.distance == 0.0;
+    path.hit = select(hit.triangle, NONE, stopped);
+    path.feed.rays = 0u;
+    path.feed.seeking = select(path.feed.seeking, 0.0, stopped | (path.depth == params.max_depth));
+    (*stored).hit = path.hit;
+    (*stored).feed.rays = 0u;
+    (*stored).feed.sent = 0u;
+    (*stored).feed.seeking = path.feed.seeking;
+
+    let crossing = sensor_crossing(segment, hit);
+    let crosses = (crossing.depth > 0.0) & (path.gain > 0.0) & !stopped;
+    (*stored).crossing = select(0.0, crossing.depth, crosses);
+    if crosses {
+        (*stored).cell = crossing.cell;
+        let worth = guide[params.guide + GUIDE_TILES + sensor_tile(crossing.cell)];
+        let power = path.weight * path.gain * path.guess;
+        let chance = clamp(worth * power / sensor_cosine(segment.direction), LEAST_CHANCE, 1.0);
+        if draw(path, 2u).x < chance {
+            (*stored).boost = 1.0 / chance;
+            slots[slot].walk.task = TASK_LAUNCH;
+            return STAGE_CARRY;
+        }
     }
-    let depth = dot(normal, sensor.center - segment.origin) / slope;
-    // A sensor that lies on a surface counts what arrives there, whichever way rounding falls.
-    let lies_on_hit = hit.triangle != NONE
-        && abs((depth - hit.distance) * slope) < slack(segment.origin) + slack(segment_at(segment, hit.distance))
-        && abs(dot(planes[hit.triangle].surface.xyz, normal)) > 0.9999;
-    let offset = segment_at(segment, depth) - sensor.center;
-    let place = 0.5 + 0.5 * vec2f(dot(offset, sensor.right), dot(offset, sensor.up)) / sensor.half_size;
-    if depth <= 0.0 || (depth >= hit.distance && !lies_on_hit) || any(place < vec2f(0.0)) || any(place >= vec2f(1.0)) {
-        return false;
-    }
-    let counts = vec2u(sensor.columns, sensor.rows);
-    let cell = min(vec2u(place * vec2f(counts)), counts - 1u);
-    slots[slot].path.crossing = depth;
-    slots[slot].path.cell = sensor.first_cell + cell.y * sensor.columns + cell.x;
-    return true;
+    return after_trace(path);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -21,8 +21,8 @@ fn antenna_frame() -> mat3x3f {
 fn antenna_gain_towards(direction: vec3f) -> f32 {
     let antenna = &params.antenna;
     let local = direction * antenna_frame();
-    let lit = ((*antenna).half_azimuth >= PI || abs(heading(local.xy)) <= (*antenna).half_azimuth)
-        && ((*antenna).half_elevation >= 0.5 * PI || abs(local.z) <= sine((*antenna).half_elevation));
+    let lit = (((*antenna).half_azimuth >= PI) | (abs(heading(local.xy)) <= (*antenna).half_azimuth))
+        & (((*antenna).half_elevation >= 0.5 * PI) | (abs(local.z) <= sine((*antenna).half_elevation)));
     return select(0.0, antenna_launch_gain(direction), lit);
 }
 
@@ -34,7 +34,7 @@ fn antenna_launch_gain(direction: vec3f) -> f32 {
 
 // One element's gain over its peak.
 fn element_pattern(local: vec3f) -> f32 {
-    let pattern = params.antenna.pattern;
+    let pattern = opaque(params.antenna.pattern);
     if pattern == PATTERN_UNIFORM {
         return 1.0;
     }
@@ -74,7 +74,7 @@ fn cut_loss(cut: u32, turns: f32) -> f32 {
 
 // |Σ w exp(jk d·r̂)|² over the elements at d, by Horner's rule along both of the array's axes.
 fn array_factor(local: vec3f) -> f32 {
-    let rows = params.antenna.rows;
+    let rows = opaque(params.antenna.rows);
     let count = rows * params.antenna.columns;
     if count == 1u {
         return 1.0;
@@ -107,8 +107,8 @@ fn antenna_field(direction: vec3f) -> Field {
 }
 
 // Half the range of azimuth, and of the sine of elevation, that paths start in.
-fn antenna_launch_range(goal: u32) -> vec2f {
-    let margin = select(0.0, CORE_ANGLE, goal == GOAL_EDGE);
+fn antenna_launch_range(diffraction: u32) -> vec2f {
+    let margin = select(0.0, CORE_ANGLE, diffraction == 1u);
     let elevation = min(params.antenna.half_elevation + margin, 0.5 * PI);
     let azimuth = min(params.antenna.half_azimuth + margin / max(cos(elevation), 0.01), PI);
     return vec2f(azimuth, select(sine(elevation), 1.0, elevation >= 0.5 * PI));

@@ -1,6 +1,8 @@
 // Draws the azimuth at which a ray leaves an edge, on its Keller cone.
 
 const LOBE_SHARE = 0.15;
+const SENSOR_SHARE = 0.4;
+const OPEN_SHARE = 1.0 - 2.0 * LOBE_SHARE - SENSOR_SHARE;
 
 // A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
 // to the sensor, and all of the open space.
@@ -9,7 +11,6 @@ struct Fan {
     boundaries: vec2f,
     width: f32,
     towards_sensor: vec2f,
-    sensor_share: f32,
 }
 
 fn corner_turn(middle: vec2f, corner: vec2f) -> f32 {
@@ -34,28 +35,24 @@ fn sensor_azimuths(wedge: Wedge, point: vec3f) -> vec2f {
     return select(vec2f(0.0, wedge.angle), range, high - low < PI && range.y - range.x > 1e-3);
 }
 
-fn fan_new(wedge: Wedge, point: vec3f, incidence: f32, width: f32, goal: u32) -> Fan {
+fn fan_new(wedge: Wedge, point: vec3f, incidence: f32, width: f32) -> Fan {
     let boundaries = vec2f(abs(PI - incidence), wedge.angle - abs(PI - wedge.angle + incidence));
-    return Fan(wedge.angle, boundaries, width, sensor_azimuths(wedge, point), select(0.25, 0.45, goal == GOAL_SENSOR));
+    return Fan(wedge.angle, boundaries, width, sensor_azimuths(wedge, point));
 }
 
 fn fan_lobe_range(fan: Fan, boundary: f32) -> vec2f {
     return atan(vec2f(-boundary, fan.angle - boundary) / fan.width);
 }
 
-fn fan_open_share(fan: Fan) -> f32 {
-    return 1.0 - 2.0 * LOBE_SHARE - fan.sensor_share;
-}
-
 fn fan_sample(fan: Fan, drawn: f32) -> f32 {
     let rest = drawn - 2.0 * LOBE_SHARE;
-    var azimuth = fan.angle * (rest - fan.sensor_share) / fan_open_share(fan);
+    var azimuth = fan.angle * (rest - SENSOR_SHARE) / OPEN_SHARE;
     if rest < 0.0 {
         let boundary = select(fan.boundaries.x, fan.boundaries.y, drawn >= LOBE_SHARE);
         let range = fan_lobe_range(fan, boundary);
         azimuth = boundary + fan.width * tan(mix(range.x, range.y, drawn / LOBE_SHARE - step(LOBE_SHARE, drawn)));
-    } else if rest < fan.sensor_share {
-        azimuth = mix(fan.towards_sensor.x, fan.towards_sensor.y, rest / fan.sensor_share);
+    } else if rest < SENSOR_SHARE {
+        azimuth = mix(fan.towards_sensor.x, fan.towards_sensor.y, rest / SENSOR_SHARE);
     }
     return clamp(azimuth, 0.0, fan.angle);
 }
@@ -68,7 +65,7 @@ fn fan_lobe(fan: Fan, boundary: f32, azimuth: f32) -> f32 {
 
 fn fan_density(fan: Fan, azimuth: f32) -> f32 {
     let range = fan.towards_sensor;
-    let sensor = select(0.0, fan.sensor_share / (range.y - range.x), azimuth >= range.x && azimuth <= range.y);
+    let sensor = select(0.0, SENSOR_SHARE / (range.y - range.x), azimuth >= range.x && azimuth <= range.y);
     let lobes = fan_lobe(fan, fan.boundaries.x, azimuth) + fan_lobe(fan, fan.boundaries.y, azimuth);
-    return LOBE_SHARE * lobes + sensor + fan_open_share(fan) / fan.angle;
+    return LOBE_SHARE * lobes + sensor + OPEN_SHARE / fan.angle;
 }

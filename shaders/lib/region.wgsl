@@ -1,8 +1,9 @@
 // The terms of a region: other ways from the same source to the same target.
 // src/cpu/lib/region.rs explains them.
 
-// In wavelengths. Terms whose lengths differ by more add as powers.
 const COHERENCE_LENGTH = 24.0;
+const FRESNEL_RADII = 2.0;
+const FRINGES_PER_CELL = 2.0;
 
 // The excess of a detour that does not exist. No region admits it.
 const NO_WAY = 1e30;
@@ -10,6 +11,13 @@ const NO_WAY = 1e30;
 // The kernels that sum regions keep these parts of the walk at hand.
 var<private> scan: Scan;
 var<private> region: Region;
+var<private> grain: f32;
+
+fn load_scan() {
+    scan = slots[slot].walk.scan;
+    region = slots[slot].walk.region;
+    grain = slots[slot].walk.grain;
+}
 
 struct Detour {
     point: vec3f,
@@ -70,9 +78,26 @@ fn edge_spreading(detour: Detour) -> f32 {
     return inverseSqrt(detour.back * detour.onward * (detour.back + detour.onward));
 }
 
+// How far beside the path terms matter: the parts for the level, and per metre to the target.
+fn relevance(back: f32, ahead: f32) -> vec2f {
+    let fresnel = sqrt(params.wavelength * back * ahead / (back + ahead));
+    return vec2f(FRESNEL_RADII * fresnel, FRINGES_PER_CELL * params.wavelength / grain);
+}
+
+fn relevant_radius(route: Route) -> f32 {
+    let parts = relevance(route.back, route.onward);
+    return max(parts.x, parts.y * route.onward);
+}
+
+// The a of the route's region: the envelope's major semi-axis, or as much of it as matters.
+fn region_radius(cone: Cone, route: Route) -> f32 {
+    return min(cone_radius(cone, cone_depth(cone, route.pivot)), relevant_radius(route));
+}
+
 // Whether the detour is near enough the route, in space and in length, to interfere with it.
-fn admits(detour: Detour) -> bool {
-    return (abs(detour.excess) < COHERENCE_LENGTH * params.wavelength) & cone_contains(scan.cone, detour.point)
+fn admits(route: Route, detour: Detour) -> bool {
+    return (length(reject(detour.point - route.pivot, route.incoming)) <= relevant_radius(route))
+        & (abs(detour.excess) < COHERENCE_LENGTH * params.wavelength) & cone_contains(scan.cone, detour.point)
         & (min(height(scan.entry, detour.point), height(scan.exit, detour.point)) > flush(detour.point));
 }
 
@@ -121,7 +146,7 @@ fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
     let detour = route_detour(route, offset);
     let incidence = wedge_incidence(wedge, to_source, scan.cone.direction, tolerance);
     let azimuth = wedge_azimuth(wedge, to_target);
-    exists &= admits(detour) & (max(incidence.azimuth, azimuth) <= wedge.angle);
+    exists &= admits(route, detour) & (max(incidence.azimuth, azimuth) <= wedge.angle);
     let distance = detour.back * detour.onward / (detour.back + detour.onward);
     let passage = Passage(detour.arriving, detour.leaving, incidence, azimuth, distance);
     return EdgeTerm(exists, route, detour, passage, cone_depth(scan.cone, detour.point));
@@ -130,11 +155,11 @@ fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
 // The field that the source sends along the detour, on the scale of the path's own.
 fn incident(detour: Detour) -> Field {
     let walk = &slots[slot].walk;
-    let field = field_turned((*walk).field, scan.cone.direction, detour.arriving);
-    if (*walk).first_leg == 0u {
+    let field = field_turned((*walk).beam.field, scan.cone.direction, detour.arriving);
+    if (*walk).beam.diffractions > 0u {
         return field;
     }
-    let gain = antenna_gain_towards(front_unfolded((*walk).front, scan.cone.direction, (*walk).launch, detour.arriving));
+    let gain = antenna_gain_towards(front_unfolded((*walk).beam.front, scan.cone.direction, (*walk).launch, detour.arriving));
     return field_scaled(field, sqrt(gain / slots[slot].path.gain) * ONE);
 }
 
@@ -147,8 +172,8 @@ fn room(point: vec3f, direction: vec3f, limit: f32) -> f32 {
 }
 
 // Whether the detour, lifted to `point`, is free within the region.
-fn unblocked(point: vec3f, detour: Detour) -> bool {
-    let limit = 2.0 * cone_radius(scan.cone, cone_depth(scan.cone, point));
+fn unblocked(route: Route, point: vec3f, detour: Detour) -> bool {
+    let limit = 2.0 * region_radius(scan.cone, route);
     var free = true;
     for (var way = 0u; way < 2u && free; way++) {
         let direction = select(-detour.arriving, detour.leaving, way == 1u);
@@ -170,7 +195,7 @@ fn name_facet(wedge: Wedge, point: vec3f, side: u32) {
     let detour = route_bounce(region.route, plane_through(point, normal));
     let inward = dot(detour.point - point, tangent.xyz);
     let margin = flush(point);
-    if !own & !region_names(facet) & (inward > -margin) & (inward < tangent.w + margin) & admits(detour) {
+    if !own & !region_names(facet) & (inward > -margin) & (inward < tangent.w + margin) & admits(region.route, detour) {
         region.facets = select(region.facets, vec4u(facet), vec4u(0u, 1u, 2u, 3u) == vec4u(region.facet_count));
         region.facet_count++;
     }
@@ -195,7 +220,7 @@ fn region_add(term: Field) {
 // Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
 fn close_region() {
     if region.power > 1e-36 {
-        slots[slot].walk.coherence *= field_power(region.sum) / region.power;
+        slots[slot].walk.beam.coherence *= field_power(region.sum) / region.power;
     }
     region.open = 0u;
 }
@@ -210,8 +235,7 @@ fn side_footprint(cone: Cone, radius: f32, wedge: Wedge, side: u32) -> vec2f {
     return select(vec2f(reach, 0.0), vec2f(0.0, reach), along > 0.0);
 }
 
-// How far before and beyond an edge at `depth` the cone still covers the faces that it lights.
-fn footprint(cone: Cone, depth: f32, wedge: Wedge) -> vec2f {
-    let radius = cone_radius(cone, depth);
+// How far before and beyond an edge the cone, of `radius` there, still covers the faces that it lights.
+fn footprint(cone: Cone, radius: f32, wedge: Wedge) -> vec2f {
     return max(side_footprint(cone, radius, wedge, 0u), side_footprint(cone, radius, wedge, 1u)) + 0.25 * radius;
 }

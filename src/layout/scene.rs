@@ -93,9 +93,12 @@ records! {
         /// The film cell of this layer's first row and column.
         first_cell: u32,
         half_size: Vec2,
+        /// A cell's shorter side.
+        grain: f32,
         /// The groups that `film::noise` compares, and the cells in all layers of each.
         groups: u32,
         group_stride: u32,
+        _pad: [u32; 3],
     }
 
     /// One batch of samples from one transmitter.
@@ -107,7 +110,7 @@ records! {
         /// The low and high words of the first sample's index.
         first_sample: UVec2,
         sample_count: u32,
-        /// Where this transmitter's two guide tables start.
+        /// Where this transmitter's guide starts.
         guide: u32,
         wavelength: f32,
         wavenumber: f32,
@@ -119,5 +122,8 @@ records! {
         max_depth: u32,
         diffraction: u32,
         transmission: u32,
+        /// How many edges, in the order of their tree, share an entry of the guide.
+        cluster_size: u32,
+        _pad: [u32; 3],
     }
 }
