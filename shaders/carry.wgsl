@@ -4,6 +4,9 @@
 // The statistics measure one path in this many.
 const CENSUS_STRIDE = 64u;
 
+// The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
+const LIMIT_MARGIN = 1.25;
+
 // A plane that holds no point.
 const NOWHERE = vec4f(0.0, 0.0, 0.0, 1e30);
 
@@ -14,6 +17,7 @@ var<private> stage = STAGE_CARRY;
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
+    grain = (*walk).grain;
     if (*walk).task == TASK_LAUNCH {
         launch();
     }
@@ -22,8 +26,8 @@ fn run() -> u32 {
         if (*walk).task == TASK_LEAVE {
             leave();
         }
-        segment = walked((*walk).segment);
-        next = after((*walk).segment);
+        segment = walked((*walk).beam.segment);
+        next = after((*walk).beam.segment);
         if (*walk).task == TASK_DEPART {
             depart();
         }
@@ -50,23 +54,25 @@ fn after(index: u32) -> Segment {
     return Segment();
 }
 
-// From the origin of segment `first` to the next edge or the sensor.
-fn leg_length(first: u32) -> f32 {
-    var sum = 0.0;
-    for (var index = first; index <= slots[slot].path.depth; index++) {
-        let piece = walked(index);
-        if index > first && segment_kind(piece) == DIFFRACTED {
-            break;
-        }
+// Starts the leg that runs from segment `first` to the next edge or the sensor.
+fn start_leg(first: u32) {
+    let depth = slots[slot].path.depth;
+    var last = first;
+    var sum = walked(first).length;
+    for (var piece = after(first); leaves_surface(piece); piece = after(last)) {
+        last++;
         sum += piece.length;
     }
-    return sum;
+    grain = select(2.0 * core_radius(sum), params.sensor.grain, last == depth);
+    slots[slot].walk.remaining = sum;
+    slots[slot].walk.leg_depth = min(depth, last + 1u);
+    slots[slot].walk.grain = grain;
 }
 
 // The cone at the end of the current segment.
 fn last_cone() -> Cone {
     let walk = &slots[slot].walk;
-    return cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), (*walk).stride > 0.0));
+    return cone_around(segment, (*walk).beam.front, select((*walk).beam.envelope, narrowest(), (*walk).beam.stride > 0.0));
 }
 
 // The plane that bounds a segment at `point`, where `vertex` starts, with `inward` on its front.
@@ -92,41 +98,55 @@ fn begin(last: Segment, beyond: Segment) {
     scan.entry = gate(segment, segment.origin, segment.direction);
     scan.exit = gate(beyond, segment_at(last, last.length), -last.direction);
     scan.near = max(scan.near, 0.0);
+    let route = scan.route;
+    if scan.own == OWN_PASSING {
+        // The Fresnel zone is widest half way from the farther caustic to the target.
+        let behind = max(slots[slot].walk.beam.front.radius_u, slots[slot].walk.beam.front.radius_v);
+        let widest = min(max(0.5 * (route.onward - behind), 0.0), scan.far);
+        let parts = relevance(behind + widest, route.onward - widest);
+        scan.limit = vec3f(parts.x, parts.y * route.onward, parts.y);
+    } else {
+        let beside = distance(route.pivot, segment_at(segment, segment.length));
+        scan.limit.x = region_radius(scan.cone, route) * LIMIT_MARGIN + beside;
+    }
     stage = STAGE_CONE;
 }
 
 fn launch() {
     let walk = &slots[slot].walk;
     let direction = segments[place_of(0u)].direction;
-    (*walk).field = antenna_field(direction);
-    (*walk).front = front_emitted(direction);
-    (*walk).envelope = narrowest();
     (*walk).launch = direction;
-    (*walk).first_leg = 1u;
-    (*walk).segment = 0u;
-    (*walk).remaining = leg_length(0u);
-    (*walk).coherence = 1.0;
-    (*walk).stride = 0.0;
     (*walk).region.open = 0u;
     (*walk).census = vec4f();
     (*walk).regions = 0u;
     (*walk).measured = u32(slots[slot].path.key.x % CENSUS_STRIDE == 0u);
-    (*walk).task = TASK_DEPART;
+    var known = slots[slot].path.diffractions;
+    while known > 0u && forks[place_of(known - 1u)].known == 0u {
+        known--;
+    }
+    if known > 0u {
+        (*walk).beam = forks[place_of(known - 1u)].beam;
+        (*walk).task = TASK_ARRIVE;
+    } else {
+        (*walk).beam = Beam(antenna_field(direction), front_emitted(direction), narrowest(), 0u, 0u, 1.0, 0.0);
+        (*walk).task = TASK_DEPART;
+        start_leg(0u);
+    }
 }
 
 fn depart() {
     let walk = &slots[slot].walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if params.diffraction == 0u || slots[slot].path.depth == params.max_depth {
+    if params.diffraction == 0u || (*walk).leg_depth == params.max_depth {
         (*walk).task = TASK_ARRIVE;
         return;
     }
     (*walk).resume = 0.0;
-    if (*walk).stride == 0.0 {
+    if (*walk).beam.stride == 0.0 {
         (*walk).task = TASK_WIDE;
         return;
     }
-    (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
+    (*walk).beam.stride = f32(FIRST_STRIDE) * params.wavelength;
     (*walk).task = TASK_NARROW;
     stage = STAGE_BALLISTIC;
 }
@@ -137,18 +157,18 @@ fn pass_edges() {
     let narrow = (*walk).task == TASK_NARROW;
     let near = select((*walk).resume, 0.0, narrow);
     var far = select(segment.length, (*walk).resume, narrow);
-    let cone = cone_around(segment, (*walk).front, select((*walk).envelope, narrowest(), narrow));
+    let cone = cone_around(segment, (*walk).beam.front, select((*walk).beam.envelope, narrowest(), narrow));
     (*walk).task = select(TASK_ARRIVE, TASK_WIDE, far < segment.length);
     // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
     far = select(min((*walk).remaining, far + 2.0 * cone_radius(cone, far)), far, far < segment.length);
     let route = Route(segment.origin, 0.0, segment.direction, (*walk).remaining, segment.direction);
-    scan = Scan(cone, route, vec4f(), vec4f(), faces_at(next), near, far, OWN_PASSING, NONE);
+    scan = Scan(cone, route, vec4f(), vec4f(), faces_at(next), near, far, OWN_PASSING, NONE, vec3f());
     begin(segment, next);
 }
 
 fn arrive() {
     let walk = &slots[slot].walk;
-    if (*walk).segment == slots[slot].path.depth {
+    if (*walk).beam.segment == slots[slot].path.depth {
         stage = STAGE_DEPOSIT;
         return;
     }
@@ -161,32 +181,37 @@ fn arrive() {
     let reflects = segment_kind(next) == REFLECTED;
     let onward = max((*walk).remaining - segment.length, next.length);
     (*walk).remaining = onward;
-    (*walk).scattered = surface_scatter(segment_item(next), (*walk).field, segment.direction, reflects);
+    (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
     if !reflects || params.diffraction == 0u {
         return;
     }
 
     // The mirror's rim, wherever the cone covers its plane.
     let plane = planes[segment_item(next)].surface;
-    let route = Route(segment_at(segment, segment.length), 0.0, segment.direction, onward, next.direction);
+    let back = max((*walk).beam.front.radius_u, (*walk).beam.front.radius_v) + segment.length;
+    let route = Route(segment_at(segment, segment.length), back, segment.direction, onward, next.direction);
     let cone = last_cone();
-    let radius = cone_radius(cone, segment.length);
+    let radius = region_radius(cone, route);
     let rise = abs(dot(plane.xyz, segment.direction));
     let near = segment.length - radius / (rise + cone.slope);
     let far = segment.length + min(radius / max(rise - cone.slope, 1e-3), next.length + radius);
-    scan = Scan(cone, route, vec4f(), vec4f(), array(plane, NOWHERE), near, far, OWN_REFLECTED, NONE);
-    begin(next, after((*walk).segment + 1u));
+    scan = Scan(cone, route, vec4f(), vec4f(), array(plane, NOWHERE), near, far, OWN_REFLECTED, NONE, vec3f());
+    begin(next, after((*walk).beam.segment + 1u));
 }
 
 fn arrive_at_edge() {
     let walk = &slots[slot].walk;
     let wedge = wedges[segment_item(next)];
     let cone = last_cone();
-    let onward = leg_length((*walk).segment + 1u);
+    start_leg((*walk).beam.segment + 1u);
+    let onward = (*walk).remaining;
+    let fork = &forks[place_of((*walk).beam.diffractions)];
+    (*fork).beam = (*walk).beam;
+    (*fork).known = 1u;
 
     let along = dot(next.origin - wedge.anchor, wedge.direction);
     let pivot = wedge_at(wedge, along);
-    let front = front_advanced((*walk).front, segment.length);
+    let front = front_advanced((*walk).beam.front, segment.length);
     let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
     let back = front_source_distance(front, wedge.direction, onward);
     let tolerance = flush(pivot);
@@ -196,26 +221,27 @@ fn arrive_at_edge() {
     }
     let distance = back * onward / (back + onward);
     let passage = Passage(arriving, next.direction, incidence, wedge_open_azimuth(wedge, next.direction), distance);
-    let scattered = diffract(field_turned((*walk).field, segment.direction, arriving), wedge, passage);
+    let scattered = diffract(field_turned((*walk).beam.field, segment.direction, arriving), wedge, passage);
     (*walk).scattered = scattered;
-    (*walk).remaining = onward;
 
-    let reach = max(footprint(cone, segment.length, wedge), vec2f(cone_radius(cone, segment.length)));
+    let route = Route(pivot, back, arriving, onward, next.direction);
+    let radius = region_radius(cone, route);
+    let reach = max(footprint(cone, radius, wedge), vec2f(radius));
     let near = max(segment.length - reach.x, 0.0);
     let far = segment.length + reach.y;
-    let route = Route(pivot, back, arriving, onward, next.direction);
     open_region(field_scaled(scattered, ONE * inverseSqrt(distance)), route, vec2f(near, far));
     let chord = cone_chord(cone, wedge.anchor, wedge.direction, wedge.span, near, far);
     if chord.x <= chord.y {
         region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
     }
     // Along a face to its far edge, the other terms of this region are that edge's own.
-    let beyond = after((*walk).segment + 1u);
+    let beyond = after((*walk).beam.segment + 1u);
     let ahead = faces_at(beyond);
     if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
         region.open = 0u;
     } else {
-        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, segment_item(next));
+        let edge = segment_item(next);
+        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, edge, vec3f());
         begin(next, beyond);
         name_facets(wedge, pivot);
     }
@@ -224,19 +250,19 @@ fn arrive_at_edge() {
 
 fn leave() {
     let walk = &slots[slot].walk;
-    let leaving = walked((*walk).segment + 1u);
-    var front = front_advanced((*walk).front, walked((*walk).segment).length);
+    let leaving = walked((*walk).beam.segment + 1u);
+    var front = front_advanced((*walk).beam.front, walked((*walk).beam.segment).length);
     if segment_kind(leaving) == REFLECTED {
         front = front_reflected(front, planes[segment_item(leaving)].surface.xyz);
     } else if segment_kind(leaving) == DIFFRACTED {
         front = front_diffracted(front, wedges[segment_item(leaving)].direction, leaving.direction);
-        (*walk).envelope = fit((*walk).region.extent);
-        (*walk).stride = f32(FIRST_STRIDE) * params.wavelength;
-        (*walk).first_leg = 0u;
+        (*walk).beam.envelope = fit((*walk).region.extent);
+        (*walk).beam.stride = f32(FIRST_STRIDE) * params.wavelength;
+        (*walk).beam.diffractions++;
     }
-    (*walk).field = (*walk).scattered;
-    (*walk).front = front;
-    (*walk).segment++;
+    (*walk).beam.field = (*walk).scattered;
+    (*walk).beam.front = front;
+    (*walk).beam.segment++;
     (*walk).task = TASK_DEPART;
 }
 

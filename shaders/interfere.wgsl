@@ -5,8 +5,7 @@
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    scan = (*walk).scan;
-    region = (*walk).region;
+    load_scan();
     let count = (*walk).batch.count;
     var next = (*walk).batch.next;
     var stage = select(STAGE_CARRY, STAGE_CONE, count == BATCH);
@@ -32,10 +31,11 @@ fn run() -> u32 {
 }
 
 fn add_edge(wedge: Wedge) {
-    let front = slots[slot].walk.front;
+    let front = slots[slot].walk.beam.front;
     let term = edge_term(wedge, front);
     let arriving = incident(term.detour);
-    if !term.exists || field_power(arriving) == 0.0 || !unblocked(wedge_lifted(wedge, term.detour.point), term.detour) {
+    let point = wedge_lifted(wedge, term.detour.point);
+    if !term.exists || field_power(arriving) == 0.0 || !unblocked(term.route, point, term.detour) {
         return;
     }
     if region.open == 0u {
@@ -55,9 +55,10 @@ fn add_edge(wedge: Wedge) {
 
 fn open(wedge: Wedge, term: EdgeTerm) {
     if scan.own == OWN_PASSING {
-        let reach = footprint(scan.cone, term.depth, wedge);
-        let depth = max(reach.y, 2.0 * cone_radius(scan.cone, term.depth));
-        open_region(slots[slot].walk.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
+        let radius = region_radius(scan.cone, term.route);
+        let reach = footprint(scan.cone, radius, wedge);
+        let depth = max(reach.y, 2.0 * radius);
+        open_region(slots[slot].walk.beam.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
     } else {
         open_region(slots[slot].walk.scattered, term.route, vec2f(scan.near, scan.far));
     }

@@ -62,6 +62,7 @@ struct Sensor {
     up: vec3f,
     first_cell: u32,
     half_size: vec2f,
+    grain: f32,
     groups: u32,
     group_stride: u32,
 }
@@ -81,6 +82,7 @@ struct Params {
     max_depth: u32,
     diffraction: u32,
     transmission: u32,
+    cluster_size: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

@@ -28,6 +28,14 @@ fn boundary_term(angle: f32, n: f32, root: f32) -> vec2f {
     return signum(half) * cos(size / n) * sine(size) / sine(size / n) * transition(root * sine(size));
 }
 
+// |D|² sin²β of a conducting wedge, averaged over polarisations. It guides sampling.
+fn mean_power(wedge: Wedge, incidence: f32, azimuth: f32, root: f32) -> f32 {
+    let n = wedge.angle / PI;
+    let shadow = boundary_term(PI + azimuth - incidence, n, root) + boundary_term(PI - azimuth + incidence, n, root);
+    let mirror = boundary_term(PI + azimuth + incidence, n, root) + boundary_term(PI - azimuth - incidence, n, root);
+    return (dot(shadow, shadow) + dot(mirror, mirror)) * root * root / (8.0 * PI * params.wavenumber * n * n);
+}
+
 // D E, in √m: the diffracted field without its spreading and phase.
 fn diffract(field: Field, wedge: Wedge, passage: Passage) -> Field {
     let hard_in = normalize(cross(wedge.direction, passage.arriving));

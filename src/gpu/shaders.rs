@@ -26,6 +26,7 @@ const LIBRARY: &str = sources!(
     "lib/random",
     "lib/ray",
     "lib/region",
+    "lib/sensor",
     "lib/surface",
     "lib/utd",
     "lib/wedge"

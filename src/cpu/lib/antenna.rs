@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4Swizzles};
 use super::complex::{delay, mul};
 use super::front::sideways;
 use crate::layout::{
-    Antenna, CUT_SAMPLES, Field, GOAL_EDGE, PATTERN_HALF_WAVE_DIPOLE, PATTERN_MEASURED, PATTERN_SHORT_DIPOLE,
+    Antenna, CUT_SAMPLES, Field, PATTERN_HALF_WAVE_DIPOLE, PATTERN_MEASURED, PATTERN_SHORT_DIPOLE,
     PATTERN_TR38901,
 };
 
@@ -114,8 +114,8 @@ impl Antenna {
     /// Half the range of azimuth, and of the sine of elevation, that paths start in.
     ///
     /// Rays just outside a sector still feed the edges just inside it.
-    pub fn launch_range(&self, goal: u32) -> Vec2 {
-        let margin = if goal == GOAL_EDGE { CORE_ANGLE } else { 0.0 };
+    pub fn launch_range(&self, diffraction: u32) -> Vec2 {
+        let margin = if diffraction == 1 { CORE_ANGLE } else { 0.0 };
         let elevation = (self.half_elevation + margin).min(FRAC_PI_2);
         let azimuth = (self.half_azimuth + margin / elevation.cos().max(0.01)).min(PI);
         Vec2::new(azimuth, if elevation >= FRAC_PI_2 { 1.0 } else { elevation.sin() })

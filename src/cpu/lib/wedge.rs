@@ -1,6 +1,6 @@
 //! The geometry of a wedge, and of rays that meet its edge.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
@@ -9,6 +9,11 @@ use crate::layout::{Params, Wedge};
 
 /// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
 pub(crate) const NEAR_FIELD: f32 = 0.25;
+
+/// How near an edge a ray must pass to feed it, `distance` from its source: half a Fresnel radius.
+pub(crate) fn core_radius(params: &Params, distance: f32) -> f32 {
+    0.5 * (params.wavelength * distance).sqrt()
+}
 
 /// How far off an edge its rays start: clear of rounding, and of the tolerance of welding.
 pub(crate) fn lift(params: &Params, point: Vec3) -> f32 {
@@ -88,6 +93,11 @@ impl Wedge {
         let across = direction.cross(self.direction);
         Vec2::new(offset.cross(self.direction).dot(across), offset.cross(direction).dot(across))
             / across.length_squared().max(1e-12)
+    }
+
+    /// Roughly how much power it diffracts, next to a sharp edge. A nearly flat wedge sends little.
+    pub fn strength(&self) -> f32 {
+        (4.0 * (self.angle / PI - 1.0)).clamp(0.05, 1.0)
     }
 
     pub fn holds(&self, along: f32) -> bool {

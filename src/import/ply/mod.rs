@@ -7,12 +7,12 @@ mod header;
 mod tests;
 
 use anyhow::{Context, Result, bail, ensure};
-use glam::DVec3;
+use glam::{DVec3, Vec2, Vec3};
 
 use super::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
 use super::text;
 use body::Body;
-use header::{Element, Encoding, Header};
+use header::{Element, Encoding, Header, Scalar};
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     // Only an ASCII file can have been through an editor; decoding a binary one would ruin it.
@@ -23,24 +23,56 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     }
 }
 
-fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
-    let (header, encoding, data) = Header::parse(bytes)?;
-    let count = |name| header.elements.iter().find(|e| e.name == name).map_or(0, |e| e.count);
-    ensure!(count("tristrips") == 0, "triangle strips are not supported; export faces");
+/// Checks what the start of a file of `size` bytes claims.
+pub(super) fn check_head(head: &[u8], size: u64) -> Result<()> {
+    // Any other start is first decoded, or refused, with the whole file in hand.
+    if !head.starts_with(b"ply\n") && !head.starts_with(b"ply\r\n") {
+        return Ok(());
+    }
+    check_counts(&Header::parse(head, size as usize - head.len())?.0)
+}
+
+fn check_counts(header: &Header) -> Result<()> {
+    ensure!(header.count("tristrips") == 0, "triangle strips are not supported; export faces");
     ensure!(
-        count("face") > 0 || count("vertex") == 0,
+        header.count("face") > 0 || header.count("vertex") == 0,
         "the file has vertices but no faces; a point cloud must be meshed first"
     );
-    check_triangle_count(count("face"))?;
+    check_triangle_count(header.count("face"))
+}
+
+/// Why positions stored as f32 no longer hold the model's shape, as happens at map coordinates.
+fn rounding(header: &Header, vertices: &[DVec3]) -> Option<String> {
+    /// From here on, f32 values are more than a centimetre apart.
+    const FAR: f64 = 131_072.0;
+    let properties = &header.elements.iter().find(|element| element.name == "vertex")?.properties;
+    properties.iter().find(|property| property.name == "x" && property.value == Scalar::Float)?;
+    let low = vertices.iter().copied().reduce(DVec3::min)?;
+    let high = vertices.iter().copied().reduce(DVec3::max)?;
+    let reach = low.abs().max(high.abs()).max_element();
+    (reach >= FAR && reach > 10.0 * (high - low).max_element()).then(|| {
+        let step = (reach as f32).next_up() - reach as f32;
+        format!(
+            "its positions are 32-bit floats as large as {reach:.0}, so they are rounded to steps of \
+             {step}; export doubles, or move the model to the origin first"
+        )
+    })
+}
+
+fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
+    let (header, encoding, data) = Header::parse(bytes, 0)?;
+    check_counts(&header)?;
 
     let mut body = Body::new(encoding, data, header.lines);
-    let mut rows = Rows { vertex_count: count("vertex"), ..Rows::default() };
+    let mut rows = Rows { vertex_count: header.count("vertex"), ..Rows::default() };
     for element in &header.elements {
         rows.read_element(element, &mut body)?;
     }
     body.finish()?;
 
+    let rounding = rounding(&header, &rows.vertices).filter(|_| encoding != Encoding::Ascii);
     let mut mesh = rows.into_mesh()?;
+    mesh.warnings.extend(rounding);
     if encoding == Encoding::Ascii && data.last().is_some_and(u8::is_ascii_digit) {
         mesh.warn(text::UNFINISHED_LINE);
     }
@@ -51,6 +83,8 @@ fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Coordinate(usize),
+    /// Of the normal, and then the two texture coordinates.
+    Shading(usize),
     Corners,
     Skipped,
 }
@@ -64,6 +98,11 @@ fn roles(element: &Element) -> Result<Vec<Role>> {
             ("vertex", "x", None) => Role::Coordinate(0),
             ("vertex", "y", None) => Role::Coordinate(1),
             ("vertex", "z", None) => Role::Coordinate(2),
+            ("vertex", "nx", None) => Role::Shading(0),
+            ("vertex", "ny", None) => Role::Shading(1),
+            ("vertex", "nz", None) => Role::Shading(2),
+            ("vertex", "u" | "s" | "texture_u", None) => Role::Shading(3),
+            ("vertex", "v" | "t" | "texture_v", None) => Role::Shading(4),
             ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
             _ => Role::Skipped,
         })
@@ -84,6 +123,7 @@ fn roles(element: &Element) -> Result<Vec<Role>> {
 struct Rows {
     vertex_count: usize,
     vertices: Vec<DVec3>,
+    shading: Vec<(Vec3, Vec2)>,
     corners: Vec<u32>,
     corner_counts: Vec<u32>,
 }
@@ -104,7 +144,7 @@ impl Rows {
 
     fn read_row(&mut self, element: &Element, roles: &[Role], body: &mut Body) -> Result<()> {
         body.start_row()?;
-        let mut vertex = None;
+        let (mut vertex, mut shading) = (None, None);
         for (property, &role) in element.properties.iter().zip(roles) {
             let length = property.length.map_or(Ok(1), |scalar| body.index(scalar))?;
             for _ in 0..length {
@@ -112,6 +152,7 @@ impl Rows {
                     Role::Coordinate(axis) => {
                         vertex.get_or_insert(DVec3::ZERO)[axis] = body.value(property.value)?;
                     }
+                    Role::Shading(part) => shading.get_or_insert([0.0; 5])[part] = body.value(property.value)? as f32,
                     Role::Corners => {
                         let (index, count) = (body.index(property.value)?, self.vertex_count);
                         ensure!((index as usize) < count, "vertex {index} does not exist: there are {count}");
@@ -125,6 +166,7 @@ impl Rows {
             }
         }
         self.vertices.extend(vertex.map(check_vertex).transpose()?);
+        self.shading.extend(shading.map(|[x, y, z, u, v]| (Vec3::new(x, y, z), Vec2::new(u, v))));
         body.end_row()
     }
 
@@ -132,11 +174,16 @@ impl Rows {
         let mut mesh = Mesh::default();
         let surface = mesh.add_surface(Surface::default());
         let mut corners = self.corners.iter().map(|&i| self.vertices[i as usize]);
+        let mut values = self.corners.iter().filter_map(|&i| self.shading.get(i as usize).copied());
         let mut polygon = Vec::new();
         for (index, &count) in self.corner_counts.iter().enumerate() {
             polygon.clear();
             polygon.extend(corners.by_ref().take(count as usize));
+            let first = mesh.faces.len();
             mesh.add_polygon(&polygon, surface).with_context(|| format!("face {index}"))?;
+            if self.shading.len() == self.vertices.len() {
+                mesh.shade(first, &polygon, &Vec::from_iter(values.by_ref().take(count as usize)));
+            }
         }
         Ok(mesh)
     }
