@@ -2,7 +2,7 @@
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if take(id.x) {
+    if take_sample(id.x) {
         finish(start_sample(queues.control.started - scheduled() + id.x));
     }
 }

@@ -83,7 +83,7 @@ impl Buffers {
         let light = match world.light.as_ref().zip(of_light) {
             None => Vec::new(),
             Some((light, [_, vertices, edges])) => vec![
-                uniform("setup", size_of_val(&light.setup)),
+                uniform("setup", 2 * size_of_val(&light.setup)),
                 constant("triangles' corners", contents(&light.shading))?,
                 constant("materials", contents(&light.finishes))?,
                 constant("lights", contents(&light.lamps))?,

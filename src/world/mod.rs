@@ -65,14 +65,14 @@ impl World {
             leaf.item = wedges.len() as u32 - 1;
         }
         Self {
-layers: Vec::new(),
-light: None,
+            layers: Vec::new(),
+            light: None,
             triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
             edge_tree: Tree::new(edge_tree),
             wedges,
-materials: Vec::new(),
+            materials: Vec::new(),
         }
     }
 

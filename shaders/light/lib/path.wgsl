@@ -136,10 +136,15 @@ fn add_edge(edge: vec4f) {
     slots[slot].path.region.count = count + 1u;
 }
 
+fn take_sample(invocation: u32) -> bool {
+    setup = setups[opaque(0u)];
+    return take(invocation);
+}
+
 // The entry point of each kernel that has only a `run`.
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if take(id.x) {
+    if take_sample(id.x) {
         finish(run());
     }
 }

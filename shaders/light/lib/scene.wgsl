@@ -82,7 +82,10 @@ struct Setup {
     footprint: f32,
 }
 
-@group(0) @binding(40) var<uniform> setup: Setup;
+var<private> setup: Setup;
+
+// Only the first is filled. The second keeps a compiler from knowing which is read: see `opaque`.
+@group(0) @binding(40) var<uniform> setups: array<Setup, 2>;
 @group(0) @binding(41) var<storage> shading: array<Shading>;
 @group(0) @binding(42) var<storage> finishes: array<Finish>;
 @group(0) @binding(43) var<storage> lamps: array<Lamp>;

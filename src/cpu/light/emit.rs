@@ -14,7 +14,8 @@ pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
     let ray = lamp.emit(context, path, random.xy().extend(more.y), random.zw());
     path.leg = lamp.leg(setup, &ray);
     // The camera's integrator follows a lamp's light only to find what diffracts it.
-    if ray.wave.stokes[0] == Vec4::ZERO || (setup.integrator == INTEGRATOR_CAMERA && path.leg.diffracts == 0) {
+    if ray.wave.stokes[0] == Vec4::ZERO || (setup.integrator == INTEGRATOR_CAMERA && path.leg.diffracts == 0)
+    {
         return path.retire(setup);
     }
     (path.origin, path.parallel) = (ray.origin, lamp.is_parallel().into());

@@ -152,7 +152,9 @@ impl Rows {
                     Role::Coordinate(axis) => {
                         vertex.get_or_insert(DVec3::ZERO)[axis] = body.value(property.value)?;
                     }
-                    Role::Shading(part) => shading.get_or_insert([0.0; 5])[part] = body.value(property.value)? as f32,
+                    Role::Shading(part) => {
+                        shading.get_or_insert([0.0; 5])[part] = body.value(property.value)? as f32
+                    }
                     Role::Corners => {
                         let (index, count) = (body.index(property.value)?, self.vertex_count);
                         ensure!((index as usize) < count, "vertex {index} does not exist: there are {count}");
