@@ -5,16 +5,18 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::lib::body::passage;
+use super::lib::complex::delay;
 use super::lib::envelope::{fit, narrowest};
 use super::lib::ray::{height, plane_through};
 use super::lib::region::footprint;
-use super::lib::utd::{Passage, diffract};
-use super::lib::wedge::{Incidence, core_radius, flush};
+use super::lib::utd::diffract;
+use super::lib::wedge::{core_radius, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
-    REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
-    TASK_NARROW, TASK_WIDE, TRANSMITTED,
+    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Field, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING,
+    OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART,
+    TASK_LAUNCH, TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
@@ -188,35 +190,54 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
         return arrive_at_edge(context, slot, &segment, &next);
     }
 
-    let world = context.world;
-    let plane = world.planes[next.item()].surface;
-    let material = &world.materials[world.faces[next.item()].material as usize];
     let walk = &mut slot.walk;
     walk.remaining = (walk.remaining - segment.length).max(next.length);
-    if next.kind() == TRANSMITTED {
-        walk.scattered = material.transmit(&walk.beam.field, plane.truncate(), segment.direction);
-        return None;
-    }
-    walk.scattered = material.reflect(&walk.beam.field, plane.truncate(), segment.direction);
+    walk.scattered = scatter(context, &walk.beam.field, &next, segment.direction);
     if context.params.diffraction == 0 {
         return None;
     }
 
-    // The mirror's rim, wherever the cone covers its plane.
     let (pivot, onward) = (segment.at(segment.length), walk.remaining);
     let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
     let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
     let cone = slot.last_cone(context);
-    let (radius, sine) = (
-        slot.walk.region_radius(context.params, &cone, &route),
-        plane.truncate().dot(segment.direction).abs(),
-    );
-    let near = segment.length - radius / (sine + cone.slope);
-    let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
-    let planes = [plane, NOWHERE];
-    let scan =
-        Scan { cone, route, planes, near, far, own: OWN_REFLECTED, own_edge: NONE, ..Default::default() };
-    begin(context, slot, scan, index + 1)
+    let radius = slot.walk.region_radius(context.params, &cone, &route);
+
+    // The two walls of a corner or a door are one obstacle, whose region is at the first of them.
+    let inside = |within: &Segment, out: &Segment| {
+        [within, out].iter().all(|s| s.kind() == TRANSMITTED) && within.length < 2.0 * radius
+    };
+    if inside(&segment, &next) {
+        return None;
+    }
+    let surface = |vertex: &Segment| context.world.planes[vertex.item()].surface;
+    let (mut planes, mut own_field, mut last) = ([surface(&next), NOWHERE], slot.walk.scattered, index + 1);
+    let out = slot.after(last);
+    if inside(&next, &out) {
+        (planes[1], own_field, last) =
+            (surface(&out), scatter(context, &own_field, &out, next.direction), last + 1);
+    }
+
+    // The surface's rim, wherever the cone covers its plane.
+    let sine = planes[0].truncate().dot(segment.direction).abs();
+    let near = (segment.length - radius / (sine + cone.slope)).max(0.0);
+    let beyond = (radius / (sine - cone.slope).max(1e-3)).min(slot.walked(last).length + radius);
+    let far = segment.length + beyond + if last > index + 1 { next.length } else { 0.0 };
+    slot.walk.region = Region { open: 0, ..Region::opened(&own_field, &route, Vec2::new(near, far)) };
+    let own = if next.kind() == REFLECTED { OWN_REFLECTED } else { OWN_TRANSMITTED };
+    let scan = Scan { cone, route, planes, near, far, own, own_edge: NONE, ..Default::default() };
+    begin(context, slot, scan, last)
+}
+
+/// The field that leaves the surface at which `vertex` starts.
+fn scatter(context: &Context, field: &Field, vertex: &Segment, arriving: Vec3) -> Field {
+    let normal = context.world.planes[vertex.item()].surface.truncate();
+    let material = &context.world.materials[context.world.faces[vertex.item()].material as usize];
+    if vertex.kind() == REFLECTED {
+        material.reflect(field, normal, arriving)
+    } else {
+        material.transmit(field, normal, arriving)
+    }
 }
 
 fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
@@ -228,30 +249,37 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     let fork = &mut slot.forks[walk.beam.diffractions as usize];
     (fork.beam, fork.known) = (walk.beam, 1);
 
-    let pivot = wedge.at((next.origin - wedge.anchor).dot(wedge.direction));
+    let pivot = wedge.at(wedge.approach(segment.origin, segment.direction).y);
     let front = walk.beam.front.advanced(segment.length);
     let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
     let back = front.source_distance(wedge.direction, onward);
-    let tolerance = flush(params, pivot);
-    let incidence = (wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance))
-        .unwrap_or(Incidence { azimuth: wedge.open_azimuth(-arriving), grazing: false });
-    let distance = back * onward / (back + onward);
-    let passage = Passage {
-        arriving,
-        leaving: next.direction,
-        incidence,
-        azimuth: wedge.open_azimuth(next.direction),
-        distance,
+    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
+    let (tolerance, shift) = (flush(params, pivot), next.origin - pivot);
+    let to_target = onward * next.direction + if shift.length() > tolerance { shift } else { Vec3::ZERO };
+    let Some(passage) =
+        passage(context, next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
+    else {
+        return Some(slot.path.after_trace());
     };
-    let incident = walk.beam.field.turned(segment.direction, arriving);
-    walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
+    let field = diffract(context, &walk.beam.field.turned(segment.direction, arriving), &passage);
+    let spread = (back * onward / (passage.back * passage.onward)).sqrt();
+    walk.scattered = field.turned(passage.leaving, next.direction).scaled(spread * Vec2::X);
+    walk.run_length = passage.length;
 
-    let route = Route { pivot, back, incoming: arriving, onward, outgoing: next.direction, _pad: 0 };
+    let route = Route {
+        pivot,
+        back,
+        incoming: arriving,
+        onward: to_target.length(),
+        outgoing: to_target.normalize(),
+        _pad: 0,
+    };
+    let own =
+        field.scaled((back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra));
     let radius = walk.region_radius(context.params, &cone, &route);
     let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
     let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
-    walk.region =
-        Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
+    walk.region = Region::opened(&own, &route, Vec2::new(near, far));
     if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
         let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
         walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
@@ -278,8 +306,11 @@ fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
             walk.beam.front = walk.beam.front.reflected(context.world.planes[next.item()].surface.truncate())
         }
         DIFFRACTED => {
-            walk.beam.front =
-                walk.beam.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
+            walk.beam.front = walk.beam.front.diffracted(
+                context.world.wedges[next.item()].direction,
+                next.direction,
+                walk.run_length,
+            );
             walk.beam.envelope = fit(context.params, walk.region.extent);
             walk.beam.stride = FIRST_STRIDE as f32 * context.params.wavelength;
             walk.beam.diffractions += 1;

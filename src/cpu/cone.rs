@@ -35,7 +35,7 @@ pub(super) fn run(context: &Context, walk: &mut Walk) -> Stage {
         {
             continue;
         }
-        let Some(term) = walk.edge_term(params, wedge) else { continue };
+        let Some(term) = walk.edge_term(context, edge) else { continue };
         let member = Member { depth: term.depth, edge };
         if term.depth < scan.near || term.depth >= scan.far || !precedes(batch.last, member) {
             continue;

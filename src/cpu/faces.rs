@@ -3,11 +3,11 @@
 use glam::Vec4;
 
 use super::lib::envelope::Traversal;
-use super::lib::ray::{Ray, encloses};
+use super::lib::ray::{Ray, encloses, slack};
 use super::lib::region::Detour;
 use super::lib::wedge::lift;
 use super::{Context, Slot};
-use crate::layout::{Field, OWN_PASSING, Stage};
+use crate::layout::{Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, Stage};
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let world = context.world;
@@ -32,7 +32,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
             }
         }
     }
-    if slot.walk.scan.own != OWN_PASSING {
+    if matches!(slot.walk.scan.own, OWN_REFLECTED | OWN_DIFFRACTED) {
         add_direct(context, slot);
     }
 
@@ -64,7 +64,7 @@ fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
     let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
     if encloses(planes, detour.point, 0.0)
         && walk.admits(params, &walk.region.route, &detour)
-        && walk.unblocked(context, &walk.region.route, lifted, &detour)
+        && walk.unblocked(context, &walk.region.route, [lifted; 2], &detour)
     {
         let material = &world.materials[world.faces[index].material as usize];
         let field = material.reflect(&walk.incident(params, &slot.path, &detour), normal, detour.arriving);
@@ -72,7 +72,8 @@ fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
     }
 }
 
-/// The ray that runs straight from the source to the target, if it does so inside the cone.
+/// The ray that runs straight from the source to the target, if it does so inside the cone. It
+/// may cross the one wall of a sheet, or the two of a corner.
 fn add_direct(context: &Context, slot: &mut Slot) {
     let walk = &slot.walk;
     let (route, cone) = (&walk.region.route, &walk.scan.cone);
@@ -88,8 +89,23 @@ fn add_direct(context: &Context, slot: &mut Slot) {
     let margin = walk.region_radius(context.params, cone, route);
     let before = walk.room(detour.point, -line, (depth - walk.region.near).max(0.0) + margin);
     let beyond = walk.room(detour.point, line, (walk.region.far - depth).max(0.0) + margin);
-    if !Ray::new(detour.point - before * line, line).blocked(context.world, before + beyond) {
-        let field = walk.incident(context.params, &slot.path, &detour);
-        add(context, slot, &field, &detour);
+    let mut field = walk.incident(context.params, &slot.path, &detour);
+    let (mut origin, mut rest) = (detour.point - before * line, before + beyond);
+    for walls in 0.. {
+        let hit = Ray::new(origin, line).first_hit(context.world, rest);
+        if hit.triangle == NONE {
+            return add(context, slot, &field, &detour);
+        }
+        if walls == 2 * context.params.transmission {
+            return;
+        }
+        let (triangle, point) = (hit.triangle as usize, origin + hit.distance * line);
+        let normal = context.world.planes[triangle].surface.truncate();
+        field = context.world.materials[context.world.faces[triangle].material as usize]
+            .transmit(&field, normal, line);
+        (origin, rest) = (
+            point + 4.0 * (slack(origin) + slack(point)) * normal.dot(line).signum() * normal,
+            rest - hit.distance,
+        );
     }
 }

@@ -3,17 +3,25 @@
 //! A sample is a tree. Each ray from an edge is followed to its end, depth first, and then the
 //! beam that fed the edge goes on with all of its weight: ρ takes away what the edge removed.
 
-use glam::{Vec2, Vec4, Vec4Swizzles};
+use std::f32::consts::FRAC_1_SQRT_2;
 
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+
+use super::lib::body::{Passage, passage};
 use super::lib::fan::Fan;
 use super::lib::front::reflect;
 use super::lib::random::{draw, draw_bits, unit};
-use super::lib::utd::mean_power;
+use super::lib::ray::Ray;
+use super::lib::utd::diffract;
+use super::lib::wedge::flush;
 use super::{Context, Slot};
-use crate::layout::{DIFFRACTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
+use crate::layout::{DIFFRACTED, Field, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
 
 /// How often a diffracted beam looks for further edges, which costs more than its rays do.
 const SEEKING_CHANCE: f32 = 0.5;
+
+/// A target this many times as far off as the source is fixed by its direction alone.
+const FAR_OFF: f32 = 1e4;
 
 /// Russian roulette starts when surfaces have taken 40 dB. Maps are read far down, so not sooner.
 const ROULETTE_POWER: f32 = 1e-4;
@@ -22,7 +30,10 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let next = loop {
         let path = &mut slot.path;
         if path.feed.sent < path.feed.rays {
-            break take_edge(context, slot);
+            if let Some(next) = take_edge(context, slot) {
+                break next;
+            }
+            continue;
         }
         if path.hit != NONE && path.depth < context.params.max_depth {
             let draws = draw(path, 1);
@@ -83,7 +94,7 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
 }
 
-fn take_edge(context: &Context, slot: &mut Slot) -> Segment {
+fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     let (params, path) = (context.params, &mut slot.path);
     let fork = &mut slot.forks[path.diffractions as usize];
     if path.feed.sent == 0 {
@@ -103,21 +114,50 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Segment {
     // √(2kL) for a target as far off as the source. |D|² halves 1.5 / root from a boundary.
     let root = (params.wavenumber * front.source_distance(wedge.direction, front.radius_v)).sqrt() * sin_beta;
     let incidence = wedge.open_azimuth(-arriving);
-    let fan = Fan::new(wedge, point, incidence, 1.5 / root, &params.sensor);
+    let to_source = -front.radius_v * arriving;
+    let range = wedge.fan_range(incidence, wedge.dark_side(to_source, flush(params, point)));
+    let fan = Fan::new(wedge, point, incidence, range, 1.5 / root, &params.sensor);
     let azimuth = fan.sample((feed.sent as f32 + path.fan_draw) / feed.rays as f32);
     let turn = sin_beta * Vec2::from_angle(azimuth);
     let direction =
         (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
+    let passage = passage(
+        context,
+        feed.edge,
+        point,
+        to_source,
+        FAR_OFF * front.radius_v * direction,
+        segment.direction,
+    )?;
+    let origin = context.world.wedges[passage.last as usize].lifted(params, passage.exit);
+    if passage.crossed > 0 && !run_is_free(context, wedge.lifted(params, point), origin, &passage) {
+        return None;
+    }
 
-    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows how far the ray goes.
+    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
     path.weight *= feed.density * sin_beta / fan.density(azimuth);
-    path.guess *= mean_power(wedge, incidence, azimuth, root, params.wavenumber) / (sin_beta * sin_beta);
+    let unpolarised = Field::new(FRAC_1_SQRT_2 * front.u, FRAC_1_SQRT_2 * front.v);
+    path.guess *= diffract(context, &unpolarised, &Passage { onward: passage.back, ..passage }).power();
     path.gain = feed.gain;
-    path.front = front.diffracted(wedge.direction, direction);
+    path.front = front.diffracted(wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3 + feed.sent);
     (path.key, path.fan_draw) = (bits.xy(), unit(bits).z);
     path.feed.seeking = if unit(bits).w < SEEKING_CHANCE { 1.0 / SEEKING_CHANCE } else { 0.0 };
     path.diffractions += 1;
     path.branches += 1;
-    Segment { origin: wedge.lifted(params, point), length: 0.0, direction, start: 4 * feed.edge + DIFFRACTED }
+    Some(Segment { origin, length: 0.0, direction, start: 4 * feed.edge + DIFFRACTED })
+}
+
+/// Whether nothing stands on the body between the two ends of a run.
+///
+/// Over several faces, the way by the point where the arriving and leaving rays meet clears them all.
+fn run_is_free(context: &Context, entry: Vec3, exit: Vec3, passage: &Passage) -> bool {
+    let across = passage.arriving.cross(passage.leaving);
+    let ahead = (exit - entry).cross(passage.leaving).dot(across) / across.length_squared().max(1e-12);
+    let apex =
+        entry + if passage.crossed > 1 { ahead.max(0.0) * passage.arriving } else { 0.5 * (exit - entry) };
+    [entry, exit].into_iter().all(|end| {
+        let gap = end.distance(apex).max(1e-20);
+        !Ray::new(end, (apex - end) / gap).blocked(context.world, gap)
+    })
 }

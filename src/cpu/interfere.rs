@@ -22,18 +22,18 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         walk.batch.next += 1;
         walk.batch.last = member;
         let wedge = &world.wedges[member.edge as usize];
-        let Some(term) = walk.edge_term(params, wedge) else { continue };
+        let Some(term) = walk.edge_term(context, member.edge) else { continue };
         let incident = walk.incident(params, &slot.path, &term.detour);
-        if incident.power() == 0.0
-            || !walk.unblocked(context, &term.route, wedge.lifted(params, term.detour.point), &term.detour)
-        {
+        let exit = world.wedges[term.passage.last as usize].lifted(params, term.passage.exit);
+        let points = [wedge.lifted(params, term.detour.point), exit];
+        if incident.power() == 0.0 || !walk.unblocked(context, &term.route, points, &term.detour) {
             continue;
         }
         if walk.region.open == 0 {
             open(params, walk, wedge, &term);
         }
-        let field = diffract(&incident, wedge, &world.materials, params.wavenumber, &term.passage);
-        walk.region.add(&field.scaled(term.route.factor(params, &term.detour, term.detour.edge_spreading())));
+        let field = diffract(context, &incident, &term.passage);
+        walk.region.add(&field.scaled(term.route.factor(params, &term.detour, term.passage.spreading())));
         walk.name_facets(params, wedge, term.detour.point);
         if walk.scan.own == OWN_DIFFRACTED {
             // The ellipse through the corners of a box holds all of it.
@@ -70,7 +70,7 @@ fn open(params: &Params, walk: &mut Walk, wedge: &Wedge, term: &EdgeTerm) {
             Vec2::new((term.depth - reach.x).max(0.0), term.depth + depth),
         )
     } else {
-        Region::opened(&walk.scattered, &term.route, Vec2::new(scan.near, scan.far))
+        Region { route: term.route, open: 1, ..walk.region }
     };
 }
 

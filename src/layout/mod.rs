@@ -77,7 +77,8 @@ constants! {
     // Which term of a region the path itself took.
     OWN_PASSING = 0;
     OWN_REFLECTED = 1;
-    OWN_DIFFRACTED = 2;
+    OWN_TRANSMITTED = 2;
+    OWN_DIFFRACTED = 3;
 
     // What `carry` does next on a segment.
     TASK_LAUNCH = 0;

@@ -215,7 +215,9 @@ records! {
         measured: u32,
         /// The width over which the leg's end averages the field: a cell, or an edge's core.
         grain: f32,
-        _pad: UVec2,
+        /// How far the wave runs over a body at the vertex ahead.
+        run_length: f32,
+        _pad: u32,
         scan: Scan,
         region: Region,
         batch: Batch,

@@ -39,14 +39,16 @@ records! {
         /// The exterior angle, nπ.
         angle: f32,
         direction: Vec3,
-        _pad: u32,
+        /// (k R / 2)^⅓, if it is one of a run of edges that stand for a curve of radius R; else 0.
+        fock: f32,
         /// From the edge into each side's face; `w` is how far the facet reaches that way.
         tangents: [Vec4; 2],
         /// The edge's ends, as distances from `anchor`.
         span: Vec2,
         materials: UVec2,
         facets: UVec2,
-        _tail: UVec2,
+        /// Across each side's face: the parallel edge times 2, plus its side of that face; or `NONE`.
+        partners: UVec2,
     }
 
     struct Material {

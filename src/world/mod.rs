@@ -3,6 +3,7 @@
 mod antenna;
 mod bvh;
 mod params;
+mod runs;
 mod topology;
 pub(crate) mod tree;
 
@@ -49,6 +50,7 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
+        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
         Self {
             layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),

@@ -14,26 +14,26 @@ const OPEN_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE - SENSOR_SHARE;
 /// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
 /// to the sensor, and all of the open space.
 pub(crate) struct Fan {
-    angle: f32,
+    range: Vec2,
     boundaries: [f32; 2],
     width: f32,
     towards_sensor: Vec2,
 }
 
 impl Fan {
-    /// `incidence` is φ′, and `width` the lobes' half width.
-    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, width: f32, sensor: &Sensor) -> Self {
+    /// `incidence` is φ′, `range` that of φ, and `width` the lobes' half width.
+    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, range: Vec2, width: f32, sensor: &Sensor) -> Self {
         Self {
-            angle: wedge.angle,
+            range,
             boundaries: [(PI - incidence).abs(), wedge.angle - (PI - wedge.angle + incidence).abs()],
             width,
-            towards_sensor: sensor_azimuths(wedge, point, sensor),
+            towards_sensor: sensor_azimuths(wedge, point, range, sensor),
         }
     }
 
-    /// The values of a lobe's distribution function, times π, at the two faces.
+    /// The values of a lobe's distribution function, times π, at the range's ends.
     fn lobe_range(&self, boundary: f32) -> Vec2 {
-        Vec2::new((-boundary / self.width).atan(), ((self.angle - boundary) / self.width).atan())
+        ((self.range - boundary) / self.width).map(f32::atan)
     }
 
     pub fn sample(&self, draw: f32) -> f32 {
@@ -46,9 +46,9 @@ impl Fan {
         } else if rest < SENSOR_SHARE {
             between(self.towards_sensor, rest / SENSOR_SHARE)
         } else {
-            self.angle * (rest - SENSOR_SHARE) / OPEN_SHARE
+            between(self.range, (rest - SENSOR_SHARE) / OPEN_SHARE)
         };
-        azimuth.clamp(0.0, self.angle)
+        azimuth.clamp(self.range.x, self.range.y)
     }
 
     pub fn density(&self, azimuth: f32) -> f32 {
@@ -58,12 +58,12 @@ impl Fan {
         });
         let [first, last] = self.towards_sensor.to_array();
         let sensor = if (first..=last).contains(&azimuth) { SENSOR_SHARE / (last - first) } else { 0.0 };
-        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + OPEN_SHARE / self.angle
+        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + OPEN_SHARE / (self.range.y - self.range.x)
     }
 }
 
 /// The range of open azimuths that the sensor spans, or all of them if that is no help.
-fn sensor_azimuths(wedge: &Wedge, point: Vec3, sensor: &Sensor) -> Vec2 {
+fn sensor_azimuths(wedge: &Wedge, point: Vec3, open: Vec2, sensor: &Sensor) -> Vec2 {
     let middle = wedge.section(sensor.center - point);
     let (right, up) =
         (wedge.section(sensor.right * sensor.half_size.x), wedge.section(sensor.up * sensor.half_size.y));
@@ -74,9 +74,9 @@ fn sensor_azimuths(wedge: &Wedge, point: Vec3, sensor: &Sensor) -> Vec2 {
     }
     let mut first = wedge.azimuth(sensor.center - point) + low;
     // Of the turns of the range that reach into open space, take the one that holds its middle.
-    if first + 0.5 * (high - low) > 0.5 * (wedge.angle + TAU) {
+    if first + 0.5 * (high - low) > 0.5 * (open.element_sum() + TAU) {
         first -= TAU;
     }
-    let range = Vec2::new(first.max(0.0), (first + high - low).min(wedge.angle));
-    if high - low < PI && range.y - range.x > 1e-3 { range } else { Vec2::new(0.0, wedge.angle) }
+    let range = Vec2::new(first.max(open.x), (first + high - low).min(open.y));
+    if high - low < PI && range.y - range.x > 1e-3 { range } else { open }
 }

@@ -35,10 +35,11 @@ impl Front {
         squares / squares.element_sum()
     }
 
-    /// The front that leaves an edge: one caustic is the edge, the other lies ρ_e behind it.
-    pub fn diffracted(&self, edge: Vec3, leaving: Vec3) -> Self {
+    /// The front that leaves an edge: one caustic is the edge, the other lies ρ_e behind it,
+    /// and farther by the length that the wave has run over a body.
+    pub fn diffracted(&self, edge: Vec3, leaving: Vec3, run_length: f32) -> Self {
         let shares = self.edge_shares(edge);
-        let radius_u = 1.0 / (shares.x / self.radius_u + shares.y / self.radius_v);
+        let radius_u = run_length + 1.0 / (shares.x / self.radius_u + shares.y / self.radius_v);
         let u = edge.reject_from_normalized(leaving).normalize();
         Self { u, radius_u, v: leaving.cross(u), radius_v: 0.0 }
     }

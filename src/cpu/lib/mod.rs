@@ -1,6 +1,7 @@
 //! What the stages share. Each module has a twin of the same name in `shaders/lib/`.
 
 pub(crate) mod antenna;
+pub(crate) mod body;
 pub(crate) mod complex;
 pub(crate) mod envelope;
 pub(crate) mod fan;

@@ -4,14 +4,14 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::body::{Passage, passage};
 use super::complex::delay;
 use super::ray::{Ray, height, plane_through};
-use super::utd::Passage;
 use super::wedge::{NEAR_FIELD, flush};
 use crate::cpu::Context;
 use crate::layout::{
-    Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, Params, Path, Region, Route, Walk,
-    Wedge,
+    Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, OWN_TRANSMITTED, Params, Path,
+    Region, Route, Walk, Wedge,
 };
 
 /// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
@@ -81,13 +81,6 @@ impl Route {
     }
 }
 
-impl Detour {
-    /// That of a wave that an edge sends along the detour.
-    pub fn edge_spreading(&self) -> f32 {
-        1.0 / (self.back * self.onward * (self.back + self.onward)).sqrt()
-    }
-}
-
 /// A ray over an edge, as a term of a region.
 pub(crate) struct EdgeTerm {
     pub route: Route,
@@ -143,7 +136,8 @@ impl Walk {
     }
 
     /// The edge's term, if it has a Keller point in the cone that faces the source and the target.
-    pub fn edge_term(&self, params: &Params, wedge: &Wedge) -> Option<EdgeTerm> {
+    pub fn edge_term(&self, context: &Context, edge: u32) -> Option<EdgeTerm> {
+        let (params, wedge) = (context.params, &context.world.wedges[edge as usize]);
         let (scan, route) = (&self.scan, self.route_for(wedge));
         let anchor = wedge.anchor - route.pivot;
         let (foot, foot_along) =
@@ -166,25 +160,23 @@ impl Walk {
         if scan.own == OWN_PASSING && scan.planes.into_iter().any(lies_in) {
             return None;
         }
+        let bounds = |plane: Vec4| lies_in(plane) && plane.truncate().dot(wedge.direction).abs() <= 0.02;
+        if matches!(scan.own, OWN_REFLECTED | OWN_TRANSMITTED) && !scan.planes.into_iter().any(bounds) {
+            return None;
+        }
         if scan.own == OWN_REFLECTED {
-            let normal = scan.planes[0].truncate();
-            if !lies_in(scan.planes[0]) || normal.dot(wedge.direction).abs() > 0.02 {
-                return None;
-            }
-            offset = offset.reject_from_normalized(normal);
+            offset = offset.reject_from_normalized(scan.planes[0].truncate());
         }
 
-        let detour = route.detour(offset);
+        let mut detour = route.detour(offset);
         if !self.admits(params, &route, &detour) {
             return None;
         }
-        let incidence = wedge.incidence(source, scan.cone.direction, tolerance)?;
-        let azimuth = wedge.azimuth(target);
-        let distance = detour.back * detour.onward / (detour.back + detour.onward);
-        let passage =
-            Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
-        let depth = scan.cone.depth(detour.point);
-        (azimuth <= wedge.angle).then_some(EdgeTerm { route, detour, passage, depth })
+        let (to_source, to_target) = (route.source() - offset, route.target() - offset);
+        let passage = passage(context, edge, detour.point, to_source, to_target, scan.cone.direction)?;
+        detour.excess += passage.extra;
+        detour.leaving = passage.leaving;
+        Some(EdgeTerm { route, detour, passage, depth: scan.cone.depth(detour.point) })
     }
 
     /// The field that the source sends along the detour, on the scale of the path's own.
@@ -205,12 +197,12 @@ impl Walk {
         length.min(to(self.scan.entry)).min(to(self.scan.exit))
     }
 
-    /// Whether the detour, lifted to `point`, is free within the region. Beyond it, other regions
-    /// account for what stands in the way.
-    pub fn unblocked(&self, context: &Context, route: &Route, point: Vec3, detour: &Detour) -> bool {
+    /// Whether the detour is free within the region, before and after the lifted points where it
+    /// turns. Beyond the region, other regions account for what stands in the way.
+    pub fn unblocked(&self, context: &Context, route: &Route, points: [Vec3; 2], detour: &Detour) -> bool {
         let length = 2.0 * self.region_radius(context.params, &self.scan.cone, route);
-        [-detour.arriving, detour.leaving].into_iter().all(|direction| {
-            !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length))
+        points.into_iter().zip([-detour.arriving, detour.leaving]).all(|(point, direction)| {
+            !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length).max(0.0))
         })
     }
 

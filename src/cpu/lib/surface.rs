@@ -56,13 +56,15 @@ impl Material {
         // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
         let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
         let crossing = (self.phase_depth * root.y).max(-80.0).exp() * delay(self.phase_depth * root.x);
+        // The ray goes on from the surface itself, so the air that the slab displaces comes off.
+        let advanced = mul(crossing, delay(-self.phase_depth * cosine));
         let round_trip = mul(crossing, crossing);
         let [te, tm] = [cosine * Vec2::X, cosine * self.permittivity].map(|outside| {
             let r = div(outside - root, outside + root);
             // 1 − r², in a form that does not cancel as r nears ±1.
             let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
             let echoes = Vec2::X - round_trip + mul(entering, round_trip);
-            (div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, crossing), echoes))
+            (div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, advanced), echoes))
         });
         Response { reflection: Factors { te: te.0, tm: tm.0 }, transmission: Factors { te: te.1, tm: tm.1 } }
     }

@@ -4,9 +4,13 @@ use std::f32::consts::{FRAC_1_SQRT_2, PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use super::complex::{div, mul};
-use super::wedge::Incidence;
-use crate::layout::{Field, Material, Wedge};
+use super::body::{Factor, Passage, electrical_width, flat_top};
+use super::complex::{delay, div, mul};
+use crate::cpu::Context;
+use crate::layout::{Field, NONE, Wedge};
+
+/// In radians of phase. A face's far edge fades out beyond this, where it only adds fine ripples.
+const FAR_EDGE_PHASE: f32 = 12.0;
 
 /// F(x²) / (x exp(jπ/4)) for the transition function F, which is √π erfcx(z) at z = x exp(jπ/4).
 ///
@@ -36,67 +40,164 @@ fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
     sign * (size / n).cos() * sine(size) / sine(size / n) * transition(root * sine(size))
 }
 
-/// |D|² sin²β of a conducting wedge, averaged over polarisations. It guides sampling.
-pub(crate) fn mean_power(wedge: &Wedge, incidence: f32, azimuth: f32, root: f32, wavenumber: f32) -> f32 {
-    let n = wedge.angle / PI;
-    let pair = |angle: f32| {
-        (boundary_term(PI + angle, n, root) + boundary_term(PI - angle, n, root)).length_squared()
-    };
-    (pair(azimuth - incidence) + pair(azimuth + incidence)) * root * root / (8.0 * PI * wavenumber * n * n)
-}
-
-/// A ray's passage over an edge.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Passage {
-    pub arriving: Vec3,
-    pub leaving: Vec3,
-    pub incidence: Incidence,
-    /// φ
-    pub azimuth: f32,
-    /// s s′ / (s + s′), which is L / sin²β.
-    pub distance: f32,
+/// One face of the wedge that a passage sees.
+#[derive(Clone, Copy)]
+struct Face {
+    material: u32,
+    normal: Vec3,
+    /// Whether its reflection term counts, as 1 or 0.
+    reflects: f32,
+    /// The lesser of the source's and the target's elevations above it.
+    elevation: f32,
 }
 
 /// D E, in √m: the diffracted field without its spreading and phase.
 ///
+/// Where a face of finite width hides the source or the target, the wave is partly that of the
+/// wedge without that face. This is the double diffraction of `flat_top` on its lit side, and makes
+/// the field continuous where the target sinks below the face and the wave starts to run along it.
+pub(crate) fn diffract(context: &Context, field: &Field, passage: &Passage) -> Field {
+    let wedges = &context.world.wedges;
+    let ends = passage.faces.map(|code| (&wedges[code as usize / 2], code as usize % 2));
+    let edge = ends[usize::from(passage.dark_side == 0)].0;
+    let (from, to) = (passage.incidence.azimuth, passage.azimuth);
+    let elevations = [Vec2::new(from, to), passage.angle - Vec2::new(from, to)];
+    let round = ends.iter().any(|(wedge, _)| wedge.fock > 0.0);
+    let faces = [0, 1].map(|face| {
+        let (wedge, side) = ends[face];
+        // On a round body the faces are those of physical optics: lit, in sight, and no wider than drawn.
+        let reflects = !round || (elevations[face].max_element() < PI && passage.dark_side != face as u32);
+        let (normal, elevation) = (wedge.normal(side), elevations[face].min_element());
+        Face { material: wedge.materials[side], normal, reflects: f32::from(reflects), elevation }
+    });
+
+    let mut sum = Field::default();
+    let beyond = [0, 1]
+        .map(|face| beyond(context, passage, ends[face], elevations[face], faces[face]).filter(|_| !round));
+    for choice in 0..4 {
+        let (mut weight, mut chosen, mut exists) = (passage.factor, faces, true);
+        for face in 0..2 {
+            match (beyond[face], choice >> face & 1 == 1) {
+                (Some((share, other)), true) => (weight, chosen[face]) = (weight.times(share), other),
+                (Some((share, _)), false) => {
+                    weight = weight.times(Factor { soft: Vec2::X - share.soft, hard: Vec2::X - share.hard })
+                }
+                (None, replaced) => exists &= !replaced,
+            }
+        }
+        if exists {
+            let term = wedge_field(context, field, edge, passage, chosen, weight, round);
+            sum = Field::new(sum.re + term.re, sum.im + term.im);
+        }
+    }
+    sum
+}
+
+/// The face behind this one's far edge, and the share of the wave that sees it in this one's place.
+fn beyond(
+    context: &Context,
+    passage: &Passage,
+    (wedge, side): (&Wedge, usize),
+    elevations: Vec2,
+    face: Face,
+) -> Option<(Factor, Face)> {
+    let hidden = elevations.max_element() - PI;
+    if wedge.partners[side] == NONE || hidden <= -1e-3 {
+        return None;
+    }
+    let (partner, far_side) =
+        (&context.world.wedges[wedge.partners[side] as usize / 2], 1 - wedge.partners[side] as usize % 2);
+    let near = wedge.nearest(passage.exit);
+    let sin_beta = wedge.section(passage.arriving).length();
+    let (width, wavenumber) = (partner.nearest(near).distance(near), context.params.wavenumber * sin_beta);
+    // The way by the far edge to whichever of the two is above the face is longer by `excess`.
+    let apart = sin_beta * if elevations.x < elevations.y { passage.back } else { passage.onward };
+    let sag = 4.0 * apart * width * (0.5 * face.elevation).sin().powi(2);
+    let direct = ((apart - width).powi(2) + sag).sqrt();
+    let excess = if apart > width { sag / (direct + apart - width) } else { direct + width - apart };
+    let phase = wavenumber * excess;
+    let fade = 1.0 / (1.0 + (phase / FAR_EDGE_PHASE).powi(2));
+    if fade < 0.1 {
+        return None;
+    }
+
+    let plain = wavenumber * width * (direct / (direct + width)).max(0.1);
+    let root = (2.0 * electrical_width(plain)).sqrt();
+    let top =
+        flat_top(root * (0.5 * hidden.max(0.0)).sin(), (phase * electrical_width(plain) / plain).sqrt());
+    let turn = (fade - 0.1) / 0.9 * delay(phase);
+    let share = top
+        .on(&context.world.materials[face.material as usize], 1.5 / root.max(1.0))
+        .times(Factor { soft: turn, hard: turn });
+    let (normal, elevation) = (partner.normal(far_side), face.elevation + partner.angle - PI);
+    Some((share, Face { material: partner.materials[far_side], normal, elevation, ..face }))
+}
+
+/// The field of a wedge with these faces, times `weight`.
+///
 /// Each face's reflection term carries that face's whole reflection matrix, for a ray that the
 /// face would deflect by φ − φ′. That is exact on the reflection boundary at any β, reciprocal,
-/// zero for a flat wedge, and the conductor's D when the faces conduct.
-pub(crate) fn diffract(
+/// zero for a flat wedge, and the conductor's D when the faces conduct. The shadow terms carry
+/// what the faces do not transmit.
+fn wedge_field(
+    context: &Context,
     field: &Field,
-    wedge: &Wedge,
-    materials: &[Material],
-    wavenumber: f32,
+    edge: &Wedge,
     passage: &Passage,
+    faces: [Face; 2],
+    weight: Factor,
+    round: bool,
 ) -> Field {
+    let materials = faces.map(|face| &context.world.materials[face.material as usize]);
     let axes = |direction: Vec3| {
-        let hard = wedge.direction.cross(direction).normalize();
+        let hard = edge.direction.cross(direction).normalize();
         (direction.cross(hard), hard)
     };
     let ((soft_in, hard_in), (soft_out, hard_out)) = (axes(passage.arriving), axes(passage.leaving));
     let (soft, hard) = (field.along(soft_in), field.along(hard_in));
-    let (cos_beta, sin_beta) = (wedge.direction.dot(passage.arriving), wedge.direction.dot(soft_in));
+    let (cos_beta, sin_beta) = (edge.direction.dot(passage.arriving), edge.direction.dot(soft_in));
 
-    let n = wedge.angle / PI;
-    let root = (2.0 * wavenumber * passage.distance).sqrt() * sin_beta;
-    let (difference, sum) =
-        (passage.azimuth - passage.incidence.azimuth, passage.azimuth + passage.incidence.azimuth);
-    let shadow = boundary_term(PI + difference, n, root) + boundary_term(PI - difference, n, root);
-    let (mut soft_sum, mut hard_sum) = (mul(shadow, soft), mul(shadow, hard));
+    // Faces that would meet beyond a sheet's angle make a sheet between them.
+    let difference = passage.azimuth - passage.incidence.azimuth;
+    let elevations = Vec2::new(faces[0].elevation, faces[1].elevation);
+    let elevations = elevations * ((TAU - difference.abs()) / elevations.element_sum().max(1e-9)).min(1.0);
+    let (n, sum) =
+        ((difference.abs() + elevations.element_sum()) / PI, difference.abs() + 2.0 * elevations.x);
+    let distance = passage.back * passage.onward / (passage.back + passage.onward);
+    let root = (2.0 * context.params.wavenumber * distance).sqrt() * sin_beta;
 
+    // Of a round body's edges, only the one on its outline casts the shadow, as a knife edge does.
+    let shadow_n = if round { 2.0 } else { n };
+    let casts = f32::from(!round || passage.dark_side != NONE) * n / shadow_n;
+    let shadow = casts
+        * (boundary_term(PI + difference, shadow_n, root) + boundary_term(PI - difference, shadow_n, root));
+    let mut through = Field::default();
+    if context.params.transmission == 1 && !round {
+        let first = usize::from(passage.dark_side == 0);
+        through = materials[first].transmit(field, faces[first].normal, passage.arriving);
+        if !edge.is_sheet() {
+            through = materials[1 - first].transmit(&through, faces[1 - first].normal, passage.arriving);
+        }
+    }
+    let (mut soft_sum, mut hard_sum) =
+        (mul(shadow, soft - through.along(soft_in)), mul(shadow, hard - through.along(hard_in)));
+
+    // A ray that skims a face which hides the other one is reflected at its own, smaller angle.
+    let skimmed =
+        |elevation: f32| if elevation + difference.abs() > PI { elevation.min(0.5 * PI).sin() } else { 1.0 };
+    let deflected = (0.5 * difference).cos().abs();
+    let grazing = deflected.min(skimmed(elevations.x)).min(skimmed(elevations.y));
     // The TE axis of that reflection, in (soft, hard) coordinates.
-    let grazing = (0.5 * difference).cos().abs();
-    let te = Vec2::new((0.5 * difference).sin(), cos_beta * grazing).normalize_or(Vec2::X);
+    let te = Vec2::new((0.5 * difference).sin(), cos_beta * deflected).normalize_or(Vec2::X);
     let (te_in, tm_in) = (te.x * soft + te.y * hard, te.y * soft - te.x * hard);
-    for (side, angle) in [PI - sum, PI + sum].into_iter().enumerate() {
-        let factors = materials[wedge.materials[side] as usize].response(sin_beta * grazing).reflection;
-        let term = boundary_term(angle, n, root);
+    for (face, angle) in [PI - sum, PI + sum].into_iter().enumerate() {
+        let factors = materials[face].response(sin_beta * grazing).reflection;
+        let term = faces[face].reflects * boundary_term(angle, n, root);
         let (te_out, tm_out) = (mul(term, mul(factors.te, te_in)), mul(term, mul(factors.tm, tm_in)));
         soft_sum += te.x * te_out - te.y * tm_out;
         hard_sum -= te.y * te_out + te.x * tm_out;
     }
     // −exp(−jπ/4) / (2n √(2πk) sin β), times what `boundary_term` leaves out.
-    let scale =
-        -(passage.distance / PI).sqrt() / (2.0 * n) * if passage.incidence.grazing { 0.5 } else { 1.0 };
-    Field::compose(soft_out, scale * soft_sum, hard_out, scale * hard_sum)
+    let scale = -(distance / PI).sqrt() / (2.0 * n) * if passage.incidence.grazing { 0.5 } else { 1.0 };
+    Field::compose(soft_out, scale * mul(weight.soft, soft_sum), hard_out, scale * mul(weight.hard, hard_sum))
 }

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec3};
 
 use super::ray::slack;
-use crate::layout::{Params, Wedge};
+use crate::layout::{NONE, Params, Wedge};
 
 /// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
 pub(crate) const NEAR_FIELD: f32 = 0.25;
@@ -37,6 +37,16 @@ pub(crate) struct Incidence {
 impl Wedge {
     pub fn at(&self, along: f32) -> Vec3 {
         self.anchor + along * self.direction
+    }
+
+    /// The point of the edge's line that is nearest `point`.
+    pub fn nearest(&self, point: Vec3) -> Vec3 {
+        self.at((point - self.anchor).dot(self.direction))
+    }
+
+    /// Whether its faces are one, or so nearly that a ray through both crosses one wall.
+    pub fn is_sheet(&self) -> bool {
+        self.angle > TAU - 0.01
     }
 
     pub fn tangent(&self, side: usize) -> Vec3 {
@@ -72,7 +82,8 @@ impl Wedge {
         if azimuth > 0.5 * (self.angle + TAU) { 0.0 } else { azimuth.min(self.angle) }
     }
 
-    /// `None` if the source, at `to_source` from the edge, is inside the wedge.
+    /// `None` if the source, at `to_source` from the edge, is inside the wedge, or skims a face whose
+    /// near edge already accounts for this one.
     ///
     /// A source in the plane of a sheet lights the side that the `central` ray runs on.
     pub fn incidence(&self, to_source: Vec3, central: Vec3, tolerance: f32) -> Option<Incidence> {
@@ -81,7 +92,9 @@ impl Wedge {
         });
         if first || second {
             let on_first = first && (!second || central.dot(self.normal(0)) >= 0.0);
-            return Some(Incidence { azimuth: if on_first { 0.0 } else { self.angle }, grazing: true });
+            let azimuth = if on_first { 0.0 } else { self.angle };
+            return (self.partners[usize::from(!on_first)] == NONE)
+                .then_some(Incidence { azimuth, grazing: true });
         }
         let azimuth = self.azimuth(to_source);
         (azimuth <= self.angle).then_some(Incidence { azimuth, grazing: false })

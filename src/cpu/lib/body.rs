@@ -1,0 +1,267 @@
+//! Waves that run over a thick or round body: along its faces, from edge to edge.
+//!
+//! Such a wave is one term, with the coefficient of the single wedge that the first and last faces
+//! would make, times a factor C for what lies between. C is 1 for a body of no thickness.
+
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, PI};
+
+use glam::{Vec2, Vec3};
+
+use super::complex::{delay, div, mul};
+use super::utd::transition;
+use super::wedge::{Incidence, flush};
+use crate::cpu::Context;
+use crate::layout::{Material, NONE, Wedge};
+
+/// In radians. A wave that has turned farther round a body is some 60 dB down.
+const GREATEST_TURN: f32 = 2.3;
+
+/// The same limit on a round body, in Fock's ξ: the stronger polarisation is 55 dB down.
+const GREATEST_CREEP: f32 = 12.0;
+
+/// A run ends after this many faces, which bounds a kernel's loop.
+const MOST_FACES: u32 = 2048;
+
+/// Complex factors for E along the edge (soft) and across it (hard).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factor {
+    pub soft: Vec2,
+    pub hard: Vec2,
+}
+
+impl Factor {
+    pub const ONE: Self = Self { soft: Vec2::X, hard: Vec2::X };
+
+    pub fn times(self, other: Self) -> Self {
+        Self { soft: mul(self.soft, other.soft), hard: mul(self.hard, other.hard) }
+    }
+
+    /// On a lossy face, a hard wave that skims at `grazing` radians becomes a soft one. The weight
+    /// tends to Norton's ground-wave attenuation, and is 1 on a conductor.
+    pub fn on(self, material: &Material, grazing: f32) -> Self {
+        let kept = 0.5 * (Vec2::X + material.response(grazing.min(1.0)).reflection.tm);
+        Self { hard: self.soft + mul(mul(kept, kept), self.hard - self.soft), ..self }
+    }
+}
+
+/// C for one flat face between two turns, each given as √(2 k d) sin(turn / 2).
+///
+/// With E(x) = erfcx(x exp(jπ/4)), the parabolic equation gives (a E(a) − b E(b)) / (a − b) for
+/// soft waves and (a E(b) − b E(a)) / (a − b) for hard ones. Both hold in the transition zones.
+pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
+    // The quotients have a limit at a = b, which a small gap finds well enough.
+    let gap = (a - b).abs().max(0.02 * (a + b) + 0.002);
+    let low = (0.5 * (a + b - gap)).max(0.0);
+    let high = low + gap;
+    let (at_low, at_high) = (transition(low), transition(high));
+    // 1 − F(x²), from its asymptotic series where the difference would cancel.
+    let deficit = |x: f32, at: Vec2| match x > 6.0 {
+        true => Vec2::new(0.75 / (x * x), -0.5) / (x * x),
+        false => Vec2::X - mul(Vec2::splat(x * FRAC_1_SQRT_2), at),
+    };
+    let soft = mul(deficit(low, at_low) - deficit(high, at_high), Vec2::new(FRAC_1_SQRT_2, -FRAC_1_SQRT_2));
+    let scale = 0.5 * FRAC_2_SQRT_PI / gap;
+    Factor { soft: scale * soft, hard: scale * (high * at_low - low * at_high) }
+}
+
+/// C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
+///
+/// With z = ξ exp(jπ/6), each form has the right slope at 0 and tends to the first creeping wave,
+/// whose rate is the first zero of Ai or of Ai′. Between, it is within 0.7 dB of the mode series.
+pub(crate) fn creeping(xi: f32) -> Factor {
+    let z = xi * Vec2::new(0.866_025_4, 0.5);
+    let wave = |rate: f32, first: f32, second: f32, below: f32| {
+        let ratio = div(Vec2::X + mul(z, first * Vec2::X + second * z), Vec2::X + below * z);
+        mul(ratio, (-rate * z.x).exp() * delay(rate * z.y))
+    };
+    Factor { soft: wave(2.338, 2.034, 1.934, 0.951), hard: wave(1.019, 3.421, 4.495, 1.314) }
+}
+
+/// k d for a face, as C needs it. The parabolic equation overrates a face narrower than λ / 2π.
+pub(crate) fn electrical_width(plain: f32) -> f32 {
+    plain * plain / (plain + 1.0)
+}
+
+/// A ray's way over an edge, and over any edges behind it that hide the target.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Passage {
+    pub arriving: Vec3,
+    pub leaving: Vec3,
+    pub incidence: Incidence,
+    /// φ and nπ of the equivalent wedge. The faces are the first edge's lit one and the last's far one.
+    pub azimuth: f32,
+    pub angle: f32,
+    /// The side of the first edge that the source does not light, or `NONE`.
+    pub dark_side: u32,
+    /// The edges at which the wave arrives and leaves, times 2, plus a side: those of the
+    /// equivalent wedge's two faces.
+    pub faces: [u32; 2],
+    /// The last edge, where the wave leaves it, and how many faces it has crossed.
+    pub last: u32,
+    pub exit: Vec3,
+    pub crossed: u32,
+    /// The length along those faces, and how much longer the way is than over the first edge alone.
+    pub length: f32,
+    pub extra: f32,
+    /// From the source to the equivalent edge, and from there to the target.
+    pub back: f32,
+    pub onward: f32,
+    pub factor: Factor,
+}
+
+impl Passage {
+    /// That of a spherical wave over the equivalent edge, for unit strength at unit distance.
+    pub fn spreading(&self) -> f32 {
+        1.0 / (self.back * self.onward * (self.back + self.onward)).sqrt()
+    }
+}
+
+impl Wedge {
+    /// The side that a source at `to_source` does not light, if there is one.
+    pub fn dark_side(&self, to_source: Vec3, tolerance: f32) -> u32 {
+        let [first, second] = [0, 1].map(|side| to_source.dot(self.normal(side)));
+        if first.min(second) >= tolerance { NONE } else { u32::from(second < first) }
+    }
+
+    /// The azimuths at which rays may leave: the open space, and more where they can run on.
+    pub fn fan_range(&self, incidence: f32, dark_side: u32) -> Vec2 {
+        let turn = PI + GREATEST_TURN.min(GREATEST_CREEP / self.fock.max(1e-6));
+        match dark_side {
+            0 if self.partners.x != NONE => {
+                Vec2::new((incidence - turn).max(self.angle - 2.0 * PI).min(0.0), self.angle)
+            }
+            1 if self.partners.y != NONE => Vec2::new(0.0, (incidence + turn).min(2.0 * PI).max(self.angle)),
+            _ => Vec2::new(0.0, self.angle),
+        }
+    }
+}
+
+/// The way from a source to a target, both given from `point` on the edge, if there is one.
+pub(crate) fn passage(
+    context: &Context,
+    edge: u32,
+    point: Vec3,
+    to_source: Vec3,
+    to_target: Vec3,
+    central: Vec3,
+) -> Option<Passage> {
+    let wedge = &context.world.wedges[edge as usize];
+    let tolerance = flush(context.params, point);
+    let incidence = wedge.incidence(to_source, central, tolerance)?;
+    let (back, onward) = (to_source.length(), to_target.length().max(1e-12));
+    let plain = Passage {
+        arriving: -to_source / back,
+        leaving: to_target / onward,
+        incidence,
+        azimuth: wedge.azimuth(to_target),
+        angle: wedge.angle,
+        dark_side: wedge.dark_side(to_source, tolerance),
+        faces: [2 * edge, 2 * edge + 1],
+        last: edge,
+        exit: point,
+        crossed: 0,
+        length: 0.0,
+        extra: 0.0,
+        back,
+        onward,
+        factor: Factor::ONE,
+    };
+    let hidden = plain.azimuth > wedge.angle;
+    let creeps = wedge.fock > 0.0 && (plain.azimuth - incidence.azimuth).abs() > PI;
+    if plain.dark_side == NONE || !(hidden || creeps) {
+        return (!hidden).then_some(plain);
+    }
+    run(context, wedge, plain)
+}
+
+/// Draws a taut string from the source round the body, in the plane across the first edge.
+fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
+    let (world, point, dark) = (context.world, plain.exit, plain.dark_side as usize);
+    let sense = if dark == 1 { 1.0 } else { -1.0 };
+    let across = first.section(plain.arriving);
+    let sin_beta = across.length();
+    let (wavenumber, source_apart) = (context.params.wavenumber * sin_beta, plain.back * sin_beta);
+    let target = first.section(plain.leaving) * plain.onward;
+
+    let (mut edge, mut side, mut place, mut heading) = (plain.last, dark, Vec2::ZERO, across / sin_beta);
+    let (mut turned, mut moment, mut length, mut crossed) = (0.0, 0.0, 0.0, 0);
+    let (mut factor, mut xi, mut fock) = (Factor::ONE, 0.0, 0.0f32);
+    // Where the last sharp edge was, and how much more than a line source's field it sends a soft wave.
+    let (mut corner, mut steepening) = (-1.0, 1.0);
+    let rise = loop {
+        let wedge = &world.wedges[edge as usize];
+        let (face, ahead) = (first.section(wedge.tangent(side)).normalize(), target - place);
+        let rise = -sense * face.angle_to(ahead);
+        let next = if rise < 0.0 { face } else { ahead.normalize_or(face) };
+        let bend = (sense * heading.angle_to(next)).max(0.0);
+        let material = &world.materials[wedge.materials[1 - side] as usize];
+        if wedge.fock > 0.0 {
+            fock = wedge.fock * sin_beta.cbrt();
+            xi += fock * bend;
+        } else {
+            if corner >= 0.0 {
+                // Seen from the equivalent edge, a near source or target shortens the face.
+                let (width, share) = (length - corner, bend / (turned + bend).max(1e-9));
+                let (behind, onward) = (source_apart + corner, ahead.length());
+                let shortened =
+                    width * behind / (behind + width * share) * onward / (onward + width * (1.0 - share));
+                let root = (2.0 * electrical_width(wavenumber * shortened)).sqrt();
+                let (a, b) = (root * (0.5 * turned).sin(), root * (0.5 * bend).sin());
+                let mut top = flat_top(a, b);
+                top.soft *= steepening;
+                factor = factor.times(top.on(material, 1.5 / root.max(1.0)));
+                steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);
+            }
+            corner = length;
+        }
+        (turned, moment, heading) = (turned + bend, moment + bend * length, next);
+        if rise >= 0.0 {
+            break rise;
+        }
+        let partner = wedge.partners[side];
+        if partner == NONE || turned > GREATEST_TURN || xi > GREATEST_CREEP || crossed == MOST_FACES {
+            return None;
+        }
+        (edge, side, crossed) = (partner / 2, 1 - partner as usize % 2, crossed + 1);
+        let reached = first.section(world.wedges[edge as usize].nearest(point) - point);
+        (length, place) = (length + reached.distance(place), reached);
+    };
+
+    let last = &world.wedges[edge as usize];
+    let cos_beta = plain.arriving.dot(first.direction);
+    let exit = last.nearest(point + length * cos_beta / sin_beta * first.direction);
+    if crossed > 0 && !last.holds((exit - last.anchor).dot(last.direction)) {
+        return None;
+    }
+    if xi > 0.0 {
+        factor = factor.times(creeping(xi).on(&world.materials[last.materials[side] as usize], 1.0 / fock));
+    }
+    // |t − p| − |t|, in a form that does not cancel.
+    let remaining = (target - place).length();
+    let extra = length + place.dot(place - 2.0 * target) / (remaining + target.length());
+    let apex = moment / turned.max(1e-9);
+    let grazing = if dark == 1 { plain.incidence.azimuth } else { first.angle - plain.incidence.azimuth };
+    let angle = grazing + PI + turned + rise;
+    let mut faces = plain.faces;
+    faces[dark] = 2 * edge + side as u32;
+    Some(Passage {
+        leaving: cos_beta * first.direction
+            + sin_beta * (heading.x * first.tangent(0) + heading.y * first.normal(0)),
+        incidence: Incidence {
+            azimuth: if dark == 1 { grazing } else { angle - grazing },
+            ..plain.incidence
+        },
+        azimuth: if dark == 1 { angle - rise } else { rise },
+        angle,
+        faces,
+        last: edge,
+        exit,
+        crossed,
+        length: length / sin_beta,
+        extra: extra * sin_beta,
+        back: plain.back + apex / sin_beta,
+        onward: (length - apex + remaining) / sin_beta,
+        factor,
+        ..plain
+    })
+}

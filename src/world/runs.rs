@@ -1,0 +1,76 @@
+//! Links edges that face each other across a flat face, so that a wave can run over both.
+
+use std::collections::HashMap;
+use std::f32::consts::PI;
+
+use crate::layout::{NONE, Wedge};
+
+/// The cosine of the greatest angle between two edges that count as parallel: about 5°.
+const PARALLEL: f32 = 0.996;
+
+/// A facet with more edges than this is a floor plan, not the top of a wall; its edges stay single.
+const MOST_SIDES: usize = 256;
+
+/// An edge that turns by more than this, in radians, is a corner however short its faces are.
+const ROUND_TURN: f32 = 0.9;
+
+/// Up to this τ √(k d / 2), for a turn τ after a face of width d, a polygon and the curve through
+/// its corners shed waves at the same rate to within 2 dB a corner.
+const ROUND_LIMIT: f32 = 2.5;
+
+/// Sets each wedge's `partners` and `fock`.
+pub(super) fn link(wedges: &mut [Wedge], wavenumber: f32) {
+    let mut facets: HashMap<u32, Vec<u32>> = HashMap::new();
+    for (index, wedge) in (0..).zip(wedges.iter_mut()) {
+        wedge.partners = glam::UVec2::splat(NONE);
+        // The two faces of a sheet are one, and its rims are linked by rays alone.
+        if !wedge.is_sheet() {
+            for side in 0..2 {
+                facets.entry(wedge.facets[side as usize]).or_default().push(2 * index + side);
+            }
+        }
+    }
+    for sides in facets.values().filter(|sides| sides.len() <= MOST_SIDES) {
+        for &own in sides {
+            let candidates = sides.iter().filter_map(|&other| Some((facing(wedges, own, other)?, other)));
+            if let Some((_, best)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                wedges[own as usize / 2].partners[own as usize % 2] = best;
+            }
+        }
+    }
+
+    for index in 0..wedges.len() {
+        let wedge = wedges[index];
+        let turn = wedge.angle - PI;
+        let gentle = |&side: &usize| {
+            wedge.partners[side] != NONE && wedges[wedge.partners[side] as usize / 2].angle - PI < ROUND_TURN
+        };
+        let middle = wedge.at(0.5 * wedge.span.element_sum());
+        let widths = (0..2)
+            .filter(gentle)
+            .map(|side| wedges[wedge.partners[side] as usize / 2].nearest(middle).distance(middle));
+        if let Some(width) = widths.reduce(f32::min)
+            && turn < ROUND_TURN
+            && turn * (0.5 * wavenumber * width).sqrt() < ROUND_LIMIT
+        {
+            wedges[index].fock = (0.5 * wavenumber * width / turn).cbrt();
+        }
+    }
+}
+
+/// If the second side bounds the first one's face from the far end: how poorly, for comparing.
+fn facing(wedges: &[Wedge], own: u32, other: u32) -> Option<f32> {
+    let [(wedge, side), (partner, far_side)] =
+        [own, other].map(|code| (&wedges[code as usize / 2], code as usize % 2));
+    if wedge.direction.dot(partner.direction).abs() < PARALLEL
+        || wedge.tangent(side).dot(partner.tangent(far_side)) > 0.0
+        || wedge.normal(side).dot(partner.normal(far_side)) < 0.0
+    {
+        return None;
+    }
+    let [a, b] = partner.span.to_array().map(|end| (partner.at(end) - wedge.anchor).dot(wedge.direction));
+    let (from, to) = (a.min(b).max(wedge.span.x), a.max(b).min(wedge.span.y));
+    let point = wedge.at(0.5 * (from + to));
+    let width = (partner.nearest(point) - point).dot(wedge.tangent(side));
+    (to > from && width > 0.0).then(|| width / (to - from).powi(2))
+}
