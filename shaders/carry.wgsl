@@ -137,7 +137,7 @@ fn launch() {
 fn depart() {
     let walk = &slots[slot].walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if params.diffraction == 0u || (*walk).leg_depth == params.max_depth {
+    if (params.diffraction == 0u) | ((*walk).leg_depth == params.max_depth) {
         (*walk).task = TASK_ARRIVE;
         return;
     }
@@ -166,88 +166,6 @@ fn pass_edges() {
     begin(segment, next);
 }
 
-fn arrive() {
-    let walk = &slots[slot].walk;
-    if (*walk).beam.segment == slots[slot].path.depth {
-        stage = STAGE_DEPOSIT;
-        return;
-    }
-    (*walk).task = TASK_LEAVE;
-    if segment_kind(next) == DIFFRACTED {
-        arrive_at_edge();
-        return;
-    }
-
-    let reflects = segment_kind(next) == REFLECTED;
-    let onward = max((*walk).remaining - segment.length, next.length);
-    (*walk).remaining = onward;
-    (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
-    if !reflects || params.diffraction == 0u {
-        return;
-    }
-
-    // The mirror's rim, wherever the cone covers its plane.
-    let plane = planes[segment_item(next)].surface;
-    let back = max((*walk).beam.front.radius_u, (*walk).beam.front.radius_v) + segment.length;
-    let route = Route(segment_at(segment, segment.length), back, segment.direction, onward, next.direction);
-    let cone = last_cone();
-    let radius = region_radius(cone, route);
-    let rise = abs(dot(plane.xyz, segment.direction));
-    let near = segment.length - radius / (rise + cone.slope);
-    let far = segment.length + min(radius / max(rise - cone.slope, 1e-3), next.length + radius);
-    scan = Scan(cone, route, vec4f(), vec4f(), array(plane, NOWHERE), near, far, OWN_REFLECTED, NONE, vec3f());
-    begin(next, after((*walk).beam.segment + 1u));
-}
-
-fn arrive_at_edge() {
-    let walk = &slots[slot].walk;
-    let wedge = wedges[segment_item(next)];
-    let cone = last_cone();
-    start_leg((*walk).beam.segment + 1u);
-    let onward = (*walk).remaining;
-    let fork = &forks[place_of((*walk).beam.diffractions)];
-    (*fork).beam = (*walk).beam;
-    (*fork).known = 1u;
-
-    let along = dot(next.origin - wedge.anchor, wedge.direction);
-    let pivot = wedge_at(wedge, along);
-    let front = front_advanced((*walk).beam.front, segment.length);
-    let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
-    let back = front_source_distance(front, wedge.direction, onward);
-    let tolerance = flush(pivot);
-    var incidence = wedge_incidence(wedge, -front.radius_v * arriving, segment.direction, tolerance);
-    if incidence.azimuth > wedge.angle {
-        incidence.azimuth = wedge_open_azimuth(wedge, -arriving);
-    }
-    let distance = back * onward / (back + onward);
-    let passage = Passage(arriving, next.direction, incidence, wedge_open_azimuth(wedge, next.direction), distance);
-    let scattered = diffract(field_turned((*walk).beam.field, segment.direction, arriving), wedge, passage);
-    (*walk).scattered = scattered;
-
-    let route = Route(pivot, back, arriving, onward, next.direction);
-    let radius = region_radius(cone, route);
-    let reach = max(footprint(cone, radius, wedge), vec2f(radius));
-    let near = max(segment.length - reach.x, 0.0);
-    let far = segment.length + reach.y;
-    open_region(field_scaled(scattered, ONE * inverseSqrt(distance)), route, vec2f(near, far));
-    let chord = cone_chord(cone, wedge.anchor, wedge.direction, wedge.span, near, far);
-    if chord.x <= chord.y {
-        region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
-    }
-    // Along a face to its far edge, the other terms of this region are that edge's own.
-    let beyond = after((*walk).beam.segment + 1u);
-    let ahead = faces_at(beyond);
-    if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
-        region.open = 0u;
-    } else {
-        let edge = segment_item(next);
-        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, edge, vec3f());
-        begin(next, beyond);
-        name_facets(wedge, pivot);
-    }
-    (*walk).region = region;
-}
-
 fn leave() {
     let walk = &slots[slot].walk;
     let leaving = walked((*walk).beam.segment + 1u);
@@ -255,7 +173,7 @@ fn leave() {
     if segment_kind(leaving) == REFLECTED {
         front = front_reflected(front, planes[segment_item(leaving)].surface.xyz);
     } else if segment_kind(leaving) == DIFFRACTED {
-        front = front_diffracted(front, wedges[segment_item(leaving)].direction, leaving.direction);
+        front = front_diffracted(front, wedges[segment_item(leaving)].direction, leaving.direction, (*walk).run_length);
         (*walk).beam.envelope = fit((*walk).region.extent);
         (*walk).beam.stride = f32(FIRST_STRIDE) * params.wavelength;
         (*walk).beam.diffractions++;

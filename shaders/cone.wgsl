@@ -32,9 +32,9 @@ fn run() -> u32 {
             || !cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near, far) {
             continue;
         }
-        let term = edge_term(wedge, front);
+        let term = edge_term(edge, front);
         let member = Member(term.depth, edge);
-        if term.exists & (term.depth >= scan.near) & (term.depth < scan.far) & precedes(last, member) {
+        if term.passage.exists & (term.depth >= scan.near) & (term.depth < scan.far) & precedes(last, member) {
             var place = count;
             while place > 0u && precedes(member, (*batch).members[place - 1u]) {
                 if place < BATCH {

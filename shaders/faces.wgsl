@@ -28,7 +28,7 @@ fn run() -> u32 {
             return STAGE_FACES;
         }
     }
-    if scan.own != OWN_PASSING {
+    if (scan.own == OWN_REFLECTED) | (scan.own == OWN_DIFFRACTED) {
         add_direct();
     }
 
@@ -51,12 +51,13 @@ fn add_reflection(triangle: u32) {
     let surface = planes[triangle].surface;
     let detour = route_bounce(region.route, surface);
     let lifted = detour.point + lift(detour.point) * signum(dot(surface.xyz, detour.leaving)) * surface.xyz;
-    if admits(region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(region.route, lifted, detour) {
+    if admits(region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(region.route, lifted, lifted, detour) {
         add(surface_scatter(triangle, incident(detour), detour.arriving, true), detour);
     }
 }
 
-// The ray that runs straight from the source to the target, if it does so inside the cone.
+// The ray that runs straight from the source to the target, if it does so inside the cone. It
+// may cross the one wall of a sheet, or the two of a corner.
 fn add_direct() {
     let to_source = route_source(region.route);
     let to_target = route_target(region.route);
@@ -69,8 +70,22 @@ fn add_direct() {
     let margin = region_radius(scan.cone, region.route);
     let before = room(detour.point, -line, max(depth - region.near, 0.0) + margin);
     let beyond = room(detour.point, line, max(region.far - depth, 0.0) + margin);
-    if !ray_blocked(detour.point - before * line, line, before + beyond) {
-        add(incident(detour), detour);
+    var field = incident(detour);
+    var origin = detour.point - before * line;
+    var rest = before + beyond;
+    for (var walls = 2u * opaque(params.transmission); ; walls--) {
+        let hit = ray_search(origin, line, rest, walls == 0u);
+        if hit.triangle == NONE {
+            add(field, detour);
+        }
+        if (hit.triangle == NONE) | (walls == 0u) {
+            return;
+        }
+        let point = origin + hit.distance * line;
+        let normal = planes[hit.triangle].surface.xyz;
+        field = material_transmit(faces[hit.triangle].material, field, normal, line);
+        origin = point + 4.0 * (slack(origin) + slack(point)) * signum(dot(normal, line)) * normal;
+        rest -= hit.distance;
     }
 }
 

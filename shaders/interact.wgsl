@@ -2,25 +2,32 @@
 // src/cpu/interact.rs explains the tree that a sample grows, and the constants.
 
 const SEEKING_CHANCE = 0.5;
+const FAR_OFF = 1e4;
 const ROULETTE_POWER = 1e-4;
 
 var<private> path: Path;
 
 fn run() -> u32 {
     path = slots[slot].path;
-    let branches = path.branches;
-    while path.feed.sent >= path.feed.rays {
-        if path.hit != NONE && path.depth < params.max_depth && follow() {
+    loop {
+        if path.feed.sent < path.feed.rays {
+            if take_edge() {
+                break;
+            }
+        } else if path.hit != NONE && path.depth < params.max_depth && follow() {
             break;
-        }
-        if path.diffractions == 0u {
+        } else if path.diffractions == 0u {
             return STAGE_SOURCE;
+        } else {
+            let branches = path.branches;
+            path = forks[place_of(path.diffractions - 1u)].path;
+            path.branches = branches;
         }
-        path = forks[place_of(path.diffractions - 1u)].path;
-    }
-    path.branches = branches;
-    if path.feed.sent < path.feed.rays {
-        take_edge();
+        // Other lanes would wait for this one's next try, so it makes that in the next dispatch.
+        if path.feed.sent < path.feed.rays && steps > 0u {
+            slots[slot].path = path;
+            return STAGE_INTERACT;
+        }
     }
     path.depth++;
     slots[slot].path = path;
@@ -65,7 +72,8 @@ fn follow() -> bool {
     return true;
 }
 
-fn take_edge() {
+fn take_edge() -> bool {
+    steps++;
     let fork = &forks[place_of(path.diffractions)];
     if path.feed.sent == 0u {
         (*fork).known = 0u;
@@ -86,23 +94,46 @@ fn take_edge() {
     // √(2kL) for a target as far off as the source. |D|² halves 1.5 / root from a boundary.
     let root = sqrt(params.wavenumber * front_source_distance(front, wedge.direction, front.radius_v)) * sin_beta;
     let incidence = wedge_open_azimuth(wedge, -arriving);
-    let fan = fan_new(wedge, point, incidence, 1.5 / root);
+    let to_source = -front.radius_v * arriving;
+    let range = wedge_fan_range(wedge, incidence, wedge_dark_side(wedge, to_source, flush(point)));
+    let fan = fan_new(wedge, point, incidence, range, 1.5 / root);
     let azimuth = fan_sample(fan, (f32(feed.sent) + path.fan_draw) / f32(feed.rays));
     let turn = sin_beta * from_angle(azimuth);
     let direction = normalize(cos_beta * wedge.direction + turn.x * wedge.tangents[0].xyz + turn.y * wedge_normal(wedge, 0u));
+    var passage = passage_over(feed.edge, point, to_source, FAR_OFF * front.radius_v * direction, segment.direction);
+    let origin = wedge_lifted(wedges[passage.last], passage.exit);
+    if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedge, point), origin, passage)) {
+        return false;
+    }
 
-    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows how far the ray goes.
+    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
     path.weight *= feed.density * sin_beta / fan_density(fan, azimuth);
-    path.guess *= mean_power(wedge, incidence, azimuth, root) / (sin_beta * sin_beta);
+    passage.onward = passage.back;
+    path.guess *= field_power(diffract(Field(sqrt(0.5) * front.u, sqrt(0.5) * front.v), passage));
     path.gain = feed.gain;
-    path.front = front_diffracted(front, wedge.direction, direction);
+    path.front = front_diffracted(front, wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3u + feed.sent);
     path.key = bits.xy;
     path.fan_draw = unit(bits).z;
     path.feed.seeking = select(0.0, 1.0 / SEEKING_CHANCE, unit(bits).w < SEEKING_CHANCE);
     path.diffractions++;
     path.branches++;
-    segments[place_of(path.depth + 1u)] = Segment(wedge_lifted(wedge, point), 0.0, direction, 4u * feed.edge + DIFFRACTED);
+    segments[place_of(path.depth + 1u)] = Segment(origin, 0.0, direction, 4u * feed.edge + DIFFRACTED);
+    return true;
+}
+
+// Whether nothing stands on the body between the two ends of a run.
+fn run_is_free(entry: vec3f, exit: vec3f, passage: Passage) -> bool {
+    let across = cross(passage.arriving, passage.leaving);
+    let ahead = dot(cross(exit - entry, passage.leaving), across) / max(squared(across), 1e-12);
+    let apex = entry + select(0.5 * (exit - entry), max(ahead, 0.0) * passage.arriving, passage.crossed > 1u);
+    var free = true;
+    for (var way = 0u; way < 2u && free; way++) {
+        let end = select(entry, exit, way == 1u);
+        let gap = max(distance(end, apex), 1e-20);
+        free = !ray_blocked(end, (apex - end) / gap, gap);
+    }
+    return free;
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -20,7 +20,7 @@ fn run() -> u32 {
             break;
         }
         (*walk).batch.last = member;
-        add_edge(wedges[member.edge]);
+        add_edge(member.edge);
     }
     if stage == STAGE_CARRY && region.open == 1u && !try_close() {
         stage = STAGE_FACES;
@@ -30,19 +30,20 @@ fn run() -> u32 {
     return stage;
 }
 
-fn add_edge(wedge: Wedge) {
-    let front = slots[slot].walk.beam.front;
-    let term = edge_term(wedge, front);
+fn add_edge(edge: u32) {
+    let wedge = wedges[edge];
+    let term = edge_term(edge, slots[slot].walk.beam.front);
     let arriving = incident(term.detour);
-    let point = wedge_lifted(wedge, term.detour.point);
-    if !term.exists || field_power(arriving) == 0.0 || !unblocked(term.route, point, term.detour) {
+    let entry = wedge_lifted(wedge, term.detour.point);
+    let exit = wedge_lifted(wedges[term.passage.last], term.passage.exit);
+    if !term.passage.exists || field_power(arriving) == 0.0 || !unblocked(term.route, entry, exit, term.detour) {
         return;
     }
     if region.open == 0u {
         open(wedge, term);
     }
-    let factor = route_factor(term.route, term.detour, edge_spreading(term.detour));
-    region_add(field_scaled(diffract(arriving, wedge, term.passage), factor));
+    let factor = route_factor(term.route, term.detour, passage_spreading(term.passage));
+    region_add(field_scaled(diffract(arriving, term.passage), factor));
     name_facets(wedge, term.detour.point);
     if scan.own == OWN_DIFFRACTED {
         // The ellipse through the corners of a box holds all of it.
@@ -60,7 +61,8 @@ fn open(wedge: Wedge, term: EdgeTerm) {
         let depth = max(reach.y, 2.0 * radius);
         open_region(slots[slot].walk.beam.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
     } else {
-        open_region(slots[slot].walk.scattered, term.route, vec2f(scan.near, scan.far));
+        region.route = term.route;
+        region.open = 1u;
     }
 }
 

@@ -25,11 +25,13 @@ fn front_edge_shares(front: Front, edge: vec3f) -> vec2f {
     return squares / (squares.x + squares.y);
 }
 
-// The front that leaves an edge: one caustic is the edge, the other lies ρ_e behind it.
-fn front_diffracted(front: Front, edge: vec3f, leaving: vec3f) -> Front {
+// The front that leaves an edge: one caustic is the edge, the other lies ρ_e behind it,
+// and farther by the length that the wave has run over a body.
+fn front_diffracted(front: Front, edge: vec3f, leaving: vec3f, run_length: f32) -> Front {
     let shares = front_edge_shares(front, edge);
     let u = normalize(reject(edge, leaving));
-    return Front(u, 1.0 / (shares.x / front.radius_u + shares.y / front.radius_v), cross(leaving, u), 0.0);
+    let radius_u = run_length + 1.0 / (shares.x / front.radius_u + shares.y / front.radius_v);
+    return Front(u, radius_u, cross(leaving, u), 0.0);
 }
 
 // How far back a point source gives this edge the same distance parameter L as the front does.

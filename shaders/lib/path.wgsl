@@ -136,6 +136,7 @@ struct Walk {
     regions: u32,
     measured: u32,
     grain: f32,
+    run_length: f32,
     scan: Scan,
     region: Region,
     batch: Batch,

@@ -86,16 +86,21 @@ fn ray_next(ray: Ray, index: ptr<function, u32>, limit: f32, budget: u32) -> u32
     return item;
 }
 
-fn ray_blocked(origin: vec3f, direction: vec3f, limit: f32) -> bool {
+// The first triangle within `limit`, or with `any_hit` whichever turns up first.
+fn ray_search(origin: vec3f, direction: vec3f, limit: f32, any_hit: bool) -> Hit {
     let ray = ray_new(origin, direction);
     var best = Hit(limit, NONE);
     var index = 0u;
-    while best.triangle == NONE {
-        let triangle = ray_next(ray, &index, limit, NONE);
+    while !any_hit | (best.triangle == NONE) {
+        let triangle = ray_next(ray, &index, best.distance, NONE);
         if triangle == NONE {
             break;
         }
         best = ray_improve(ray, triangle, best);
     }
-    return best.triangle != NONE;
+    return best;
+}
+
+fn ray_blocked(origin: vec3f, direction: vec3f, limit: f32) -> bool {
+    return ray_search(origin, direction, limit, true).triangle != NONE;
 }

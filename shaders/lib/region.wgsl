@@ -5,9 +5,6 @@ const COHERENCE_LENGTH = 24.0;
 const FRESNEL_RADII = 2.0;
 const FRINGES_PER_CELL = 2.0;
 
-// The excess of a detour that does not exist. No region admits it.
-const NO_WAY = 1e30;
-
 // The kernels that sum regions keep these parts of the walk at hand.
 var<private> scan: Scan;
 var<private> region: Region;
@@ -19,63 +16,11 @@ fn load_scan() {
     grain = slots[slot].walk.grain;
 }
 
-struct Detour {
-    point: vec3f,
-    arriving: vec3f,
-    leaving: vec3f,
-    back: f32,
-    onward: f32,
-    excess: f32,
-}
-
 struct EdgeTerm {
-    exists: bool,
     route: Route,
     detour: Detour,
     passage: Passage,
     depth: f32,
-}
-
-fn route_source(route: Route) -> vec3f {
-    return -route.back * route.incoming;
-}
-
-fn route_target(route: Route) -> vec3f {
-    return route.onward * route.outgoing;
-}
-
-fn route_detour(route: Route, offset: vec3f) -> Detour {
-    let from_source = offset - route_source(route);
-    let to_target = route_target(route) - offset;
-    let back = max(length(from_source), 1e-12);
-    let onward = max(length(to_target), 1e-12);
-    // |a + d| − |a| = d·(d + 2a) / (|a + d| + |a|), which does not cancel.
-    let excess = dot(offset, offset - 2.0 * route_source(route)) / (back + route.back)
-        + dot(offset, offset - 2.0 * route_target(route)) / (onward + route.onward);
-    return Detour(route.pivot + offset, from_source / back, to_target / onward, back, onward, excess);
-}
-
-// The reflection in `plane`, if the source and the target are clear of it on one side.
-fn route_bounce(route: Route, plane: vec4f) -> Detour {
-    let tolerance = flush(route.pivot);
-    var above = height(plane, route.pivot);
-    above = select(above, 0.0, abs(above) < tolerance);
-    let at_source = above + dot(plane.xyz, route_source(route));
-    let at_target = above + dot(plane.xyz, route_target(route));
-    let exists = at_source * at_target > 0.0 && min(abs(at_source), abs(at_target)) >= tolerance;
-    let between = (route_source(route) * at_target + route_target(route) * at_source)
-        / select(1.0, at_source + at_target, exists);
-    var detour = route_detour(route, between - (dot(plane.xyz, between) + above) * plane.xyz);
-    detour.excess = select(NO_WAY, detour.excess, exists);
-    return detour;
-}
-
-fn route_factor(route: Route, detour: Detour, spreading: f32) -> vec2f {
-    return (route.back + route.onward) * spreading * delay(params.wavenumber * detour.excess);
-}
-
-fn edge_spreading(detour: Detour) -> f32 {
-    return inverseSqrt(detour.back * detour.onward * (detour.back + detour.onward));
 }
 
 // How far beside the path terms matter: the parts for the level, and per metre to the target.
@@ -118,7 +63,8 @@ fn route_for(wedge: Wedge, front: Front) -> Route {
 }
 
 // The edge's term, if it has a Keller point in the cone that faces the source and the target.
-fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
+fn edge_term(edge: u32, front: Front) -> EdgeTerm {
+    let wedge = wedges[edge];
     let route = route_for(wedge, front);
     let anchor = wedge.anchor - route.pivot;
     let foot = reject(anchor, wedge.direction);
@@ -134,22 +80,24 @@ fn edge_term(wedge: Wedge, front: Front) -> EdgeTerm {
     var offset = foot + along * wedge.direction;
     let tolerance = flush(route.pivot);
     let point = route.pivot + offset;
-    let in_plane = min(abs(height(scan.planes[0], point)), abs(height(scan.planes[1], point))) < tolerance;
-    if scan.own == OWN_REFLECTED {
-        exists &= in_plane & (abs(dot(scan.planes[0].xyz, wedge.direction)) <= 0.02);
-        offset = reject(offset, scan.planes[0].xyz);
+    let in_plane = abs(vec2f(height(scan.planes[0], point), height(scan.planes[1], point))) < vec2f(tolerance);
+    if (scan.own == OWN_REFLECTED) | (scan.own == OWN_TRANSMITTED) {
+        let tilt = vec2f(dot(scan.planes[0].xyz, wedge.direction), dot(scan.planes[1].xyz, wedge.direction));
+        exists &= any(in_plane & (abs(tilt) <= vec2f(0.02)));
+        offset = select(offset, reject(offset, scan.planes[0].xyz), scan.own == OWN_REFLECTED);
     } else {
         // An edge in a face that the path meets next belongs to that vertex's region.
-        exists &= !in_plane;
+        exists &= !any(in_plane);
     }
 
-    let detour = route_detour(route, offset);
-    let incidence = wedge_incidence(wedge, to_source, scan.cone.direction, tolerance);
-    let azimuth = wedge_azimuth(wedge, to_target);
-    exists &= admits(route, detour) & (max(incidence.azimuth, azimuth) <= wedge.angle);
-    let distance = detour.back * detour.onward / (detour.back + detour.onward);
-    let passage = Passage(detour.arriving, detour.leaving, incidence, azimuth, distance);
-    return EdgeTerm(exists, route, detour, passage, cone_depth(scan.cone, detour.point));
+    var detour = route_detour(route, offset);
+    var passage: Passage;
+    if exists & admits(route, detour) {
+        passage = passage_over(edge, detour.point, route_source(route) - offset, route_target(route) - offset, scan.cone.direction);
+    }
+    detour.excess += passage.extra;
+    detour.leaving = passage.leaving;
+    return EdgeTerm(route, detour, passage, cone_depth(scan.cone, detour.point));
 }
 
 // The field that the source sends along the detour, on the scale of the path's own.
@@ -171,13 +119,14 @@ fn room(point: vec3f, direction: vec3f, limit: f32) -> f32 {
     return min(limit, min(to.x, to.y));
 }
 
-// Whether the detour, lifted to `point`, is free within the region.
-fn unblocked(route: Route, point: vec3f, detour: Detour) -> bool {
+// Whether the detour is free within the region, before and after the lifted points where it turns.
+fn unblocked(route: Route, entry: vec3f, exit: vec3f, detour: Detour) -> bool {
     let limit = 2.0 * region_radius(scan.cone, route);
     var free = true;
     for (var way = 0u; way < 2u && free; way++) {
         let direction = select(-detour.arriving, detour.leaving, way == 1u);
-        free = !ray_blocked(point, direction, room(point, direction, limit));
+        let point = select(entry, exit, way == 1u);
+        free = !ray_blocked(point, direction, max(room(point, direction, limit), 0.0));
     }
     return free;
 }
@@ -190,7 +139,7 @@ fn region_names(facet: u32) -> bool {
 fn name_facet(wedge: Wedge, point: vec3f, side: u32) {
     let normal = wedge_normal(wedge, side);
     let tangent = wedge_tangent(wedge, side);
-    let facet = select(wedge.facets.x, wedge.facets.y, side == 1u);
+    let facet = of_side(wedge.facets, side);
     let own = scan.own == OWN_REFLECTED && abs(dot(normal, scan.planes[0].xyz)) > 0.999;
     let detour = route_bounce(region.route, plane_through(point, normal));
     let inward = dot(detour.point - point, tangent.xyz);

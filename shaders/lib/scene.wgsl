@@ -24,10 +24,12 @@ struct Wedge {
     anchor: vec3f,
     angle: f32,
     direction: vec3f,
+    fock: f32,
     tangents: array<vec4f, 2>,
     span: vec2f,
     materials: vec2u,
     facets: vec2u,
+    partners: vec2u,
 }
 
 struct Material {

@@ -23,13 +23,13 @@ fn factors_apply(factors: Factors, field: Field, normal: vec3f, arriving: vec3f,
 }
 
 // One polarisation's reflection and transmission.
-fn slab(outside: vec2f, root: vec2f, crossing: vec2f) -> vec4f {
+fn slab(outside: vec2f, root: vec2f, crossing: vec2f, air: vec2f) -> vec4f {
     let round_trip = mul(crossing, crossing);
     let r = div(outside - root, outside + root);
     // 1 − r², in a form that does not cancel as r nears ±1.
     let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
     let echoes = ONE - round_trip + mul(entering, round_trip);
-    return vec4f(div(mul(r, ONE - round_trip), echoes), div(mul(entering, crossing), echoes));
+    return vec4f(div(mul(r, ONE - round_trip), echoes), div(mul(entering, mul(crossing, air)), echoes));
 }
 
 fn material_response(material: Material, cos_incidence: f32) -> Response {
@@ -41,9 +41,16 @@ fn material_response(material: Material, cos_incidence: f32) -> Response {
     // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
     let root = lossy_root(material.permittivity - ONE + cosine * cosine * ONE);
     let crossing = exp(max(material.phase_depth * root.y, -80.0)) * delay(material.phase_depth * root.x);
-    let te = slab(cosine * ONE, root, crossing);
-    let tm = slab(cosine * material.permittivity, root, crossing);
+    // The ray goes on from the surface itself, so the air that the slab displaces comes off.
+    let air = delay(-material.phase_depth * cosine);
+    let te = slab(cosine * ONE, root, crossing, air);
+    let tm = slab(cosine * material.permittivity, root, crossing, air);
     return Response(Factors(te.xy, tm.xy), Factors(te.zw, tm.zw));
+}
+
+fn material_transmit(material: u32, field: Field, normal: vec3f, arriving: vec3f) -> Field {
+    let factors = material_response(materials[material], abs(dot(normal, arriving))).transmission;
+    return factors_apply(factors, field, normal, arriving, arriving);
 }
 
 // The field that a triangle reflects, or else transmits.

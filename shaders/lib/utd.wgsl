@@ -1,13 +1,7 @@
 // The uniform theory of diffraction (Kouyoumjian and Pathak, 1974), with lossy faces.
 // src/cpu/lib/utd.rs explains the terms.
 
-struct Passage {
-    arriving: vec3f,
-    leaving: vec3f,
-    incidence: Incidence,
-    azimuth: f32,
-    distance: f32,
-}
+const FAR_EDGE_PHASE = 12.0;
 
 // F(x²) / (x exp(jπ/4)) for the transition function F.
 fn transition(x: f32) -> vec2f {
@@ -28,43 +22,153 @@ fn boundary_term(angle: f32, n: f32, root: f32) -> vec2f {
     return signum(half) * cos(size / n) * sine(size) / sine(size / n) * transition(root * sine(size));
 }
 
-// |D|² sin²β of a conducting wedge, averaged over polarisations. It guides sampling.
-fn mean_power(wedge: Wedge, incidence: f32, azimuth: f32, root: f32) -> f32 {
-    let n = wedge.angle / PI;
-    let shadow = boundary_term(PI + azimuth - incidence, n, root) + boundary_term(PI - azimuth + incidence, n, root);
-    let mirror = boundary_term(PI + azimuth + incidence, n, root) + boundary_term(PI - azimuth - incidence, n, root);
-    return (dot(shadow, shadow) + dot(mirror, mirror)) * root * root / (8.0 * PI * params.wavenumber * n * n);
+// One face of the wedge that a passage sees.
+struct WedgeFace {
+    material: u32,
+    normal: vec3f,
+    reflects: f32,
+    elevation: f32,
+}
+
+// A face, the one behind its far edge, and the share of the wave that sees that one in its place.
+struct FacePair {
+    own: WedgeFace,
+    other: WedgeFace,
+    share: Factor,
+    has_other: bool,
+}
+
+// `elevations` are the source's and the target's above the face.
+fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> FacePair {
+    let code = of_side(passage.faces, face);
+    let wedge = wedges[code / 2u];
+    let side = code % 2u;
+    let hidden = max(elevations.x, elevations.y) - PI;
+    // On a round body the faces are those of physical optics: lit, in sight, and no wider than drawn.
+    let reflects = f32(!rounded | ((hidden < 0.0) & (passage.dark_side != face)));
+    let own = WedgeFace(of_side(wedge.materials, side), wedge_normal(wedge, side), reflects, min(elevations.x, elevations.y));
+    let link = of_side(wedge.partners, side);
+    if rounded | (link == NONE) | (hidden <= -1e-3) {
+        return FacePair(own, own, Factor(), false);
+    }
+
+    let partner = wedges[link / 2u];
+    let near = wedge_nearest(wedge, passage.exit);
+    let sin_beta = length(wedge_section(wedge, passage.arriving));
+    let width = distance(wedge_nearest(partner, near), near);
+    let wavenumber = params.wavenumber * sin_beta;
+    // The way by the far edge to whichever of the two is above the face is longer by `excess`.
+    let apart = sin_beta * select(passage.onward, passage.back, elevations.x < elevations.y);
+    let half_rise = sine(0.5 * own.elevation);
+    let sag = 4.0 * apart * width * half_rise * half_rise;
+    let direct = sqrt((apart - width) * (apart - width) + sag);
+    let phase = wavenumber * select(direct + width - apart, sag / max(direct + apart - width, 1e-20), apart > width);
+    let fade = 1.0 / (1.0 + phase * phase / (FAR_EDGE_PHASE * FAR_EDGE_PHASE));
+    if fade < 0.1 {
+        return FacePair(own, own, Factor(), false);
+    }
+
+    let plain = wavenumber * width * max(direct / (direct + width), 0.1);
+    let root = sqrt(2.0 * electrical_width(plain));
+    let top = flat_top(root * sine(0.5 * max(hidden, 0.0)), sqrt(phase * electrical_width(plain) / plain));
+    let turn = (fade - 0.1) / 0.9 * delay(phase);
+    let share = factor_times(factor_on(top, own.material, 1.5 / max(root, 1.0)), Factor(turn, turn));
+    let far_side = 1u - link % 2u;
+    let elevation = own.elevation + partner.angle - PI;
+    return FacePair(own, WedgeFace(of_side(partner.materials, far_side), wedge_normal(partner, far_side), 1.0, elevation), share, true);
+}
+
+fn pair_face(pair: FacePair, replaced: bool) -> WedgeFace {
+    if replaced {
+        return pair.other;
+    }
+    return pair.own;
+}
+
+fn pair_weight(pair: FacePair, replaced: bool) -> Factor {
+    return Factor(select(ONE - pair.share.soft, pair.share.soft, replaced), select(ONE - pair.share.hard, pair.share.hard, replaced));
 }
 
 // D E, in √m: the diffracted field without its spreading and phase.
-fn diffract(field: Field, wedge: Wedge, passage: Passage) -> Field {
-    let hard_in = normalize(cross(wedge.direction, passage.arriving));
+fn diffract(field: Field, passage: Passage) -> Field {
+    let edge = wedges[of_side(passage.faces, u32(passage.dark_side == 0u)) / 2u];
+    let rounded = max(wedges[passage.faces.x / 2u].fock, wedges[passage.faces.y / 2u].fock) > 0.0;
+    let azimuths = vec2f(passage.incidence.azimuth, passage.azimuth);
+    let first = face_pair(passage, 0u, azimuths, rounded);
+    let second = face_pair(passage, 1u, passage.angle - azimuths, rounded);
+
+    // Each subset of the faces that have another behind them, from all down to none.
+    let replaceable = u32(first.has_other) + 2u * u32(second.has_other);
+    var sum = Field();
+    var choice = replaceable;
+    loop {
+        let replaced = (vec2u(choice) & vec2u(1u, 2u)) != vec2u();
+        let weight = factor_times(passage.factor, factor_times(pair_weight(first, replaced.x), pair_weight(second, replaced.y)));
+        let term = wedge_field(field, edge, passage, pair_face(first, replaced.x), pair_face(second, replaced.y), weight, rounded);
+        sum = Field(sum.re + term.re, sum.im + term.im);
+        if choice == 0u {
+            break;
+        }
+        choice = (choice - 1u) & replaceable;
+    }
+    return sum;
+}
+
+// What a wedge's faces transmit, in the order in which the ray meets them.
+fn transmitted(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, second: WedgeFace) -> Field {
+    var through = field;
+    for (var wall = 0u; wall < select(2u, 1u, wedge_is_sheet(edge)); wall++) {
+        let is_second = (wall == 1u) != (passage.dark_side == 0u);
+        let material = select(first.material, second.material, is_second);
+        through = material_transmit(material, through, select(first.normal, second.normal, is_second), passage.arriving);
+    }
+    return through;
+}
+
+// The field of a wedge with these faces, times `weight`.
+fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, second: WedgeFace, weight: Factor, rounded: bool) -> Field {
+    let hard_in = normalize(cross(edge.direction, passage.arriving));
     let soft_in = cross(passage.arriving, hard_in);
-    let hard_out = normalize(cross(wedge.direction, passage.leaving));
+    let hard_out = normalize(cross(edge.direction, passage.leaving));
     let soft = field_along(field, soft_in);
     let hard = field_along(field, hard_in);
-    let cos_beta = dot(wedge.direction, passage.arriving);
-    let sin_beta = dot(wedge.direction, soft_in);
+    let cos_beta = dot(edge.direction, passage.arriving);
+    let sin_beta = dot(edge.direction, soft_in);
 
-    let n = wedge.angle / PI;
-    let root = sqrt(2.0 * params.wavenumber * passage.distance) * sin_beta;
+    // Faces that would meet beyond a sheet's angle make a sheet between them.
     let difference = passage.azimuth - passage.incidence.azimuth;
-    let sum = passage.azimuth + passage.incidence.azimuth;
-    let shadow = boundary_term(PI + difference, n, root) + boundary_term(PI - difference, n, root);
+    var elevations = vec2f(first.elevation, second.elevation);
+    elevations *= min((TAU - abs(difference)) / max(elevations.x + elevations.y, 1e-9), 1.0);
+    let n = (abs(difference) + elevations.x + elevations.y) / PI;
+    let sum = abs(difference) + 2.0 * elevations.x;
+    let distance = passage.back * passage.onward / (passage.back + passage.onward);
+    let root = sqrt(2.0 * params.wavenumber * distance) * sin_beta;
 
-    // The TE axis of a reflection that deflects by φ − φ′, in (soft, hard) coordinates.
-    let grazing = abs(cos(0.5 * difference));
-    let tilt = vec2f(sin(0.5 * difference), cos_beta * grazing);
+    // Of a round body's edges, only the one on its outline casts the shadow, as a knife edge does.
+    let shadow_n = select(n, 2.0, rounded);
+    let casts = f32(!rounded | (passage.dark_side != NONE)) * n / shadow_n;
+    let shadow = casts * (boundary_term(PI + difference, shadow_n, root) + boundary_term(PI - difference, shadow_n, root));
+    var through = Field();
+    if (params.transmission == 1u) & !rounded {
+        through = transmitted(field, edge, passage, first, second);
+    }
+
+    // A ray that skims a face which hides the other one is reflected at its own, smaller angle.
+    let skimmed = select(vec2f(0.5 * PI), min(elevations, vec2f(0.5 * PI)), elevations + abs(difference) > vec2f(PI));
+    let deflected = abs(from_angle(0.5 * abs(difference)).x);
+    let grazing = min(deflected, sine(min(skimmed.x, skimmed.y)));
+    // The TE axis of that reflection, in (soft, hard) coordinates.
+    let tilt = vec2f(sin(0.5 * difference), cos_beta * deflected);
     let te = normalize(select(tilt, ONE, dot(tilt, tilt) < 1e-30));
-    let first = material_response(materials[wedge.materials.x], sin_beta * grazing).reflection;
-    let second = material_response(materials[wedge.materials.y], sin_beta * grazing).reflection;
-    let first_term = boundary_term(PI - sum, n, root);
-    let second_term = boundary_term(PI + sum, n, root);
-    let te_out = mul(mul(first_term, first.te) + mul(second_term, second.te), te.x * soft + te.y * hard);
-    let tm_out = mul(mul(first_term, first.tm) + mul(second_term, second.tm), te.y * soft - te.x * hard);
+    let first_factors = material_response(materials[first.material], sin_beta * grazing).reflection;
+    let second_factors = material_response(materials[second.material], sin_beta * grazing).reflection;
+    let first_term = first.reflects * boundary_term(PI - sum, n, root);
+    let second_term = second.reflects * boundary_term(PI + sum, n, root);
+    let te_out = mul(mul(first_term, first_factors.te) + mul(second_term, second_factors.te), te.x * soft + te.y * hard);
+    let tm_out = mul(mul(first_term, first_factors.tm) + mul(second_term, second_factors.tm), te.y * soft - te.x * hard);
 
-    let soft_sum = mul(shadow, soft) + te.x * te_out - te.y * tm_out;
-    let hard_sum = mul(shadow, hard) - te.y * te_out - te.x * tm_out;
-    let scale = -sqrt(passage.distance / PI) / (2.0 * n) * select(1.0, 0.5, passage.incidence.grazing);
-    return field_compose(cross(passage.leaving, hard_out), scale * soft_sum, hard_out, scale * hard_sum);
+    let soft_sum = mul(shadow, soft - field_along(through, soft_in)) + te.x * te_out - te.y * tm_out;
+    let hard_sum = mul(shadow, hard - field_along(through, hard_in)) - te.y * te_out - te.x * tm_out;
+    let scale = -sqrt(distance / PI) / (2.0 * n) * select(1.0, 0.5, passage.incidence.grazing);
+    return field_compose(cross(passage.leaving, hard_out), scale * mul(weight.soft, soft_sum), hard_out, scale * mul(weight.hard, hard_sum));
 }

@@ -4,7 +4,7 @@
 const NEAR_FIELD = 0.25;
 
 struct Incidence {
-    // φ′. Past the wedge's angle, the source is inside it.
+    // φ′. Past the wedge's angle, the source does not light the edge.
     azimuth: f32,
     // The source lies in a face, so its field already holds that face's reflection.
     grazing: bool,
@@ -27,6 +27,18 @@ fn flush(point: vec3f) -> f32 {
 
 fn wedge_at(wedge: Wedge, along: f32) -> vec3f {
     return wedge.anchor + along * wedge.direction;
+}
+
+fn wedge_nearest(wedge: Wedge, point: vec3f) -> vec3f {
+    return wedge_at(wedge, dot(point - wedge.anchor, wedge.direction));
+}
+
+fn wedge_is_sheet(wedge: Wedge) -> bool {
+    return wedge.angle > TAU - 0.01;
+}
+
+fn of_side(pair: vec2u, side: u32) -> u32 {
+    return select(pair.x, pair.y, side == 1u);
 }
 
 // With the facet's width in `w`. Indexing at run time would put the wedge in scratch memory.
@@ -68,7 +80,9 @@ fn wedge_incidence(wedge: Wedge, to_source: vec3f, central: vec3f, tolerance: f3
     let second = wedge_in_face(wedge, 1u, to_source, tolerance);
     let on_first = first & (!second | (dot(central, wedge_normal(wedge, 0u)) >= 0.0));
     let grazing = first | second;
-    return Incidence(select(wedge_azimuth(wedge, to_source), select(wedge.angle, 0.0, on_first), grazing), grazing);
+    // The near edge of a face that the source skims already accounts for its partner.
+    let skimming = select(2.0 * TAU, select(wedge.angle, 0.0, on_first), of_side(wedge.partners, u32(!on_first)) == NONE);
+    return Incidence(select(wedge_azimuth(wedge, to_source), skimming, grazing), grazing);
 }
 
 // Where a ray and the edge's line come closest: the depth along the ray, then along the edge.

@@ -3,20 +3,16 @@
 //! D and ρ depend on how far the wave goes on, so they wait until now. A region then stays open
 //! past mirrors and other regions, as far as the sensor or the next edge that the path takes.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
-use super::lib::body::passage;
-use super::lib::complex::delay;
 use super::lib::envelope::{fit, narrowest};
-use super::lib::ray::{height, plane_through};
-use super::lib::region::footprint;
-use super::lib::utd::diffract;
-use super::lib::wedge::{core_radius, flush};
+use super::lib::ray::plane_through;
+use super::lib::vertex::arrive;
+use super::lib::wedge::core_radius;
 use super::{Context, Slot};
 use crate::layout::{
-    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Field, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING,
-    OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART,
-    TASK_LAUNCH, TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
+    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_PASSING, REFLECTED, Route, Scan, Segment,
+    Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_NARROW, TASK_WIDE,
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
@@ -26,7 +22,7 @@ const CENSUS_STRIDE: u32 = 64;
 const LIMIT_MARGIN: f32 = 1.25;
 
 /// A plane that holds no point.
-const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
+pub(super) const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     loop {
@@ -51,12 +47,12 @@ impl Slot {
     }
 
     /// The segment after `index`. The sensor, like the antenna, is a point with no surface.
-    fn after(&self, index: u32) -> Segment {
+    pub(super) fn after(&self, index: u32) -> Segment {
         if index < self.path.depth { self.segments[index as usize + 1] } else { Segment::default() }
     }
 
     /// Starts the leg that runs from segment `first` to the next edge or the sensor.
-    fn start_leg(&mut self, context: &Context, first: u32) {
+    pub(super) fn start_leg(&mut self, context: &Context, first: u32) {
         let (mut last, mut length) = (first, self.walked(first).length);
         while self.after(last).leaves_surface() {
             last += 1;
@@ -68,7 +64,7 @@ impl Slot {
     }
 
     /// The cone at the end of the current segment.
-    fn last_cone(&self, context: &Context) -> Cone {
+    pub(super) fn last_cone(&self, context: &Context) -> Cone {
         let envelope =
             if self.walk.beam.stride > 0.0 { narrowest(context.params) } else { self.walk.beam.envelope };
         Cone::around(&self.walked(self.walk.beam.segment), &self.walk.beam.front, envelope)
@@ -85,7 +81,7 @@ fn gate(context: &Context, vertex: &Segment, point: Vec3, inward: Vec3) -> Vec4 
 }
 
 /// The planes of the wedge's faces, if the segment `index` ends on an edge.
-fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
+pub(super) fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
     let next = slot.after(index);
     if next.kind() != DIFFRACTED {
         return [NOWHERE; 2];
@@ -95,7 +91,7 @@ fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
 }
 
 /// Starts a scan that runs from the current segment's origin to the end of segment `last`.
-fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
+pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
     let (first, end) = (slot.walked(slot.walk.beam.segment), slot.walked(last));
     let entry = gate(context, &first, first.origin, first.direction);
     let exit = gate(context, &slot.after(last), end.at(end.length), -end.direction);
@@ -177,123 +173,6 @@ fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let scan =
         Scan { cone, route, planes, near, far, own: OWN_PASSING, own_edge: NONE, ..Default::default() };
     begin(context, slot, scan, slot.walk.beam.segment)
-}
-
-fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let index = slot.walk.beam.segment;
-    if index == slot.path.depth {
-        return Some(Stage::Deposit);
-    }
-    slot.walk.task = TASK_LEAVE;
-    let (segment, next) = (slot.walked(index), slot.walked(index + 1));
-    if next.kind() == DIFFRACTED {
-        return arrive_at_edge(context, slot, &segment, &next);
-    }
-
-    let walk = &mut slot.walk;
-    walk.remaining = (walk.remaining - segment.length).max(next.length);
-    walk.scattered = scatter(context, &walk.beam.field, &next, segment.direction);
-    if context.params.diffraction == 0 {
-        return None;
-    }
-
-    let (pivot, onward) = (segment.at(segment.length), walk.remaining);
-    let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
-    let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
-    let cone = slot.last_cone(context);
-    let radius = slot.walk.region_radius(context.params, &cone, &route);
-
-    // The two walls of a corner or a door are one obstacle, whose region is at the first of them.
-    let inside = |within: &Segment, out: &Segment| {
-        [within, out].iter().all(|s| s.kind() == TRANSMITTED) && within.length < 2.0 * radius
-    };
-    if inside(&segment, &next) {
-        return None;
-    }
-    let surface = |vertex: &Segment| context.world.planes[vertex.item()].surface;
-    let (mut planes, mut own_field, mut last) = ([surface(&next), NOWHERE], slot.walk.scattered, index + 1);
-    let out = slot.after(last);
-    if inside(&next, &out) {
-        (planes[1], own_field, last) =
-            (surface(&out), scatter(context, &own_field, &out, next.direction), last + 1);
-    }
-
-    // The surface's rim, wherever the cone covers its plane.
-    let sine = planes[0].truncate().dot(segment.direction).abs();
-    let near = (segment.length - radius / (sine + cone.slope)).max(0.0);
-    let beyond = (radius / (sine - cone.slope).max(1e-3)).min(slot.walked(last).length + radius);
-    let far = segment.length + beyond + if last > index + 1 { next.length } else { 0.0 };
-    slot.walk.region = Region { open: 0, ..Region::opened(&own_field, &route, Vec2::new(near, far)) };
-    let own = if next.kind() == REFLECTED { OWN_REFLECTED } else { OWN_TRANSMITTED };
-    let scan = Scan { cone, route, planes, near, far, own, own_edge: NONE, ..Default::default() };
-    begin(context, slot, scan, last)
-}
-
-/// The field that leaves the surface at which `vertex` starts.
-fn scatter(context: &Context, field: &Field, vertex: &Segment, arriving: Vec3) -> Field {
-    let normal = context.world.planes[vertex.item()].surface.truncate();
-    let material = &context.world.materials[context.world.faces[vertex.item()].material as usize];
-    if vertex.kind() == REFLECTED {
-        material.reflect(field, normal, arriving)
-    } else {
-        material.transmit(field, normal, arriving)
-    }
-}
-
-fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
-    let (params, index) = (context.params, slot.walk.beam.segment);
-    let wedge = &context.world.wedges[next.item()];
-    slot.start_leg(context, index + 1);
-    let (cone, ahead) = (slot.last_cone(context), faces_ahead(context, slot, index + 1));
-    let (onward, walk) = (slot.walk.remaining, &mut slot.walk);
-    let fork = &mut slot.forks[walk.beam.diffractions as usize];
-    (fork.beam, fork.known) = (walk.beam, 1);
-
-    let pivot = wedge.at(wedge.approach(segment.origin, segment.direction).y);
-    let front = walk.beam.front.advanced(segment.length);
-    let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
-    let back = front.source_distance(wedge.direction, onward);
-    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
-    let (tolerance, shift) = (flush(params, pivot), next.origin - pivot);
-    let to_target = onward * next.direction + if shift.length() > tolerance { shift } else { Vec3::ZERO };
-    let Some(passage) =
-        passage(context, next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
-    else {
-        return Some(slot.path.after_trace());
-    };
-    let field = diffract(context, &walk.beam.field.turned(segment.direction, arriving), &passage);
-    let spread = (back * onward / (passage.back * passage.onward)).sqrt();
-    walk.scattered = field.turned(passage.leaving, next.direction).scaled(spread * Vec2::X);
-    walk.run_length = passage.length;
-
-    let route = Route {
-        pivot,
-        back,
-        incoming: arriving,
-        onward: to_target.length(),
-        outgoing: to_target.normalize(),
-        _pad: 0,
-    };
-    let own =
-        field.scaled((back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra));
-    let radius = walk.region_radius(context.params, &cone, &route);
-    let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
-    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
-    walk.region = Region::opened(&own, &route, Vec2::new(near, far));
-    if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
-        let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
-        walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
-    }
-    // Along a face to its far edge, the other terms of this region are that edge's own.
-    if ahead.iter().any(|&plane| height(plane, pivot).abs() < tolerance) {
-        walk.region.open = 0;
-        return None;
-    }
-    let (planes, own_edge) = ([NOWHERE; 2], next.item() as u32);
-    let scan = Scan { cone, route, planes, near, far, own: OWN_DIFFRACTED, own_edge, ..Default::default() };
-    let stage = begin(context, slot, scan, index + 1);
-    slot.walk.name_facets(params, wedge, pivot);
-    stage
 }
 
 fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {

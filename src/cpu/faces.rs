@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::lib::envelope::Traversal;
 use super::lib::ray::{Ray, encloses, slack};
-use super::lib::region::Detour;
+use super::lib::route::Detour;
 use super::lib::wedge::lift;
 use super::{Context, Slot};
 use crate::layout::{Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, Stage};

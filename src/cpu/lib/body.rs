@@ -174,6 +174,10 @@ pub(crate) fn passage(
     run(context, wedge, plain)
 }
 
+fn angle_between(a: Vec2, b: Vec2) -> f32 {
+    a.perp_dot(b).atan2(a.dot(b))
+}
+
 /// Draws a taut string from the source round the body, in the plane across the first edge.
 fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
     let (world, point, dark) = (context.world, plain.exit, plain.dark_side as usize);
@@ -191,9 +195,9 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
     let rise = loop {
         let wedge = &world.wedges[edge as usize];
         let (face, ahead) = (first.section(wedge.tangent(side)).normalize(), target - place);
-        let rise = -sense * face.angle_to(ahead);
+        let rise = -sense * angle_between(face, ahead);
         let next = if rise < 0.0 { face } else { ahead.normalize_or(face) };
-        let bend = (sense * heading.angle_to(next)).max(0.0);
+        let bend = (sense * angle_between(heading, next)).max(0.0);
         let material = &world.materials[wedge.materials[1 - side] as usize];
         if wedge.fock > 0.0 {
             fock = wedge.fock * sin_beta.cbrt();

@@ -1,0 +1,113 @@
+// What `carry` does where a segment ends: it scatters the field, and sets up the vertex's region.
+
+fn arrive() {
+    let walk = &slots[slot].walk;
+    if (*walk).beam.segment == slots[slot].path.depth {
+        stage = STAGE_DEPOSIT;
+        return;
+    }
+    (*walk).task = TASK_LEAVE;
+    if segment_kind(next) == DIFFRACTED {
+        arrive_at_edge();
+        return;
+    }
+
+    let reflects = segment_kind(next) == REFLECTED;
+    let onward = max((*walk).remaining - segment.length, next.length);
+    (*walk).remaining = onward;
+    (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
+    if opaque(params.diffraction) == 0u {
+        return;
+    }
+
+    let back = max((*walk).beam.front.radius_u, (*walk).beam.front.radius_v) + segment.length;
+    let route = Route(segment_at(segment, segment.length), back, segment.direction, onward, next.direction);
+    let cone = last_cone();
+    let radius = region_radius(cone, route);
+
+    // The two walls of a corner or a door are one obstacle, whose region is at the first of them.
+    if inside_walls(segment, next, radius) {
+        return;
+    }
+    var walls = array(planes[segment_item(next)].surface, NOWHERE);
+    var own_field = (*walk).scattered;
+    var last = next;
+    var beyond = after((*walk).beam.segment + 1u);
+    var far = segment.length;
+    if inside_walls(next, beyond, radius) {
+        walls[1] = planes[segment_item(beyond)].surface;
+        own_field = surface_scatter(segment_item(beyond), own_field, next.direction, false);
+        last = beyond;
+        beyond = after((*walk).beam.segment + 2u);
+        far += next.length;
+    }
+
+    // The surface's rim, wherever the cone covers its plane.
+    let rise = abs(dot(walls[0].xyz, segment.direction));
+    let near = max(segment.length - radius / (rise + cone.slope), 0.0);
+    far += min(radius / max(rise - cone.slope, 1e-3), last.length + radius);
+    open_region(own_field, route, vec2f(near, far));
+    region.open = 0u;
+    (*walk).region = region;
+    let own = select(OWN_TRANSMITTED, OWN_REFLECTED, reflects);
+    scan = Scan(cone, route, vec4f(), vec4f(), walls, near, far, own, NONE, vec3f());
+    begin(last, beyond);
+}
+
+fn inside_walls(within: Segment, beyond: Segment, radius: f32) -> bool {
+    return (segment_kind(within) == TRANSMITTED) & (segment_kind(beyond) == TRANSMITTED) & (within.length < 2.0 * radius);
+}
+
+fn arrive_at_edge() {
+    let walk = &slots[slot].walk;
+    let wedge = wedges[segment_item(next)];
+    let cone = last_cone();
+    start_leg((*walk).beam.segment + 1u);
+    let onward = (*walk).remaining;
+    let fork = &forks[place_of((*walk).beam.diffractions)];
+    (*fork).beam = (*walk).beam;
+    (*fork).known = 1u;
+
+    let along = wedge_approach(wedge, segment.origin, segment.direction).y;
+    let pivot = wedge_at(wedge, along);
+    let front = front_advanced((*walk).beam.front, segment.length);
+    let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
+    let back = front_source_distance(front, wedge.direction, onward);
+    let tolerance = flush(pivot);
+    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
+    let shift = next.origin - pivot;
+    let to_target = onward * next.direction + select(vec3f(), shift, length(shift) > tolerance);
+    let passage = passage_over(segment_item(next), pivot, -back * arriving, to_target, segment.direction);
+    if !passage.exists {
+        stage = after_trace(slots[slot].path);
+        return;
+    }
+    let field = diffract(field_turned((*walk).beam.field, segment.direction, arriving), passage);
+    let spread = sqrt(back * onward / (passage.back * passage.onward));
+    (*walk).scattered = field_scaled(field_turned(field, passage.leaving, next.direction), spread * ONE);
+    (*walk).run_length = passage.length;
+
+    let route = Route(pivot, back, arriving, length(to_target), normalize(to_target));
+    let own = field_scaled(field, (back + route.onward) * passage_spreading(passage) * delay(params.wavenumber * passage.extra));
+    let radius = region_radius(cone, route);
+    let reach = max(footprint(cone, radius, wedge), vec2f(radius));
+    let near = max(segment.length - reach.x, 0.0);
+    let far = segment.length + reach.y;
+    open_region(own, route, vec2f(near, far));
+    let chord = cone_chord(cone, wedge.anchor, wedge.direction, wedge.span, near, far);
+    if chord.x <= chord.y {
+        region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
+    }
+    // Along a face to its far edge, the other terms of this region are that edge's own.
+    let beyond = after((*walk).beam.segment + 1u);
+    let ahead = faces_at(beyond);
+    if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
+        region.open = 0u;
+    } else {
+        let edge = segment_item(next);
+        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, edge, vec3f());
+        begin(next, beyond);
+        name_facets(wedge, pivot);
+    }
+    (*walk).region = region;
+}

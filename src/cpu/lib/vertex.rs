@@ -1,0 +1,133 @@
+//! What `carry` does where a segment ends: it scatters the field, and sets up the vertex's region.
+
+use glam::{Vec2, Vec3};
+
+use super::body::passage;
+use super::complex::delay;
+use super::ray::height;
+use super::region::footprint;
+use super::utd::diffract;
+use super::wedge::flush;
+use crate::cpu::carry::{NOWHERE, begin, faces_ahead};
+use crate::cpu::{Context, Slot};
+use crate::layout::{
+    DIFFRACTED, Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region, Route, Scan,
+    Segment, Stage, TASK_LEAVE, TRANSMITTED,
+};
+
+pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
+    let index = slot.walk.beam.segment;
+    if index == slot.path.depth {
+        return Some(Stage::Deposit);
+    }
+    slot.walk.task = TASK_LEAVE;
+    let (segment, next) = (slot.walked(index), slot.walked(index + 1));
+    if next.kind() == DIFFRACTED {
+        return arrive_at_edge(context, slot, &segment, &next);
+    }
+
+    let walk = &mut slot.walk;
+    walk.remaining = (walk.remaining - segment.length).max(next.length);
+    walk.scattered = scatter(context, &walk.beam.field, &next, segment.direction);
+    if context.params.diffraction == 0 {
+        return None;
+    }
+
+    let (pivot, onward) = (segment.at(segment.length), walk.remaining);
+    let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
+    let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
+    let cone = slot.last_cone(context);
+    let radius = slot.walk.region_radius(context.params, &cone, &route);
+
+    // The two walls of a corner or a door are one obstacle, whose region is at the first of them.
+    let inside = |within: &Segment, out: &Segment| {
+        [within, out].iter().all(|s| s.kind() == TRANSMITTED) && within.length < 2.0 * radius
+    };
+    if inside(&segment, &next) {
+        return None;
+    }
+    let surface = |vertex: &Segment| context.world.planes[vertex.item()].surface;
+    let (mut planes, mut own_field, mut last) = ([surface(&next), NOWHERE], slot.walk.scattered, index + 1);
+    let out = slot.after(last);
+    if inside(&next, &out) {
+        (planes[1], own_field, last) =
+            (surface(&out), scatter(context, &own_field, &out, next.direction), last + 1);
+    }
+
+    // The surface's rim, wherever the cone covers its plane.
+    let sine = planes[0].truncate().dot(segment.direction).abs();
+    let near = (segment.length - radius / (sine + cone.slope)).max(0.0);
+    let beyond = (radius / (sine - cone.slope).max(1e-3)).min(slot.walked(last).length + radius);
+    let far = segment.length + beyond + if last > index + 1 { next.length } else { 0.0 };
+    slot.walk.region = Region { open: 0, ..Region::opened(&own_field, &route, Vec2::new(near, far)) };
+    let own = if next.kind() == REFLECTED { OWN_REFLECTED } else { OWN_TRANSMITTED };
+    let scan = Scan { cone, route, planes, near, far, own, own_edge: NONE, ..Default::default() };
+    begin(context, slot, scan, last)
+}
+
+/// The field that leaves the surface at which `vertex` starts.
+fn scatter(context: &Context, field: &Field, vertex: &Segment, arriving: Vec3) -> Field {
+    let normal = context.world.planes[vertex.item()].surface.truncate();
+    let material = &context.world.materials[context.world.faces[vertex.item()].material as usize];
+    if vertex.kind() == REFLECTED {
+        material.reflect(field, normal, arriving)
+    } else {
+        material.transmit(field, normal, arriving)
+    }
+}
+
+fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
+    let (params, index) = (context.params, slot.walk.beam.segment);
+    let wedge = &context.world.wedges[next.item()];
+    slot.start_leg(context, index + 1);
+    let (cone, ahead) = (slot.last_cone(context), faces_ahead(context, slot, index + 1));
+    let (onward, walk) = (slot.walk.remaining, &mut slot.walk);
+    let fork = &mut slot.forks[walk.beam.diffractions as usize];
+    (fork.beam, fork.known) = (walk.beam, 1);
+
+    let pivot = wedge.at(wedge.approach(segment.origin, segment.direction).y);
+    let front = walk.beam.front.advanced(segment.length);
+    let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
+    let back = front.source_distance(wedge.direction, onward);
+    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
+    let (tolerance, shift) = (flush(params, pivot), next.origin - pivot);
+    let to_target = onward * next.direction + if shift.length() > tolerance { shift } else { Vec3::ZERO };
+    let Some(passage) =
+        passage(context, next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
+    else {
+        return Some(slot.path.after_trace());
+    };
+    let field = diffract(context, &walk.beam.field.turned(segment.direction, arriving), &passage);
+    let spread = (back * onward / (passage.back * passage.onward)).sqrt();
+    walk.scattered = field.turned(passage.leaving, next.direction).scaled(spread * Vec2::X);
+    walk.run_length = passage.length;
+
+    let route = Route {
+        pivot,
+        back,
+        incoming: arriving,
+        onward: to_target.length(),
+        outgoing: to_target.normalize(),
+        _pad: 0,
+    };
+    let own =
+        field.scaled((back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra));
+    let radius = walk.region_radius(context.params, &cone, &route);
+    let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
+    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
+    walk.region = Region::opened(&own, &route, Vec2::new(near, far));
+    if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
+        let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
+        walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
+    }
+    // Along a face to its far edge, the other terms of this region are that edge's own.
+    if ahead.iter().any(|&plane| height(plane, pivot).abs() < tolerance) {
+        walk.region.open = 0;
+        return None;
+    }
+    let (planes, own_edge) = ([NOWHERE; 2], next.item() as u32);
+    let scan = Scan { cone, route, planes, near, far, own: OWN_DIFFRACTED, own_edge, ..Default::default() };
+    let stage = begin(context, slot, scan, index + 1);
+    slot.walk.name_facets(params, wedge, pivot);
+    stage
+}
