@@ -3,18 +3,16 @@
 //! D and ρ depend on how far the wave goes on, so they wait until now. A region then stays open
 //! past mirrors and other regions, as far as the sensor or the next edge that the path takes.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::lib::envelope::{fit, narrowest};
-use super::lib::ray::{height, plane_through};
-use super::lib::region::footprint;
-use super::lib::utd::{Passage, diffract};
-use super::lib::wedge::{Incidence, core_radius, flush};
+use super::lib::ray::plane_through;
+use super::lib::vertex::arrive;
+use super::lib::wedge::core_radius;
 use super::{Context, Slot};
 use crate::layout::{
-    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
-    REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
-    TASK_NARROW, TASK_WIDE, TRANSMITTED,
+    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_PASSING, REFLECTED, Route, Scan, Segment,
+    Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_NARROW, TASK_WIDE,
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
@@ -24,7 +22,7 @@ const CENSUS_STRIDE: u32 = 64;
 const LIMIT_MARGIN: f32 = 1.25;
 
 /// A plane that holds no point.
-const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
+pub(super) const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     loop {
@@ -49,12 +47,12 @@ impl Slot {
     }
 
     /// The segment after `index`. The sensor, like the antenna, is a point with no surface.
-    fn after(&self, index: u32) -> Segment {
+    pub(super) fn after(&self, index: u32) -> Segment {
         if index < self.path.depth { self.segments[index as usize + 1] } else { Segment::default() }
     }
 
     /// Starts the leg that runs from segment `first` to the next edge or the sensor.
-    fn start_leg(&mut self, context: &Context, first: u32) {
+    pub(super) fn start_leg(&mut self, context: &Context, first: u32) {
         let (mut last, mut length) = (first, self.walked(first).length);
         while self.after(last).leaves_surface() {
             last += 1;
@@ -66,7 +64,7 @@ impl Slot {
     }
 
     /// The cone at the end of the current segment.
-    fn last_cone(&self, context: &Context) -> Cone {
+    pub(super) fn last_cone(&self, context: &Context) -> Cone {
         let envelope =
             if self.walk.beam.stride > 0.0 { narrowest(context.params) } else { self.walk.beam.envelope };
         Cone::around(&self.walked(self.walk.beam.segment), &self.walk.beam.front, envelope)
@@ -83,7 +81,7 @@ fn gate(context: &Context, vertex: &Segment, point: Vec3, inward: Vec3) -> Vec4 
 }
 
 /// The planes of the wedge's faces, if the segment `index` ends on an edge.
-fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
+pub(super) fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
     let next = slot.after(index);
     if next.kind() != DIFFRACTED {
         return [NOWHERE; 2];
@@ -93,7 +91,7 @@ fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 2] {
 }
 
 /// Starts a scan that runs from the current segment's origin to the end of segment `last`.
-fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
+pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<Stage> {
     let (first, end) = (slot.walked(slot.walk.beam.segment), slot.walked(last));
     let entry = gate(context, &first, first.origin, first.direction);
     let exit = gate(context, &slot.after(last), end.at(end.length), -end.direction);
@@ -177,97 +175,6 @@ fn pass(context: &Context, slot: &mut Slot) -> Option<Stage> {
     begin(context, slot, scan, slot.walk.beam.segment)
 }
 
-fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
-    let index = slot.walk.beam.segment;
-    if index == slot.path.depth {
-        return Some(Stage::Deposit);
-    }
-    slot.walk.task = TASK_LEAVE;
-    let (segment, next) = (slot.walked(index), slot.walked(index + 1));
-    if next.kind() == DIFFRACTED {
-        return arrive_at_edge(context, slot, &segment, &next);
-    }
-
-    let world = context.world;
-    let plane = world.planes[next.item()].surface;
-    let material = &world.materials[world.faces[next.item()].material as usize];
-    let walk = &mut slot.walk;
-    walk.remaining = (walk.remaining - segment.length).max(next.length);
-    if next.kind() == TRANSMITTED {
-        walk.scattered = material.transmit(&walk.beam.field, plane.truncate(), segment.direction);
-        return None;
-    }
-    walk.scattered = material.reflect(&walk.beam.field, plane.truncate(), segment.direction);
-    if context.params.diffraction == 0 {
-        return None;
-    }
-
-    // The mirror's rim, wherever the cone covers its plane.
-    let (pivot, onward) = (segment.at(segment.length), walk.remaining);
-    let back = walk.beam.front.radius_u.max(walk.beam.front.radius_v) + segment.length;
-    let route = Route { pivot, back, incoming: segment.direction, onward, outgoing: next.direction, _pad: 0 };
-    let cone = slot.last_cone(context);
-    let (radius, sine) = (
-        slot.walk.region_radius(context.params, &cone, &route),
-        plane.truncate().dot(segment.direction).abs(),
-    );
-    let near = segment.length - radius / (sine + cone.slope);
-    let far = segment.length + (radius / (sine - cone.slope).max(1e-3)).min(next.length + radius);
-    let planes = [plane, NOWHERE];
-    let scan =
-        Scan { cone, route, planes, near, far, own: OWN_REFLECTED, own_edge: NONE, ..Default::default() };
-    begin(context, slot, scan, index + 1)
-}
-
-fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
-    let (params, index) = (context.params, slot.walk.beam.segment);
-    let wedge = &context.world.wedges[next.item()];
-    slot.start_leg(context, index + 1);
-    let (cone, ahead) = (slot.last_cone(context), faces_ahead(context, slot, index + 1));
-    let (onward, walk) = (slot.walk.remaining, &mut slot.walk);
-    let fork = &mut slot.forks[walk.beam.diffractions as usize];
-    (fork.beam, fork.known) = (walk.beam, 1);
-
-    let pivot = wedge.at((next.origin - wedge.anchor).dot(wedge.direction));
-    let front = walk.beam.front.advanced(segment.length);
-    let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
-    let back = front.source_distance(wedge.direction, onward);
-    let tolerance = flush(params, pivot);
-    let incidence = (wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance))
-        .unwrap_or(Incidence { azimuth: wedge.open_azimuth(-arriving), grazing: false });
-    let distance = back * onward / (back + onward);
-    let passage = Passage {
-        arriving,
-        leaving: next.direction,
-        incidence,
-        azimuth: wedge.open_azimuth(next.direction),
-        distance,
-    };
-    let incident = walk.beam.field.turned(segment.direction, arriving);
-    walk.scattered = diffract(&incident, wedge, &context.world.materials, params.wavenumber, &passage);
-
-    let route = Route { pivot, back, incoming: arriving, onward, outgoing: next.direction, _pad: 0 };
-    let radius = walk.region_radius(context.params, &cone, &route);
-    let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
-    let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
-    walk.region =
-        Region::opened(&walk.scattered.scaled(Vec2::X / distance.sqrt()), &route, Vec2::new(near, far));
-    if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
-        let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
-        walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
-    }
-    // Along a face to its far edge, the other terms of this region are that edge's own.
-    if ahead.iter().any(|&plane| height(plane, pivot).abs() < tolerance) {
-        walk.region.open = 0;
-        return None;
-    }
-    let (planes, own_edge) = ([NOWHERE; 2], next.item() as u32);
-    let scan = Scan { cone, route, planes, near, far, own: OWN_DIFFRACTED, own_edge, ..Default::default() };
-    let stage = begin(context, slot, scan, index + 1);
-    slot.walk.name_facets(params, wedge, pivot);
-    stage
-}
-
 fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let (segment, next) = (slot.walked(slot.walk.beam.segment), slot.after(slot.walk.beam.segment));
     let walk = &mut slot.walk;
@@ -278,8 +185,11 @@ fn leave(context: &Context, slot: &mut Slot) -> Option<Stage> {
             walk.beam.front = walk.beam.front.reflected(context.world.planes[next.item()].surface.truncate())
         }
         DIFFRACTED => {
-            walk.beam.front =
-                walk.beam.front.diffracted(context.world.wedges[next.item()].direction, next.direction);
+            walk.beam.front = walk.beam.front.diffracted(
+                context.world.wedges[next.item()].direction,
+                next.direction,
+                walk.run_length,
+            );
             walk.beam.envelope = fit(context.params, walk.region.extent);
             walk.beam.stride = FIRST_STRIDE as f32 * context.params.wavelength;
             walk.beam.diffractions += 1;

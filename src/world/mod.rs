@@ -4,6 +4,7 @@ mod antenna;
 mod bvh;
 pub(crate) mod light;
 mod params;
+mod runs;
 mod topology;
 pub(crate) mod tree;
 
@@ -64,6 +65,7 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
+        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
         Self {
             layers: Vec::new(),
             light: None,
