@@ -6,9 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DVec3, Vec3};
 
-use super::{Camera, Colour, Emitter, Integrator, Light, LightKind, Model, Optics, Spectrum, Texture};
+use super::{Camera, Colour, Emitter, Integrator, Light, LightKind, Material, Model, Optics, Spectrum, Texture};
 use crate::import::{self, Format, Source};
-use crate::layout::light::{FINISH_PLASTIC, WRAP_CLAMP};
+use crate::layout::light::{ALPHA, FINISH_PLASTIC, WRAP_CLAMP};
 use crate::scene::file::SceneFile;
 use crate::scene::file::light::{self, LightFile};
 use crate::scene::{LIGHT_SPEED, Overrides, Scene, Sensor, Settings, limits};
@@ -184,11 +184,12 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
 /// Paths from the camera cannot find a beam's fringes well, nor a point's light through glass at all.
 fn suited(model: &Model) -> Integrator {
     let has = |test: fn(LightKind) -> bool| model.lights.iter().any(|light| test(light.kind));
-    let bends =
-        model.materials.iter().any(|material| material.kind > FINISH_PLASTIC || material.transmission > 0.0);
-    if has(|kind| matches!(kind, LightKind::Collimated { .. }))
-        || (bends && has(|kind| matches!(kind, LightKind::Spot { .. })))
-    {
+    let is_specular = |material: &Material| {
+        let is_clear = material.transmission > 0.0 || material.opacity < 1.0 || material.flags & ALPHA != 0;
+        is_clear || (material.kind > FINISH_PLASTIC && material.roughness == 0.0)
+    };
+    let is_sharp = |kind| matches!(kind, LightKind::Spot { .. } | LightKind::Sun { spread: ..0.1 });
+    if has(|kind| matches!(kind, LightKind::Collimated { .. })) || (has(is_sharp) && model.materials.iter().any(is_specular)) {
         Integrator::Bidirectional
     } else {
         Integrator::Camera

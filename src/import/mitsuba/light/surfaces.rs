@@ -105,8 +105,7 @@ impl<'a> Library<'a> {
             }
         };
         let spectrum = match (plugin.tag.as_str(), plugin.kind.as_str()) {
-            ("rgb", _) => return Ok(lit(rgb(plugin)?.into())),
-            ("float", _) => Spectrum::constant(rgb(plugin)?.x.into()),
+            ("rgb" | "float", _) => return Ok(lit(rgb(plugin)?.into())),
             (_, "rgb" | "srgb") => {
                 return Ok(lit(
                     rgb(plugin.get("color").map_or_else(|| plugin.required("value"), Ok)?)?.into()
