@@ -45,8 +45,7 @@ fn doubt(extent: DVec3) -> Option<String> {
     } else {
         return None;
     };
-    let DVec3 { x, y, z } = extent;
-    Some(format!("the model is {x:.1} x {y:.1} m and {z:.1} m tall; {remedy} in a scene file's [[geometry]]"))
+    Some(super::doubts::message(extent, remedy))
 }
 
 /// How area is spread over height.

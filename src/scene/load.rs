@@ -81,6 +81,9 @@ pub(crate) fn load_with(
     }
     let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
 
+    warnings.extend(
+        file.sensor.as_ref().and_then(|sensor| super::doubts::of(&file.geometry, &triangles, sensor)),
+    );
     let mut sensor = match file.sensor {
         Some(sensor) => sensor,
         None => automatic_map::over(&triangles, &mut warnings).with_context(|| name.clone())?,

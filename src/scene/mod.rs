@@ -3,6 +3,7 @@
 mod automatic_map;
 pub(crate) mod builtin;
 mod city;
+mod doubts;
 mod file;
 mod interior;
 mod itu;

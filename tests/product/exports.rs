@@ -72,6 +72,29 @@ fn untidy_meshes_give_the_map_of_a_clean_one() {
     }
 }
 
+#[test]
+fn wrong_axes_or_units_warn_until_the_scene_states_them() {
+    let folder = Folder::new();
+    let street = house([-20.0, 20.0]);
+    let warnings = |model: &str, keys: &str| {
+        folder.write("a.obj", model);
+        let scene = format!(
+            "frequency = '1GHz'\n[[geometry]]\nfile = 'a.obj'\nmaterial = 'pec'\n{keys}\n[[transmitter]]\n\
+             position = [0, 0, 30]\n[sensor]\ncenter = [0, 0, 1.5]\nright = [1, 0, 0]\nup = [0, 1, 0]\n\
+             size = [50, 50]\nresolution = [2, 2]\n"
+        );
+        folder.write("a.toml", scene);
+        folder.run("a.toml --offline --backend cpu --mode ray --samples 9 -o a.npy").succeeded().stderr
+    };
+    let turned = obj(&street, |[x, y, z]| [x, z, -3.0 * y]);
+    let large = obj(&street, |point| point.map(|metres| 1000.0 * metres));
+    assert!(warnings(&turned, "").contains("set `up = \"y\"`"));
+    assert!(warnings(&large, "").contains("set `scale`"));
+    for (model, keys) in [(turned, "up = 'z'"), (large, "scale = 1"), (obj(&street, |point| point), "")] {
+        assert!(!warnings(&model, keys).contains("[[geometry]]"), "{keys}");
+    }
+}
+
 fn binary_ply(faces: u64, rest: &[u8]) -> Vec<u8> {
     let header = format!(
         "ply\nformat binary_little_endian 1.0\nelement vertex 3\nproperty float x\nproperty float y\n\

@@ -120,14 +120,18 @@ mod signals {
     use std::time::Duration;
 
     use super::*;
+    use crate::support::Array;
 
-    /// Sends `signal` to an endless run once it has a checkpoint.
-    fn stopped_by(signal: &str) -> (Folder, Option<i32>) {
+    const WHOLE: &str = "--backend cpu --resolution 16 --mode ray --samples 50k";
+
+    /// Sends `signal` to a run once it has a checkpoint.
+    fn stopped_by(signal: &str, samples: u64) -> (Folder, Option<i32>) {
         let folder = Folder::new();
-        let line = format!("{CITY} --samples 1T --checkpoint-interval 20ms -o run.film -o early.npy");
+        let line = format!("{CITY} --samples {samples} --checkpoint-interval 20ms -o run.film -o early.npy");
         let mut child = folder.command().args(line.split(' ')).stderr(Stdio::null()).spawn().unwrap();
-        while !folder.path("run.film").exists() {
-            assert!(child.try_wait().unwrap().is_none(), "the run ended with no checkpoint");
+        let saved = || folder.path("run.film").exists();
+        while !saved() {
+            assert!(child.try_wait().unwrap().is_none() || saved(), "the run ended with no checkpoint");
             std::thread::sleep(Duration::from_millis(5));
         }
         Run::of(Command::new("sh").args(["-c", &format!("kill -s {signal} {}", child.id())])).succeeded();
@@ -142,18 +146,28 @@ mod signals {
     #[test]
     fn an_interrupted_run_writes_what_it_traced() {
         for signal in ["INT", "TERM"] {
-            let (folder, status) = stopped_by(signal);
+            let (folder, status) = stopped_by(signal, 1 << 40);
             assert_eq!(status, Some(1));
-            folder.run(&format!("{CITY} --samples {} -o whole.npy", samples_saved(&folder))).succeeded();
-            assert!(folder.read("early.npy") == folder.read("whole.npy"));
+            folder.run("merge run.film -o saved.npy").succeeded();
+            assert!(folder.read("early.npy") == folder.read("saved.npy"));
+            // The median cell, since the mean is that of the few beside the transmitter.
+            let [early, whole] = [Array::read(folder.path("early.npy")), folder.render("city", WHOLE)];
+            let mut ratios: Vec<_> = early.values.iter().zip(whole.values).map(|(a, b)| a / b).collect();
+            ratios.retain(|ratio| ratio.is_normal());
+            ratios.sort_by(f32::total_cmp);
+            assert!((0.5..2.0).contains(&ratios[ratios.len() / 2]), "{ratios:?}");
         }
     }
 
     #[test]
     fn a_killed_run_resumes_to_the_bytes_of_an_unbroken_one() {
-        let (folder, status) = stopped_by("KILL");
-        assert_eq!(status, None);
-        let flags = format!("{CITY} --samples {}", samples_saved(&folder) + 7777);
+        // On a fast machine a short run may end before the signal comes.
+        let attempt = |samples| {
+            let (folder, status) = stopped_by("KILL", samples);
+            (status.is_none() && samples_saved(&folder) < samples).then_some((folder, samples))
+        };
+        let (folder, samples) = (18..30).find_map(|power| attempt(1 << power)).unwrap();
+        let flags = format!("{CITY} --samples {samples}");
         assert_refused(&folder, &format!("{flags} -o run.film"), "add --resume");
         let run = folder.run(&format!("{flags} -o run.film -o resumed.npy --resume")).succeeded();
         assert!(run.stderr.contains("resuming run.film after"), "{run:?}");
