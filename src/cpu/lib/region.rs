@@ -1,17 +1,15 @@
 //! The terms of a region: other ways from the same source to the same target.
-//!
-//! Positions here are offsets from the route's pivot, so that f32 holds path differences.
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::complex::delay;
+use super::body::{Passage, passage};
 use super::ray::{Ray, height, plane_through};
-use super::utd::Passage;
+use super::route::Detour;
 use super::wedge::{NEAR_FIELD, flush};
 use crate::cpu::Context;
 use crate::layout::{
-    Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, Params, Path, Region, Route, Walk,
-    Wedge,
+    Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, OWN_TRANSMITTED, Params, Path,
+    Region, Route, Walk, Wedge,
 };
 
 /// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
@@ -23,70 +21,6 @@ const FRESNEL_RADII: f32 = 2.0;
 
 /// Farther terms only make fringes. With more than this many in a cell, those average out.
 const FRINGES_PER_CELL: f32 = 2.0;
-
-/// A way from the route's source to its target that turns at `point`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Detour {
-    pub point: Vec3,
-    pub arriving: Vec3,
-    pub leaving: Vec3,
-    pub back: f32,
-    pub onward: f32,
-    /// How much longer it is than the route.
-    pub excess: f32,
-}
-
-impl Route {
-    pub fn source(&self) -> Vec3 {
-        -self.back * self.incoming
-    }
-
-    pub fn target(&self) -> Vec3 {
-        self.onward * self.outgoing
-    }
-
-    pub fn detour(&self, offset: Vec3) -> Detour {
-        let (from_source, to_target) = (offset - self.source(), self.target() - offset);
-        let (back, onward) = (from_source.length().max(1e-12), to_target.length().max(1e-12));
-        // |a + d| − |a| = d·(d + 2a) / (|a + d| + |a|), which does not cancel.
-        let excess = offset.dot(offset - 2.0 * self.source()) / (back + self.back)
-            + offset.dot(offset - 2.0 * self.target()) / (onward + self.onward);
-        Detour {
-            point: self.pivot + offset,
-            arriving: from_source / back,
-            leaving: to_target / onward,
-            back,
-            onward,
-            excess,
-        }
-    }
-
-    /// The reflection in `plane`, if the source and the target are clear of it on one side.
-    pub fn bounce(&self, params: &Params, plane: Vec4) -> Option<Detour> {
-        let (normal, tolerance) = (plane.truncate(), flush(params, self.pivot));
-        let above = height(plane, self.pivot);
-        let above = if above.abs() < tolerance { 0.0 } else { above };
-        let (source, target) = (above + normal.dot(self.source()), above + normal.dot(self.target()));
-        if source * target <= 0.0 || source.abs().min(target.abs()) < tolerance {
-            return None;
-        }
-        let between = (self.source() * target + self.target() * source) / (source + target);
-        Some(self.detour(between - (normal.dot(between) + above) * normal))
-    }
-
-    /// The factor that takes a field of unit strength at the pivot along `detour`, on the scale on
-    /// which the route's own is 1. `spreading` is the detour's, for unit strength at unit distance.
-    pub fn factor(&self, params: &Params, detour: &Detour, spreading: f32) -> Vec2 {
-        (self.back + self.onward) * spreading * delay(params.wavenumber * detour.excess)
-    }
-}
-
-impl Detour {
-    /// That of a wave that an edge sends along the detour.
-    pub fn edge_spreading(&self) -> f32 {
-        1.0 / (self.back * self.onward * (self.back + self.onward)).sqrt()
-    }
-}
 
 /// A ray over an edge, as a term of a region.
 pub(crate) struct EdgeTerm {
@@ -143,7 +77,8 @@ impl Walk {
     }
 
     /// The edge's term, if it has a Keller point in the cone that faces the source and the target.
-    pub fn edge_term(&self, params: &Params, wedge: &Wedge) -> Option<EdgeTerm> {
+    pub fn edge_term(&self, context: &Context, edge: u32) -> Option<EdgeTerm> {
+        let (params, wedge) = (context.params, &context.world.wedges[edge as usize]);
         let (scan, route) = (&self.scan, self.route_for(wedge));
         let anchor = wedge.anchor - route.pivot;
         let (foot, foot_along) =
@@ -166,25 +101,23 @@ impl Walk {
         if scan.own == OWN_PASSING && scan.planes.into_iter().any(lies_in) {
             return None;
         }
+        let bounds = |plane: Vec4| lies_in(plane) && plane.truncate().dot(wedge.direction).abs() <= 0.02;
+        if matches!(scan.own, OWN_REFLECTED | OWN_TRANSMITTED) && !scan.planes.into_iter().any(bounds) {
+            return None;
+        }
         if scan.own == OWN_REFLECTED {
-            let normal = scan.planes[0].truncate();
-            if !lies_in(scan.planes[0]) || normal.dot(wedge.direction).abs() > 0.02 {
-                return None;
-            }
-            offset = offset.reject_from_normalized(normal);
+            offset = offset.reject_from_normalized(scan.planes[0].truncate());
         }
 
-        let detour = route.detour(offset);
+        let mut detour = route.detour(offset);
         if !self.admits(params, &route, &detour) {
             return None;
         }
-        let incidence = wedge.incidence(source, scan.cone.direction, tolerance)?;
-        let azimuth = wedge.azimuth(target);
-        let distance = detour.back * detour.onward / (detour.back + detour.onward);
-        let passage =
-            Passage { arriving: detour.arriving, leaving: detour.leaving, incidence, azimuth, distance };
-        let depth = scan.cone.depth(detour.point);
-        (azimuth <= wedge.angle).then_some(EdgeTerm { route, detour, passage, depth })
+        let (to_source, to_target) = (route.source() - offset, route.target() - offset);
+        let passage = passage(context, edge, detour.point, to_source, to_target, scan.cone.direction)?;
+        detour.excess += passage.extra;
+        detour.leaving = passage.leaving;
+        Some(EdgeTerm { route, detour, passage, depth: scan.cone.depth(detour.point) })
     }
 
     /// The field that the source sends along the detour, on the scale of the path's own.
@@ -205,12 +138,12 @@ impl Walk {
         length.min(to(self.scan.entry)).min(to(self.scan.exit))
     }
 
-    /// Whether the detour, lifted to `point`, is free within the region. Beyond it, other regions
-    /// account for what stands in the way.
-    pub fn unblocked(&self, context: &Context, route: &Route, point: Vec3, detour: &Detour) -> bool {
+    /// Whether the detour is free within the region, before and after the lifted points where it
+    /// turns. Beyond the region, other regions account for what stands in the way.
+    pub fn unblocked(&self, context: &Context, route: &Route, points: [Vec3; 2], detour: &Detour) -> bool {
         let length = 2.0 * self.region_radius(context.params, &self.scan.cone, route);
-        [-detour.arriving, detour.leaving].into_iter().all(|direction| {
-            !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length))
+        points.into_iter().zip([-detour.arriving, detour.leaving]).all(|(point, direction)| {
+            !Ray::new(point, direction).blocked(context.world, self.room(point, direction, length).max(0.0))
         })
     }
 
