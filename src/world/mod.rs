@@ -42,7 +42,8 @@ impl World {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
         let topology = topology::analyse(&scene.triangles, scene.wavelength());
-        let geometry = Self::of_geometry(&topology, origin);
+        let mut geometry = Self::of_geometry(&topology, origin);
+        runs::link(&mut geometry.wedges, (TAU / scene.wavelength()) as f32);
         Self {
             layers: params::layers(scene, origin, &geometry.triangle_tree[0], topology.edges.len()),
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
@@ -65,7 +66,6 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
-        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
         Self {
             layers: Vec::new(),
             light: None,

@@ -6,7 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DVec3, Vec3};
 
-use super::{Camera, Colour, Emitter, Integrator, Light, LightKind, Material, Model, Optics, Spectrum, Texture};
+use super::{
+    Camera, Colour, Emitter, Integrator, Light, LightKind, Material, Model, Optics, Spectrum, Texture,
+};
 use crate::import::{self, Format, Source};
 use crate::layout::light::{ALPHA, FINISH_PLASTIC, WRAP_CLAMP};
 use crate::scene::file::SceneFile;
@@ -189,7 +191,9 @@ fn suited(model: &Model) -> Integrator {
         is_clear || (material.kind > FINISH_PLASTIC && material.roughness == 0.0)
     };
     let is_sharp = |kind| matches!(kind, LightKind::Spot { .. } | LightKind::Sun { spread: ..0.1 });
-    if has(|kind| matches!(kind, LightKind::Collimated { .. })) || (has(is_sharp) && model.materials.iter().any(is_specular)) {
+    if has(|kind| matches!(kind, LightKind::Collimated { .. }))
+        || (has(is_sharp) && model.materials.iter().any(is_specular))
+    {
         Integrator::Bidirectional
     } else {
         Integrator::Camera
