@@ -65,7 +65,9 @@ impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
         let world = World::new(&scene);
-        crate::placement::check(&scene, &world)?;
+        if scene.optics.is_none() {
+            crate::placement::check(&scene, &world)?;
+        }
         let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {

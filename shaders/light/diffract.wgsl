@@ -11,7 +11,7 @@ fn run() -> u32 {
     path.region.travelled = -region.far / path.index;
     if path.side == FROM_CAMERA {
         path.link.value *= region.straight;
-        return select(path.link.resume, STAGE_SEEK, region.straight > 0.0);
+        return STAGE_SEEK;
     }
     if random.w < region.straight {
         return STAGE_SEEK;

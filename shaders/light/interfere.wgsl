@@ -4,7 +4,11 @@ fn run() -> u32 {
     let path = &slots[slot].path;
     let region = path.region;
     let field = near_field(region, region_curvature(region, region.probe_distance));
-    let weight = field.intensity / max(field.straight + field.turned, 1e-30) * select(1.0, field.turned, region.task == WEIGH_DETOUR);
+    var weight = field.intensity * (1.0 - field.share);
+    if region.task != WEIGH_DETOUR {
+        let straight = field.intensity * field.share / max(region.straight * field.straight, 1e-30);
+        weight = select(weight / max((1.0 - region.straight) * field.turned, 1e-30), straight, all(region.turn == vec2f()));
+    }
     if region.task == WEIGH_VERTEX {
         path.vertex.wave = wave_scaled(wave_collapsed(path.vertex.wave), vec4f(weight));
         return STAGE_CONNECT;

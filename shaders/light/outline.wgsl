@@ -169,21 +169,24 @@ fn plan() -> bool {
     // Past a mirror or glass, the light may go on as far as the scene does.
     let lands = path.side == FROM_CAMERA || leg.sensed == 1u
         || (path.hit != NONE && finishes[shading[path.hit].finish].kind <= FINISH_PLASTIC);
-    let depth = leg.end - region.far + select(setup.radius, 0.0, lands);
+    var depth = leg.end - region.far + select(setup.radius, 0.0, lands);
+    let to_plane = plane_depth(leg.origin, leg.direction) - region.far;
+    depth = select(depth, min(depth, to_plane), to_plane > 0.0);
     let size = region_size(region, path.wavelengths.x);
     let scale = sqrt(region_curvature(region, depth));
     let gap = select(max(min(region.area, PI - region.area), 1e-9), region.area, hole);
-    region.lobe = max(min((region.perimeter - length(net)) / (2.0 * gap), 0.25 * size), 1.2 * scale);
+    region.far_lobe = min((region.perimeter - length(net)) / (2.0 * gap), 0.25 * size);
+    region.extent = select(1e9, extent, hole);
+    region.lobe = suited(region, scale).x;
+    region.straight = suited(region, scale).y;
     let spread = region.lobe / size;
     let pixel = setup.footprint * distance(setup.position, leg.origin + leg.end * leg.direction);
     if 16.0 * spread * region.source < leg.size || (lands && 4.0 * spread * depth < pixel) {
         return false;
     }
-    region.straight = clamp(1.0 - 2.0 * region.perimeter / (PI * region.lobe * region.area), 0.02, 0.95);
     let trials = TRIAL_BUDGET / (region.count - region.first);
-    if hole && scale * extent < 1.5 && 2.0 * f32(trials) >= dot(far_envelope(region), vec2f(1.0)) {
+    if is_far(region, scale) && 2.0 * f32(trials) >= dot(far_envelope(region), vec2f(1.0)) {
         region.trials = trials;
-        region.straight = 0.0;
     }
     path.region = region;
     return true;

@@ -4,6 +4,7 @@ struct NearField {
     intensity: f32,
     straight: f32,
     turned: f32,
+    share: f32,
 }
 
 // The heights over an edge of two points.
@@ -47,6 +48,22 @@ fn region_curvature(region: Region, depth: f32) -> f32 {
     return 0.5 * size * region.radius * (1.0 / max(depth, 1e-3 * region.radius) + 1.0 / region.source);
 }
 
+fn is_far(region: Region, scale: f32) -> bool {
+    return scale * region.extent < 1.5;
+}
+
+// The lobes' width and the chance of going straight.
+fn suited(region: Region, scale: f32) -> vec2f {
+    let lobe = max(region.far_lobe, 1.2 * scale);
+    return vec2f(lobe, clamp(1.0 - 2.0 * region.perimeter / (PI * lobe * region.area), 0.02, 0.95));
+}
+
+// For an edge that runs from `ends.x` to `ends.y` past the point.
+fn landing_density(lobe: f32, curvature: f32, sideways: f32, ends: vec2f, size: f32) -> f32 {
+    let width = lobe_length(lobe, size, sideways) / (2.0 * curvature);
+    return cauchy_density(sideways, lobe) * heading(vec2f(width * width + ends.x * ends.y, width * size));
+}
+
 // The phase of the wave from a point, against that from the probe's exit.
 fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
     let offset = point - region.probe_exit;
@@ -59,7 +76,8 @@ fn near_field(region: Region, curvature: f32) -> NearField {
     let point = region.probe_exit + region.probe_turn / (2.0 * curvature);
     var field = vec2f();
     var open = region.anchor_open;
-    var density = 0.0;
+    var densities = vec2f();
+    let ideal = suited(region, scale);
     for (var index = region.first; index < region.count; index++) {
         let edge = edge_at(index);
         let line = measure(edge);
@@ -77,16 +95,18 @@ fn near_field(region: Region, curvature: f32) -> NearField {
         field -= taper(region, nearest) / TAU * wave;
 
         let sideways = 2.0 * curvature * heights.y;
-        let width = lobe_length(region, line.z, sideways) / (2.0 * curvature);
-        density += cauchy_density(sideways, region.lobe) * heading(vec2f(width * width + start * end, width * line.z));
+        densities.x += landing_density(region.lobe, curvature, sideways, vec2f(start, end), line.z);
+        densities.y += landing_density(ideal.x, curvature, sideways, vec2f(start, end), line.z);
     }
     let passing = taper(region, point) * saturate(open);
     if passing > 0.0 {
         field += passing * phase_from(region, curvature, point);
     }
-    var turned = 2.0 * curvature * density / (PI * region.perimeter);
+    densities *= region.power * 2.0 * curvature / (PI * region.perimeter);
     if region.trials > 0u {
-        turned = 4.0 * curvature * curvature * far_density(region, region.probe_turn);
+        densities.x = region.power * 4.0 * curvature * curvature * far_density(region, region.probe_turn);
     }
-    return NearField(dot(field, field), region.straight * passing * passing, (1.0 - region.straight) * region.power * turned);
+    let claim = select(0.0, ideal.y * passing * passing, !is_far(region, scale) && dot(point, point) < 1.1);
+    let share = claim / max(claim + (1.0 - ideal.y) * densities.y, 1e-30);
+    return NearField(dot(field, field), passing * passing, densities.x, share);
 }

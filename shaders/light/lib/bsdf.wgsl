@@ -8,6 +8,8 @@ struct Response {
     reverse: f32,
     specular: bool,
     dispersed: bool,
+    coat: vec2f,
+    normal: vec3f,
 }
 
 fn connects(bsdf: Bsdf) -> bool {
@@ -64,11 +66,12 @@ fn in_world(bsdf: Bsdf, local: Response, back: vec3f, side: u32) -> Response {
     response.matrix = mueller_scaled(local.matrix, vec4f(factor));
     response.axis = bsdf_axes(bsdf) * local.axis;
     response.onward = normalize(onward);
+    response.normal = bsdf.normal;
     return response;
 }
 
 fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
-    var response = Response(Mueller(), cross(back, onward), onward, 0.0, 0.0, false, false);
+    var response = Response(Mueller(), cross(back, onward), onward, 0.0, 0.0, false, false, vec2f(), vec3f());
     let cosines = abs(vec2f(onward.z, back.z));
     let reflects = back.z * onward.z > 0.0;
     if any(cosines < vec2f(1e-6)) || !(reflects || refracts(bsdf)) {
@@ -117,7 +120,10 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
         }
     }
     if bsdf.kind == FINISH_PLASTIC {
-        let through = (1.0 - reflectance(bsdf.eta.x, cosines.x)) * (1.0 - reflectance(bsdf.eta.x, cosines.y));
+        let passed = mat2x2f(1.0 - reflectances(bsdf.eta.x, cosines.y), 1.0 - reflectances(bsdf.eta.x, cosines.x));
+        let sums = vec2f(1.0) * passed;
+        let through = 0.25 * sums.x * sums.y;
+        response.coat = vec2f(1.0, -1.0) * passed / max(sums, vec2f(1e-12));
         response.matrix.diffuse = bsdf.colour * (through * cosines.x / (PI * (1.0 - bsdf.shape.x)));
     }
     response.density = densities.x;
@@ -126,7 +132,11 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
 }
 
 fn towards(onward: vec3f) -> Response {
-    return Response(Mueller(), vec3f(), onward, 0.0, 0.0, false, false);
+    return Response(Mueller(), vec3f(), onward, 0.0, 0.0, false, false, vec2f(), vec3f());
+}
+
+fn sharp(matrix: Mueller, axis: vec3f, onward: vec3f, chance: f32, dispersed: bool) -> Response {
+    return Response(matrix, axis, onward, chance, 0.0, true, dispersed, vec2f(), vec3f());
 }
 
 fn filtered(bsdf: Bsdf, back: vec3f) -> Response {
@@ -135,7 +145,7 @@ fn filtered(bsdf: Bsdf, back: vec3f) -> Response {
         let turn = delay(bsdf.shape.x);
         matrix = Mueller(vec4f(1.0), vec4f(), vec4f(turn.x), vec4f(turn.y), vec4f());
     }
-    return Response(mueller_scaled(matrix, bsdf.colour), vec3f(1.0, 0.0, 0.0), -back, 1.0, 0.0, true, false);
+    return sharp(mueller_scaled(matrix, bsdf.colour), vec3f(1.0, 0.0, 0.0), -back, 1.0, false);
 }
 
 // A specular response in full, or else only its direction.
@@ -168,14 +178,14 @@ fn choose(bsdf: Bsdf, back: vec3f, random: vec3f) -> Response {
         onward = draw_order(bsdf, back, random.z);
         before = 0.5 * length(back + onward);
         if (bsdf.flags & THIN) != 0u {
-            return Response(mueller_scaled(NEUTRAL, bsdf.colour), vec3f(0.0, 1.0, 0.0), onward, 1.0, 0.0, true, true);
+            return sharp(mueller_scaled(NEUTRAL, bsdf.colour), vec3f(0.0, 1.0, 0.0), onward, 1.0, true);
         }
     } else if rough && bsdf.kind != FINISH_DIELECTRIC {
         return towards(onward);
     }
     let split = fresnel(bsdf, before);
     if bsdf.kind == FINISH_GRATING {
-        return Response(mueller_scaled(split.reflected, bsdf.colour), cross(back, onward), onward, 1.0, 0.0, true, true);
+        return sharp(mueller_scaled(split.reflected, bsdf.colour), cross(back, onward), onward, 1.0, true);
     }
     var matrix = split.reflected;
     var passes = false;
@@ -202,11 +212,22 @@ fn choose(bsdf: Bsdf, back: vec3f, random: vec3f) -> Response {
         return towards(select(vec3f(), onward, before * back.z > 0.0 && passes == (back.z * onward.z < 0.0)));
     }
     let dispersed = passes && (bsdf.flags & DISPERSIVE) != 0u;
-    return Response(matrix, vec3f(back.y, -back.x, 0.0), onward, chance, 0.0, true, dispersed);
+    return sharp(matrix, vec3f(back.y, -back.x, 0.0), onward, chance, dispersed);
 }
 
 fn wave_scattered(wave: Wave, response: Response) -> Wave {
-    let onward = wave_through(wave, response.matrix, response.axis, response.onward);
+    var onward = wave_through(wave, response.matrix, response.axis, response.onward);
+    if any(response.coat != vec2f()) {
+        // The base depolarises, but the coat passes more of p than of s, going in and coming out.
+        let s_in = across(cross(response.normal, wave.direction), wave.direction);
+        let s_out = across(cross(response.normal, response.onward), response.onward);
+        let extra = response.matrix.diffuse * response.coat.x * wave_turned(wave, s_in)[1];
+        let leaning = response.coat.y * (response.matrix.diffuse * wave.stokes[0] + extra);
+        let added = wave_turned(Wave(array(extra, leaning, vec4f(), vec4f()), response.onward, 0u, s_out), onward.axis);
+        onward.stokes[0] += added[0];
+        onward.stokes[1] += added[1];
+        onward.stokes[2] += added[2];
+    }
     if response.dispersed {
         return wave_collapsed(onward);
     }

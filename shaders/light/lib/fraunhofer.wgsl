@@ -14,8 +14,8 @@ fn measure(edge: vec4f) -> vec3f {
     return vec3f((edge.zw - edge.xy) / size, size);
 }
 
-fn lobe_length(region: Region, size: f32, sideways: f32) -> f32 {
-    return min(2.0 / size, length(vec2f(region.lobe, sideways)));
+fn lobe_length(lobe: f32, size: f32, sideways: f32) -> f32 {
+    return min(2.0 / size, length(vec2f(lobe, sideways)));
 }
 
 fn draw_edge(region: Region, random: f32) -> Exit {
@@ -33,7 +33,7 @@ fn draw_edge(region: Region, random: f32) -> Exit {
 fn draw_lobe(region: Region, edge: vec4f, random: vec2f) -> vec2f {
     let line = measure(edge);
     let sideways = region.lobe * cauchy(random.x);
-    return sideways * perp(line.xy) + lobe_length(region, line.z, sideways) * cauchy(random.y) * line.xy;
+    return sideways * perp(line.xy) + lobe_length(region.lobe, line.z, sideways) * cauchy(random.y) * line.xy;
 }
 
 fn far_field(region: Region, q: vec2f) -> FarField {
@@ -47,7 +47,7 @@ fn far_field(region: Region, q: vec2f) -> FarField {
         let half = 0.5 * along * line.z;
         let sinc = select(-delay(half).y / half, 1.0 - half * half / 6.0, abs(half) < 0.05);
         sum += sideways * line.z * sinc * delay(dot(q, 0.5 * (edge.xy + edge.zw) - region.passage));
-        density += line.z * cauchy_density(sideways, region.lobe) * cauchy_density(along, lobe_length(region, line.z, sideways));
+        density += line.z * cauchy_density(sideways, region.lobe) * cauchy_density(along, lobe_length(region.lobe, line.z, sideways));
     }
     let amplitude = min(length(sum) / max(dot(q, q), 1e-12), region.area);
     return FarField(amplitude * amplitude / (4.0 * PI * PI * region.area), density / region.perimeter);

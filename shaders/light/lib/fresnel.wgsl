@@ -87,9 +87,13 @@ fn fresnel(bsdf: Bsdf, signed_cosine: f32) -> Interface {
     return Interface(jones(powers, s[0], p[0]), jones(mat2x4f(1.0 - powers[0], 1.0 - powers[1]), s[1], p[1]));
 }
 
-fn reflectance(index: f32, cosine: f32) -> f32 {
+fn reflectances(index: f32, cosine: f32) -> vec2f {
     let normal = sqrt(max(index * index - 1.0 + cosine * cosine, 1e-12));
     let outer = vec2f(cosine, index * index * cosine);
     let amplitudes = (outer - normal) / (outer + normal);
-    return 0.5 * dot(amplitudes, amplitudes);
+    return amplitudes * amplitudes;
+}
+
+fn reflectance(index: f32, cosine: f32) -> f32 {
+    return dot(reflectances(index, cosine), vec2f(0.5));
 }

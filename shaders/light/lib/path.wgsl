@@ -75,6 +75,8 @@ struct Region {
     power: f32,
     perimeter: f32,
     lobe: f32,
+    far_lobe: f32,
+    extent: f32,
     straight: f32,
     trials: u32,
     first: u32,

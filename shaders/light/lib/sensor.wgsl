@@ -20,11 +20,15 @@ fn camera_density(direction: vec3f) -> f32 {
     return 1.0 / (4.0 * setup.half_size.x * setup.half_size.y * ahead * ahead * ahead);
 }
 
-fn sensor_crossing(origin: vec3f, direction: vec3f) -> f32 {
+fn plane_depth(origin: vec3f, direction: vec3f) -> f32 {
     let slope = dot(forward(), direction);
     if setup.camera == 1u || slope == 0.0 {
         return -1.0;
     }
-    let depth = dot(forward(), setup.position - origin) / slope;
+    return dot(forward(), setup.position - origin) / slope;
+}
+
+fn sensor_crossing(origin: vec3f, direction: vec3f) -> f32 {
+    let depth = plane_depth(origin, direction);
     return select(depth, -1.0, pixel_at(origin + depth * direction - setup.position) == NONE);
 }

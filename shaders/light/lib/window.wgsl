@@ -66,8 +66,8 @@ fn silhouette(leg: Leg, wedge: Wedge, range: vec2f, plane: f32) -> Stretch {
     let sides = normal * tangents;
     let first_is_firm = abs(sides.x) > abs(sides.y);
     let firm = select(sides.y, sides.x, first_is_firm);
-    let downstream = select(tangents[0].z, tangents[1].z, first_is_firm) > 0.0;
-    if !select(sides.x * sides.y > 0.0, downstream, any(abs(sides) < vec2f(EDGE_ON))) || abs(firm) < EDGE_ON {
+    let is_rear = select(tangents[0].z, tangents[1].z, first_is_firm) < 0.0;
+    if !select(sides.x * sides.y > 0.0, is_rear, any(abs(sides) < vec2f(EDGE_ON))) || abs(firm) < EDGE_ON {
         return Stretch();
     }
 

@@ -18,7 +18,7 @@ pub(super) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
     if path.side == FROM_CAMERA {
         // A link is a straight ray, which light from the lamp would have been with this chance.
         path.link.value *= region.straight;
-        return if region.straight > 0.0 { Stage::Seek } else { path.resume() };
+        return Stage::Seek;
     }
     if random.w < region.straight {
         return Stage::Seek;

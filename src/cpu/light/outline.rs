@@ -180,23 +180,27 @@ fn plan(context: &Context, path: &mut Path, edges: &[Vec4]) -> bool {
     let lands = path.side == FROM_CAMERA
         || leg.sensed == 1
         || (path.hit != NONE && finishes[shading[path.hit as usize].finish as usize].kind <= FINISH_PLASTIC);
-    let distance = leg.end - region.far + if lands { 0.0 } else { setup.radius };
+    let mut distance = leg.end - region.far + if lands { 0.0 } else { setup.radius };
+    let to_plane = setup.plane_depth(leg.origin, leg.direction) - region.far;
+    if to_plane > 0.0 {
+        distance = distance.min(to_plane);
+    }
     let (size, scale) =
         (region.size(path.wavelengths.x), region.curvature(distance, path.wavelengths.x).sqrt());
     // Edges that face each other across a gap or an obstacle spread light by its width.
     let narrowest = if hole { region.area } else { region.area.min(PI - region.area).max(1e-9) };
-    let far_lobe = (region.perimeter - net.length()) / (2.0 * narrowest);
-    region.lobe = far_lobe.min(0.25 * size).max(1.2 * scale);
+    region.far_lobe = ((region.perimeter - net.length()) / (2.0 * narrowest)).min(0.25 * size);
+    region.extent = if hole { extent } else { 1e9 };
+    (region.lobe, region.straight) = region.suited(scale).into();
     let spread = region.lobe / size;
     // A wide source washes the pattern out, and a pixel cannot show one that is much finer than itself.
     let pixel = setup.footprint * setup.position.distance(leg.origin + leg.end * leg.direction);
     if 16.0 * spread * region.source < leg.size || (lands && 4.0 * spread * distance < pixel) {
         return false;
     }
-    region.straight = (1.0 - 2.0 * region.perimeter / (PI * region.lobe * region.area)).clamp(0.02, 0.95);
     let trials = TRIAL_BUDGET / (region.count - region.first);
-    if hole && scale * extent < 1.5 && 2.0 * trials as f32 >= region.envelope().element_sum() {
-        (region.trials, region.straight) = (trials, 0.0);
+    if region.is_far(scale) && 2.0 * trials as f32 >= region.envelope().element_sum() {
+        region.trials = trials;
     }
     true
 }

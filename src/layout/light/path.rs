@@ -121,6 +121,9 @@ records! {
         perimeter: f32,
         /// The width of the edges' lobes, as a wave vector.
         lobe: f32,
+        /// The same far away, and the outline's extent if it is that of closed openings.
+        far_lobe: f32,
+        extent: f32,
         /// The chance of going straight on.
         straight: f32,
         /// The rejection sampler's trials, or 0 where it is not used.
@@ -180,6 +183,5 @@ records! {
         index: f32,
         /// 1 while the lamp's subpath is on its first segment from infinity.
         parallel: u32,
-        _pad: UVec2,
     }
 }

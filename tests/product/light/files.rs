@@ -106,7 +106,7 @@ fn models_bring_their_cameras_lights_and_textures() {
     }
     for (scene, left_out) in [
         ("a.gltf", "KHR_materials_sheen is not supported"),
-        ("a.xml", "a.xml:12:78: `sheen` in `obj` is not supported"),
+        ("a.xml", "a.xml:12:84: `sheen` in `obj` is not supported"),
     ] {
         let run = folder.run(&format!("{scene} --offline --samples 1 --resolution 2 -o a.png")).succeeded();
         assert!(run.stderr.contains(left_out), "{}", run.stderr);

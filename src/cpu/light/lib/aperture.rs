@@ -9,7 +9,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec4, Vec4Swizzles};
 
-use super::fraunhofer::measure;
+use super::fraunhofer::{lobe_length, measure};
 use super::sampling::cauchy_density;
 use super::tables::Tables;
 use crate::cpu::lib::complex::{delay, mul};
@@ -19,10 +19,13 @@ use crate::layout::light::{CORNER_SIZE, Region, TABLE_CORNER};
 pub(crate) struct NearField {
     /// |U|².
     pub intensity: f32,
-    /// How densely straight rays land there, and those from the edges' lobes. Both include the
-    /// chance of their kind, and are relative to a ray's density on an unobstructed plane wave.
+    /// How densely rays land there if they go straight, and if they are turned, relative to those
+    /// of an unobstructed wave.
     pub straight: f32,
     pub turned: f32,
+    /// The share of the intensity that straight rays stand for. It depends on the point alone, and not
+    /// on the distance that any one ray expected, so the two shares add up to 1.
+    pub share: f32,
 }
 
 /// The change in openness from `from` to `to` that an edge makes, given their heights over it.
@@ -77,6 +80,17 @@ impl Region {
             * (1.0 / distance.max(1e-3 * self.radius) + 1.0 / self.source)
     }
 
+    /// Whether the outline is that of openings so small that the light is in their far field.
+    pub fn is_far(&self, scale: f32) -> bool {
+        scale * self.extent < 1.5
+    }
+
+    /// The lobes' width and the chance of going straight that suit light which lands where σ is `scale`.
+    pub fn suited(&self, scale: f32) -> Vec2 {
+        let lobe = self.far_lobe.max(1.2 * scale);
+        Vec2::new(lobe, (1.0 - 2.0 * self.perimeter / (PI * lobe * self.area)).clamp(0.02, 0.95))
+    }
+
     /// The field where a ray lands that left from `exit`, turned by `turn`.
     pub fn near_field(
         &self,
@@ -90,7 +104,9 @@ impl Region {
         let point = exit + shift;
         // Phases are taken against that from `exit`, in a form that does not cancel.
         let phase = |at: Vec2| delay((at - exit).dot(turn - curvature * (at - exit)));
-        let (mut field, mut open, mut lobes) = (Vec2::ZERO, self.anchor_open, 0.0);
+        let (mut field, mut open, mut lobes) = (Vec2::ZERO, self.anchor_open, Vec2::ZERO);
+        let ideal = self.suited(scale);
+        let is_shared = !self.is_far(scale) && point.length_squared() < 1.1;
         for &edge in self.outline(edges) {
             let (direction, length) = measure(edge);
             let heights = heights(edge, direction, self.anchor, point);
@@ -110,22 +126,27 @@ impl Region {
             field -= self.taper(nearest) / TAU * wave;
 
             let across = 2.0 * curvature * heights.y;
-            let width = self.lobe_length(length, across) / (2.0 * curvature);
-            lobes += cauchy_density(across, self.lobe) * (width * length).atan2(width * width + start * end);
+            let density = |lobe| {
+                let width = lobe_length(lobe, length, across) / (2.0 * curvature);
+                cauchy_density(across, lobe) * (width * length).atan2(width * width + start * end)
+            };
+            lobes.x += if self.trials == 0 { density(self.lobe) } else { 0.0 };
+            lobes.y += if is_shared { density(ideal.x) } else { 0.0 };
         }
         let passing = self.taper(point) * open.clamp(0.0, 1.0);
         if passing > 0.0 {
             field += passing * phase(point);
         }
-        let turned = if self.trials > 0 {
-            4.0 * curvature * curvature * self.far_density(edges, turn)
-        } else {
-            2.0 * curvature * lobes / (PI * self.perimeter)
-        };
+        lobes *= self.power * 2.0 * curvature / (PI * self.perimeter);
+        if self.trials > 0 {
+            lobes.x = self.power * 4.0 * curvature * curvature * self.far_density(edges, turn);
+        }
+        let claim = if is_shared { ideal.y * passing * passing } else { 0.0 };
         NearField {
             intensity: field.length_squared(),
-            straight: self.straight * passing * passing,
-            turned: (1.0 - self.straight) * self.power * turned,
+            straight: passing * passing,
+            turned: lobes.x,
+            share: claim / (claim + (1.0 - ideal.y) * lobes.y).max(1e-30),
         }
     }
 }

@@ -4,11 +4,11 @@ use std::f32::consts::{FRAC_1_PI, PI};
 
 use glam::{Mat3, Vec2, Vec3, Vec4};
 
-use super::fresnel::{interface, reflectance};
+use super::fresnel::{interface, reflectance, reflectances};
 use super::microfacet::{distribution, draw_normal, normal_density, unshadowed};
 use super::sampling::{cosine, mean};
 use super::stationary::{draw_halo, draw_order, halo, halo_density, halo_share};
-use super::stokes::Mueller;
+use super::stokes::{Mueller, across};
 use crate::layout::light::*;
 
 /// What leaves in one direction.
@@ -25,6 +25,9 @@ pub(crate) struct Response {
     pub specular: bool,
     /// Whether the direction is right for the first wavelength alone.
     pub dispersed: bool,
+    /// Q over I of what plastic's coat passes, on the way in and on the way out, and the coat's normal.
+    pub coat: Vec2,
+    pub normal: Vec3,
 }
 
 impl Bsdf {
@@ -83,7 +86,13 @@ impl Bsdf {
         } else if self.refracts() && shaded.x * shaded.y < 0.0 {
             factor = self.ratio(Vec3::Z * shaded.x).powi(-2);
         }
-        Response { matrix: local.matrix.scaled(Vec4::splat(factor)), axis, to: to.normalize(), ..local }
+        Response {
+            matrix: local.matrix.scaled(Vec4::splat(factor)),
+            axis,
+            to: to.normalize(),
+            normal: self.normal,
+            ..local
+        }
     }
 
     pub fn refracts(&self) -> bool {
@@ -139,8 +148,10 @@ impl Bsdf {
             }
         }
         if self.kind == FINISH_PLASTIC {
-            let through =
-                (1.0 - reflectance(self.eta.x, cosines.x)) * (1.0 - reflectance(self.eta.x, cosines.y));
+            let passed = [cosines.y, cosines.x].map(|cosine| 1.0 - reflectances(self.eta.x, cosine));
+            let through = 0.25 * passed[0].element_sum() * passed[1].element_sum();
+            response.coat =
+                passed.map(|passed| (passed.x - passed.y) / passed.element_sum().max(1e-12)).into();
             response.matrix.diffuse = self.colour * (through * cosines.x / (PI * (1.0 - self.shape.x)));
         }
         Response { density: densities.x, reverse: densities.y, ..response }
@@ -240,7 +251,16 @@ impl Bsdf {
 impl Wave {
     /// The wave that a response sends on, not yet divided by the density.
     pub fn scattered(&self, response: &Response) -> Self {
-        let wave = self.through(&response.matrix, response.axis, response.to);
+        let mut wave = self.through(&response.matrix, response.axis, response.to);
+        if response.coat != Vec2::ZERO {
+            // The base depolarises, but the coat passes more of p than of s, going in and coming out.
+            let s_axis = |direction| across(response.normal.cross(direction), direction);
+            let extra = response.matrix.diffuse * response.coat.x * self.turned(s_axis(self.direction))[1];
+            let leaning = response.coat.y * (response.matrix.diffuse * self.stokes[0] + extra);
+            let stokes = [extra, leaning, Vec4::ZERO, Vec4::ZERO];
+            let added = Self { stokes, axis: s_axis(response.to), ..wave }.turned(wave.axis);
+            wave.stokes = std::array::from_fn(|part| wave.stokes[part] + added[part]);
+        }
         if response.dispersed { wave.collapsed() } else { wave }
     }
 }

@@ -24,6 +24,11 @@ pub(crate) fn measure(edge: Vec4) -> (Vec2, f32) {
     ((edge.zw() - edge.xy()) / length, length)
 }
 
+/// The width along an edge of its lobe, at the wave vector `across` it.
+pub(crate) fn lobe_length(lobe: f32, length: f32, across: f32) -> f32 {
+    (2.0 / length).min((lobe * lobe + across * across).sqrt())
+}
+
 /// The far field at one wave vector.
 pub(crate) struct FarField {
     /// |Σ terms|², normalised by Parseval's theorem.
@@ -35,11 +40,6 @@ pub(crate) struct FarField {
 impl Region {
     pub fn outline<'a>(&self, edges: &'a [Vec4]) -> &'a [Vec4] {
         &edges[self.first as usize..self.count as usize]
-    }
-
-    /// The width along an edge of its lobe, at the wave vector `across` it.
-    pub fn lobe_length(&self, length: f32, across: f32) -> f32 {
-        (2.0 / length).min((self.lobe * self.lobe + across * across).sqrt())
     }
 
     /// An edge drawn by its length, and a point on it.
@@ -57,7 +57,7 @@ impl Region {
     pub fn draw_lobe(&self, edge: Vec4, random: Vec2) -> Vec2 {
         let (direction, length) = measure(edge);
         let across = self.lobe * cauchy(random.x);
-        across * direction.perp() + self.lobe_length(length, across) * cauchy(random.y) * direction
+        across * direction.perp() + lobe_length(self.lobe, length, across) * cauchy(random.y) * direction
     }
 
     pub fn far_field(&self, edges: &[Vec4], q: Vec2) -> FarField {
@@ -70,7 +70,7 @@ impl Region {
             sum += across * length * sinc * delay(q.dot(0.5 * (edge.xy() + edge.zw()) - self.passage));
             lobes += length
                 * cauchy_density(across, self.lobe)
-                * cauchy_density(along, self.lobe_length(length, across));
+                * cauchy_density(along, lobe_length(self.lobe, length, across));
         }
         let amplitude = (sum.length() / q.length_squared().max(1e-12)).min(self.area);
         FarField {

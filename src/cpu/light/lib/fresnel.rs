@@ -126,9 +126,15 @@ fn matrix([s, p]: [Vec4; 2], amplitudes: [Complex; 2]) -> Mueller {
     }
 }
 
-/// The reflectance of a bare dielectric with an index above 1, to unpolarised light.
-pub(crate) fn reflectance(index: f32, cosine: f32) -> f32 {
+/// The reflectances of a bare dielectric with an index above 1, to the s and the p wave.
+pub(crate) fn reflectances(index: f32, cosine: f32) -> Vec2 {
     let normal = (index * index - 1.0 + cosine * cosine).max(1e-12).sqrt();
     let outer = Vec2::new(cosine, index * index * cosine);
-    0.5 * ((outer - normal) / (outer + normal)).length_squared()
+    let amplitudes = (outer - normal) / (outer + normal);
+    amplitudes * amplitudes
+}
+
+/// The same to unpolarised light.
+pub(crate) fn reflectance(index: f32, cosine: f32) -> f32 {
+    0.5 * reflectances(index, cosine).element_sum()
 }

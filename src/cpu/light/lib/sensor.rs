@@ -30,13 +30,19 @@ impl Setup {
         1.0 / (4.0 * self.half_size.x * self.half_size.y * direction.dot(self.forward()).powi(3))
     }
 
-    /// How far a ray goes before it crosses the plane's cells, or −1.
-    pub fn crossing(&self, origin: Vec3, direction: Vec3) -> f32 {
+    /// How far a ray goes to the sensor's plane, within its cells or not. Negative if it never gets there.
+    pub fn plane_depth(&self, origin: Vec3, direction: Vec3) -> f32 {
         let slope = self.forward().dot(direction);
         if self.camera == 1 || slope == 0.0 {
-            return -1.0;
+            -1.0
+        } else {
+            self.forward().dot(self.position - origin) / slope
         }
-        let distance = self.forward().dot(self.position - origin) / slope;
+    }
+
+    /// The same where it crosses the cells.
+    pub fn crossing(&self, origin: Vec3, direction: Vec3) -> f32 {
+        let distance = self.plane_depth(origin, direction);
         if self.pixel_at(origin + distance * direction - self.position) == NONE { -1.0 } else { distance }
     }
 }

@@ -45,7 +45,7 @@ impl Wave {
     }
 
     /// The Stokes vector with x along `axis`, a unit vector across the wave.
-    fn turned(&self, axis: Vec3) -> [Vec4; 4] {
+    pub fn turned(&self, axis: Vec3) -> [Vec4; 4] {
         let (cos, sin) = (self.axis.dot(axis), self.direction.cross(self.axis).dot(axis));
         let (cos, sin) = (cos * cos - sin * sin, 2.0 * cos * sin);
         let [i, q, u, v] = self.stokes;

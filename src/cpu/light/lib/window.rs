@@ -95,9 +95,9 @@ impl Leg {
         let tangents = wedge.tangents.map(|tangent| to_local * tangent.truncate());
         let sides = Vec2::new(normal.dot(tangents[0]), normal.dot(tangents[1]));
         let (firm, weak) = if sides.x.abs() > sides.y.abs() { (0, 1) } else { (1, 0) };
-        // Of the two rims of a wall that is edge-on, the one in front counts.
+        // Of the two rims of a wall that is edge-on, the rear one counts: light can turn freely from there.
         let agrees =
-            if sides[weak].abs() < EDGE_ON { tangents[weak].z > 0.0 } else { sides.x * sides.y > 0.0 };
+            if sides[weak].abs() < EDGE_ON { tangents[weak].z < 0.0 } else { sides.x * sides.y > 0.0 };
         if !agrees || sides[firm].abs() < EDGE_ON {
             return None;
         }
