@@ -119,6 +119,7 @@ fn launch() {
     (*walk).region.open = 0u;
     (*walk).census = vec4f();
     (*walk).regions = 0u;
+    (*walk).as_ray = u32(params.diffraction == 0u);
     (*walk).measured = u32(slots[slot].path.key.x % CENSUS_STRIDE == 0u);
     var known = slots[slot].path.diffractions;
     while known > 0u && forks[place_of(known - 1u)].known == 0u {
@@ -137,7 +138,7 @@ fn launch() {
 fn depart() {
     let walk = &slots[slot].walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if params.diffraction == 0u || (*walk).leg_depth == params.max_depth {
+    if (*walk).as_ray == 1u || (*walk).leg_depth == params.max_depth {
         (*walk).task = TASK_ARRIVE;
         return;
     }
@@ -178,11 +179,16 @@ fn arrive() {
         return;
     }
 
-    let reflects = segment_kind(next) == REFLECTED;
+    let reflects = segment_kind(next) != TRANSMITTED;
     let onward = max((*walk).remaining - segment.length, next.length);
     (*walk).remaining = onward;
     (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
-    if !reflects || params.diffraction == 0u {
+    if segment_kind(next) == EMITTED {
+        let material = materials[faces[segment_item(next)].material];
+        (*walk).scattered = diffuse_field(material, (*walk).beam.field, (*walk).scattered, segment.direction, next.direction);
+        (*walk).as_ray = 1u;
+    }
+    if !reflects || (*walk).as_ray == 1u {
         return;
     }
 

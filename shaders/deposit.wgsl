@@ -46,8 +46,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
-    let power = path.weight * path.gain * path.boost * (*walk).beam.coherence * field_power((*walk).beam.field)
-        / sensor_cosine(segments[place_of(path.depth)].direction);
+    let power = path.weight * path.gain * path.boost * (*walk).beam.coherence * field_power((*walk).beam.field) / path.facing;
     film_add(path.cell, power);
     if path.group > 0u {
         film_add(path.cell + path.group * params.sensor.group_stride, power);

@@ -33,8 +33,9 @@ fn follow() -> bool {
     let draws = draw(path, 1u);
     let normal = planes[path.hit].surface.xyz;
     let slope = dot(normal, segment.direction);
-    let response = material_response(materials[faces[path.hit].material], abs(slope));
-    let reflected = factors_power(response.reflection);
+    let material = materials[faces[path.hit].material];
+    let response = material_response(material, abs(slope));
+    let reflected = factors_power(response.reflection) * (1.0 + material.scattering);
     let transmitted = factors_power(response.transmission) * f32(params.transmission);
     if reflected + transmitted < 1e-30 {
         return false;
@@ -60,6 +61,9 @@ fn follow() -> bool {
         path.front = front_reflected(path.front, normal);
         let origin = segment_at(segment, segment_last_free_depth(segment, path.reach, normal));
         next = Segment(origin, 0.0, normalize(reflect(segment.direction, normal)), 4u * path.hit + REFLECTED);
+        if material_scatters(material, &path, draws.w) {
+            next = Segment(origin, 0.0, lambertian(path, -signum(slope) * normal), 4u * path.hit + EMITTED);
+        }
     }
     segments[place_of(path.depth + 1u)] = next;
     return true;

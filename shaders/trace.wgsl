@@ -38,14 +38,15 @@ fn run() -> u32 {
     (*stored).feed.sent = 0u;
     (*stored).feed.seeking = path.feed.seeking;
 
-    let crossing = sensor_crossing(segment, hit);
+    let crossing = sensor_crossing(path, segment, hit);
     let crosses = (crossing.depth > 0.0) & (path.gain > 0.0) & !stopped;
     (*stored).crossing = select(0.0, crossing.depth, crosses);
     if crosses {
         (*stored).cell = crossing.cell;
+        (*stored).facing = crossing.facing;
         let worth = guide[params.guide + GUIDE_TILES + sensor_tile(crossing.cell)];
         let power = path.weight * path.gain * path.guess;
-        let chance = clamp(worth * power / sensor_cosine(segment.direction), LEAST_CHANCE, 1.0);
+        let chance = clamp(worth * power / crossing.facing, LEAST_CHANCE, 1.0);
         if draw(path, 2u).x < chance {
             (*stored).boost = 1.0 / chance;
             slots[slot].walk.task = TASK_LAUNCH;

@@ -7,7 +7,7 @@ use crate::Scene;
 use crate::film::Film;
 use crate::layout::CENSUS_CELLS;
 
-/// Path gain over the sensor's cells, a layer per transmitter.
+/// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 #[derive(Clone, Debug)]
 pub struct Measurement {
     pub(crate) scene: Arc<Scene>,
@@ -24,10 +24,9 @@ impl Measurement {
         let (regions_measured, cone_area, triangles_per_cone) = film.census();
         let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
         // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
-        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
+        let cell_area = scene.cell_area();
         let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
-        let count = scene.transmitters.len() * scene.sensor.cells();
+        let count = scene.transmitters.len() * scene.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;

@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 use glam::{DVec3, Vec2, Vec3};
 
 use crate::cpu::lib::ray::Ray;
-use crate::layout::Params;
-use crate::scene::{Antenna, Transmitter};
+use crate::layout::{NONE, Params};
+use crate::scene::{Antenna, Survey, Transmitter};
 use crate::world::World;
 use crate::{Error, Result, Scene};
 
@@ -15,6 +15,9 @@ const SKY_RAYS: u32 = 2048;
 
 /// How far a pattern's own frequency may be from the carrier: a wide band's ends differ by this ratio.
 const PATTERN_BAND: f64 = 1.6;
+
+/// A receiver that must shrink to this share of its radius gets a hundredth of the paths.
+const CRAMPED: f64 = 0.1;
 
 /// Warns about what is doubtful, and refuses what cannot work.
 pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
@@ -27,9 +30,8 @@ pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
             )));
         }
         let sensor = &scene.sensor;
-        if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
-            < 0.1 * scene.wavelength()
-        {
+        let rise = sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center);
+        if planes(scene).iter().any(|plane| (rise - plane).abs() < 0.1 * scene.wavelength()) {
             log::warn!(
                 "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
             );
@@ -47,7 +49,32 @@ pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
     if let Some(doubt) = misplaced_map(scene) {
         log::warn!("{}: the map lies outside the scene: {doubt}", scene.name);
     }
+    if let Some(doubt) = cramped_receivers(scene, world) {
+        log::warn!("{}: {doubt}", scene.name);
+    }
     Ok(())
+}
+
+/// The sensor's flat parts, by their distances along its normal.
+fn planes(scene: &Scene) -> &[f64] {
+    match &scene.survey {
+        None => &[0.0],
+        Some(Survey::Floors(rises)) => rises,
+        Some(_) => &[],
+    }
+}
+
+fn cramped_receivers(scene: &Scene, world: &World) -> Option<String> {
+    let Some(Survey::Points { receivers, radius }) = &scene.survey else { return None };
+    let cramped = || world.marks.iter().filter(|mark| mark.item != NONE && f64::from(mark.shape.w) < CRAMPED * radius);
+    let first = &receivers[cramped().map(|mark| mark.item).min()? as usize];
+    Some(format!(
+        "{} of the receivers, first `{}` at {}, lie on or very near a surface or a transmitter, so few paths or \
+         none will reach them",
+        cramped().count(),
+        first.name,
+        first.position
+    ))
 }
 
 /// Only upward rays count, since many models' buildings have no floor.
@@ -74,11 +101,12 @@ fn wrong_band(transmitter: &Transmitter, carrier: f64) -> Option<String> {
 
 fn misplaced_map(scene: &Scene) -> Option<String> {
     let (low, high) = bounds(scene.triangles.iter().flat_map(|triangle| triangle.corners))?;
-    let (map_low, map_high) = bounds(scene.sensor.corners().into_iter())?;
+    let highest = planes(scene).iter().copied().reduce(f64::max).unwrap_or(0.0);
+    let (map_low, map_high) = bounds(scene.sensor.moved(highest).corners().into_iter())?;
     let (extent, gap) = (high - low, (low - map_high).max(map_low - high));
     // A map beside or under a lone wall or screen is usual, so a model must have some ground.
     let has_ground = extent.x.min(extent.y) > 0.01 * extent.max_element();
-    let beside = gap.x.max(gap.y) >= 0.0 && map_low.z == map_high.z;
+    let beside = gap.x.max(gap.y) >= 0.0 && map_low.z == map_high.z && !planes(scene).is_empty();
     let under =
         map_high.z < low.z && scene.transmitters.iter().all(|transmitter| transmitter.position.z > low.z);
     let is_outside = gap.max_element() > extent.length() || (has_ground && (beside || under));

@@ -67,14 +67,12 @@ impl Measurement {
 
     /// How many cells each transmitter has.
     pub(crate) fn cells(&self) -> usize {
-        self.values.len() / self.scene.transmitters.len()
+        self.scene.cells()
     }
 
     /// The place in `values` of a transmitter's cell.
     pub(crate) fn index(&self, transmitter: usize, cell: usize) -> usize {
-        let [_, rows, columns] = self.shape();
-        let (floor, within) = (cell / (rows * columns), cell % (rows * columns));
-        (floor * self.scene.transmitters.len() + transmitter) * rows * columns + within
+        transmitter * self.cells() + cell
     }
 
     /// In watts.

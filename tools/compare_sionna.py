@@ -1,7 +1,10 @@
 #!/usr/bin/env python3
-"""Compares ray-mode maps with Sionna RT's: each antenna, arrays, and a network's SINR.
+"""Compares ray-mode maps with Sionna RT's: each antenna, arrays, diffuse scattering and SINR.
 
-Needs `pip install sionna-rt`. Both programs trace Sionna's street canyon. A cell counts if
+Needs `pip install sionna-rt`, and on a CPU a recent LLVM, which DRJIT_LIBLLVM_PATH can name: 19
+works and 15 does not.
+
+Both programs trace Sionna's street canyon. A cell counts if
 wavecone's noise estimate there is small, since Sionna gives none and has about as much. A case
 passes if the RMS difference over those cells is within the tolerance.
 """
@@ -28,6 +31,7 @@ SIZE = [180.0, 120.0]
 CELLS = [30, 20]
 HEIGHT = 1.5
 DEPTH = 4
+MATERIALS = ["brick", "concrete", "glass", "marble", "wood"]
 
 PATTERNS = {"iso": "isotropic", "dipole": "short_dipole", "hw_dipole": "half_wave_dipole", "tr38901": "tr38901"}
 # Sionna makes a slant or a circular wave by precoding a V and an H element.
@@ -59,6 +63,8 @@ class Case:
     columns: int = 1
     # Azimuth and elevation in degrees. Without them, an array gets random weights.
     steer: tuple[float, float] | None = None
+    # The scattering and XPD coefficients of every material.
+    roughness: tuple[float, float] = (0.0, 0.0)
     sites: list[Site] = field(default_factory=lambda: [MAST])
 
     def array(self) -> rt.PlanarArray:
@@ -85,9 +91,13 @@ class Case:
             f"array = {{ rows = {self.rows}, columns = {self.columns}, {phases} }}\n"
             for site in self.sites
         )
+        materials = "".join(
+            f"{name} = {{ base = '{name}', scattering = {self.roughness[0]}, xpd = {self.roughness[1]} }}\n"
+            for name in MATERIALS
+        )
         return (
             f"frequency = {HERTZ}\n[[geometry]]\nfile = '{rt.scene.simple_street_canyon}'\n{transmitters}"
-            f"[receiver]\nbandwidth = {BANDWIDTH}\n"
+            f"[materials]\n{materials}[receiver]\nbandwidth = {BANDWIDTH}\n"
             f"[sensor]\ncenter = [0, 0, {HEIGHT}]\nright = [1, 0, 0]\nup = [0, 1, 0]\n"
             f"size = {SIZE}\nresolution = {CELLS}\n[render]\nmode = 'ray'\nmax_depth = {DEPTH}\n"
         )
@@ -103,6 +113,7 @@ CASES = [
     Case("isotropic, circular", "iso", "RHCP"),
     Case("4 x 8 array, steered", "tr38901", rows=4, columns=8, steer=(20.0, -10.0)),
     Case("2 x 3 array, precoded", rows=2, columns=3),
+    Case("diffuse, S = 0.7", roughness=(0.7, 0.3)),
     Case("3 sites", "tr38901", sites=NETWORK),
 ]
 
@@ -110,6 +121,8 @@ CASES = [
 def sionna_maps(case: Case, samples: int) -> dict[str, Map]:
     scene = rt.load_scene(rt.scene.simple_street_canyon)
     scene.frequency, scene.bandwidth, scene.tx_array = HERTZ, BANDWIDTH, case.array()
+    for material in scene.radio_materials.values():
+        material.scattering_coefficient, material.xpd_coefficient = case.roughness
     for number, site in enumerate(case.sites):
         scene.add(rt.Transmitter(f"tx{number}", position=site.position, look_at=site.look_at, power_dbm=site.dbm))
     # Importing Sionna chooses Mitsuba's variant, which its types need.
@@ -125,6 +138,7 @@ def sionna_maps(case: Case, samples: int) -> dict[str, Map]:
         precoding_vec=(mi.Float(precoding.real.copy()), mi.Float(precoding.imag.copy())),
         samples_per_tx=samples,
         max_depth=DEPTH,
+        diffuse_reflection=case.roughness[0] > 0,
         refraction=True,
         diffraction=False,
     )

@@ -46,6 +46,7 @@ struct Path {
     branches: u32,
     node: u32,
     group: u32,
+    facing: f32,
 }
 
 struct Fork {
@@ -136,6 +137,7 @@ struct Walk {
     regions: u32,
     measured: u32,
     grain: f32,
+    as_ray: u32,
     scan: Scan,
     region: Region,
     batch: Batch,

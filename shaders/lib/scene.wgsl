@@ -34,6 +34,8 @@ struct Material {
     permittivity: vec2f,
     phase_depth: f32,
     kind: u32,
+    scattering: f32,
+    @size(12) crossing: f32,
 }
 
 struct Antenna {
@@ -65,6 +67,17 @@ struct Sensor {
     grain: f32,
     groups: u32,
     group_stride: u32,
+    kind: u32,
+    patches: vec2u,
+    floors: u32,
+}
+
+struct Mark {
+    center: vec3f,
+    skip: u32,
+    half: vec3f,
+    item: u32,
+    shape: vec4f,
 }
 
 struct Params {
@@ -93,3 +106,4 @@ struct Params {
 @group(0) @binding(5) var<storage> edge_tree: array<Node>;
 @group(0) @binding(6) var<storage> wedges: array<Wedge>;
 @group(0) @binding(7) var<storage> guide: array<f32>;
+@group(0) @binding(31) var<storage> marks: array<Mark>;

@@ -43,7 +43,8 @@ fn material_response(material: Material, cos_incidence: f32) -> Response {
     let crossing = exp(max(material.phase_depth * root.y, -80.0)) * delay(material.phase_depth * root.x);
     let te = slab(cosine * ONE, root, crossing);
     let tm = slab(cosine * material.permittivity, root, crossing);
-    return Response(Factors(te.xy, tm.xy), Factors(te.zw, tm.zw));
+    let mirrored = inverseSqrt(1.0 + material.scattering);
+    return Response(Factors(mirrored * te.xy, mirrored * tm.xy), Factors(te.zw, tm.zw));
 }
 
 // The field that a triangle reflects, or else transmits.

@@ -68,6 +68,14 @@ pub struct Arguments {
     #[arg(value_parser = values::resolution)]
     resolution: Option<[u32; 2]>,
 
+    /// Make the map follow the ground at this height
+    #[arg(long, value_name = "HEIGHT", help_heading = SCENE, value_parser = wavecone::parse_length)]
+    above_ground: Option<f64>,
+
+    /// Measure at the points that this file lists, in place of a map
+    #[arg(long, value_name = "FILE.csv", help_heading = SCENE)]
+    receivers: Option<PathBuf>,
+
     /// Where to trace: auto takes a hardware GPU if there is one, gpu takes any adapter
     #[arg(long, default_value = "auto", help_heading = TRACING)]
     pub backend: BackendName,
@@ -198,6 +206,8 @@ impl Arguments {
         overrides.power = self.power;
         overrides.material = self.material.clone();
         overrides.resolution = self.resolution;
+        overrides.above_ground = self.above_ground;
+        overrides.receivers = self.receivers.clone();
         overrides.mode = self.mode.map(Mode::from);
         overrides.samples = self.samples;
         overrides.time_limit = self.time_limit;

@@ -12,7 +12,7 @@ use super::lib::utd::{Passage, diffract};
 use super::lib::wedge::{Incidence, core_radius, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Beam, Cone, DIFFRACTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
+    Beam, Cone, DIFFRACTED, EMITTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
     REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
     TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
@@ -117,6 +117,7 @@ fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -> Option<St
 fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let (walk, direction) = (&mut slot.walk, slot.segments[0].direction);
     (walk.launch, walk.region.open, walk.census, walk.regions) = (direction, 0, Vec4::ZERO, 0);
+    walk.as_ray = (context.params.diffraction == 0).into();
     walk.measured = slot.path.key.x.is_multiple_of(CENSUS_STRIDE).into();
     if let Some(fork) = slot.forks[..slot.path.diffractions as usize].iter().rfind(|fork| fork.known == 1) {
         (walk.beam, walk.task) = (fork.beam, TASK_ARRIVE);
@@ -137,7 +138,7 @@ fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
 fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let walk = &mut slot.walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if context.params.diffraction == 0 || walk.leg_depth == context.params.max_depth {
+    if walk.as_ray == 1 || walk.leg_depth == context.params.max_depth {
         walk.task = TASK_ARRIVE;
         return None;
     }
@@ -197,8 +198,13 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
         walk.scattered = material.transmit(&walk.beam.field, plane.truncate(), segment.direction);
         return None;
     }
+    if next.kind() == EMITTED {
+        walk.scattered = material.scatter(&walk.beam.field, plane.truncate(), segment.direction, next.direction);
+        walk.as_ray = 1;
+        return None;
+    }
     walk.scattered = material.reflect(&walk.beam.field, plane.truncate(), segment.direction);
-    if context.params.diffraction == 0 {
+    if walk.as_ray == 1 {
         return None;
     }
 

@@ -5,12 +5,13 @@
 
 use glam::{Vec2, Vec4, Vec4Swizzles};
 
+use super::lib::diffuse::lambertian;
 use super::lib::fan::Fan;
 use super::lib::front::reflect;
 use super::lib::random::{draw, draw_bits, unit};
 use super::lib::utd::mean_power;
 use super::{Context, Slot};
-use crate::layout::{DIFFRACTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
+use crate::layout::{DIFFRACTED, EMITTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
 
 /// How often a diffracted beam looks for further edges, which costs more than its rays do.
 const SEEKING_CHANCE: f32 = 0.5;
@@ -44,9 +45,9 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     segment.length = path.reach;
     let normal = context.world.planes[path.hit as usize].surface.truncate();
     let slope = normal.dot(segment.direction);
-    let material = context.world.faces[path.hit as usize].material;
-    let response = context.world.materials[material as usize].response(slope.abs());
-    let reflected = response.reflection.power();
+    let material = &context.world.materials[context.world.faces[path.hit as usize].material as usize];
+    let response = material.response(slope.abs());
+    let reflected = response.reflection.power() * (1.0 + material.scattering);
     let transmitted = response.transmission.power() * context.params.transmission as f32;
     if reflected + transmitted < 1e-30 {
         return None;
@@ -66,7 +67,9 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     path.weight /= survival * if reflects { reflect_chance } else { 1.0 - reflect_chance };
 
     path.front = path.front.advanced(segment.length);
-    let (origin, direction, kind) = if reflects {
+    let (origin, direction, kind) = if reflects && material.scatters(path, draws.w) {
+        (segment.at(segment.last_free_depth(path.reach, normal)), lambertian(path, -slope.signum() * normal), EMITTED)
+    } else if reflects {
         path.front = path.front.reflected(normal);
         (
             segment.at(segment.last_free_depth(path.reach, normal)),

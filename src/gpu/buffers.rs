@@ -30,6 +30,7 @@ pub(super) struct Buffers {
     pub dispatch: wgpu::Buffer,
     /// The film, in parts that each fit one binding, and the `FilmPart` of each.
     pub film: Vec<[wgpu::Buffer; 2]>,
+    marks: wgpu::Buffer,
     scene: [wgpu::Buffer; 6],
 }
 
@@ -79,6 +80,7 @@ impl Buffers {
             queues: storage("queues", size_of::<Control>() as u64 + Stage::ALL.len() as u64 * 8 * pool)?,
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
+            marks: constant("sensor's parts", contents(&world.marks))?,
             scene: [
                 filled(materials, bytemuck::cast_slice(&world.materials)),
                 constant("triangles' boxes", contents(&world.triangle_tree))?,
@@ -100,6 +102,7 @@ impl Buffers {
             9 => &self.segments,
             10 => &self.queues,
             11 => &self.dispatch,
+            31 => &self.marks,
             30 => &self.forks,
             _ => &self.film[part][number as usize - 12],
         }

@@ -18,6 +18,7 @@ const LIBRARY: &str = sources!(
     "lib/queue",
     "lib/antenna",
     "lib/complex",
+    "lib/diffuse",
     "lib/envelope",
     "lib/fan",
     "lib/front",

@@ -38,6 +38,16 @@ pub(crate) struct Surface {
     pub substance: Substance,
     /// In metres, whatever the model's units.
     pub thickness: Option<f64>,
+    pub scattering: Scattering,
+}
+
+/// How much of a radio wave a surface reflects diffusely, in Sionna's terms. Both are from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Scattering {
+    /// S, whose square is the share of reflected power.
+    pub coefficient: f64,
+    /// Kₓ, the share of that power which changes polarisation.
+    pub xpd: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -61,7 +71,7 @@ impl Surface {
     pub const MAX_THICKNESS: f64 = 1000.0;
 
     pub fn named(name: &str) -> Self {
-        Self { substance: Substance::Named(name.to_owned()), thickness: None }
+        Self { substance: Substance::Named(name.to_owned()), ..Self::default() }
     }
 }
 

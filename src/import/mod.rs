@@ -8,6 +8,7 @@ mod msi;
 mod obj;
 mod ply;
 mod polygon;
+mod receivers;
 #[cfg(test)]
 mod robustness;
 #[cfg(test)]
@@ -19,8 +20,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 pub(crate) use files::{read_checked, resolve};
-pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Substance, Surface};
+pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Scattering, Substance, Surface};
 pub(crate) use msi::MeasuredPattern;
+pub(crate) use receivers::{Receiver, ReceiverList};
 pub(crate) use text::Source;
 
 /// The extensions of `Format`, for messages.

@@ -68,7 +68,12 @@ constants! {
     /// The most elements in an array.
     ELEMENT_LIMIT = 1024;
 
-    // How a segment starts.
+    SENSOR_PLANE = 0;
+    SENSOR_FLOORS = 1;
+    SENSOR_TERRAIN = 2;
+    SENSOR_POINTS = 3;
+
+    // How a segment starts. After the first, `EMITTED` is a diffuse reflection.
     EMITTED = 0;
     REFLECTED = 1;
     TRANSMITTED = 2;

@@ -80,7 +80,8 @@ records! {
         node: u32,
         /// The sample's index modulo the sensor's `groups`.
         group: u32,
-        _pad: u32,
+        /// See `Crossing`.
+        facing: f32,
     }
 
     /// An edge that the path has taken. When the branch ends, the path goes back to it.
@@ -215,7 +216,9 @@ records! {
         measured: u32,
         /// The width over which the leg's end averages the field: a cell, or an edge's core.
         grain: f32,
-        _pad: UVec2,
+        /// 1 where there are no regions: in ray mode, and after a diffuse reflection.
+        as_ray: u32,
+        _pad: u32,
         scan: Scan,
         region: Region,
         batch: Batch,

@@ -55,6 +55,11 @@ records! {
         /// Wavenumber times thickness.
         phase_depth: f32,
         kind: u32,
+        /// Scattered over mirrored power, S² / (1 − S²).
+        scattering: f32,
+        /// The share of scattered power that changes polarisation.
+        crossing: f32,
+        _pad: UVec2,
     }
 
     struct Antenna {
@@ -93,12 +98,27 @@ records! {
         /// The film cell of this layer's first row and column.
         first_cell: u32,
         half_size: Vec2,
-        /// A cell's shorter side.
+        /// A cell's shorter side, or a receiver's full diameter.
         grain: f32,
         /// The groups that `film::noise` compares, and the cells in all layers of each.
         groups: u32,
         group_stride: u32,
+        kind: u32,
+        /// Of terrain, along `right` and `up`.
+        patches: UVec2,
+        /// Each has `rows` of its own, after those of the one before.
+        floors: u32,
         _pad: [u32; 3],
+    }
+
+    /// A `Node` in the tree of a sensor's parts.
+    struct Mark {
+        center: Vec3,
+        skip: u32,
+        half: Vec3,
+        item: u32,
+        /// A floor's rise, the z of a patch's four corners, or a receiver's centre and radius.
+        shape: Vec4,
     }
 
     /// One batch of samples from one transmitter.

@@ -23,6 +23,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             size: resolution.map(f64::from),
             resolution,
         },
+        survey: None,
         settings: Settings::default(),
         optics: None,
     }

@@ -101,7 +101,7 @@ impl Output {
         if first.scene.optics.is_some() || second.scene.optics.is_some() {
             return refuse("a difference is of two radio maps");
         }
-        if first.scene.sensor != second.scene.sensor {
+        if (first.scene.sensor, &first.scene.survey) != (second.scene.sensor, &second.scene.survey) {
             return refuse("the two results have different sensors");
         }
         let written = self.destination.replace(|file| map::write_difference(first, second, file));

@@ -6,6 +6,7 @@ use std::io::Write;
 use anyhow::Result;
 
 use crate::Measurement;
+use crate::scene::Survey;
 
 const FIGURES: [&str; 9] =
     ["x", "y", "z", "transmitter", "path_gain_db", "rss_dbm", "sinr_db", "noise_db", "best_server"];
@@ -14,16 +15,25 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
     let scene = &*measurement.scene;
     let labels = scene.transmitters.iter().enumerate().map(|(index, transmitter)| transmitter.label(index));
     let labels: Vec<String> = labels.map(|label| as_text(&label).into_owned()).collect();
+    let (keys, receivers): (&[&str], _) = match &scene.survey {
+        Some(Survey::Points { receivers, .. }) => (&["receiver"], &receivers[..]),
+        Some(Survey::Floors(_)) => (&["floor", "row", "column"], &[][..]),
+        _ => (&["row", "column"], &[][..]),
+    };
     // Without the mark, Excel reads the file in the system's code page.
-    if !labels.iter().all(|label| label.is_ascii()) {
+    if !labels.iter().chain(receivers.iter().map(|receiver| &receiver.name)).all(|label| label.is_ascii()) {
         file.write_all("\u{feff}".as_bytes())?;
     }
     let mut table = csv::Writer::from_writer(file);
-    table.write_record(["row", "column"].iter().chain(&FIGURES))?;
-    let [_, _, columns] = measurement.shape();
+    table.write_record(keys.iter().chain(&FIGURES))?;
+    let [_, rows, columns] = measurement.shape();
     for cell in 0..measurement.cells() {
-        let place = [cell / columns, cell % columns].map(|index| index.to_string());
-        let position = scene.sensor.cell_center(cell).to_array().map(metres);
+        let indices = [cell / (rows * columns), cell / columns % rows, cell % columns];
+        let place = match receivers.get(cell) {
+            Some(receiver) => vec![as_text(&receiver.name).into_owned()],
+            None => indices[3 - keys.len()..].iter().map(usize::to_string).collect(),
+        };
+        let position = scene.cell_center(cell).to_array().map(metres);
         let reception = measurement.reception(cell);
         let best = reception.best.map_or("", |best| &labels[best]);
         for (transmitter, label) in labels.iter().enumerate() {

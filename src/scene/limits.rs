@@ -58,6 +58,10 @@ pub(super) fn size(metres: f64) -> Result<f64> {
     length(metres, MAX_COORDINATE)
 }
 
+pub(super) fn above_ground(metres: f64) -> Result<f64> {
+    within(metres, 0.01..=1e5, " m")
+}
+
 pub(super) fn thickness(metres: f64) -> Result<f64> {
     length(metres, Surface::MAX_THICKNESS)
 }
@@ -88,14 +92,15 @@ pub(super) fn resolution([columns, rows]: [u64; 2]) -> Result<[u32; 2]> {
     Ok([columns as u32, rows as u32])
 }
 
-pub(super) fn layers(transmitters: usize, [columns, rows]: [u32; 2]) -> Result<()> {
+pub(super) fn layers(transmitters: usize, floors: usize, [columns, rows]: [u32; 2]) -> Result<()> {
     ensure!(
         transmitters <= MAX_TRANSMITTERS,
         "there are {transmitters} transmitters, more than the limit of {MAX_TRANSMITTERS}"
     );
+    let maps = transmitters * floors;
     ensure!(
-        transmitters as u64 * u64::from(columns) * u64::from(rows) <= MAX_CELLS_IN_ALL_LAYERS,
-        "{transmitters} maps of {columns} x {rows} exceed the limit of \
+        maps as u64 * u64::from(columns) * u64::from(rows) <= MAX_CELLS_IN_ALL_LAYERS,
+        "{maps} maps of {columns} x {rows} exceed the limit of \
          {MAX_CELLS_IN_ALL_LAYERS} cells in all; lower the resolution"
     );
     Ok(())

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::file::{DEFAULT_NOISE_POWER, Geometry, SceneFile, Up};
 use super::materials::{Palette, Recipe, Replacement};
-use super::{Overrides, Scene, Transmitter, automatic_map, builtin, limits, units};
+use super::{Overrides, Scene, Transmitter, builtin, limits, survey, units};
 use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
 /// The middle of 5G's n78 band, and Sionna's default.
@@ -55,7 +55,7 @@ pub(crate) fn load_with(
         }
     }
     ensure!(
-        file.sensor.is_some() || !file.geometry.is_empty(),
+        file.sensor.is_some() || matches!(file.request, Some(survey::Request::Points { .. })) || !file.geometry.is_empty(),
         "{name}: a scene with no geometry needs a [sensor]"
     );
 
@@ -81,23 +81,22 @@ pub(crate) fn load_with(
     }
     let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
 
-    let mut sensor = match file.sensor {
-        Some(sensor) => sensor,
-        None => automatic_map::over(&triangles, &mut warnings).with_context(|| name.clone())?,
-    };
-    sensor.resolution = overrides.resolution.unwrap_or(sensor.resolution);
-    limits::layers(file.transmitters.len(), sensor.resolution).with_context(|| name.clone())?;
+    let ground = file.ground.map(|model| read_model(&model, read)).transpose().with_context(|| name.clone())?;
+    let mut site = survey::Site { triangles: &triangles, ground, warnings: &mut warnings };
+    let (sensor, survey) = site.fit(file.sensor, file.request, overrides.resolution).with_context(|| name.clone())?;
     let scene = Scene {
-        name: path.file_name().map_or(name, |name| name.display().to_string()),
+        name: path.file_name().map_or(name.clone(), |name| name.display().to_string()),
         frequency,
         triangles,
         materials,
         transmitters: file.transmitters,
         noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
         sensor,
+        survey,
         settings: file.settings,
         optics: None,
     };
+    limits::layers(scene.transmitters.len(), scene.floors(), sensor.resolution).context(name)?;
     Ok((scene, warnings))
 }
 
@@ -147,6 +146,7 @@ fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Recipe>> 
         file.transmitters.iter_mut().for_each(|transmitter| transmitter.power = power);
     }
     checked("the resolution", overrides.resolution, |cells| limits::resolution(cells.map(u64::from)))?;
+    survey::apply(overrides, file)?;
 
     let settings = &mut file.settings;
     if let Some(limit) = overrides.time_limit {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail, ensure};
 
 use super::{Material, Triangle, itu};
-use crate::import::{Face, Mesh, Substance, Surface};
+use crate::import::{Face, Mesh, Scattering, Substance, Surface};
 
 /// In metres. Sionna's scenes assume it.
 const DEFAULT_THICKNESS: f64 = 0.1;
@@ -18,6 +18,11 @@ pub(super) struct Builtin(&'static str);
 
 impl Builtin {
     const DEFAULT: Self = Self("concrete");
+
+    /// Whether it is a real material, with a thickness and a roughness.
+    pub fn is_slab(self) -> bool {
+        itu::names().contains(&self.0)
+    }
 
     fn names() -> Vec<&'static str> {
         [vec!["pec", "black"], itu::names()].concat()
@@ -67,6 +72,7 @@ impl Builtin {
 pub(super) struct Recipe {
     pub base: Base,
     pub thickness: Option<f64>,
+    pub scattering: Option<Scattering>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,7 +87,7 @@ pub(super) enum Base {
 
 impl From<Base> for Recipe {
     fn from(base: Base) -> Self {
-        Self { base, thickness: None }
+        Self { base, thickness: None, scattering: None }
     }
 }
 
@@ -183,10 +189,11 @@ impl Palette {
         };
         let thickness =
             replacement.thickness.or(recipe.thickness).or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
+        let scattering = recipe.scattering.unwrap_or(surface.scattering);
         let material = match recipe.base {
-            Base::Builtin(builtin) => self.evaluate(builtin, thickness),
+            Base::Builtin(builtin) => self.evaluate(builtin, thickness, scattering),
             Base::Measured { permittivity, conductivity } => {
-                Material::Slab { permittivity, conductivity, thickness }
+                Material::Slab { permittivity, conductivity, thickness, scattering }
             }
         };
         if let Some(index) = self.materials.iter().position(|&known| known == material) {
@@ -200,11 +207,11 @@ impl Palette {
         Ok(self.materials.len() as u32 - 1)
     }
 
-    fn evaluate(&mut self, Builtin(name): Builtin, thickness: f64) -> Material {
+    fn evaluate(&mut self, Builtin(name): Builtin, thickness: f64, scattering: Scattering) -> Material {
         match itu::properties(name, self.frequency) {
             Some(itu::Properties { permittivity, conductivity, warning }) => {
                 self.warnings.extend(warning);
-                Material::Slab { permittivity, conductivity, thickness }
+                Material::Slab { permittivity, conductivity, thickness, scattering }
             }
             None if name == "black" => Material::Black,
             None => Material::Conductor,

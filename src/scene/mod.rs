@@ -4,6 +4,7 @@ mod automatic_map;
 pub(crate) mod builtin;
 mod city;
 mod file;
+mod ground;
 mod interior;
 mod itu;
 mod limits;
@@ -11,6 +12,7 @@ mod load;
 mod materials;
 pub(crate) mod optics;
 mod sensor;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod transmitter;
@@ -23,6 +25,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 
+pub(crate) use sensor::Survey;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
@@ -46,6 +49,7 @@ pub struct Scene {
     /// What a receiver hears with no transmitter on, in watts.
     pub(crate) noise_power: f64,
     pub(crate) sensor: Sensor,
+    pub(crate) survey: Option<Survey>,
     pub(crate) settings: Settings,
     /// Present in a scene of light.
     pub(crate) optics: Option<optics::Optics>,
@@ -80,6 +84,10 @@ pub struct Overrides {
     pub material: Option<String>,
     /// The map's cells along `right` and `up`.
     pub resolution: Option<[u32; 2]>,
+    /// A CSV file of receivers, which replace the map.
+    pub receivers: Option<std::path::PathBuf>,
+    /// Makes the map follow the ground at this height, in metres.
+    pub above_ground: Option<f64>,
     /// Whether waves diffract.
     pub mode: Option<Mode>,
     /// Paths started per transmitter.
@@ -154,7 +162,7 @@ pub(crate) enum Material {
     /// Absorbs all that strikes it.
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab { permittivity: f64, conductivity: f64, thickness: f64 },
+    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: crate::import::Scattering },
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.

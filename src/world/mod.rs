@@ -3,6 +3,7 @@
 mod antenna;
 mod bvh;
 mod params;
+mod sensor;
 mod topology;
 pub(crate) mod tree;
 
@@ -26,6 +27,7 @@ pub(crate) struct World {
     pub edge_tree: Tree,
     pub wedges: Vec<Wedge>,
     pub materials: Vec<layout::Material>,
+    pub marks: Vec<layout::Mark>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
 }
@@ -49,13 +51,15 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
+        let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces });
         Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
+            layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
             edge_tree: Tree::new(edge_tree),
             wedges,
+            marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
         }
     }
@@ -99,7 +103,7 @@ fn material(material: &Material, scene: &Scene) -> layout::Material {
     match *material {
         Material::Conductor => plain(layout::MATERIAL_CONDUCTOR),
         Material::Black => plain(layout::MATERIAL_BLACK),
-        Material::Slab { permittivity, conductivity, thickness } => {
+        Material::Slab { permittivity, conductivity, thickness, scattering } => {
             // Past this a slab is a conductor to within f32, and its squares would overflow.
             const LARGEST: f64 = 1e15;
             let loss = conductivity / (TAU * scene.frequency * VACUUM_PERMITTIVITY);
@@ -107,6 +111,10 @@ fn material(material: &Material, scene: &Scene) -> layout::Material {
                 permittivity: Vec2::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
                 phase_depth: (TAU * thickness / scene.wavelength()) as f32,
                 kind: layout::MATERIAL_SLAB,
+                // Even a wholly rough surface keeps a mirror, 80 dB down, to scale the rest from.
+                scattering: (scattering.coefficient.powi(2) / (1.0 - scattering.coefficient.powi(2)).max(1e-8)) as f32,
+                crossing: scattering.xpd as f32,
+                ..Default::default()
             }
         }
     }

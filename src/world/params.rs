@@ -15,32 +15,25 @@ const BEAM_PRODUCT: f64 = 4.5;
 /// In a large scene, fewer edges would see too few of the guide's pilot paths.
 const SMALLEST_CLUSTER: u32 = 24;
 
-pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, edges: usize) -> Vec<Params> {
+pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, marks: &[layout::Mark], edges: usize) -> Vec<Params> {
     let (settings, sensor) = (&scene.settings, &scene.sensor);
     let wavelength = scene.wavelength();
     let half_size = DVec2::from(sensor.size) / 2.0;
-    let [columns, rows] = sensor.resolution;
     let radius = (scene.transmitters.iter())
         .map(|transmitter| transmitter.position.distance(origin))
         .fold(sensor.center.distance(origin) + half_size.length(), f64::max)
+        .max(marks.first().map_or(0.0, |root| root.center.length() + root.half.length()).into())
         .max((bounds.center.length() + bounds.half.length()).into());
-    let cells = scene.transmitters.len() as u32 * columns * rows;
+    let cells = (scene.transmitters.len() * scene.cells()) as u32;
     let seed = words(settings.seed);
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
         antenna: super::antenna::record(transmitter, origin),
         sensor: layout::Sensor {
-            center: (sensor.center - origin).as_vec3(),
-            columns,
-            right: sensor.right.as_vec3(),
-            rows,
-            up: sensor.up.as_vec3(),
-            first_cell: CENSUS_CELLS + index * columns * rows,
-            half_size: half_size.as_vec2(),
-            grain: (sensor.size[0] / f64::from(columns)).min(sensor.size[1] / f64::from(rows)) as f32,
-            _pad: [0; 3],
+            first_cell: CENSUS_CELLS + index * scene.cells() as u32,
             groups: crate::film::noise::groups(cells as usize),
             group_stride: cells,
+            ..super::sensor::record(scene, origin)
         },
         scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
         first_sample: UVec2::ZERO,

@@ -93,7 +93,7 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                     pilot.reach = Some(path.reach);
                 }
                 if path.crossing > 0.0 {
-                    let power = path.power() / params.sensor.cosine(slot.segment().direction).max(0.01);
+                    let power = path.power() / path.facing.max(0.01);
                     pilot
                         .arrivals
                         .push(Arrival { entry: GUIDE_TILES + tile(&params.sensor, path.cell), power });

@@ -2,6 +2,7 @@
 
 pub(crate) mod antenna;
 pub(crate) mod complex;
+pub(crate) mod diffuse;
 pub(crate) mod envelope;
 pub(crate) mod fan;
 pub(crate) mod front;

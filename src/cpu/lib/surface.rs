@@ -57,12 +57,13 @@ impl Material {
         let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
         let crossing = (self.phase_depth * root.y).max(-80.0).exp() * delay(self.phase_depth * root.x);
         let round_trip = mul(crossing, crossing);
+        let mirrored = (1.0 + self.scattering).sqrt().recip();
         let [te, tm] = [cosine * Vec2::X, cosine * self.permittivity].map(|outside| {
             let r = div(outside - root, outside + root);
             // 1 − r², in a form that does not cancel as r nears ±1.
             let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
             let echoes = Vec2::X - round_trip + mul(entering, round_trip);
-            (div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, crossing), echoes))
+            (mirrored * div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, crossing), echoes))
         });
         Response { reflection: Factors { te: te.0, tm: tm.0 }, transmission: Factors { te: te.1, tm: tm.1 } }
     }

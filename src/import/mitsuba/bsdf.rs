@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::element::Element;
-use crate::import::{Substance, Surface};
+use crate::import::{Scattering, Substance, Surface};
 
 /// A material, or the id of one that may be declared later.
 #[derive(Clone)]
@@ -12,7 +12,7 @@ pub(super) enum Bsdf {
     Reference(String),
 }
 
-pub(super) fn parse(outer: Element, warnings: &mut Vec<String>) -> Result<Bsdf> {
+pub(super) fn parse(outer: Element) -> Result<Bsdf> {
     // Wrappers such as `twosided` change nothing here, so look through them.
     let nested = |layer: &_| Element::children(*layer).find(|child| child.tag() == "bsdf");
     let mut name = None;
@@ -35,13 +35,12 @@ pub(super) fn parse(outer: Element, warnings: &mut Vec<String>) -> Result<Bsdf> 
             },
             _ => continue,
         };
-        if layer.number_property("scattering_coefficient")?.is_some_and(|s| s != 0.0) {
-            warnings.push(format!(
-                "{}: diffuse scattering is not modelled, so `scattering_coefficient` is ignored",
-                layer.source.path.display()
-            ));
-        }
-        return checked(layer, Surface { substance, thickness });
+        let share = |name| match layer.number_property(name)?.unwrap_or(0.0) {
+            share @ 0.0..=1.0 => Ok(share),
+            other => Err(layer.error(format!("`{name}` must be from 0 to 1, but it is {other:?}"))),
+        };
+        let scattering = Scattering { coefficient: share("scattering_coefficient")?, xpd: share("xpd_coefficient")? };
+        return checked(layer, Surface { substance, thickness, scattering });
     }
     let wraps_reference =
         outer.required("type")? == "twosided" && !name.as_deref().is_some_and(|name| name.contains("itu"));
@@ -50,7 +49,7 @@ pub(super) fn parse(outer: Element, warnings: &mut Vec<String>) -> Result<Bsdf> 
         // A material for light says what it is made of only by its name.
         _ => {
             let substance = name.map_or(Substance::Unspecified, Substance::Named);
-            checked(outer, Surface { substance, thickness })
+            checked(outer, Surface { substance, thickness, ..Surface::default() })
         }
     }
 }

@@ -65,7 +65,6 @@ pub(super) struct Description {
     pub instances: Vec<Instance>,
     pub groups: HashMap<String, Vec<Shape>>,
     pub bsdfs: HashMap<String, Bsdf>,
-    pub warnings: Vec<String>,
 }
 
 impl Description {
@@ -162,7 +161,7 @@ impl Reader {
     }
 
     fn bsdf(&mut self, element: Element) -> Result<Bsdf> {
-        let bsdf = bsdf::parse(element, &mut self.description.warnings)?;
+        let bsdf = bsdf::parse(element)?;
         if let Some(id) = element.attribute("id")? {
             self.name_bsdf(element, id, bsdf.clone())?;
         }

@@ -7,6 +7,7 @@ mod cells;
 mod colours;
 mod layout;
 mod outlines;
+mod panels;
 mod shading;
 #[cfg(test)]
 mod tests;
@@ -28,9 +29,7 @@ pub(super) fn write(
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
     let shading = Shading::new(measurement, quantity);
-    Ok(draw(&measurement.scene, &shading, &captions::subtitle(measurement))
-        .0
-        .write_to(file, ImageFormat::Png)?)
+    Ok(stack(&measurement.scene, &shading, &captions::subtitle(measurement)).write_to(file, ImageFormat::Png)?)
 }
 
 pub(super) fn write_difference(
@@ -39,21 +38,35 @@ pub(super) fn write_difference(
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
     let (shading, subtitle) = (Shading::difference(first, second), captions::comparison(first, second));
-    Ok(draw(&first.scene, &shading, &subtitle).0.write_to(file, ImageFormat::Png)?)
+    Ok(stack(&first.scene, &shading, &subtitle).write_to(file, ImageFormat::Png)?)
 }
 
-fn draw(scene: &Scene, shading: &Shading, subtitle: &str) -> (RgbImage, Layout) {
+/// The panels, with the first at the bottom as floors are.
+fn stack(scene: &Scene, shading: &Shading, subtitle: &str) -> RgbImage {
+    let panel = |(index, (view, words)): (usize, (_, String))| {
+        draw(&panels::flattened(scene, view), shading, index, &(scene.name.clone() + &words), subtitle).0
+    };
+    let panels = Vec::from_iter(panels::views(scene).into_iter().enumerate().rev().map(panel));
+    let (width, height) = (panels.iter().map(RgbImage::width).max().unwrap_or(0), panels[0].height());
+    let mut image = RgbImage::from_pixel(width, height * panels.len() as u32, canvas::PAPER.into());
+    for (row, panel) in (0..).zip(&panels) {
+        image::imageops::replace(&mut image, panel, 0, row * i64::from(height));
+    }
+    image
+}
+
+fn draw(scene: &Scene, shading: &Shading, panel: usize, title: &str, subtitle: &str) -> (RgbImage, Layout) {
     let plot_size = layout::plot_size(&scene.sensor);
     let axes = Axes::new(&scene.sensor, plot_size);
     let layout = Layout::new(plot_size, axes.left_labels_width());
 
     let mut canvas = Canvas::new(layout.size);
-    shading.paint(&mut canvas, layout.plot);
+    shading.paint(&mut canvas, layout.plot, panel);
     let outlined = outlines::draw(&mut canvas, scene, layout.plot, shading.outline());
     axes.draw(&mut canvas, layout.plot);
     shading.draw_bar(&mut canvas, layout.bar);
     captions::draw_transmitters(&mut canvas, scene, layout.plot);
-    captions::draw_title(&mut canvas, &scene.name, subtitle, &layout);
+    captions::draw_title(&mut canvas, title, subtitle, &layout);
     captions::draw_legend(&mut canvas, scene, &layout, outlined.then(|| shading.outline()));
     (canvas.into_image(), layout)
 }

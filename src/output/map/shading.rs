@@ -3,11 +3,11 @@
 use glam::IVec2;
 
 use super::axes::{TICK_LENGTH, round_ticks};
-use super::canvas::{Align, Canvas, Colour, INK, Rect, SMALL};
+use super::canvas::{Align, Canvas, Colour, INK, PAPER, Rect, SMALL};
 use super::cells;
 use super::colours::{self, ColourScale, UNREACHED};
-use super::layout::plot_size;
 use super::outlines::OUTLINE;
+use super::panels::spread;
 use crate::{Measurement, Quantity};
 
 /// A cell that one path alone has reached has an error of 100%, which is 3 dB.
@@ -18,7 +18,7 @@ const DIFFERENCE_SCALE: ColourScale = ColourScale { low_db: -20.0, high_db: 20.0
 const LEAST_NUMBER_SPACING: f64 = 24.0;
 
 pub(super) struct Shading {
-    /// A value for each pixel of the plot, from its top left.
+    /// A value for each pixel of each panel, from its top left.
     pixels: Vec<f32>,
     key: Key,
     title: &'static str,
@@ -59,7 +59,7 @@ impl Shading {
             Quantity::BestServer => (measurement.map(quantity), "Best server"),
         };
         let averaged = !matches!(quantity, Quantity::Noise | Quantity::BestServer);
-        let pixels = spread(measurement, &cells, averaged);
+        let pixels = spread(&measurement.scene, &cells, averaged);
         let key = match quantity {
             Quantity::BestServer => Key::Servers(transmitters),
             Quantity::Noise => Key::Decibels(NOISE_SCALE),
@@ -70,8 +70,8 @@ impl Shading {
 
     pub fn difference(first: &Measurement, second: &Measurement) -> Self {
         let [first, second] =
-            [first, second].map(|measurement| spread(measurement, &cells::best_gain(measurement), true));
-        let ratio = |(a, b): (f32, f32)| if a + b > 0.0 { (a / b).max(f32::MIN_POSITIVE) } else { 0.0 };
+            [first, second].map(|measurement| spread(&measurement.scene, &cells::best_gain(measurement), true));
+        let ratio = |(a, b): (f32, f32)| if a + b > 0.0 { (a / b).max(f32::MIN_POSITIVE) } else { a };
         Self {
             pixels: first.into_iter().zip(second).map(ratio).collect(),
             key: Key::Difference,
@@ -81,13 +81,15 @@ impl Shading {
 
     /// The colour in which walls stand out.
     pub fn outline(&self) -> Colour {
-        if matches!(self.key, Key::Difference) { INK } else { OUTLINE }
+        if matches!(self.key, Key::Difference) || self.pixels[0].is_nan() { INK } else { OUTLINE }
     }
 
-    pub fn paint(&self, canvas: &mut Canvas, plot: Rect) {
+    pub fn paint(&self, canvas: &mut Canvas, plot: Rect, panel: usize) {
+        let pixels = &self.pixels[panel * plot.size.element_product() as usize..];
         canvas.paint(plot, |pixel| {
-            let value = self.pixels[(pixel.y * plot.size.x + pixel.x) as usize];
+            let value = pixels[(pixel.y * plot.size.x + pixel.x) as usize];
             match self.key {
+                _ if value.is_nan() => PAPER,
                 Key::Decibels(scale) => scale.colour(value, colours::rising),
                 Key::Difference => DIFFERENCE_SCALE.colour(value, colours::diverging),
                 Key::Servers(_) => (value as usize).checked_sub(1).map_or(UNREACHED, server_colour),
@@ -103,12 +105,6 @@ impl Shading {
         }
         colours::draw_bar_title(canvas, bar, self.title);
     }
-}
-
-/// From a value for each cell to one for each pixel.
-fn spread(measurement: &Measurement, values: &[f32], averaged: bool) -> Vec<f32> {
-    let sensor = &measurement.scene.sensor;
-    cells::resample(values, sensor.resolution.map(|count| count as usize), plot_size(sensor), averaged)
 }
 
 /// Hues a golden angle apart, so that transmitters with near numbers never look alike.

@@ -22,7 +22,7 @@ impl Picture {
         let image = image::load_from_memory(file.get_ref()).unwrap().into_rgb8();
         Self {
             image,
-            plot: draw(&measurement.scene, &Shading::new(measurement, Quantity::PathGain), "").1.plot,
+            plot: draw(&measurement.scene, &Shading::new(measurement, Quantity::PathGain), 0, "", "").1.plot,
         }
     }
 
@@ -87,7 +87,7 @@ fn a_difference_is_red_where_the_first_is_stronger_and_blue_where_the_second_is(
     let scene = fixtures::scene([5, 1], 1);
     let [first, second] = [[1e-9, 1e-9, 0.0, 3e-9, 0.0], [1e-10, 0.0, 1e-9, 3e-9, 0.0]]
         .map(|gains| fixtures::measurement(&scene, |_, _, column| gains[column]));
-    let (image, layout) = draw(&scene, &Shading::difference(&first, &second), "");
+    let (image, layout) = draw(&scene, &Shading::difference(&first, &second), 0, "", "");
     let picture = Picture { image, plot: layout.plot };
     let [partly, red, blue, even] =
         [0.25, 0.0, 1.0, 0.5].map(|share| colorous::RED_BLUE.eval_continuous(share).as_array());

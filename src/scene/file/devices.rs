@@ -2,18 +2,13 @@
 
 use anyhow::Result;
 
-use super::value::Value;
+use super::value::{Table, Value};
 use crate::scene::{Sensor, limits};
 
 /// The greatest cosine between `right` and `up` that is put down to rounding: 0.06 degrees off.
 const SKEW_TOLERANCE: f64 = 1e-3;
 
-pub(super) fn sensor(value: Value) -> Result<Sensor> {
-    let table = value.table()?;
-    // The type comes first, since it explains any keys that belong to another.
-    table.optional("type", |kind| kind.choice(&[("plane", ())]))?;
-    table.only(&["type", "center", "right", "up", "size", "resolution"])?;
-
+pub(super) fn plane(table: Table) -> Result<Sensor> {
     let right = table.required("right")?.direction()?;
     let up_value = table.required("up")?;
     let up = up_value.direction()?;

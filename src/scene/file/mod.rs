@@ -2,6 +2,7 @@
 
 mod devices;
 mod materials;
+mod survey;
 mod transmitter;
 mod value;
 
@@ -31,6 +32,9 @@ pub(super) struct SceneFile {
     pub transmitters: Vec<Transmitter>,
     pub noise_power: Option<f64>,
     pub sensor: Option<Sensor>,
+    pub request: Option<super::survey::Request>,
+    /// The model that heights are measured from.
+    pub ground: Option<Geometry>,
     pub settings: Settings,
 }
 
@@ -84,6 +88,7 @@ impl SceneFile {
             "render",
         ])?;
         let catalogue = root.optional("materials", materials::catalogue)?.unwrap_or_default();
+        let survey::Parsed { sensor, request, ground } = root.optional("sensor", survey::sensor)?.unwrap_or_default();
         Ok(Self {
             frequency: root.optional("frequency", |value| {
                 value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
@@ -92,7 +97,9 @@ impl SceneFile {
             catalogue,
             transmitters: transmitter::all(root)?,
             noise_power: root.optional("receiver", transmitter::noise_power)?,
-            sensor: root.optional("sensor", devices::sensor)?,
+            sensor,
+            request,
+            ground,
             settings: root.optional("render", settings)?.unwrap_or_default(),
         })
     }

@@ -3,6 +3,8 @@
 mod antennas;
 mod interiors;
 mod network;
+mod scattering;
+mod sensors;
 
 use std::f64::consts::PI;
 

@@ -1,0 +1,32 @@
+// Diffuse reflection. src/cpu/lib/diffuse.rs explains the model.
+
+// Chooses between the mirror and the scattered part of a reflection, by their amplitudes.
+fn material_scatters(material: Material, path: ptr<private, Path>, drawn: f32) -> bool {
+    let amplitude = sqrt(material.scattering);
+    let scatters = drawn * (1.0 + amplitude) < amplitude;
+    let share = select(1.0, amplitude, scatters);
+    (*path).weight *= (1.0 + amplitude) / share;
+    (*path).guess *= share * share / (1.0 + material.scattering);
+    (*path).feed.seeking = select((*path).feed.seeking, 0.0, scatters);
+    return scatters;
+}
+
+// The scattered field, given the one that the mirror reflects.
+fn diffuse_field(material: Material, field: Field, reflected: Field, arriving: vec3f, leaving: vec3f) -> Field {
+    let gain = material.scattering * field_power(reflected) / max(field_power(field), 1e-37);
+    let before = sideways(arriving);
+    let beyond = sideways(leaving);
+    let theta = field_along(field, cross(before, arriving));
+    let phi = field_along(field, before);
+    let kept = sqrt(gain * (1.0 - material.crossing));
+    let crossed = sqrt(gain * material.crossing);
+    return field_compose(cross(beyond, leaving), kept * theta - crossed * phi, beyond, crossed * theta + kept * phi);
+}
+
+// A direction with a density of cos θ / π about `normal`. That is the pattern, so it has no weight.
+fn lambertian(path: Path, normal: vec3f) -> vec3f {
+    let draws = draw(path, NONE);
+    let u = sideways(normal);
+    let level = from_angle(TAU * draws.x) * sqrt(draws.y);
+    return normalize(level.x * u + level.y * cross(normal, u) + sqrt(1.0 - draws.y) * normal);
+}
