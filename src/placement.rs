@@ -66,7 +66,8 @@ fn planes(scene: &Scene) -> &[f64] {
 
 fn cramped_receivers(scene: &Scene, world: &World) -> Option<String> {
     let Some(Survey::Points { receivers, radius }) = &scene.survey else { return None };
-    let cramped = || world.marks.iter().filter(|mark| mark.item != NONE && f64::from(mark.shape.w) < CRAMPED * radius);
+    let cramped =
+        || world.marks.iter().filter(|mark| mark.item != NONE && f64::from(mark.shape.w) < CRAMPED * radius);
     let first = &receivers[cramped().map(|mark| mark.item).min()? as usize];
     Some(format!(
         "{} of the receivers, first `{}` at {}, lie on or very near a surface or a transmitter, so few paths or \

@@ -12,9 +12,9 @@ use super::lib::utd::{Passage, diffract};
 use super::lib::wedge::{Incidence, core_radius, flush};
 use super::{Context, Slot};
 use crate::layout::{
-    Beam, Cone, DIFFRACTED, EMITTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED,
-    REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH, TASK_LEAVE,
-    TASK_NARROW, TASK_WIDE, TRANSMITTED,
+    Beam, Cone, DIFFRACTED, EMITTED, FIRST_STRIDE, Front, Member, NONE, OWN_DIFFRACTED, OWN_PASSING,
+    OWN_REFLECTED, REFLECTED, Region, Route, Scan, Segment, Stage, TASK_ARRIVE, TASK_DEPART, TASK_LAUNCH,
+    TASK_LEAVE, TASK_NARROW, TASK_WIDE, TRANSMITTED,
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
@@ -199,7 +199,8 @@ fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
         return None;
     }
     if next.kind() == EMITTED {
-        walk.scattered = material.scatter(&walk.beam.field, plane.truncate(), segment.direction, next.direction);
+        walk.scattered =
+            material.scatter(&walk.beam.field, plane.truncate(), segment.direction, next.direction);
         walk.as_ray = 1;
         return None;
     }

@@ -6,7 +6,8 @@ use crate::layout::{CENSUS_SHIFT, Stage};
 
 pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
-    let power = path.weight * path.gain * path.boost * walk.beam.coherence * walk.beam.field.power() / path.facing;
+    let power =
+        path.weight * path.gain * path.boost * walk.beam.coherence * walk.beam.field.power() / path.facing;
     film.add(path.cell, power);
     if path.group > 0 {
         film.add(path.cell + path.group * sensor.group_stride, power);

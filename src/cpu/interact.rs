@@ -68,7 +68,11 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
 
     path.front = path.front.advanced(segment.length);
     let (origin, direction, kind) = if reflects && material.scatters(path, draws.w) {
-        (segment.at(segment.last_free_depth(path.reach, normal)), lambertian(path, -slope.signum() * normal), EMITTED)
+        (
+            segment.at(segment.last_free_depth(path.reach, normal)),
+            lambertian(path, -slope.signum() * normal),
+            EMITTED,
+        )
     } else if reflects {
         path.front = path.front.reflected(normal);
         (

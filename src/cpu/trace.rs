@@ -22,11 +22,12 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         path.feed.seeking = 0.0;
     }
 
-    if let Some(Crossing { depth, cell, facing }) = crossing(context, path, &segment, &hit).filter(|_| path.gain > 0.0) {
+    if let Some(Crossing { depth, cell, facing }) =
+        crossing(context, path, &segment, &hit).filter(|_| path.gain > 0.0)
+    {
         (path.crossing, path.cell, path.facing) = (depth, cell, facing);
         let worth = context.guide[(params.guide + GUIDE_TILES + tile(&params.sensor, cell)) as usize];
-        let chance =
-            (worth * path.power() / facing).clamp(LEAST_CHANCE, 1.0);
+        let chance = (worth * path.power() / facing).clamp(LEAST_CHANCE, 1.0);
         if draw(path, 2).x < chance {
             (path.boost, slot.walk.task) = (1.0 / chance, TASK_LAUNCH);
             return Stage::Carry;

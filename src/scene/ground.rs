@@ -26,13 +26,16 @@ impl Ground {
     }
 
     pub fn of_scene(triangles: impl Iterator<Item = [DVec3; 3]>) -> Self {
-        let is_level = |&corners: &[DVec3; 3]| normal(corners).z.abs() > WALL_COSINE * normal(corners).length();
+        let is_level =
+            |&corners: &[DVec3; 3]| normal(corners).z.abs() > WALL_COSINE * normal(corners).length();
         let all = Self(triangles.filter(is_level).collect());
         let sheets = sheets(&all.0);
 
         let mut lowest = vec![f64::INFINITY; 3 * all.0.len()];
         let corners = all.0.as_flattened();
-        all.over(&Vec::from_iter(corners.iter().map(|corner| corner.truncate())), |index, z| lowest[index] = lowest[index].min(z));
+        all.over(&Vec::from_iter(corners.iter().map(|corner| corner.truncate())), |index, z| {
+            lowest[index] = lowest[index].min(z)
+        });
         let (mut is_ground, mut areas) = (vec![false; sheets.len()], vec![0.0; sheets.len()]);
         for (index, corner) in corners.iter().enumerate() {
             is_ground[sheets[index / 3]] |= corner.z - lowest[index] < TOUCHING;
@@ -47,13 +50,17 @@ impl Ground {
         if raised.0 > low.0 * (1.0 + 1e-6) {
             is_ground[raised.1] = true;
         }
-        Self(all.0.into_iter().zip(sheets).filter(|&(_, sheet)| is_ground[sheet]).map(|face| face.0).collect())
+        Self(
+            all.0.into_iter().zip(sheets).filter(|&(_, sheet)| is_ground[sheet]).map(|face| face.0).collect(),
+        )
     }
 
     /// The ground's z at each point that has some.
     pub fn heights(&self, points: &[DVec2]) -> Vec<Option<f64>> {
         let mut heights = vec![None; points.len()];
-        self.over(points, |index, z| heights[index] = Some(heights[index].map_or(z, |other: f64| other.max(z))));
+        self.over(points, |index, z| {
+            heights[index] = Some(heights[index].map_or(z, |other: f64| other.max(z)))
+        });
         heights
     }
 
@@ -66,16 +73,19 @@ impl Ground {
         let scale = f64::from(side) / (high - low).max(DVec2::splat(1e-9));
         let bucket = |point: DVec2| ((point - low) * scale).as_uvec2().min(UVec2::splat(side - 1));
         let key = |bucket: UVec2| bucket.y * side + bucket.x;
-        let mut sorted = Vec::from_iter(points.iter().enumerate().map(|(index, &point)| (key(bucket(point)), index)));
+        let mut sorted =
+            Vec::from_iter(points.iter().enumerate().map(|(index, &point)| (key(bucket(point)), index)));
         sorted.sort_unstable();
 
         for &[a, b, c] in &self.0 {
             let (u, v) = ((b - a).truncate(), (c - a).truncate());
             let margin = SEAM * (u.abs() + v.abs());
-            let (first, last) = (bucket(a.min(b).min(c).truncate() - margin), bucket(a.max(b).max(c).truncate() + margin));
+            let (first, last) =
+                (bucket(a.min(b).min(c).truncate() - margin), bucket(a.max(b).max(c).truncate() + margin));
             for row in first.y..=last.y {
                 let start = sorted.partition_point(|entry| entry.0 < key(first.with_y(row)));
-                for &(_, index) in sorted[start..].iter().take_while(|entry| entry.0 <= key(last.with_y(row))) {
+                for &(_, index) in sorted[start..].iter().take_while(|entry| entry.0 <= key(last.with_y(row)))
+                {
                     let offset = points[index] - a.truncate();
                     let shares = DVec2::new(offset.perp_dot(v), u.perp_dot(offset)) / u.perp_dot(v);
                     if shares.min_element() >= -SEAM && shares.element_sum() <= 1.0 + SEAM {
@@ -118,7 +128,8 @@ mod tests {
 
     /// A square at `z` whose middle is raised by `rise`.
     fn tent(x: f64, half: f64, z: f64, rise: f64) -> [[DVec3; 3]; 4] {
-        let rim = [(-half, -half), (half, -half), (half, half), (-half, half)].map(|(u, v)| dvec3(x + u, v, z));
+        let rim =
+            [(-half, -half), (half, -half), (half, half), (-half, half)].map(|(u, v)| dvec3(x + u, v, z));
         [0, 1, 2, 3].map(|side| [rim[side], rim[(side + 1) % 4], dvec3(x, 0.0, z + rise)])
     }
 

@@ -55,7 +55,9 @@ pub(crate) fn load_with(
         }
     }
     ensure!(
-        file.sensor.is_some() || matches!(file.request, Some(survey::Request::Points { .. })) || !file.geometry.is_empty(),
+        file.sensor.is_some()
+            || matches!(file.request, Some(survey::Request::Points { .. }))
+            || !file.geometry.is_empty(),
         "{name}: a scene with no geometry needs a [sensor]"
     );
 
@@ -81,9 +83,11 @@ pub(crate) fn load_with(
     }
     let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
 
-    let ground = file.ground.map(|model| read_model(&model, read)).transpose().with_context(|| name.clone())?;
+    let ground =
+        file.ground.map(|model| read_model(&model, read)).transpose().with_context(|| name.clone())?;
     let mut site = survey::Site { triangles: &triangles, ground, warnings: &mut warnings };
-    let (sensor, survey) = site.fit(file.sensor, file.request, overrides.resolution).with_context(|| name.clone())?;
+    let (sensor, survey) =
+        site.fit(file.sensor, file.request, overrides.resolution).with_context(|| name.clone())?;
     let scene = Scene {
         name: path.file_name().map_or(name.clone(), |name| name.display().to_string()),
         frequency,

@@ -37,8 +37,9 @@ impl Terrain {
     /// The lower two from the left, then the upper two.
     pub fn corners(&self, sensor: &Sensor, patch: u32) -> [DVec3; 4] {
         let first = UVec2::new(patch % self.patches[0], patch / self.patches[0]);
-        [first, first + UVec2::X, first + UVec2::Y, first + 1]
-            .map(|corner| sensor.at(corner.as_dvec2() / UVec2::from(self.patches).as_dvec2()).with_z(self.height(corner)))
+        [first, first + UVec2::X, first + UVec2::Y, first + 1].map(|corner| {
+            sensor.at(corner.as_dvec2() / UVec2::from(self.patches).as_dvec2()).with_z(self.height(corner))
+        })
     }
 
     /// The surface's z over or under `point`. It is level beyond the map.
@@ -72,7 +73,8 @@ impl Sensor {
 
     /// Level, along x and y, and `margin` larger all round than `points` need.
     pub fn around(points: impl Iterator<Item = DVec3> + Clone, margin: f64, resolution: [u32; 2]) -> Self {
-        let (low, high) = (points.clone().fold(DVec3::INFINITY, DVec3::min), points.fold(DVec3::NEG_INFINITY, DVec3::max));
+        let (low, high) =
+            (points.clone().fold(DVec3::INFINITY, DVec3::min), points.fold(DVec3::NEG_INFINITY, DVec3::max));
         let size = ((high - low).truncate() + 2.0 * margin).to_array();
         Self { center: low.midpoint(high), right: DVec3::X, up: DVec3::Y, size, resolution }
     }

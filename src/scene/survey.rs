@@ -27,12 +27,17 @@ pub(super) enum Request {
 /// Writes the overrides that concern the sensor into `file`.
 pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
     if let Some(path) = &overrides.receivers {
-        ensure!(overrides.above_ground.is_none(), "receivers have heights of their own; use a `height` column");
-        let radius = if let Some(Request::Points { radius, .. }) = file.request { radius } else { DEFAULT_RADIUS };
+        ensure!(
+            overrides.above_ground.is_none(),
+            "receivers have heights of their own; use a `height` column"
+        );
+        let radius =
+            if let Some(Request::Points { radius, .. }) = file.request { radius } else { DEFAULT_RADIUS };
         file.request = Some(Request::Points { file: path.clone(), radius });
     }
     if let Some(height) = overrides.above_ground {
-        let height = limits::above_ground(height).map_err(|fault| anyhow::anyhow!("the height above the ground {fault}"))?;
+        let height = limits::above_ground(height)
+            .map_err(|fault| anyhow::anyhow!("the height above the ground {fault}"))?;
         let is_upright = file.sensor.is_none_or(|sensor| sensor.right == DVec3::X && sensor.up == DVec3::Y);
         ensure!(is_upright, "a map above the ground must lie along x and y, and the scene's sensor does not");
         file.request = Some(Request::Terrain { height });
@@ -86,14 +91,22 @@ impl Site<'_> {
         let ReceiverList { mut receivers, lines, above_ground } = ReceiverList::read(path)?;
         if above_ground {
             let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position.truncate()));
-            for ((receiver, ground), line) in receivers.iter_mut().zip(self.ground().heights(&places)).zip(lines) {
+            for ((receiver, ground), line) in
+                receivers.iter_mut().zip(self.ground().heights(&places)).zip(lines)
+            {
                 receiver.position.z += ground.with_context(|| {
-                    format!("{}:{line}: there is no ground here to measure a height from; give `z` instead", path.display())
+                    format!(
+                        "{}:{line}: there is no ground here to measure a height from; give `z` instead",
+                        path.display()
+                    )
                 })?;
             }
         }
         let positions = receivers.iter().map(|receiver| receiver.position);
-        Ok((Sensor::around(positions, radius, [receivers.len() as u32, 1]), Some(Survey::Points { receivers, radius })))
+        Ok((
+            Sensor::around(positions, radius, [receivers.len() as u32, 1]),
+            Some(Survey::Points { receivers, radius }),
+        ))
     }
 
     fn drape(&mut self, sensor: &mut Sensor, above_ground: f64) -> Result<Terrain> {
@@ -101,7 +114,9 @@ impl Site<'_> {
         let longer = sensor.resolution[0].max(sensor.resolution[1]).clamp(PATCHES[0], PATCHES[1]);
         let patches = (size / size.max_element() * f64::from(longer)).round().as_uvec2().max(UVec2::ONE);
         let corners = (0..=patches.y).flat_map(|y| (0..=patches.x).map(move |x| UVec2::new(x, y)));
-        let places = Vec::from_iter(corners.map(|corner| sensor.at(corner.as_dvec2() / patches.as_dvec2()).truncate()));
+        let places = Vec::from_iter(
+            corners.map(|corner| sensor.at(corner.as_dvec2() / patches.as_dvec2()).truncate()),
+        );
         let found = self.ground().heights(&places);
 
         let rows = Vec::from_iter(found.chunks(patches.x as usize + 1).map(|row| fill_gaps(row.to_vec())));
@@ -112,7 +127,9 @@ impl Site<'_> {
         // An automatic map overhangs its model by part of a cell.
         if missing > 0.02 {
             let percent = 100.0 * missing;
-            self.warnings.push(format!("{percent:.0}% of the map has no ground under it, and keeps the height beside it"));
+            self.warnings.push(format!(
+                "{percent:.0}% of the map has no ground under it, and keeps the height beside it"
+            ));
         }
         let heights = Vec::from_iter(rows.concat().into_iter().map(|z| z + above_ground));
         sensor.center.z = heights.iter().sum::<f64>() / heights.len() as f64;

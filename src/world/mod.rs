@@ -51,7 +51,11 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
-        let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces });
+        let marks = sensor::marks(
+            scene,
+            origin,
+            &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces },
+        );
         Self {
             layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),
@@ -112,7 +116,8 @@ fn material(material: &Material, scene: &Scene) -> layout::Material {
                 phase_depth: (TAU * thickness / scene.wavelength()) as f32,
                 kind: layout::MATERIAL_SLAB,
                 // Even a wholly rough surface keeps a mirror, 80 dB down, to scale the rest from.
-                scattering: (scattering.coefficient.powi(2) / (1.0 - scattering.coefficient.powi(2)).max(1e-8)) as f32,
+                scattering: (scattering.coefficient.powi(2)
+                    / (1.0 - scattering.coefficient.powi(2)).max(1e-8)) as f32,
                 crossing: scattering.xpd as f32,
                 ..Default::default()
             }

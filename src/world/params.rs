@@ -15,7 +15,13 @@ const BEAM_PRODUCT: f64 = 4.5;
 /// In a large scene, fewer edges would see too few of the guide's pilot paths.
 const SMALLEST_CLUSTER: u32 = 24;
 
-pub(super) fn layers(scene: &Scene, origin: DVec3, bounds: &Node, marks: &[layout::Mark], edges: usize) -> Vec<Params> {
+pub(super) fn layers(
+    scene: &Scene,
+    origin: DVec3,
+    bounds: &Node,
+    marks: &[layout::Mark],
+    edges: usize,
+) -> Vec<Params> {
     let (settings, sensor) = (&scene.settings, &scene.sensor);
     let wavelength = scene.wavelength();
     let half_size = DVec2::from(sensor.size) / 2.0;

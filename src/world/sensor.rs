@@ -60,18 +60,20 @@ pub(super) fn marks(scene: &Scene, origin: DVec3, obstacles: &Obstacles) -> Vec<
     let (sensor, local) = (&scene.sensor, |point: DVec3| (point - origin).as_vec3());
     match &scene.survey {
         None => Vec::new(),
-        Some(Survey::Floors(rises)) => tree(rises.iter().map(|&rise| {
-            (sensor.moved(rise).corners().map(local), rise as f32 * Vec4::X)
-        })),
+        Some(Survey::Floors(rises)) => {
+            tree(rises.iter().map(|&rise| (sensor.moved(rise).corners().map(local), rise as f32 * Vec4::X)))
+        }
         Some(Survey::Terrain(terrain)) => tree((0..terrain.patches[0] * terrain.patches[1]).map(|patch| {
             let corners = terrain.corners(sensor, patch).map(local);
             (corners, Vec4::from(corners.map(|corner| corner.z)))
         })),
         Some(Survey::Points { receivers, radius }) => tree(receivers.iter().map(|receiver| {
-            let ranges = scene.transmitters.iter().map(|transmitter| transmitter.position.distance(receiver.position));
+            let ranges =
+                scene.transmitters.iter().map(|transmitter| transmitter.position.distance(receiver.position));
             let limit = ranges.fold(*radius, |limit, range| limit.min(SHARE_OF_RANGE * range)) as f32;
             let center = local(receiver.position);
-            let radius = limit.min(SHARE_OF_CLEARANCE * obstacles.clearance(center, limit / SHARE_OF_CLEARANCE));
+            let radius =
+                limit.min(SHARE_OF_CLEARANCE * obstacles.clearance(center, limit / SHARE_OF_CLEARANCE));
             ([center - radius, center + radius], center.extend(radius))
         })),
     }
@@ -80,8 +82,12 @@ pub(super) fn marks(scene: &Scene, origin: DVec3, obstacles: &Obstacles) -> Vec<
 /// Each item is the points that its box must hold, and its shape.
 fn tree<const N: usize>(items: impl Iterator<Item = ([Vec3; N], Vec4)>) -> Vec<Mark> {
     let (points, shapes): (Vec<_>, Vec<_>) = items.unzip();
-    let mark = |Node { center, skip, half, item }| {
-        Mark { center, skip, half, item, shape: shapes.get(item as usize).copied().unwrap_or_default() }
+    let mark = |Node { center, skip, half, item }| Mark {
+        center,
+        skip,
+        half,
+        item,
+        shape: shapes.get(item as usize).copied().unwrap_or_default(),
     };
     bvh::build(points.into_iter()).into_iter().map(mark).collect()
 }

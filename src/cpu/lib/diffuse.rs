@@ -35,7 +35,12 @@ impl Material {
         let (before, after) = (sideways(arriving), sideways(leaving));
         let (theta, phi) = (field.along(before.cross(arriving)), field.along(before));
         let (kept, crossed) = ((gain * (1.0 - self.crossing)).sqrt(), (gain * self.crossing).sqrt());
-        Field::compose(after.cross(leaving), kept * theta - crossed * phi, after, crossed * theta + kept * phi)
+        Field::compose(
+            after.cross(leaving),
+            kept * theta - crossed * phi,
+            after,
+            crossed * theta + kept * phi,
+        )
     }
 }
 

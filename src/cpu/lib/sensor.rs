@@ -40,16 +40,16 @@ pub(crate) fn crossing(context: &Context, path: &Path, segment: &Segment, hit: &
     let mut index = 0;
     while let Some(mark) = marks.get(index) {
         let (middle, half) = ((mark.center - segment.origin) * inverse, mark.half * inverse.abs());
-        let enters = (middle - half).max_element().max(0.0) <= (middle + half).min_element().min(hit.distance) * 1.000_002;
+        let enters = (middle - half).max_element().max(0.0)
+            <= (middle + half).min_element().min(hit.distance) * 1.000_002;
         index = if enters { index + 1 } else { mark.skip as usize };
         if !enters || mark.item == NONE {
             continue;
         }
         match sensor.kind {
             SENSOR_FLOORS => offer(mark.item, on_floor(context, segment, hit, mark.item, mark.shape.x)),
-            SENSOR_TERRAIN => {
-                (0..2).for_each(|half| offer(2 * mark.item + half, on_terrain(sensor, segment, hit, mark, half)))
-            }
+            SENSOR_TERRAIN => (0..2)
+                .for_each(|half| offer(2 * mark.item + half, on_terrain(sensor, segment, hit, mark, half))),
             _ => offer(mark.item, on_receiver(sensor, segment, hit, mark)),
         }
     }
@@ -97,7 +97,8 @@ fn on_terrain(sensor: &Sensor, segment: &Segment, hit: &Hit, patch: &Mark, half:
     let slope = segment.direction.z - gradient.dot(step);
     let depth = (a + gradient.dot(start) - segment.origin.z) / slope;
     let place = start + depth * step;
-    let inside = place.min_element() >= 0.0 && place.max_element() < 1.0 && (place.x >= place.y) == (half == 0);
+    let inside =
+        place.min_element() >= 0.0 && place.max_element() < 1.0 && (place.x >= place.y) == (half == 0);
     if !(inside && depth > 0.0 && depth < hit.distance) {
         return None;
     }
@@ -110,7 +111,11 @@ fn on_receiver(sensor: &Sensor, segment: &Segment, hit: &Hit, receiver: &Mark) -
     let depth = offset.dot(segment.direction);
     let inside = (offset - depth * segment.direction).length_squared() < radius * radius;
     let facing = (2.0 * radius / sensor.grain).powi(2);
-    (inside && depth > 0.0 && depth < hit.distance).then_some(Crossing { depth, cell: sensor.first_cell + receiver.item, facing })
+    (inside && depth > 0.0 && depth < hit.distance).then_some(Crossing {
+        depth,
+        cell: sensor.first_cell + receiver.item,
+        facing,
+    })
 }
 
 /// The guide's tile that holds a cell of the film.

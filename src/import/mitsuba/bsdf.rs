@@ -39,7 +39,8 @@ pub(super) fn parse(outer: Element) -> Result<Bsdf> {
             share @ 0.0..=1.0 => Ok(share),
             other => Err(layer.error(format!("`{name}` must be from 0 to 1, but it is {other:?}"))),
         };
-        let scattering = Scattering { coefficient: share("scattering_coefficient")?, xpd: share("xpd_coefficient")? };
+        let scattering =
+            Scattering { coefficient: share("scattering_coefficient")?, xpd: share("xpd_coefficient")? };
         return checked(layer, Surface { substance, thickness, scattering });
     }
     let wraps_reference =

@@ -18,7 +18,11 @@ fn materials_includes_and_instances_are_read() {
         [
             Surface { thickness: Some(0.3), ..Surface::named("concrete") },
             Surface::named("mat-itu_marble"),
-            Surface { substance: measured, thickness: Some(0.02), scattering: crate::import::Scattering { coefficient: 0.3, xpd: 0.0 } },
+            Surface {
+                substance: measured,
+                thickness: Some(0.02),
+                scattering: crate::import::Scattering { coefficient: 0.3, xpd: 0.0 }
+            },
         ]
     );
     assert_eq!(mesh.faces.last().unwrap().corners[0], dvec3(-6.0, 2.0, 0.0));

@@ -61,34 +61,51 @@ impl ReceiverList {
 
     fn parse(source: &Source) -> Result<Self> {
         let file = source.path.display();
-        let (separator, skipped, columns) = layout(&source.text).map_err(|(line, fault)| anyhow!("{file}:{line}: {fault}"))?;
+        let (separator, skipped, columns) =
+            layout(&source.text).map_err(|(line, fault)| anyhow!("{file}:{line}: {fault}"))?;
         let rows = || rows(&source.text, separator).skip(skipped);
         let mut notation = Notation::new(separator);
         for (count, row) in rows().enumerate() {
             ensure!(count < MAX_RECEIVERS, "{file}:{}: the limit is {MAX_RECEIVERS} receivers", row.line);
-            columns.coordinates.iter().filter_map(|&(index, _)| row.fields.get(index)).for_each(|field| notation.learn(field));
+            columns
+                .coordinates
+                .iter()
+                .filter_map(|&(index, _)| row.fields.get(index))
+                .for_each(|field| notation.learn(field));
         }
         let mut list = Self { receivers: Vec::new(), lines: Vec::new(), above_ground: columns.above_ground };
         for (number, row) in (1..).zip(rows()) {
-            list.receivers.push(columns.receiver(&row, number, notation).with_context(|| format!("{file}:{}", row.line))?);
+            list.receivers.push(
+                columns.receiver(&row, number, notation).with_context(|| format!("{file}:{}", row.line))?,
+            );
             list.lines.push(row.line);
         }
-        ensure!(!list.receivers.is_empty(), "{file}:{}: no receiver follows the header", source.text.lines().count());
+        ensure!(
+            !list.receivers.is_empty(),
+            "{file}:{}: no receiver follows the header",
+            source.text.lines().count()
+        );
         Ok(list)
     }
 }
 
 /// The rows that are neither empty nor comments.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
     // Reading valid text from memory, with rows of any length, cannot fail.
     reader.into_records().map_while(Result::ok).filter_map(move |record| {
         // A record's position lies before any blank lines that lead up to it.
         let position = record.position()?;
         let blank = text.bytes().skip(position.byte() as usize).take_while(|byte| b"\r\n".contains(byte));
         let line = position.line() as usize + blank.filter(|&byte| byte == b'\n').count();
-        let fields = record.iter().map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'));
-        let mut fields = Vec::from_iter(fields.filter(|field| separator != b' ' || !field.is_empty()).map(str::to_owned));
+        let fields =
+            record.iter().map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'));
+        let mut fields =
+            Vec::from_iter(fields.filter(|field| separator != b' ' || !field.is_empty()).map(str::to_owned));
         fields.truncate(fields.iter().rposition(|field| !field.is_empty())? + 1);
         // A receiver may be called `#1`.
         let is_comment = fields[0].starts_with('#') && fields.len() == 1;
@@ -101,14 +118,17 @@ fn layout(text: &str) -> Result<(u8, usize, Columns), (usize, String)> {
     let top = |separator| rows(text, separator).take(MAX_TITLE_ROWS).enumerate();
     for separator in SEPARATORS {
         for (index, row) in top(separator) {
-            if let Some(columns) = Columns::of_header(&row.fields).map_err(|fault| (row.line, fault.to_string()))? {
+            if let Some(columns) =
+                Columns::of_header(&row.fields).map_err(|fault| (row.line, fault.to_string()))?
+            {
                 return Ok((separator, index + 1, columns));
             }
         }
     }
     // With no header, nothing tells a title from a damaged row, so only a lone field may be one.
     for separator in SEPARATORS {
-        let first = top(separator).find(|(_, row)| row.fields.len() > 1 || numbers::is_number(&row.fields[0]));
+        let first =
+            top(separator).find(|(_, row)| row.fields.len() > 1 || numbers::is_number(&row.fields[0]));
         if let Some((index, row)) = first
             && (index <= 1)
             && let Some(columns) = Columns::of_values(&row.fields)
@@ -131,7 +151,9 @@ fn word_and_unit(title: &str) -> (String, String) {
 impl Columns {
     fn of_header(fields: &[String]) -> Result<Option<Self>> {
         let titles = Vec::from_iter(fields.iter().map(|field| word_and_unit(field)));
-        let all = |word: &'static str| (0..titles.len()).filter(|&index| titles[index].0 == word).collect::<Vec<_>>();
+        let all = |word: &'static str| {
+            (0..titles.len()).filter(|&index| titles[index].0 == word).collect::<Vec<_>>()
+        };
         let above_ground = all("z").is_empty();
         let words = ["x", "y", if above_ground { "height" } else { "z" }];
         if words.iter().any(|word| all(word).is_empty()) {
@@ -146,7 +168,8 @@ impl Columns {
                 format!("the column `{}` must be called `{word}`, with at most a unit of length, as in `{word} (m)`", fields[index])
             })?);
         }
-        let name = ["name", "receiver", "id", "label"].into_iter().find_map(|word| all(word).first().copied());
+        let name =
+            ["name", "receiver", "id", "label"].into_iter().find_map(|word| all(word).first().copied());
         Ok(Some(Self { coordinates, name, above_ground, width: fields.len() }))
     }
 
@@ -174,12 +197,19 @@ impl Columns {
         let titles = ["x", "y", if self.above_ground { "height" } else { "z" }];
         for (axis, (&(index, metres), title)) in self.coordinates.iter().zip(titles).enumerate() {
             let text = field(index).with_context(|| format!("the row has no `{title}`"))?;
-            position[axis] = metres * notation.read(text).map_err(|fault| anyhow!("`{title}` is `{text:.40}`, {fault}"))?;
+            position[axis] = metres
+                * notation.read(text).map_err(|fault| anyhow!("`{title}` is `{text:.40}`, {fault}"))?;
         }
         let name = self.name.and_then(field).cloned().unwrap_or_else(|| number.to_string());
-        ensure!(!name.contains(char::REPLACEMENT_CHARACTER), "the name is in an unknown encoding; save the file as UTF-8");
+        ensure!(
+            !name.contains(char::REPLACEMENT_CHARACTER),
+            "the name is in an unknown encoding; save the file as UTF-8"
+        );
         // A quote that is never closed takes in the rows after it.
-        ensure!(!fields.iter().any(|field| field.contains('\n')), "a quoted field runs over the end of the line");
+        ensure!(
+            !fields.iter().any(|field| field.contains('\n')),
+            "a quoted field runs over the end of the line"
+        );
         Ok(Receiver { name, position: check_vertex(position)? })
     }
 }

@@ -16,12 +16,15 @@ fn other(mark: char) -> char {
 /// The value of `text` if `mark` is the decimal one.
 fn value(text: &str, mark: char) -> Option<f64> {
     let text = text.replace('−', "-");
-    let (whole, fraction) = text.split_once(mark).map_or((&*text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let (whole, fraction) =
+        text.split_once(mark).map_or((&*text, None), |(whole, fraction)| (whole, Some(fraction)));
     let groups = Vec::from_iter(whole.split([other(mark), ' ', '\u{a0}', '\u{202f}', '\'', '’']));
     let lead = groups[0].trim_start_matches(['-', '+']);
     let is_grouped = (1..=3).contains(&lead.len())
         && !lead.starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+        && groups[1..]
+            .iter()
+            .all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
     let digits = groups.concat() + &fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
     digits.parse().ok().filter(|value: &f64| value.is_finite() && (groups.len() == 1 || is_grouped))
 }
@@ -36,7 +39,11 @@ impl Notation {
     }
 
     pub fn learn(&mut self, text: &str) {
-        let shown = || ['.', ','].into_iter().find(|&mark| value(text, mark).is_some() && value(text, other(mark)).is_none());
+        let shown = || {
+            ['.', ',']
+                .into_iter()
+                .find(|&mark| value(text, mark).is_some() && value(text, other(mark)).is_none())
+        };
         self.proven = self.proven.or_else(shown);
     }
 
@@ -47,7 +54,9 @@ impl Notation {
             (None, None) => Err("which is not a number".into()),
             (None, Some(_)) => Err(format!("but the numbers before it have `{mark}` for decimals")),
             (Some(value), Some(second)) if self.proven.is_none() && text.contains(other(mark)) => {
-                Err(format!("which could be {value} or {second}; write it with `{mark}` for decimals and no grouping"))
+                Err(format!(
+                    "which could be {value} or {second}; write it with `{mark}` for decimals and no grouping"
+                ))
             }
             (Some(value), _) => Ok(value),
         }

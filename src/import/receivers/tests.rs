@@ -33,7 +33,9 @@ fn spreadsheets_spellings_give_the_same_receivers() {
     ] {
         assert_eq!(parse(&text).unwrap().receivers, expected(["Süd 1", "#2"]), "{text}");
     }
-    for text in ["1200.5,-2,1.5\n0,3.25,4", "Points\n1200,5;-2;1,5\n0;3,25;4", "# x y z\n1200.5  -2 1.5\n0 3.25 4"] {
+    for text in
+        ["1200.5,-2,1.5\n0,3.25,4", "Points\n1200,5;-2;1,5\n0;3,25;4", "# x y z\n1200.5  -2 1.5\n0 3.25 4"]
+    {
         assert_eq!(parse(text).unwrap().receivers, expected(["1", "2"]), "{text}");
     }
     assert!(parse(&LIST.replace(",z", ",Height")).unwrap().above_ground);

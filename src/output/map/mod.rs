@@ -29,7 +29,8 @@ pub(super) fn write(
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
     let shading = Shading::new(measurement, quantity);
-    Ok(stack(&measurement.scene, &shading, &captions::subtitle(measurement)).write_to(file, ImageFormat::Png)?)
+    Ok(stack(&measurement.scene, &shading, &captions::subtitle(measurement))
+        .write_to(file, ImageFormat::Png)?)
 }
 
 pub(super) fn write_difference(

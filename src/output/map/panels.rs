@@ -21,12 +21,21 @@ pub(super) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
     let sensor = scene.sensor;
     match &scene.survey {
         None => vec![(sensor, String::new())],
-        Some(Survey::Floors(rises)) => {
-            rises.iter().enumerate().map(|(floor, rise)| (sensor.moved(*rise), format!(", floor {floor} ({rise:+} m)"))).collect()
+        Some(Survey::Floors(rises)) => rises
+            .iter()
+            .enumerate()
+            .map(|(floor, rise)| (sensor.moved(*rise), format!(", floor {floor} ({rise:+} m)")))
+            .collect(),
+        Some(Survey::Terrain(terrain)) => {
+            vec![(sensor, format!(", {} m above the ground", terrain.above_ground))]
         }
-        Some(Survey::Terrain(terrain)) => vec![(sensor, format!(", {} m above the ground", terrain.above_ground))],
         Some(Survey::Points { radius, .. }) => {
-            let points = || sensor.corners().into_iter().chain(scene.transmitters.iter().map(|transmitter| transmitter.position));
+            let points = || {
+                sensor
+                    .corners()
+                    .into_iter()
+                    .chain(scene.transmitters.iter().map(|transmitter| transmitter.position))
+            };
             let extent = DVec2::from(Sensor::around(points(), *radius, [1, 1]).size).max_element();
             let view = Sensor::around(points(), MARGIN * extent, [1, 1]);
             vec![(Sensor { center: view.center.with_z(sensor.center.z), ..view }, String::new())]
@@ -53,7 +62,10 @@ pub(super) fn spread(scene: &Scene, values: &[f32], averaged: bool) -> Vec<f32> 
     let size = plot_size(&view);
     let Some(Survey::Points { receivers, .. }) = &scene.survey else {
         let [columns, rows] = view.resolution.map(|count| count as usize);
-        return values.chunks(columns * rows).flat_map(|floor| cells::resample(floor, [columns, rows], size, averaged)).collect();
+        return values
+            .chunks(columns * rows)
+            .flat_map(|floor| cells::resample(floor, [columns, rows], size, averaged))
+            .collect();
     };
     let mut plot = vec![f32::NAN; size.element_product() as usize];
     for (receiver, &value) in receivers.iter().zip(values) {

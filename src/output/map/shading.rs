@@ -69,8 +69,8 @@ impl Shading {
     }
 
     pub fn difference(first: &Measurement, second: &Measurement) -> Self {
-        let [first, second] =
-            [first, second].map(|measurement| spread(&measurement.scene, &cells::best_gain(measurement), true));
+        let [first, second] = [first, second]
+            .map(|measurement| spread(&measurement.scene, &cells::best_gain(measurement), true));
         let ratio = |(a, b): (f32, f32)| if a + b > 0.0 { (a / b).max(f32::MIN_POSITIVE) } else { a };
         Self {
             pixels: first.into_iter().zip(second).map(ratio).collect(),

@@ -28,7 +28,8 @@ pub(super) fn material(value: Value, catalogue: &Catalogue) -> Result<Recipe> {
 }
 
 fn recipe(value: Value) -> Result<Recipe> {
-    let table = value.table()?.only(&["base", "permittivity", "conductivity", "thickness", "scattering", "xpd"])?;
+    let table =
+        value.table()?.only(&["base", "permittivity", "conductivity", "thickness", "scattering", "xpd"])?;
     let base = match table.get("base") {
         Some(base) => {
             if let Some(value) = table.get("permittivity").or(table.get("conductivity")) {
@@ -51,8 +52,14 @@ fn recipe(value: Value) -> Result<Recipe> {
         value.within(0.0..=1.0, "")
     })?;
     let scattering = table.optional("scattering", |value| match base {
-        Base::Builtin(builtin) if !builtin.is_slab() => Err(value.error("needs a real material as its base, such as `metal`")),
+        Base::Builtin(builtin) if !builtin.is_slab() => {
+            Err(value.error("needs a real material as its base, such as `metal`"))
+        }
         _ => Ok(Scattering { coefficient: value.within(0.0..=1.0, "")?, xpd: xpd.unwrap_or(0.0) }),
     })?;
-    Ok(Recipe { base, thickness: table.optional("thickness", |value| value.length(limits::thickness))?, scattering })
+    Ok(Recipe {
+        base,
+        thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
+        scattering,
+    })
 }

@@ -88,7 +88,8 @@ impl SceneFile {
             "render",
         ])?;
         let catalogue = root.optional("materials", materials::catalogue)?.unwrap_or_default();
-        let survey::Parsed { sensor, request, ground } = root.optional("sensor", survey::sensor)?.unwrap_or_default();
+        let survey::Parsed { sensor, request, ground } =
+            root.optional("sensor", survey::sensor)?.unwrap_or_default();
         Ok(Self {
             frequency: root.optional("frequency", |value| {
                 value.check(limits::frequency(value.quantity(Dimension::Frequency)?))

@@ -42,11 +42,15 @@ pub(super) fn sensor(value: Value) -> Result<Parsed> {
             table.only(&["type", "height", "center", "size", "resolution", "ground"])?;
             let height = table.optional("height", |value| value.length(limits::above_ground))?;
             let is_placed = ["center", "size", "resolution"].iter().any(|key| table.get(key).is_some());
-            (is_placed.then(|| area(table)).transpose()?, Some(Request::Terrain { height: height.unwrap_or(DEFAULT_HEIGHT) }))
+            (
+                is_placed.then(|| area(table)).transpose()?,
+                Some(Request::Terrain { height: height.unwrap_or(DEFAULT_HEIGHT) }),
+            )
         }
         Kind::Points => {
             table.only(&["type", "file", "radius", "ground"])?;
-            let radius = table.optional("radius", |value| value.length(limits::size))?.unwrap_or(DEFAULT_RADIUS);
+            let radius =
+                table.optional("radius", |value| value.length(limits::size))?.unwrap_or(DEFAULT_RADIUS);
             (None, Some(Request::Points { file: table.required("file")?.path()?, radius }))
         }
     };
@@ -64,7 +68,8 @@ fn floors(value: Value) -> Result<Request> {
 fn area(table: Table) -> Result<Sensor> {
     let resolution = table.required("resolution")?;
     Ok(Sensor {
-        center: DVec2::from(table.required("center")?.array(|item| item.length(limits::coordinate))?).extend(0.0),
+        center: DVec2::from(table.required("center")?.array(|item| item.length(limits::coordinate))?)
+            .extend(0.0),
         right: DVec3::X,
         up: DVec3::Y,
         size: table.required("size")?.array(|side| side.length(limits::size))?,

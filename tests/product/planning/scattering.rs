@@ -15,7 +15,8 @@ fn over_rough_floor(source: DVec3, target: DVec3, coefficient: f64) -> f64 {
         let (lit, seen) = (source.distance(dvec3(x, y, 0.0)), target.distance(dvec3(x, y, 0.0)));
         friis(lit) * (source.z / lit) * step * step * (target.z / seen) / (PI * seen * seen)
     };
-    let (scattered, mirrored) = ((0..STEPS * STEPS).map(patch).sum::<f64>(), friis(source.distance(target.with_z(-target.z))));
+    let (scattered, mirrored) =
+        ((0..STEPS * STEPS).map(patch).sum::<f64>(), friis(source.distance(target.with_z(-target.z))));
     friis(source.distance(target)) + mirrored + coefficient.powi(2) * (scattered - mirrored)
 }
 
