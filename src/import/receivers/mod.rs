@@ -109,6 +109,10 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         fields.truncate(fields.iter().rposition(|field| !field.is_empty())? + 1);
         // A receiver may be called `#1`.
         let is_comment = fields[0].starts_with('#') && fields.len() == 1;
+        // NumPy writes its header as a comment.
+        if separator == b' ' && fields[0] == "#" {
+            fields.remove(0);
+        }
         (!is_comment).then_some(Row { line, fields })
     })
 }
