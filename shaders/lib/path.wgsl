@@ -138,6 +138,7 @@ struct Walk {
     measured: u32,
     grain: f32,
     as_ray: u32,
+    run_length: f32,
     scan: Scan,
     region: Region,
     batch: Batch,

@@ -218,7 +218,8 @@ records! {
         grain: f32,
         /// 1 where there are no regions: in ray mode, and after a diffuse reflection.
         as_ray: u32,
-        _pad: u32,
+        /// How far the wave runs over a body at the vertex ahead.
+        run_length: f32,
         scan: Scan,
         region: Region,
         batch: Batch,

@@ -83,6 +83,9 @@ pub(crate) fn load_with(
     }
     let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
 
+    warnings.extend(
+        file.sensor.as_ref().and_then(|sensor| super::doubts::of(&file.geometry, &triangles, sensor)),
+    );
     let ground =
         file.ground.map(|model| read_model(&model, read)).transpose().with_context(|| name.clone())?;
     let mut site = survey::Site { triangles: &triangles, ground, warnings: &mut warnings };

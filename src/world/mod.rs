@@ -3,6 +3,7 @@
 mod antenna;
 mod bvh;
 mod params;
+mod runs;
 mod sensor;
 mod topology;
 pub(crate) mod tree;
@@ -56,6 +57,7 @@ impl World {
             origin,
             &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces },
         );
+        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
         Self {
             layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),

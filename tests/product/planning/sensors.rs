@@ -18,7 +18,7 @@ fn each_floor_of_each_transmitter_is_a_layer() {
         |source: DVec3, rise| Plane::level(1.0 + rise, 16.0, 3).means(|point| friis(point.distance(source)));
     let expected = sources.map(|source| floors.map(|rise| layer(source, rise)).concat()).concat();
     for backend in BACKENDS {
-        let map = render(&folder, &scene, backend, "--samples 300k -o a.csv -o a.png --best-server best.npy");
+        let map = render(&folder, &scene, backend, "--samples 1M -o a.csv -o a.png --best-server best.npy");
         assert_eq!((map.shape, Array::read(folder.path("best.npy")).shape), ([6, 3, 3], [3, 3, 3]));
         assert_within(0.25, &map.values, &expected, backend);
         let rows = table(&folder, "a.csv");
@@ -47,7 +47,7 @@ fn a_map_follows_terrain_at_utm_coordinates() {
     let sensor = "[sensor]\ntype = 'terrain'\nheight = 2\nground = 'ridge.obj'\ncenter = [691000, 5334000]\n\
         size = [60, 60]\nresolution = [5, 5]";
     for (backend, sensor, flags) in [("cpu", "", "--above-ground 2m --resolution 5"), ("gpu", sensor, "")] {
-        let flags = format!("{flags} --mode ray --samples 200k -o a.csv -o a.png");
+        let flags = format!("{flags} --mode ray --samples 1M -o a.csv -o a.png");
         assert_within(
             0.1,
             &render(&folder, &(start.clone() + sensor), backend, &flags).values,
@@ -108,12 +108,13 @@ fn a_receiver_in_an_edges_shadow_agrees_with_a_map() {
     folder.write("list.csv", "30,0,-8\n");
     let plane = Plane { center: dvec3(30.0, 0.0, -8.0), right: DVec3::Y, up: DVec3::Z, size: 1.8, cells: 1 };
     let scene = format!(
-        "[[geometry]]\nfile = 'screen.obj'\nmaterial = 'pec'\n[[transmitter]]\nposition = [0, 0, 0]\n{}",
+        "[[geometry]]\nfile = 'screen.obj'\nmaterial = 'pec'\n[[transmitter]]\nposition = [0, 0, 0]\n\
+         antenna = {{ pattern = 'sector', azimuth_width = 0.4, elevation_width = 0.4 }}\n{}",
         plane.toml()
     );
-    let expected = f64::from(render(&folder, &scene, "cpu", "--max-depth 1 --samples 300k").values[0]);
+    let expected = f64::from(render(&folder, &scene, "cpu", "--max-depth 1 --samples 500k").values[0]);
     for backend in BACKENDS {
-        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 300k --receivers list.csv");
+        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 500k --receivers list.csv");
         assert_within(0.4, &map.values, &[expected], backend);
     }
 }
