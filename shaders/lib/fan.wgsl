@@ -25,8 +25,9 @@ fn sensor_azimuths(wedge: Wedge, point: vec3f, open: vec2f) -> vec2f {
     let up = wedge_section(wedge, sensor.up * sensor.half_size.y);
     let rising = vec2f(corner_turn(middle, right + up), corner_turn(middle, -right - up));
     let falling = vec2f(corner_turn(middle, right - up), corner_turn(middle, up - right));
-    let low = -largest(vec3f(-min(rising, falling), 0.0));
-    let high = largest(vec3f(max(rising, falling), 0.0));
+    let margin = sensor.bulge / max(length(middle), 1e-9);
+    let low = -largest(vec3f(-min(rising, falling), 0.0)) - margin;
+    let high = largest(vec3f(max(rising, falling), 0.0)) + margin;
     var first = wedge_azimuth(wedge, sensor.center - point) + low;
     if first + 0.5 * (high - low) > 0.5 * (open.x + open.y + TAU) {
         first -= TAU;

@@ -72,6 +72,7 @@ struct Sensor {
     kind: u32,
     patches: vec2u,
     floors: u32,
+    bulge: f32,
 }
 
 struct Mark {

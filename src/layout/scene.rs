@@ -110,7 +110,9 @@ records! {
         patches: UVec2,
         /// Each has `rows` of its own, after those of the one before.
         floors: u32,
-        _pad: [u32; 3],
+        /// How far its parts reach from the plane.
+        bulge: f32,
+        _pad: UVec2,
     }
 
     /// A `Node` in the tree of a sensor's parts.

@@ -62,6 +62,10 @@ impl Sensor {
         self.center + offset.x * self.right + offset.y * self.up
     }
 
+    pub fn cells(&self) -> usize {
+        self.resolution[0] as usize * self.resolution[1] as usize
+    }
+
     pub fn corners(&self) -> [DVec3; 4] {
         [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|shares| self.at(shares))
     }
@@ -87,7 +91,7 @@ impl Scene {
 
     /// How many each transmitter has. They are counted by floor, then row, then column.
     pub(crate) fn cells(&self) -> usize {
-        self.floors() * self.sensor.resolution[0] as usize * self.sensor.resolution[1] as usize
+        self.floors() * self.sensor.cells()
     }
 
     /// In m². A receiver's is the cross-section of a sphere of the full radius.

@@ -31,14 +31,22 @@ pub(super) fn record(scene: &Scene, origin: DVec3) -> layout::Sensor {
         floors: scene.floors() as u32,
         ..Default::default()
     };
+    let bulge = |rises: &mut dyn Iterator<Item = f64>| rises.map(f64::abs).fold(0.0, f64::max) as f32;
     match &scene.survey {
         None => plane,
-        Some(Survey::Floors(_)) => layout::Sensor { kind: SENSOR_FLOORS, ..plane },
-        Some(Survey::Terrain(terrain)) => {
-            layout::Sensor { kind: SENSOR_TERRAIN, patches: UVec2::from(terrain.patches), ..plane }
+        Some(Survey::Floors(rises)) => {
+            layout::Sensor { kind: SENSOR_FLOORS, bulge: bulge(&mut rises.iter().copied()), ..plane }
         }
+        Some(Survey::Terrain(terrain)) => layout::Sensor {
+            kind: SENSOR_TERRAIN,
+            bulge: bulge(&mut terrain.heights.iter().map(|z| z - sensor.center.z)),
+            patches: UVec2::from(terrain.patches),
+            ..plane
+        },
         // The list is folded into rows, so that it has all of the guide's tiles.
-        Some(Survey::Points { radius, .. }) => layout::Sensor {
+        Some(Survey::Points { receivers, radius }) => layout::Sensor {
+            bulge: bulge(&mut receivers.iter().map(|receiver| receiver.position.z - sensor.center.z))
+                + *radius as f32,
             kind: SENSOR_POINTS,
             columns: TILES,
             rows: columns.div_ceil(TILES),

@@ -72,6 +72,8 @@ fn sensor_azimuths(wedge: &Wedge, point: Vec3, open: Vec2, sensor: &Sensor) -> V
         let turn = middle.perp_dot(corner).atan2(middle.dot(middle + corner) - 1e-20);
         (low, high) = (low.min(turn), high.max(turn));
     }
+    let margin = sensor.bulge / middle.length().max(1e-9);
+    (low, high) = (low - margin, high + margin);
     let mut first = wedge.azimuth(sensor.center - point) + low;
     // Of the turns of the range that reach into open space, take the one that holds its middle.
     if first + 0.5 * (high - low) > 0.5 * (open.element_sum() + TAU) {

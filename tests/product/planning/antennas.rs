@@ -105,12 +105,12 @@ fn polarisation_sets_what_a_dielectric_ground_reflects() {
              antenna = {{ pattern = 'sector', azimuth_width = 0.2, elevation_width = 1.2 }}\n"
         );
     }
-    let plane = Plane { center: dvec3(20.0, 0.0, 5.0), right: DVec3::Y, up: DVec3::Z, size: 1.0, cells: 1 };
+    let plane = Plane { center: dvec3(20.0, 0.0, 5.0), right: DVec3::Y, up: DVec3::Z, size: 2.0, cells: 1 };
     let gain = 4.0 * PI / (0.2 * 2.0 * 0.6_f64.sin());
     // There tan θ = 2, and the other polarisation's coefficient is (1 − 4) / (1 + 4).
     let expected = shares.map(|(_, share)| gain * (friis(20.0) + share * 0.36 * friis(500_f64.sqrt())));
     for backend in BACKENDS {
-        let map = render(&folder, &(scene.clone() + &plane.toml()), backend, "--mode ray --samples 500k");
+        let map = render(&folder, &(scene.clone() + &plane.toml()), backend, "--mode ray --samples 1M");
         assert_within(0.05, &map.values, &expected, backend);
     }
 }

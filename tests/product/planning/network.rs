@@ -20,7 +20,7 @@ fn strength_sinr_and_best_server_follow_from_power_and_receiver_noise() {
         |own: &[f64], other: &[f64]| Vec::from_iter((0..16).map(|cell| own[cell] / (other[cell] + noise)));
     let best = Vec::from_iter((0..16).map(|cell| if west[cell] > east[cell] { 1.0 } else { 2.0 }));
     for backend in BACKENDS {
-        let flags = "--samples 1M --rss rss.npy --sinr sinr.npy --best-server best.npy -o all.csv \
+        let flags = "--samples 3M --rss rss.npy --sinr sinr.npy --best-server best.npy -o all.csv \
             --rss rss.png --sinr sinr.png --best-server best.png --noise noise.png";
         render(&folder, &scene, backend, flags);
         let read = |name| Array::read(folder.path(name));

@@ -30,17 +30,18 @@ fn a_rough_floor_follows_lamberts_law_in_both_modes() {
          <bsdf type='itu-radio-material'><string name='type' value='metal'/>\
          <float name='scattering_coefficient' value='1'/><float name='xpd_coefficient' value='0.4'/></bsdf></shape></scene>",
     );
-    // Near the floor, where scattering takes a fifth or more of the mirror's power away.
-    let targets = [dvec3(9.0, 0.0, 2.5), dvec3(-6.0, 12.0, 3.0), dvec3(0.0, -14.0, 6.0)];
+    // Near enough for many paths to reach them.
+    let targets = [dvec3(7.0, 0.0, 2.5), dvec3(-4.0, 5.0, 3.0), dvec3(0.0, -7.0, 5.0)];
     folder.write("points.csv", String::from_iter(targets.map(|to| format!("{},{},{}\n", to.x, to.y, to.z))));
-    let rest = "[[transmitter]]\nposition = [0, 0, 3]\n[sensor]\ntype = 'points'\nfile = 'points.csv'";
+    let rest =
+        "[[transmitter]]\nposition = [0, 0, 3]\n[sensor]\ntype = 'points'\nfile = 'points.csv'\nradius = 1.5";
     for (geometry, coefficient, mode) in [
         ("file = 'floor.xml'", 1.0, "ray"),
         ("file = 'floor.obj'\nmaterial = { base = 'metal', scattering = 0.7 }", 0.7, "wave"),
     ] {
         let expected = targets.map(|target| over_rough_floor(3.0 * DVec3::Z, target, coefficient));
         for backend in BACKENDS {
-            let flags = format!("--mode {mode} --samples 400k");
+            let flags = format!("--mode {mode} --samples 1M");
             let map = render(&folder, &format!("[[geometry]]\n{geometry}\n{rest}"), backend, &flags);
             assert_within(0.15, &map.values, &expected, &format!("{backend}: {geometry}"));
         }

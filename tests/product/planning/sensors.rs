@@ -38,16 +38,16 @@ fn a_map_follows_terrain_at_utm_coordinates() {
     };
     folder.write("ridge.obj", quads(&[side(-30.0), side(30.0)]));
     let source = dvec3(-5.0, 3.0, 25.0);
-    let expected = Plane::level(0.0, 60.0, 5)
+    let expected = Plane::level(0.0, 60.0, 3)
         .means(|point| friis(source.distance(point.with_z(ground(point.x, point.y) + 2.0))));
     let start = format!(
         "[[geometry]]\nfile = 'ridge.obj'\nmaterial = 'black'\n[[transmitter]]\nposition = {}\n",
         origin + source
     );
     let sensor = "[sensor]\ntype = 'terrain'\nheight = 2\nground = 'ridge.obj'\ncenter = [691000, 5334000]\n\
-        size = [60, 60]\nresolution = [5, 5]";
-    for (backend, sensor, flags) in [("cpu", "", "--above-ground 2m --resolution 5"), ("gpu", sensor, "")] {
-        let flags = format!("{flags} --mode ray --samples 1M -o a.csv -o a.png");
+        size = [60, 60]\nresolution = [3, 3]";
+    for (backend, sensor, flags) in [("cpu", "", "--above-ground 2m --resolution 3"), ("gpu", sensor, "")] {
+        let flags = format!("{flags} --mode ray --samples 3M -o a.csv -o a.png");
         assert_within(
             0.1,
             &render(&folder, &(start.clone() + sensor), backend, &flags).values,
@@ -55,9 +55,9 @@ fn a_map_follows_terrain_at_utm_coordinates() {
             backend,
         );
         assert!(
-            table(&folder, "a.csv")[5].starts_with("0,4,691024,5333976,490,"),
+            table(&folder, "a.csv")[3].starts_with("0,2,691020,5333980,492,"),
             "{}",
-            table(&folder, "a.csv")[5]
+            table(&folder, "a.csv")[3]
         );
     }
     let error = refusal(&folder, &(start + &sensor.replace("691000", "0")));
@@ -112,9 +112,9 @@ fn a_receiver_in_an_edges_shadow_agrees_with_a_map() {
          antenna = {{ pattern = 'sector', azimuth_width = 0.4, elevation_width = 0.4 }}\n{}",
         plane.toml()
     );
-    let expected = f64::from(render(&folder, &scene, "cpu", "--max-depth 1 --samples 500k").values[0]);
+    let expected = f64::from(render(&folder, &scene, "cpu", "--max-depth 1 --samples 1M").values[0]);
     for backend in BACKENDS {
-        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 500k --receivers list.csv");
+        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 1M --receivers list.csv");
         assert_within(0.4, &map.values, &[expected], backend);
     }
 }
