@@ -7,7 +7,7 @@ use crate::Scene;
 use crate::film::Film;
 use crate::layout::CENSUS_CELLS;
 
-/// Path gain over the sensor's cells, a layer per transmitter.
+/// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 ///
 /// For light it is irradiance in one layer, or linear sRGB in three. With Stokes output, the same
 /// layers follow for Q, U and V.
@@ -31,10 +31,9 @@ impl Measurement {
             return Self { scene, values, noise: Vec::new(), statistics };
         }
         // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
-        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
+        let cell_area = scene.cell_area();
         let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
-        let count = scene.transmitters.len() * scene.sensor.cells();
+        let count = scene.transmitters.len() * scene.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;

@@ -20,6 +20,7 @@ const LIBRARY: &str = sources!(
     "lib/antenna",
     "lib/body",
     "lib/complex",
+    "lib/diffuse",
     "lib/envelope",
     "lib/fan",
     "lib/front",

@@ -118,7 +118,8 @@ fn sensor(value: Value, file: &mut LightFile) -> Result<()> {
     file.model.stokes = table.optional("stokes", Value::boolean)?.unwrap_or(false);
     file.exposure = table.optional("exposure", |value| within(value, 1e-30, 1e30))?;
     if table.optional("type", |kind| kind.choice(&[("plane", false), ("camera", true)]))? != Some(true) {
-        file.plane = Some(devices::plane(table, &["stokes", "exposure"])?);
+        let keys = ["type", "center", "right", "up", "size", "resolution", "stokes", "exposure"];
+        file.plane = Some(devices::plane(table.only(&keys)?)?);
         return Ok(());
     }
     table.only(&[
