@@ -80,7 +80,7 @@ impl World {
             edge_tree: Tree::new(edge_tree),
             wedges,
             materials: Vec::new(),
-marks: Vec::new(),
+            marks: Vec::new(),
         }
     }
 

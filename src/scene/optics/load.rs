@@ -39,6 +39,8 @@ pub(in crate::scene) fn load(
         ("--tx", !overrides.transmitters.is_empty()),
         ("--frequency", overrides.frequency.is_some()),
         ("--power", overrides.power.is_some()),
+        ("--receivers", overrides.receivers.is_some()),
+        ("--above-ground", overrides.above_ground.is_some()),
         ("--material", overrides.material.is_some()),
         ("--transmission", overrides.transmission.is_some()),
     ];
@@ -168,7 +170,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         materials: model.materials,
         lights: model.lights,
     };
-    limits::layers(optics.layers(), resolution)?;
+    limits::layers(optics.layers(), 1, resolution)?;
     let scene = Scene {
         name,
         frequency: LIGHT_SPEED / (1e-9 * wavelength.unwrap_or(TYPICAL_NM)),
@@ -177,6 +179,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         transmitters: Vec::new(),
         noise_power: 0.0,
         sensor,
+        survey: None,
         settings,
         optics: Some(optics),
     };
