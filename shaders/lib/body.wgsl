@@ -58,14 +58,14 @@ fn flat_top(a: f32, b: f32) -> Factor {
     return Factor(scale * soft, scale * (high * at_low - low * at_high));
 }
 
-fn creeping_wave(z: vec2f, rate: f32, first: f32, second: f32, below: f32) -> vec2f {
-    return mul(div(ONE + mul(z, first * ONE + second * z), ONE + below * z), exp(-rate * z.x) * delay(rate * z.y));
+fn creeping_wave(z: vec2f, first: f32, strength: f32, others: f32) -> vec2f {
+    return strength * mul(z, exp(-first * z.x) * delay(first * z.y)) + exp(-others * z.x) * delay(others * z.y);
 }
 
 // C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
 fn creeping(xi: f32) -> Factor {
     let z = xi * vec2f(0.8660254, 0.5);
-    return Factor(creeping_wave(z, 2.338, 2.034, 1.934, 0.951), creeping_wave(z, 1.019, 3.421, 4.495, 1.314));
+    return Factor(creeping_wave(z, 2.338, 2.034, 3.289), creeping_wave(z, 1.019, 3.421, 2.333));
 }
 
 fn electrical_width(plain: f32) -> f32 {

@@ -11,6 +11,8 @@ mod interact;
 mod interfere;
 pub(crate) mod lib;
 mod source;
+#[cfg(test)]
+pub(crate) mod tests;
 mod trace;
 
 use rayon::prelude::*;

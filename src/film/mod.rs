@@ -5,6 +5,8 @@
 //! holds up to 2⁵⁶, keeps every bit of a contribution down to −240 dB, and some down to −313 dB.
 
 pub(crate) mod noise;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 

@@ -1,7 +1,12 @@
 //! Tests of the product as its users meet it. They share one binary, since linking is slow.
 
+mod accuracy;
+mod bodies;
+mod city;
 mod cli;
 mod exports;
+mod extruded;
 mod long_runs;
+mod physics;
 mod planning;
 mod support;

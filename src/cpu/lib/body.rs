@@ -7,7 +7,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, PI};
 
 use glam::{Vec2, Vec3};
 
-use super::complex::{delay, div, mul};
+use super::complex::{delay, mul};
 use super::utd::transition;
 use super::wedge::{Incidence, flush};
 use crate::cpu::Context;
@@ -66,15 +66,13 @@ pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
 
 /// C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
 ///
-/// With z = ξ exp(jπ/6), each form has the right slope at 0 and tends to the first creeping wave,
-/// whose rate is the first zero of Ai or of Ai′. Between, it is within 0.7 dB of the mode series.
+/// With z = ξ exp(jπ/6), the first creeping wave is A z exp(−q z), where q is the first zero of Ai
+/// or of Ai′. A second exponential stands for the other waves, and gives the right slope at 0.
 pub(crate) fn creeping(xi: f32) -> Factor {
     let z = xi * Vec2::new(0.866_025_4, 0.5);
-    let wave = |rate: f32, first: f32, second: f32, below: f32| {
-        let ratio = div(Vec2::X + mul(z, first * Vec2::X + second * z), Vec2::X + below * z);
-        mul(ratio, (-rate * z.x).exp() * delay(rate * z.y))
-    };
-    Factor { soft: wave(2.338, 2.034, 1.934, 0.951), hard: wave(1.019, 3.421, 4.495, 1.314) }
+    let decay = |rate: f32| (-rate * z.x).exp() * delay(rate * z.y);
+    let wave = |first: f32, strength: f32, others: f32| strength * mul(z, decay(first)) + decay(others);
+    Factor { soft: wave(2.338, 2.034, 3.289), hard: wave(1.019, 3.421, 2.333) }
 }
 
 /// k d for a face, as C needs it. The parabolic equation overrates a face narrower than λ / 2π.

@@ -1,0 +1,54 @@
+//! A cone that holds far more edges than one batch.
+
+use super::fence;
+use crate::cpu::{Context, Slot, guide};
+use crate::film::Film;
+use crate::layout::{BATCH, Stage};
+use crate::world::World;
+
+#[test]
+fn a_crowded_cone_yields_each_edge_once_and_in_order() {
+    let scene = fence();
+    let world = World::new(&scene);
+    let (guide, film) = (guide::learn(&world, &scene.settings), Film::new(world.cells()));
+    let context = Context { world: &world, params: &world.layers[0].batch(0..300), guide: &guide };
+    let (mut slot, mut largest) = (Slot::new(context.params), 0);
+    for number in 0..300 {
+        let mut stage = slot.step(Stage::Source, &context, number, &film);
+        while stage != Stage::Source {
+            let next = slot.step(stage, &context, number, &film);
+            if (stage, next) == (Stage::Carry, Stage::Cone) {
+                let (collected, expected) =
+                    (collect(&context, slot.clone(), &film), brute_force(&context, &slot));
+                assert_eq!(collected, expected);
+                largest = largest.max(collected.len());
+            }
+            stage = next;
+        }
+    }
+    assert!(largest > 20 * BATCH as usize, "the largest scan had only {largest} edges");
+}
+
+fn collect(context: &Context, mut slot: Slot, film: &Film) -> Vec<u32> {
+    let (mut edges, mut stage) = (Vec::new(), Stage::Cone);
+    while stage != Stage::Carry {
+        let next = slot.step(stage, context, 0, film);
+        if stage == Stage::Cone {
+            let batch = &slot.walk.batch;
+            edges.extend(batch.members[..batch.count as usize].iter().map(|member| member.edge));
+        }
+        stage = next;
+    }
+    edges
+}
+
+fn brute_force(context: &Context, slot: &Slot) -> Vec<u32> {
+    let scan = &slot.walk.scan;
+    let mut found: Vec<_> = (0..context.world.wedges.len() as u32)
+        .filter(|&edge| edge != scan.own_edge)
+        .filter_map(|edge| Some((slot.walk.edge_term(context, edge)?.depth, edge)))
+        .filter(|(depth, _)| (scan.near..scan.far).contains(depth))
+        .collect();
+    found.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    found.into_iter().map(|(_, edge)| edge).collect()
+}

@@ -1,0 +1,210 @@
+//! Each kernel, on the very states that its CPU twin was given.
+
+use bytemuck::Pod;
+
+use crate::Scene;
+use crate::cpu::tests::{city, fence};
+use crate::cpu::{self, Context, Slot};
+use crate::film::Film;
+use crate::gpu::{Device, Tracer};
+use crate::layout::{Control, Fork, NONE, Params, Path, Segment, Stage, Walk};
+use crate::world::World;
+
+/// States kept for each stage.
+const CASES: usize = 1500;
+
+/// A state before a stage, and the state and the next stage after it.
+struct Case {
+    before: Slot,
+    after: Slot,
+    next: Stage,
+}
+
+fn record(context: &Context) -> Vec<Vec<Case>> {
+    let mut cases: Vec<_> = Stage::ALL.iter().map(|_| Vec::new()).collect();
+    let film = Film::new(context.world.cells());
+    for number in 0..CASES as u32 {
+        let (mut slot, mut stage) = (Slot::new(context.params), Stage::Source);
+        loop {
+            let before = slot.clone();
+            let next = slot.step(stage, context, number, &film);
+            if cases[stage as usize].len() < CASES {
+                cases[stage as usize].push(Case { before, after: slot.clone(), next });
+            }
+            stage = next;
+            if stage == Stage::Source {
+                break;
+            }
+        }
+    }
+    cases
+}
+
+impl Tracer {
+    fn words<T: Pod>(&self, buffer: &wgpu::Buffer) -> Vec<T> {
+        let words = self.device.read(self.device.encoder(), buffer, buffer.size()).unwrap();
+        bytemuck::pod_collect_to_vec(&words)
+    }
+
+    /// Runs a stage until no path waits for it, and gives each slot's state and next stage.
+    fn apply(&self, params: &Params, stage: Stage, cases: &[Case]) -> Vec<(Slot, Stage)> {
+        let (levels, buffers) = (params.max_depth as usize + 1, &self.buffers);
+        let (mut slots, mut segments, mut forks) = (Vec::new(), Vec::new(), Vec::new());
+        for Case { before, .. } in cases {
+            slots.extend([bytemuck::bytes_of(&before.path), bytemuck::bytes_of(&before.walk)].concat());
+            segments.extend_from_slice(&before.segments);
+            forks.extend(before.forks.iter().copied().chain([Fork::default()]));
+        }
+        self.device.queue.write_buffer(&buffers.slots, 0, &slots);
+        self.device.queue.write_buffer(&buffers.segments, 0, bytemuck::cast_slice(&segments));
+        self.device.queue.write_buffer(&buffers.forks, 0, bytemuck::cast_slice(&forks));
+        self.load(params, stage, cases.len() as u32);
+        let control = loop {
+            let control = self.run(&self.kernels[stage as usize..][..1], 1).unwrap();
+            if control.tails[stage as usize] == control.ends[stage as usize] {
+                break control;
+            }
+        };
+        assert_eq!(control.faults, 0);
+
+        let (slots, rings) = (self.words::<u8>(&buffers.slots), self.words::<u32>(&buffers.queues));
+        let (segments, forks) =
+            (self.words::<Segment>(&buffers.segments), self.words::<Fork>(&buffers.forks));
+        let mut results: Vec<_> =
+            (slots.chunks(size_of::<Path>() + size_of::<Walk>()).take(cases.len()).enumerate())
+                .map(|(index, bytes)| {
+                    let (path, walk) = bytes.split_at(size_of::<Path>());
+                    let (path, walk) =
+                        (bytemuck::pod_read_unaligned(path), bytemuck::pod_read_unaligned(walk));
+                    let (segments, forks) = (
+                        segments[index * levels..][..levels].to_vec(),
+                        forks[index * levels..][..levels - 1].to_vec(),
+                    );
+                    (Slot { path, walk, segments, forks }, stage)
+                })
+                .collect();
+        for next in Stage::ALL.into_iter().filter(|&next| next != stage) {
+            let ring = &rings[size_of::<Control>() / 4 + next as usize * control.ring as usize..];
+            for &slot in &ring[..control.tails[next as usize] as usize] {
+                results[slot as usize].1 = next;
+            }
+        }
+        results
+    }
+}
+
+/// The numbers in a state that later stages read, from its debug text, with padding left out.
+fn numbers(slot: &Slot, next: Stage) -> Vec<f64> {
+    let (mut path, mut walk) = (slot.path, slot.walk);
+    // What is left of the draw grows its rounding error with each edge, and nothing reads it.
+    path.feed.draw = 0.0;
+    walk.batch.members[walk.batch.count as usize..].fill(Default::default());
+    if walk.region.open == 0 {
+        walk.region = Default::default();
+    }
+    let (segments, forks) =
+        (&slot.segments[..=path.depth as usize], &slot.forks[..path.diffractions as usize]);
+    let text = match next {
+        Stage::Source => String::new(),
+        Stage::Trace | Stage::Feed | Stage::Interact => format!("{path:?} {segments:?} {forks:?}"),
+        _ => format!("{path:?} {segments:?} {walk:?}"),
+    };
+    let fields = text.split(": ").collect::<Vec<_>>();
+    (fields.windows(2).filter(|pair| !pair[0].ends_with("_pad") && !pair[0].ends_with("_tail")))
+        .flat_map(|pair| pair[1].split(['(', ')', '[', ']', ',', ' ']))
+        .filter_map(|word| word.parse().ok())
+        .collect()
+}
+
+fn same(a: f64, b: f64) -> bool {
+    let whole = a.fract() == 0.0 && b.fract() == 0.0 && a.max(b) <= f64::from(NONE);
+    a == b || (!whole && (a - b).abs() <= 2e-3 * a.abs().max(b.abs()).max(1.0))
+}
+
+fn compare_stages(scene: &Scene) {
+    let world = World::new(scene);
+    let (params, guide) =
+        (world.layers[0].batch(0..CASES as u64), cpu::guide::learn(&world, &scene.settings));
+    let tracer = Tracer::new(Device::any().unwrap(), &world).unwrap();
+    tracer.set_guide(&guide);
+    for (stage, cases) in
+        Stage::ALL.into_iter().zip(record(&Context { world: &world, params: &params, guide: &guide }))
+    {
+        assert!(cases.len() > 100, "{stage:?} ran only {} times", cases.len());
+        let results = tracer.apply(&params, stage, &cases);
+        let differs = |(case, (slot, next)): &(&Case, &(Slot, Stage))| {
+            let (ours, theirs) = (numbers(&case.after, case.next), numbers(slot, *next));
+            case.next != *next
+                || ours.len() != theirs.len()
+                || !ours.iter().zip(theirs).all(|(&a, b)| same(a, b))
+        };
+        // Rounding decides a few borderline tests the other way.
+        let different: Vec<_> = cases.iter().zip(&results).filter(differs).collect();
+        if let Some((case, (slot, next))) = different.get(cases.len() / 100) {
+            let (ours, theirs) = (numbers(&case.after, case.next), numbers(slot, *next));
+            let apart: Vec<_> =
+                ours.into_iter().zip(theirs).enumerate().filter(|&(_, (a, b))| !same(a, b)).collect();
+            panic!(
+                "{stage:?} differs in {} of {} cases; one goes to {:?} and {next:?}, with {apart:?}",
+                different.len(),
+                cases.len(),
+                case.next
+            );
+        }
+    }
+}
+
+#[test]
+fn each_kernel_matches_its_twin_in_a_city() {
+    compare_stages(&city());
+}
+
+#[test]
+fn each_kernel_matches_its_twin_in_a_crowded_region() {
+    compare_stages(&fence());
+}
+
+/// Traces the same samples on both back ends, and compares the films cell by cell.
+fn compare_films(scene: &Scene, samples: std::ops::Range<u64>, buffer_limit: u64) -> Tracer {
+    let world = World::new(scene);
+    let (params, guide) = (world.layers[0].batch(samples), cpu::guide::learn(&world, &scene.settings));
+    let mut tracer = Tracer::within(Device::any().unwrap(), &world, buffer_limit).unwrap();
+    tracer.set_guide(&guide);
+    let (segments, faults) = tracer.trace_batch(&params).unwrap();
+    let (ours, theirs) = (Film::new(world.cells()), tracer.film().unwrap());
+    let traced = cpu::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
+    assert!(
+        faults == 0 && traced.abs_diff(segments) <= traced / 100,
+        "{faults}: {segments} rays for {traced}"
+    );
+
+    let reached: Vec<_> = (0..world.cells())
+        .map(|cell| (ours.sum(cell), theirs.sum(cell)))
+        .filter(|&(a, b)| a + b > 0.0)
+        .collect();
+    let agreeing = reached.iter().filter(|(a, b)| (a - b).abs() < 0.02 * a).count();
+    assert!(
+        reached.len() > 300 && agreeing * 100 >= reached.len() * 97,
+        "{agreeing} of {} cells agree",
+        reached.len()
+    );
+    tracer
+}
+
+#[test]
+fn a_film_too_large_for_one_buffer_is_split() {
+    let mut scene = city();
+    scene.sensor.resolution = [300, 300];
+    assert!(compare_films(&scene, 0..3000, 1 << 20).buffers.film.len() > 1);
+}
+
+#[test]
+fn samples_are_counted_past_32_bits() {
+    compare_films(&city(), (1 << 36) - 1000..(1 << 36) + 1000, 1 << 27);
+}
+
+#[test]
+fn a_scene_too_large_for_the_buffers_is_refused() {
+    let error = Tracer::within(Device::any().unwrap(), &World::new(&city()), 100_000).err().unwrap();
+    assert!(error.to_string().contains("use the CPU back end"), "{error}");
+}

@@ -1,0 +1,101 @@
+//! Thick and round bodies: the result follows the shape, and not how it was meshed.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::extruded::{Extruded, middle_step, rectangle, rms_gap};
+
+const CPU: &str = "--backend cpu --samples 500k";
+
+#[test]
+fn a_sheet_and_a_thin_box_cast_one_shadow() {
+    for (polarization, height) in [("V", -1.5), ("H", -1.5), ("V", 1.0), ("H", 0.0)] {
+        let sheet = Extruded::new(
+            polarization,
+            vec![[0.0, -9.0], [0.0, 0.0]],
+            [-8.0, height],
+            (8.0, [-5.0, 3.0]),
+            16,
+        );
+        let thin = Extruded { outlines: vec![rectangle([0.0, 0.001], [-9.0, 0.0])], ..sheet.clone() };
+        let gap = rms_gap(&sheet.levels(CPU), &thin.levels(CPU));
+        assert!(gap < 0.5, "{polarization} from {height}: {gap} dB");
+    }
+}
+
+#[test]
+fn a_tower_does_not_depend_on_its_facets() {
+    for polarization in ["V", "H"] {
+        let [coarse, fine] = [32, 256].map(|facets| {
+            let corner = |index: i32| (0.06 + TAU * f64::from(index % facets) / f64::from(facets)).sin_cos();
+            let outline = (0..=facets).map(corner).map(|(sin, cos)| [2.0 * cos, 2.0 * sin]).collect();
+            Extruded::new(polarization, outline, [-30.0, 0.0], (15.0, [0.0, 8.0]), 16)
+                .levels("--backend cpu --samples 300k")
+        });
+        assert!(rms_gap(&coarse, &fine) < 1.5, "{polarization}: {coarse:?} and {fine:?}");
+    }
+}
+
+/// The loss behind a rounded obstacle in ITU-R P.526, section 4.2, for equal distances.
+fn rounded_obstacle(radius: f64, wavelength: f64, distance: f64, turn: f64) -> f64 {
+    let height = 0.5 * turn * distance;
+    let v = height * (4.0 / (wavelength * distance)).sqrt() - 0.1;
+    let size = (PI * radius / wavelength).cbrt();
+    let (m, n) = (2.0 * radius / (distance * size), height * size * size / radius);
+    let curvature = 7.2 * m.sqrt() - (2.0 - 12.5 * n) * m + 3.6 * m.powf(1.5) - 0.8 * m * m;
+    6.9 + 20.0 * ((v * v + 1.0).sqrt() + v).log10() + curvature
+}
+
+#[test]
+fn a_smooth_hill_has_the_loss_of_a_rounded_obstacle() {
+    let (radius, distance) = (500.0, 1500.0);
+    let crest =
+        (-75..=75).map(|step| 2.0 * f64::from(step)).map(|x| [x, (radius * radius - x * x).sqrt() - radius]);
+    let outline: Vec<_> = [[-150.0, -radius]].into_iter().chain(crest).chain([[150.0, -radius]]).collect();
+    for (material, polarization, backend) in
+        [("pec", "V", "cpu"), ("medium_dry_ground", "H", "cpu"), ("pec", "V", "gpu")]
+    {
+        let plain =
+            Extruded::new(polarization, outline.clone(), [-distance, -45.0], (distance, [-75.0, 45.0]), 8);
+        let hill = Extruded { hertz: 1e9, material, height: distance, ..plain };
+        let levels = hill.levels(&format!("--backend {backend} --samples 100k --transmission false"));
+        for (level, y) in levels.iter().zip(hill.places()) {
+            let loss = rounded_obstacle(radius, hill.wavelength(), distance, (45.0 - y) / distance);
+            assert!((level + loss).abs() < 4.0, "{material} at {y}: {level} dB for a loss of {loss}");
+        }
+    }
+}
+
+#[test]
+fn the_map_has_no_step_where_it_sinks_below_a_roof() {
+    for (material, polarization) in [("pec", "V"), ("pec", "H"), ("concrete", "V"), ("concrete", "H")] {
+        let roof = Extruded::new(
+            polarization,
+            rectangle([0.0, 6.0], [-17.0, 0.0]),
+            [-15.0, -1.5],
+            (26.0, [-0.6, 0.6]),
+            4,
+        );
+        let levels =
+            Extruded { material, ..roof }.levels("--backend cpu --samples 500k --transmission false");
+        assert!(middle_step(&levels) < 0.7, "{material} {polarization}: {levels:?}");
+    }
+}
+
+#[test]
+fn a_wooden_doors_edge_makes_no_step() {
+    for outline in [vec![[0.0, -9.0], [0.0, 0.0]], rectangle([0.0, 0.04], [-9.0, 0.0])] {
+        let door = Extruded::new("V", outline, [-8.0, 0.0], (8.0, [-0.08, 0.08]), 4);
+        for backend in ["cpu", "gpu"] {
+            let levels = Extruded { material: "wood", ..door.clone() }
+                .levels(&format!("--backend {backend} --samples 200k"));
+            assert!(middle_step(&levels) < 0.5, "{backend}: {levels:?}");
+        }
+    }
+}
+
+#[test]
+fn a_wall_of_air_does_nothing() {
+    let wall = Extruded::new("H", vec![[0.0, -9.0], [0.0, 0.0]], [-8.0, 0.5], (8.0, [-2.0, 2.0]), 8);
+    let levels = Extruded { material: "vacuum", ..wall }.levels("--backend cpu --samples 200k");
+    assert!(levels.iter().all(|level| level.abs() < 0.1), "{levels:?}");
+}
