@@ -74,9 +74,8 @@ fn arrive_at_edge() {
     let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
     let back = front_source_distance(front, wedge.direction, onward);
     let tolerance = flush(pivot);
-    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
-    let shift = next.origin - pivot;
-    let to_target = onward * next.direction + select(vec3f(), shift, length(shift) > tolerance);
+    // The ray starts a little off this edge, or at another one if the wave has run over a body.
+    let to_target = next.origin - pivot + onward * next.direction;
     let passage = passage_over(segment_item(next), pivot, -back * arriving, to_target, segment.direction);
     if !passage.exists {
         stage = after_trace(slots[slot].path);

@@ -35,7 +35,13 @@ impl World {
     pub fn new(scene: &Scene) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let mut topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let wavenumber = (TAU / scene.wavelength()) as f32;
+        // Of the creases, only those that make a curve with their neighbours diffract.
+        let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();
+        runs::link(&mut creases, wavenumber);
+        let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
+        topology.edges.extend(curved.map(|(edge, _)| edge));
 
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
@@ -50,7 +56,7 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
-        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
+        runs::link(&mut wedges, wavenumber);
         Self {
             layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),

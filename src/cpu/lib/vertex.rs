@@ -89,9 +89,8 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     let front = walk.beam.front.advanced(segment.length);
     let arriving = front.ray_at(segment.direction, pivot - segment.at(segment.length));
     let back = front.source_distance(wedge.direction, onward);
-    // The ray leaves from another edge if the wave has run over a body, and else only seems to.
-    let (tolerance, shift) = (flush(params, pivot), next.origin - pivot);
-    let to_target = onward * next.direction + if shift.length() > tolerance { shift } else { Vec3::ZERO };
+    // The ray starts a little off this edge, or at another one if the wave has run over a body.
+    let (tolerance, to_target) = (flush(params, pivot), next.origin - pivot + onward * next.direction);
     let Some(passage) =
         passage(context, next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
     else {

@@ -39,6 +39,6 @@ pub(crate) fn fence() -> Scene {
     scene.frequency = 6e9;
     let sensor = &mut scene.sensor;
     (sensor.center, sensor.right, sensor.up) = (DVec3::new(60.0, 0.0, 0.0), DVec3::Y, DVec3::Z);
-    (sensor.size, sensor.resolution) = ([10.0, 10.0], [20, 20]);
+    (sensor.size, sensor.resolution) = ([40.0, 20.0], [80, 40]);
     scene
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::geometry::{Bounds, normal_and_height};
-use super::tolerance::{FLAT, Tolerance};
+use super::tolerance::{CREASE, FLAT, Tolerance};
 use crate::scene::Triangle;
 
 pub(super) struct Facets {
@@ -32,21 +32,23 @@ impl Facets {
             let (normal, height) = planes[seed as usize];
             // The seed's plane is itself uncertain, the more so the further it is extended.
             let tilt = (tolerance.weld / height).min(FLAT);
-            let fits = |face: usize| {
+            let fits = |face: usize, from: usize| {
                 let (own_normal, own_height) = planes[face];
                 let parallel = normal.cross(own_normal).length() <= FLAT + tolerance.slack(own_height);
+                // One face of a gentle curve must not be shared between two facets.
+                let same_face = parallel && planes[from].0.cross(own_normal).length() <= 0.5 * CREASE;
+                let near_plane = triangles[face].corners.iter().all(|&corner| {
+                    let offset = corner - origin;
+                    normal.dot(offset).abs() <= tolerance.weld + tilt * offset.length()
+                });
                 // A needle's normal is noise, so its corners alone decide.
-                (parallel || own_height <= tolerance.weld)
-                    && triangles[face].corners.iter().all(|&corner| {
-                        let offset = corner - origin;
-                        normal.dot(offset).abs() <= tolerance.weld + tilt * offset.length()
-                    })
+                same_face || (near_plane && (parallel || own_height <= tolerance.weld))
             };
-            pending.push(seed);
-            while let Some(face) = pending.pop() {
-                if seed_of[face as usize].is_none() && (face == seed || fits(face as usize)) {
+            pending.push((seed, seed));
+            while let Some((face, from)) = pending.pop() {
+                if seed_of[face as usize].is_none() && (face == seed || fits(face as usize, from as usize)) {
                     seed_of[face as usize] = Some(seed);
-                    pending.extend(neighbours.of(face));
+                    pending.extend(neighbours.of(face).iter().map(|&next| (next, face)));
                 }
             }
         }

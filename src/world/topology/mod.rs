@@ -14,16 +14,20 @@ mod tolerance;
 mod wedge;
 mod weld;
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use crate::scene::Triangle;
 use facets::Facets;
-use tolerance::Tolerance;
+use tolerance::{FLAT, Tolerance};
 
 pub(crate) struct Topology {
     /// Welded, with no degenerate or repeated triangle.
     pub faces: Vec<Face>,
     pub edges: Vec<Edge>,
+    /// Edges that turn by under half a degree. Alone they are noise; in a run they are a curve.
+    pub creases: Vec<Edge>,
 }
 
 pub(crate) struct Face {
@@ -64,9 +68,10 @@ pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
     // Rounding turns triangles of zero area into needles, whose rims are not real.
     found.pieces.retain(|piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face)));
     let pieces = overlap::remove(found.pieces);
-    let edges = merge::merge(&pieces, &facets, tolerance);
+    let merged = merge::merge(&pieces, &facets, tolerance).into_iter();
+    let (edges, creases) = merged.partition(|edge| edge.exterior_angle > PI + FLAT);
     let faces = (mesh.triangles.into_iter().zip(facets.of_face))
         .map(|(triangle, facet)| Face { triangle, facet })
         .collect();
-    Topology { faces, edges }
+    Topology { faces, edges, creases }
 }

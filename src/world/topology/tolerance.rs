@@ -3,9 +3,12 @@
 use super::geometry::Bounds;
 use crate::scene::Triangle;
 
-/// Directions closer than this are one. Diffraction fades to nothing as a wedge flattens, but a hill
-/// is nothing but such wedges: this is the turn between 1 m faces on a radius of 3 km.
-pub(super) const FLAT: f64 = 0.02_f64.to_radians();
+/// Directions closer than this are one. Diffraction fades to nothing as a wedge flattens, and half
+/// a degree is still several times what f32 rounding does to a 3 cm strip in a 1 km model.
+pub(super) const FLAT: f64 = 0.5_f64.to_radians();
+
+/// A smooth hill is nothing but flatter wedges. This is the turn between 1 m faces on a radius of 3 km.
+pub(super) const CREASE: f64 = 0.02_f64.to_radians();
 
 /// The steepest that one line may cross another and still run along it, however short both are.
 /// About 6°: above the tilt that a crack gives, and below the corners that people model.

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use super::tolerance::FLAT;
+use super::tolerance::{CREASE, FLAT};
 
 #[derive(Clone, Copy)]
 pub(super) struct HalfPlane {
@@ -52,14 +52,14 @@ impl Star {
         let (first, last) = (self.planes.first()?, self.planes.last()?);
         let inner = (self.planes.windows(2)).map(|pair| (pair[1].0 - pair[0].0, &pair[0], &pair[1]));
         let (_, from, to) =
-            (inner.chain([(first.0 + TAU - last.0, last, first)])).find(|gap| gap.0 > PI + FLAT)?;
+            (inner.chain([(first.0 + TAU - last.0, last, first)])).find(|gap| gap.0 > PI + CREASE)?;
         let (from, to) = (self.representative(from), self.representative(to));
         let resolution = from.1.resolution(&to.1);
         if separation(from.0, to.0) <= resolution {
             return Some(Wedge { sides: [self.representative(from).1; 2], exterior_angle: TAU });
         }
         let exterior_angle = (to.0 - from.0).rem_euclid(TAU);
-        (exterior_angle > PI + resolution).then_some(Wedge { sides: [from.1, to.1], exterior_angle })
+        (exterior_angle > PI + CREASE.max(from.1.slack + to.1.slack)).then_some(Wedge { sides: [from.1, to.1], exterior_angle })
     }
 
     /// Of the faces that coincide with `bound`, the first whose direction is reliable. Taking the
