@@ -39,13 +39,13 @@ fn run() -> u32 {
         let lit = illumination(segment, wedge, approach);
         if lit.x > 0.0 {
             let worth = guide[params.guide + GUIDE_EDGES + edge / params.cluster_size];
-            let power = worth * path.weight * path.guess * feed.seeking * lit.y * lit.x * wedge_strength(wedge);
+            let power = worth * path.weight * path.guess * feed.seeking * lit.y * lit.x * lit.z;
             let demand = clamp(power, 1e-30, 1e30);
             feed.demand += demand;
             let chance = demand / feed.demand;
             if feed.draw < chance {
                 let rest = feed.draw / chance;
-                feed = Feed(edge, approach.x, approach.y, lit.x / demand, lit.y, feed.demand, rest, 0u, 0u, feed.seeking);
+                feed = Feed(edge, approach.x, approach.y, lit.x / demand, lit.y, lit.z, feed.demand, rest, 0u, 0u, feed.seeking);
             } else {
                 feed.draw = (feed.draw - chance) / (1.0 - chance);
             }
@@ -85,10 +85,11 @@ fn in_sight(segment: Segment, feed: Feed) -> bool {
     return !ray_blocked(eye, (point - eye) / gap, gap);
 }
 
-// K, per metre across the edge, where the central ray comes closest to it, and the gain.
-fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec2f {
+// K, per metre across the edge, where the central ray comes closest to it; the gain; and the
+// edge's strength.
+fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec3f {
     if approach.x <= 0.0 || !wedge_holds(wedge, approach.y) {
-        return vec2f();
+        return vec3f();
     }
     let front = front_advanced(path.front, approach.x);
     let point = wedge_at(wedge, approach.y);
@@ -98,7 +99,7 @@ fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec2f {
     let radius = min(core_radius(front.radius_v), CORE_ANGLE * apart);
     if (squared(offset) > radius * radius) | (approach.x > path.reach + OVERRUN * radius)
         | (apart < NEAR_FIELD * params.wavelength) {
-        return vec2f();
+        return vec3f();
     }
 
     // The rim of the surface just left was fed on the way in, and D holds the reflection.
@@ -106,13 +107,13 @@ fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec2f {
     if leaves_surface(segment) {
         let plane = planes[segment_item(segment)].surface;
         if height(plane, point) * signum(dot(plane.xyz, segment.direction)) < tolerance {
-            return vec2f();
+            return vec3f();
         }
     }
     let arriving = front_ray_at(front, segment.direction, offset);
     let incidence = wedge_incidence(wedge, -front.radius_v * arriving, segment.direction, tolerance);
     if incidence.azimuth > wedge.angle {
-        return vec2f();
+        return vec3f();
     }
 
     // Rays that skim a face strike it long before its edge, so those on the open side count double.
@@ -124,7 +125,8 @@ fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec2f {
         gain = antenna_gain_towards(front_unfolded(front, segment.direction, segments[place_of(0u)].direction, arriving));
     }
     let lit = (gain > 0.0) & (length(wedge_section(wedge, arriving)) > 1e-3);
-    return f32(lit) * vec2f(select(0.5, f32(dot(offset, normal) < 0.0), skims) / radius, gain);
+    let strength = wedge_strength(wedge, wedge_dark_side(wedge, -front.radius_v * arriving, tolerance));
+    return f32(lit) * vec3f(select(0.5, f32(dot(offset, normal) < 0.0), skims) / radius, gain, strength);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

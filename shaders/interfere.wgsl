@@ -42,7 +42,7 @@ fn add_edge(edge: u32) {
     if region.open == 0u {
         open(wedge, term);
     }
-    let factor = route_factor(term.route, term.detour, passage_spreading(term.passage));
+    let factor = route_factor(term.route, term.detour, taper(term) * passage_spreading(term.passage));
     region_add(field_scaled(diffract(arriving, term.passage), factor));
     name_facets(wedge, term.detour.point);
     if scan.own == OWN_DIFFRACTED {

@@ -20,6 +20,7 @@ struct Feed {
     along: f32,
     density: f32,
     gain: f32,
+    strength: f32,
     demand: f32,
     draw: f32,
     rays: u32,
@@ -29,8 +30,8 @@ struct Feed {
 
 struct Path {
     front: Front,
-    feed: Feed,
     key: vec2u,
+    feed: Feed,
     depth: u32,
     diffractions: u32,
     hit: u32,

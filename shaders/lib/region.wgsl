@@ -46,6 +46,14 @@ fn admits(route: Route, detour: Detour) -> bool {
         & (min(height(scan.entry, detour.point), height(scan.exit, detour.point)) > flush(detour.point));
 }
 
+// Fades an edge's fringes out over the outer half of the region's cross-section.
+fn taper(term: EdgeTerm) -> f32 {
+    let local = cone_local(scan.cone, term.detour.point - scan.cone.origin);
+    let beside = length(reject(term.detour.point - term.route.pivot, term.route.incoming));
+    let outward = max(beside / relevant_radius(term.route), length(local.xy) / cone_radius(scan.cone, local.z));
+    return select(saturate(2.0 - 2.0 * outward * outward), 1.0, scan.own == OWN_DIFFRACTED);
+}
+
 // The route as an edge sees it, with a point source in place of an astigmatic front.
 fn route_for(wedge: Wedge, front: Front) -> Route {
     var route = scan.route;

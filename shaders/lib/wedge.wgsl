@@ -93,8 +93,8 @@ fn wedge_approach(wedge: Wedge, origin: vec3f, direction: vec3f) -> vec2f {
         / max(squared(across), 1e-12);
 }
 
-fn wedge_strength(wedge: Wedge) -> f32 {
-    return clamp(4.0 * (wedge.angle / PI - 1.0), 0.05, 1.0);
+fn wedge_strength(wedge: Wedge, dark_side: u32) -> f32 {
+    return select(clamp(4.0 * (wedge.angle / PI - 1.0), 0.02, 1.0), 1.0, (wedge.fock > 0.0) & (dark_side != NONE));
 }
 
 fn wedge_holds(wedge: Wedge, along: f32) -> bool {

@@ -43,15 +43,15 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     while let Some(edge) = traversal.next(0.0, far) {
         let wedge = &world.wedges[edge as usize];
         let approach = wedge.approach(segment.origin, segment.direction);
-        let Some((density, gain)) = illumination(context, slot, wedge, approach) else { continue };
+        let Some([density, gain, strength]) = illumination(context, slot, wedge, approach) else { continue };
         let worth = context.guide[(params.guide + GUIDE_EDGES + edge / params.cluster_size) as usize];
-        let demand = (worth * path.weight * path.guess * feed.seeking * gain * density * wedge.strength())
-            .clamp(1e-30, 1e30);
+        let demand =
+            (worth * path.weight * path.guess * feed.seeking * gain * density * strength).clamp(1e-30, 1e30);
         feed.demand += demand;
         let chance = demand / feed.demand;
         if feed.draw < chance {
             let (depth, along, draw) = (approach.x, approach.y, feed.draw / chance);
-            feed = Feed { edge, depth, along, density: density / demand, gain, draw, ..feed };
+            feed = Feed { edge, depth, along, density: density / demand, gain, strength, draw, ..feed };
         } else {
             feed.draw = (feed.draw - chance) / (1.0 - chance);
         }
@@ -87,8 +87,9 @@ fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
     !Ray::new(eye, (point - eye) / gap).blocked(world, gap)
 }
 
-/// K, per metre across the edge, where the central ray comes closest to it, and the gain.
-fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> Option<(f32, f32)> {
+/// K, per metre across the edge, where the central ray comes closest to it; the gain; and
+/// the edge's strength.
+fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> Option<[f32; 3]> {
     let (params, segment) = (context.params, slot.segment());
     if approach.x <= 0.0 || !wedge.holds(approach.y) {
         return None;
@@ -129,5 +130,6 @@ fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -
         _ => slot.path.gain,
     };
     let lit = gain > 0.0 && wedge.section(arriving).length() > 1e-3 && !(skims && offset.dot(normal) >= 0.0);
-    lit.then_some((if skims { 1.0 } else { 0.5 } / radius, gain))
+    let strength = wedge.strength(wedge.dark_side(-front.radius_v * arriving, tolerance));
+    lit.then_some([if skims { 1.0 } else { 0.5 } / radius, gain, strength])
 }

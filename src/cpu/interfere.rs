@@ -33,7 +33,11 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
             open(params, walk, wedge, &term);
         }
         let field = diffract(context, &incident, &term.passage);
-        walk.region.add(&field.scaled(term.route.factor(params, &term.detour, term.passage.spreading())));
+        walk.region.add(&field.scaled(term.route.factor(
+            params,
+            &term.detour,
+            walk.taper(params, &term) * term.passage.spreading(),
+        )));
         walk.name_facets(params, wedge, term.detour.point);
         if walk.scan.own == OWN_DIFFRACTED {
             // The ellipse through the corners of a box holds all of it.

@@ -37,6 +37,8 @@ records! {
         density: f32,
         /// The antenna's gain towards the edge.
         gain: f32,
+        /// `Wedge::strength`, for the guide's pilots.
+        strength: f32,
         /// How many rays all the edges met so far are worth.
         demand: f32,
         /// What is left of the random number that draws the edge.
@@ -51,9 +53,9 @@ records! {
     struct Path {
         /// At the origin of the current segment.
         front: Front,
-        feed: Feed,
         /// Selects the path's random numbers.
         key: UVec2,
+        feed: Feed,
         /// Interactions so far, which is also the current segment's index.
         depth: u32,
         diffractions: u32,
@@ -80,7 +82,6 @@ records! {
         node: u32,
         /// The sample's index modulo the sensor's `groups`.
         group: u32,
-        _pad: u32,
     }
 
     /// An edge that the path has taken. When the branch ends, the path goes back to it.

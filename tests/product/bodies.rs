@@ -96,6 +96,6 @@ fn a_wooden_doors_edge_makes_no_step() {
 #[test]
 fn a_wall_of_air_does_nothing() {
     let wall = Extruded::new("H", vec![[0.0, -9.0], [0.0, 0.0]], [-8.0, 0.5], (8.0, [-2.0, 2.0]), 8);
-    let levels = Extruded { material: "vacuum", ..wall }.levels("--backend cpu --samples 200k");
+    let levels = Extruded { material: "vacuum", ..wall }.levels("--backend cpu --samples 2M");
     assert!(levels.iter().all(|level| level.abs() < 0.1), "{levels:?}");
 }

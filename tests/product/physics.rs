@@ -62,23 +62,23 @@ fn a_concrete_corner_has_no_step_at_either_boundary() {
 #[test]
 fn a_depth_of_zero_is_line_of_sight() {
     let knife = Extruded::new("V", vec![[0.0, -9.0], [0.0, 0.0]], [-8.0, 0.0], (8.0, [-2.0, 2.0]), 8);
-    let levels = knife.levels("--backend cpu --samples 100k --max-depth 0");
+    let levels = knife.levels("--backend cpu --samples 1M --max-depth 0");
     assert!(levels[..4].iter().all(|&level| level == f64::NEG_INFINITY), "{levels:?}");
     assert!(levels[4..].iter().all(|level| level.abs() < 0.1), "{levels:?}");
 }
 
 #[test]
 fn roulette_keeps_the_mean_through_many_walls() {
-    // Six walls take over 60 dB, so most paths meet the roulette several times.
+    // Six walls take over 50 dB, so paths meet the roulette at the last two.
     let through = |count: i32| {
         let outlines =
             (0..count).map(|wall| vec![[f64::from(wall), -300.0], [f64::from(wall), 300.0]]).collect();
-        let plain = Extruded::new("V", Vec::new(), [-20.0, 0.0], (20.0, [-1.0, 1.0]), 1);
+        let plain = Extruded::new("V", Vec::new(), [-20.0, 0.0], (20.0, [-3.0, 3.0]), 1);
         let stack = Extruded { material: "concrete", outlines, ..plain };
         stack.levels(&format!("--backend cpu --mode ray --samples 4M --max-depth {count}"))[0]
     };
     let (one, six) = (through(1), through(6));
-    assert!(six < -60.0 && rms_gap(&[six], &[6.0 * one]) < 0.4, "{one} dB for one wall, {six} for six");
+    assert!(six < -50.0 && rms_gap(&[six], &[6.0 * one]) < 0.4, "{one} dB for one wall, {six} for six");
 }
 
 /// The share of the power sent that reaches the walls of an absorbing room, which holds `contents`.

@@ -26,6 +26,9 @@ const GREATEST_BUDGET: f64 = 3.0;
 /// 1, the pilots' own noise does less harm.
 const EVENNESS: f64 = 0.8;
 
+/// Edges that seem to serve no tile keep this share, as a tile is far coarser than a cell.
+const LEAST_SERVICE: f64 = 0.05;
+
 /// A pilot that is far too strong for where it went is evidence, but one alone is not proof.
 const GREATEST_DEMAND: f64 = 30.0;
 
@@ -59,6 +62,8 @@ pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
 struct Arrival {
     entry: u32,
     power: f32,
+    /// How many edges it had taken by then.
+    diffractions: u32,
 }
 
 struct Pilot {
@@ -94,9 +99,11 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                 }
                 if path.crossing > 0.0 {
                     let power = path.power() / params.sensor.cosine(slot.segment().direction).max(0.01);
-                    pilot
-                        .arrivals
-                        .push(Arrival { entry: GUIDE_TILES + tile(&params.sensor, path.cell), power });
+                    pilot.arrivals.push(Arrival {
+                        entry: GUIDE_TILES + tile(&params.sensor, path.cell),
+                        power,
+                        diffractions: path.diffractions,
+                    });
                 }
                 if next == Stage::Carry { path.after_trace() } else { next }
             }
@@ -104,12 +111,17 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                 let (next, path) = (feed::run(context, slot), &slot.path);
                 let feed = &path.feed;
                 if feed.rays > 0 {
-                    let strength = context.world.wedges[feed.edge as usize].strength();
-                    let power =
-                        path.weight * path.guess * feed.gain * feed.density * feed.rays as f32 * strength;
-                    pilot
-                        .arrivals
-                        .push(Arrival { entry: GUIDE_EDGES + feed.edge / params.cluster_size, power });
+                    let power = path.weight
+                        * path.guess
+                        * feed.gain
+                        * feed.density
+                        * feed.rays as f32
+                        * feed.strength;
+                    pilot.arrivals.push(Arrival {
+                        entry: GUIDE_EDGES + feed.edge / params.cluster_size,
+                        power,
+                        diffractions: path.diffractions,
+                    });
                 }
                 next
             }
@@ -132,9 +144,10 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     for arrival in pilots().flat_map(|pilot| &pilot.arrivals) {
         worth[arrival.entry as usize] += f64::from(arrival.power) / count;
     }
+    let service = service(pilots(), &worth, count);
     let (edges, tiles) = worth[GUIDE_EDGES as usize..].split_at_mut(CLUSTERS as usize);
-    allot(edges, 1);
-    allot(tiles, TILES as usize);
+    allot(edges, 1, |cluster| service[cluster]);
+    allot(tiles, TILES as usize, |_| 1.0);
 
     let demand = |pilot: &Pilot| {
         let demands =
@@ -155,11 +168,34 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     tables
 }
 
-/// Turns each place's power into the worth of unit power there, so that a sample has a budget
-/// that is shared almost evenly among the places. `stride` leads to the place in the next row.
-fn allot(places: &mut [f64], stride: usize) {
+/// How much each cluster's rays matter, next to others': by the tiles' worth of power that they bring.
+fn service<'a>(pilots: impl Iterator<Item = &'a Pilot>, power: &[f64], count: f64) -> Vec<f64> {
+    let (mut tiles, mut visits) = (vec![0.0; CLUSTERS as usize], vec![0.0; CLUSTERS as usize]);
+    let mut taken = Vec::new();
+    for arrival in pilots.flat_map(|pilot| &pilot.arrivals).filter(|arrival| arrival.power > 0.0) {
+        taken.truncate(arrival.diffractions as usize);
+        if arrival.entry < GUIDE_TILES {
+            taken.push((arrival.entry - GUIDE_EDGES) as usize);
+            visits[(arrival.entry - GUIDE_EDGES) as usize] += 1.0;
+        } else {
+            let share = f64::from(arrival.power) / (count * power[arrival.entry as usize]);
+            taken.iter().for_each(|&cluster| tiles[cluster] += share);
+        }
+    }
+    let mean = tiles.iter().sum::<f64>().max(1e-9)
+        / visits.iter().filter(|&&visits| visits > 0.0).count().max(1) as f64;
+    // A cluster that few pilots have tried gets the benefit of the doubt.
+    let judge =
+        |(tiles, visits): (f64, f64)| (tiles / mean + LEAST_SERVICE + 1.0 / (1.0 + 0.1 * visits)).powf(0.75);
+    tiles.into_iter().zip(visits).map(judge).collect()
+}
+
+/// Turns each place's power into the worth of unit power there, so that a sample has a budget that
+/// is shared by `merit`, and hardly by power. `stride` leads to the place in the next row.
+fn allot(places: &mut [f64], stride: usize, merit: impl Fn(usize) -> f64) {
     let power = places.to_vec();
-    let total: f64 = power.iter().map(|power| power.powf(1.0 - EVENNESS)).sum();
+    let total: f64 =
+        power.iter().enumerate().map(|(index, power)| merit(index) * power.powf(1.0 - EVENNESS)).sum();
     let mut reached: Vec<f64> = power.iter().copied().filter(|&power| power > 0.0).collect();
     reached.sort_by(f64::total_cmp);
     let Some(&weak) = reached.get(reached.len() / 10) else { return };
@@ -178,6 +214,6 @@ fn allot(places: &mut [f64], stride: usize) {
         } else {
             dimmest.unwrap_or(weak).min(weak * 10.0)
         };
-        *worth = budget / (total * power.powf(EVENNESS));
+        *worth = merit(index) * budget / (total * power.powf(EVENNESS));
     }
 }

@@ -57,6 +57,20 @@ impl Walk {
                 > flush(params, detour.point)
     }
 
+    /// Fades an edge's fringes out over the outer half of the region's cross-section. A sudden end
+    /// would leave part of a fringe over, which adds or takes power at every edge.
+    pub fn taper(&self, params: &Params, term: &EdgeTerm) -> f32 {
+        if self.scan.own == OWN_DIFFRACTED {
+            return 1.0;
+        }
+        let local = self.scan.cone.local(term.detour.point - self.scan.cone.origin);
+        let beside =
+            (term.detour.point - term.route.pivot).reject_from_normalized(term.route.incoming).length();
+        let outward = (beside / self.relevant_radius(params, &term.route))
+            .max(local.truncate().length() / self.scan.cone.radius_at(local.z));
+        (2.0 - 2.0 * outward * outward).clamp(0.0, 1.0)
+    }
+
     /// The route as an edge sees it, with a point source in place of an astigmatic front.
     fn route_for(&self, wedge: &Wedge) -> Route {
         let mut route = self.scan.route;

@@ -108,9 +108,13 @@ impl Wedge {
             / across.length_squared().max(1e-12)
     }
 
-    /// Roughly how much power it diffracts, next to a sharp edge. A nearly flat wedge sends little.
-    pub fn strength(&self) -> f32 {
-        (4.0 * (self.angle / PI - 1.0)).clamp(0.05, 1.0)
+    /// Roughly how much power it diffracts, next to a sharp edge. A nearly flat wedge sends little,
+    /// unless it is on the outline of a round body and stands for all of that.
+    pub fn strength(&self, dark_side: u32) -> f32 {
+        if self.fock > 0.0 && dark_side != NONE {
+            return 1.0;
+        }
+        (4.0 * (self.angle / PI - 1.0)).clamp(0.02, 1.0)
     }
 
     pub fn holds(&self, along: f32) -> bool {

@@ -59,7 +59,8 @@ impl Star {
             return Some(Wedge { sides: [self.representative(from).1; 2], exterior_angle: TAU });
         }
         let exterior_angle = (to.0 - from.0).rem_euclid(TAU);
-        (exterior_angle > PI + CREASE.max(from.1.slack + to.1.slack)).then_some(Wedge { sides: [from.1, to.1], exterior_angle })
+        (exterior_angle > PI + CREASE.max(from.1.slack + to.1.slack))
+            .then_some(Wedge { sides: [from.1, to.1], exterior_angle })
     }
 
     /// Of the faces that coincide with `bound`, the first whose direction is reliable. Taking the

@@ -115,11 +115,12 @@ fn a_faceted_cylinder_keeps_every_crease() {
 }
 
 #[test]
-fn a_smooth_cylinder_is_neither_creased_nor_flat() {
+fn a_smooth_cylinder_is_creased_but_has_no_edge_along_it() {
     let topology = checked(&cylinder(1.0, 7.0, 3600), WAVELENGTH);
     // No facet or edge may span more than a degree or so.
     assert!(facet_count(&topology) > 300 && topology.edges.len() > 600);
     assert!(topology.edges.iter().all(|edge| edge.start.z == edge.end.z));
+    assert_eq!(topology.creases.len(), 3600);
     let length: f64 = topology.edges.iter().map(|edge| edge.start.distance(edge.end)).sum();
     assert!((length - 2.0 * TAU).abs() < 1e-3);
 }
