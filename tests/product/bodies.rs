@@ -57,7 +57,7 @@ fn a_smooth_hill_has_the_loss_of_a_rounded_obstacle() {
         let plain =
             Extruded::new(polarization, outline.clone(), [-distance, -45.0], (distance, [-75.0, 45.0]), 8);
         let hill = Extruded { hertz: 1e9, material, height: distance, ..plain };
-        let levels = hill.levels(&format!("--backend {backend} --samples 100k --transmission false"));
+        let levels = hill.levels(&format!("--backend {backend} --samples 600k --transmission false"));
         for (level, y) in levels.iter().zip(hill.places()) {
             let loss = rounded_obstacle(radius, hill.wavelength(), distance, (45.0 - y) / distance);
             assert!((level + loss).abs() < 4.0, "{material} at {y}: {level} dB for a loss of {loss}");
@@ -84,10 +84,10 @@ fn the_map_has_no_step_where_it_sinks_below_a_roof() {
 #[test]
 fn a_wooden_doors_edge_makes_no_step() {
     for outline in [vec![[0.0, -9.0], [0.0, 0.0]], rectangle([0.0, 0.04], [-9.0, 0.0])] {
-        let door = Extruded::new("V", outline, [-8.0, 0.0], (8.0, [-0.08, 0.08]), 4);
+        let door = Extruded::new("V", outline, [-8.0, 0.0], (8.0, [-0.12, 0.12]), 4);
         for backend in ["cpu", "gpu"] {
             let levels = Extruded { material: "wood", ..door.clone() }
-                .levels(&format!("--backend {backend} --samples 200k"));
+                .levels(&format!("--backend {backend} --samples 600k"));
             assert!(middle_step(&levels) < 0.5, "{backend}: {levels:?}");
         }
     }

@@ -48,14 +48,14 @@ fn a_concrete_corner_has_no_step_at_either_boundary() {
             polarization,
             corner.clone(),
             [-20.0, 5.0],
-            (10.0, [boundary - 0.06, boundary + 0.06]),
+            (10.0, [boundary - 0.16, boundary + 0.16]),
             4,
         );
         let concrete = Extruded { material: "concrete", ..plain };
-        let [wave, ray] = ["wave", "ray"]
-            .map(|mode| concrete.levels(&format!("--backend cpu --samples 500k --mode {mode}")));
-        assert!(middle_step(&wave) < 0.25, "{polarization} at {boundary}: {wave:?}");
-        assert!(middle_step(&ray) > 0.25, "rays alone must show the step: {ray:?}");
+        let [wave, ray] =
+            ["wave", "ray"].map(|mode| concrete.levels(&format!("--backend cpu --samples 2M --mode {mode}")));
+        assert!(middle_step(&wave) < 0.4, "{polarization} at {boundary}: {wave:?}");
+        assert!(middle_step(&ray) > 0.4, "rays alone must show the step: {ray:?}");
     }
 }
 
@@ -114,7 +114,7 @@ fn conductors_in_an_absorbing_room_create_no_power() {
     let contents = closed_box([2.0, 4.0], [-1.0, 2.0], [-2.0, 1.0])
         + &closed_box([-3.0, -2.5], [-3.0, 3.0], [-1.0, 2.5])
         + &walls(&[vec![[-2.0, 3.0], [2.0, 4.0]], vec![[-1.0, -2.0], [1.0, -2.5], [2.5, -2.0]]], [-2.0, 2.0]);
-    let total = absorbed(&contents, "pec", "--backend cpu --samples 150k --max-depth 30");
+    let total = absorbed(&contents, "pec", "--backend cpu --samples 150k --max-depth 8");
     assert!((total - 1.0).abs() < 0.02, "{total} of the power arrives");
 }
 

@@ -8,15 +8,11 @@ use crate::layout::{GUIDE_COLUMNS, GUIDE_ROWS};
 const ROW_BINS: usize = 2048;
 const COLUMN_BINS: usize = 512;
 
-/// The shares of paths that follow each kind of evidence. The rest are spread evenly, since
-/// pilots can miss a small target.
-const SHARES: [f64; 2] = [0.65, 0.25];
-
-/// `evidence` has places in the unit square, each with how much it needs more paths, and how
-/// much it would if all that the pilot met were of interest.
-pub(super) fn table(evidence: &[(Vec2, [f64; 2])]) -> Vec<f32> {
+/// `evidence` has places in the unit square, each with two measures of its need for paths. `shares`
+/// of the paths follow each. The rest are spread evenly, since pilots can miss a small target.
+pub(super) fn table(evidence: &[(Vec2, [f64; 2])], shares: [f64; 2]) -> Vec<f32> {
     let totals = [0, 1].map(|kind| evidence.iter().map(|(_, needs)| needs[kind]).sum::<f64>());
-    let scales = [0, 1].map(|kind| if totals[kind] > 0.0 { SHARES[kind] / totals[kind] } else { 0.0 });
+    let scales = [0, 1].map(|kind| if totals[kind] > 0.0 { shares[kind] / totals[kind] } else { 0.0 });
     let even = 1.0 - scales[0] * totals[0] - scales[1] * totals[1];
     let masses =
         || evidence.iter().map(|(place, needs)| (place, scales[0] * needs[0] + scales[1] * needs[1]));

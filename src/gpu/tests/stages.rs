@@ -7,7 +7,7 @@ use crate::cpu::tests::{city, fence};
 use crate::cpu::{self, Context, Slot};
 use crate::film::Film;
 use crate::gpu::{Device, Tracer};
-use crate::layout::{Control, Fork, NONE, Params, Path, Segment, Stage, Walk};
+use crate::layout::{Control, Fork, Params, Path, Segment, Stage, Walk};
 use crate::world::World;
 
 /// States kept for each stage.
@@ -94,7 +94,7 @@ impl Tracer {
 }
 
 /// The numbers in a state that later stages read, from its debug text, with padding left out.
-fn numbers(slot: &Slot, next: Stage) -> Vec<f64> {
+fn numbers(slot: &Slot, next: Stage) -> Vec<String> {
     let (mut path, mut walk) = (slot.path, slot.walk);
     // What is left of the draw grows its rounding error with each edge, and nothing reads it.
     path.feed.draw = 0.0;
@@ -112,13 +112,15 @@ fn numbers(slot: &Slot, next: Stage) -> Vec<f64> {
     let fields = text.split(": ").collect::<Vec<_>>();
     (fields.windows(2).filter(|pair| !pair[0].ends_with("_pad") && !pair[0].ends_with("_tail")))
         .flat_map(|pair| pair[1].split(['(', ')', '[', ']', ',', ' ']))
-        .filter_map(|word| word.parse().ok())
+        .filter(|word| word.parse::<f64>().is_ok())
+        .map(str::to_owned)
         .collect()
 }
 
-fn same(a: f64, b: f64) -> bool {
-    let whole = a.fract() == 0.0 && b.fract() == 0.0 && a.max(b) <= f64::from(NONE);
-    a == b || (!whole && (a - b).abs() <= 2e-3 * a.abs().max(b.abs()).max(1.0))
+/// Integers must be equal, and reals nearly so.
+fn same(a: &str, b: &str) -> bool {
+    let [x, y] = [a, b].map(|number| number.parse::<f64>().unwrap());
+    a == b || (a.parse::<u32>().is_err() && (x - y).abs() <= 2e-3 * x.abs().max(y.abs()).max(1.0))
 }
 
 fn compare_stages(scene: &Scene) {
@@ -136,14 +138,14 @@ fn compare_stages(scene: &Scene) {
             let (ours, theirs) = (numbers(&case.after, case.next), numbers(slot, *next));
             case.next != *next
                 || ours.len() != theirs.len()
-                || !ours.iter().zip(theirs).all(|(&a, b)| same(a, b))
+                || !ours.iter().zip(theirs).all(|(a, b)| same(a, &b))
         };
         // Rounding decides a few borderline tests the other way.
         let different: Vec<_> = cases.iter().zip(&results).filter(differs).collect();
         if let Some((case, (slot, next))) = different.get(cases.len() / 100) {
             let (ours, theirs) = (numbers(&case.after, case.next), numbers(slot, *next));
             let apart: Vec<_> =
-                ours.into_iter().zip(theirs).enumerate().filter(|&(_, (a, b))| !same(a, b)).collect();
+                ours.into_iter().zip(theirs).enumerate().filter(|(_, (a, b))| !same(a, b)).collect();
             panic!(
                 "{stage:?} differs in {} of {} cases; one goes to {:?} and {next:?}, with {apart:?}",
                 different.len(),
