@@ -47,6 +47,7 @@ struct Path {
     branches: u32,
     node: u32,
     group: u32,
+    facing: f32,
 }
 
 struct Fork {
@@ -137,6 +138,7 @@ struct Walk {
     regions: u32,
     measured: u32,
     grain: f32,
+    as_ray: u32,
     run_length: f32,
     scan: Scan,
     region: Region,

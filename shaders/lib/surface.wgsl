@@ -45,7 +45,8 @@ fn material_response(material: Material, cos_incidence: f32) -> Response {
     let air = delay(-material.phase_depth * cosine);
     let te = slab(cosine * ONE, root, crossing, air);
     let tm = slab(cosine * material.permittivity, root, crossing, air);
-    return Response(Factors(te.xy, tm.xy), Factors(te.zw, tm.zw));
+    let mirrored = inverseSqrt(1.0 + material.scattering);
+    return Response(Factors(mirrored * te.xy, mirrored * tm.xy), Factors(te.zw, tm.zw));
 }
 
 fn material_transmit(material: u32, field: Field, normal: vec3f, arriving: vec3f) -> Field {

@@ -12,11 +12,16 @@ fn arrive() {
         return;
     }
 
-    let reflects = segment_kind(next) == REFLECTED;
+    let reflects = segment_kind(next) != TRANSMITTED;
     let onward = max((*walk).remaining - segment.length, next.length);
     (*walk).remaining = onward;
     (*walk).scattered = surface_scatter(segment_item(next), (*walk).beam.field, segment.direction, reflects);
-    if opaque(params.diffraction) == 0u {
+    if segment_kind(next) == EMITTED {
+        let material = materials[faces[segment_item(next)].material];
+        (*walk).scattered = diffuse_field(material, (*walk).beam.field, (*walk).scattered, segment.direction, next.direction);
+        (*walk).as_ray = 1u;
+    }
+    if (*walk).as_ray == 1u {
         return;
     }
 

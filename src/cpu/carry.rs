@@ -115,6 +115,7 @@ pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -
 fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let (walk, direction) = (&mut slot.walk, slot.segments[0].direction);
     (walk.launch, walk.region.open, walk.census, walk.regions) = (direction, 0, Vec4::ZERO, 0);
+    walk.as_ray = (context.params.diffraction == 0).into();
     walk.measured = slot.path.key.x.is_multiple_of(CENSUS_STRIDE).into();
     if let Some(fork) = slot.forks[..slot.path.diffractions as usize].iter().rfind(|fork| fork.known == 1) {
         (walk.beam, walk.task) = (fork.beam, TASK_ARRIVE);
@@ -135,7 +136,7 @@ fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
 fn depart(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let walk = &mut slot.walk;
     // An edge that the path passes takes power only if the depth limit lets it send that power on.
-    if context.params.diffraction == 0 || walk.leg_depth == context.params.max_depth {
+    if walk.as_ray == 1 || walk.leg_depth == context.params.max_depth {
         walk.task = TASK_ARRIVE;
         return None;
     }

@@ -102,7 +102,7 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                     pilot.surface = path.weight;
                 }
                 if path.crossing > 0.0 {
-                    let power = path.power() / params.sensor.cosine(slot.segment().direction).max(0.01);
+                    let power = path.power() / path.facing.max(0.01);
                     pilot.arrivals.push(Arrival {
                         entry: GUIDE_TILES + tile(&params.sensor, path.cell),
                         power,

@@ -59,12 +59,13 @@ impl Material {
         // The ray goes on from the surface itself, so the air that the slab displaces comes off.
         let advanced = mul(crossing, delay(-self.phase_depth * cosine));
         let round_trip = mul(crossing, crossing);
+        let mirrored = (1.0 + self.scattering).sqrt().recip();
         let [te, tm] = [cosine * Vec2::X, cosine * self.permittivity].map(|outside| {
             let r = div(outside - root, outside + root);
             // 1 − r², in a form that does not cancel as r nears ±1.
             let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
             let echoes = Vec2::X - round_trip + mul(entering, round_trip);
-            (div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, advanced), echoes))
+            (mirrored * div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, advanced), echoes))
         });
         Response { reflection: Factors { te: te.0, tm: tm.0 }, transmission: Factors { te: te.1, tm: tm.1 } }
     }
