@@ -14,7 +14,9 @@ use crate::layout::{self, Field, MATERIAL_SLAB};
 use crate::scene::Material;
 use crate::world::World;
 
-const CONCRETE: Material = Material::Slab { permittivity: 5.24, conductivity: 0.123, thickness: 0.1 };
+fn slab(permittivity: f64, conductivity: f64) -> Material {
+    Material::Slab { permittivity, conductivity, thickness: 0.1, scattering: Default::default() }
+}
 
 /// From 0 to `end`, by the midpoint rule.
 fn integral(end: f64, function: impl Fn(f64) -> DVec2) -> DVec2 {
@@ -78,6 +80,7 @@ fn slabs_obey_closed_forms() {
         permittivity: Vec2::new(real, -loss),
         phase_depth,
         kind: MATERIAL_SLAB,
+        ..Default::default()
     };
     for cosine in [1.0, 0.7, 0.2, 0.01] {
         let clear = slab(6.3, 0.0, 7.3).response(cosine);
@@ -141,10 +144,7 @@ fn far_from_its_boundaries_a_conducting_wedge_has_kellers_coefficient() {
 
 #[test]
 fn a_lossy_wedge_becomes_the_conductor() {
-    let (metal, conductor) = (
-        corner(Material::Slab { permittivity: 1.0, conductivity: 1e7, thickness: 0.1 }),
-        corner(Material::Conductor),
-    );
+    let (metal, conductor) = (corner(slab(1.0, 1e7)), corner(Material::Conductor));
     for field in <[Vec3; 2]>::from(SOURCE.normalize().any_orthonormal_pair()) {
         for bearing in [-1.3, -0.6, 0.1, 0.9, 2.5] {
             let [found, exact] =
@@ -156,7 +156,7 @@ fn a_lossy_wedge_becomes_the_conductor() {
 
 #[test]
 fn a_lossy_wedge_jumps_by_just_what_the_ray_at_each_boundary_brings() {
-    let (wedge, arriving) = (corner(CONCRETE), -SOURCE.normalize());
+    let (wedge, arriving) = (corner(slab(5.24, 0.123)), -SOURCE.normalize());
     for field in <[Vec3; 2]>::from(arriving.any_orthonormal_pair()) {
         let incident = Field::new(field, Vec3::ZERO);
         let reflected = wedge.0.materials[0].reflect(&incident, Vec3::Y, arriving);
@@ -173,7 +173,7 @@ fn a_lossy_wedge_jumps_by_just_what_the_ray_at_each_boundary_brings() {
 
 #[test]
 fn a_lossy_wedge_is_reciprocal() {
-    let (wedge, sent) = (corner(CONCRETE), SOURCE.normalize().any_orthonormal_vector());
+    let (wedge, sent) = (corner(slab(5.24, 0.123)), SOURCE.normalize().any_orthonormal_vector());
     for bearing in [-1.3, -0.6, 0.1, 0.9, 2.5] {
         let (forward, target) = scatter(&wedge, sent, SOURCE, bearing, 15.0);
         let heard = target.normalize().any_orthonormal_vector();
