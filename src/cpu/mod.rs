@@ -12,6 +12,8 @@ mod interfere;
 pub(crate) mod lib;
 pub(crate) mod light;
 mod source;
+#[cfg(test)]
+pub(crate) mod tests;
 mod trace;
 
 use rayon::prelude::*;

@@ -43,9 +43,15 @@ impl World {
         }
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let mut topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let wavenumber = (TAU / scene.wavelength()) as f32;
+        // Of the creases, only those that make a curve with their neighbours diffract.
+        let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();
+        runs::link(&mut creases, wavenumber);
+        let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
+        topology.edges.extend(curved.map(|(edge, _)| edge));
         let mut geometry = Self::of_geometry(&topology, origin);
-        runs::link(&mut geometry.wedges, (TAU / scene.wavelength()) as f32);
+        runs::link(&mut geometry.wedges, wavenumber);
         let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
         let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
         Self {
