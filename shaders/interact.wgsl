@@ -3,7 +3,7 @@
 
 const SEEKING_CHANCE = 0.5;
 const FAR_OFF = 1e4;
-const ROULETTE_POWER = 1e-4;
+const ROULETTE_POWER = 1e-6;
 
 var<private> path: Path;
 

@@ -24,8 +24,8 @@ const SEEKING_CHANCE: f32 = 0.5;
 /// A target this many times as far off as the source is fixed by its direction alone.
 const FAR_OFF: f32 = 1e4;
 
-/// Russian roulette starts when surfaces have taken 40 dB. Maps are read far down, so not sooner.
-const ROULETTE_POWER: f32 = 1e-4;
+/// Russian roulette starts when surfaces have taken 60 dB. Maps are read far down, so not sooner.
+const ROULETTE_POWER: f32 = 1e-6;
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let next = loop {

@@ -69,16 +69,19 @@ fn a_depth_of_zero_is_line_of_sight() {
 
 #[test]
 fn roulette_keeps_the_mean_through_many_walls() {
-    // Six walls take over 50 dB, so paths meet the roulette at the last two.
+    // Eight walls take over 70 dB, so paths meet the roulette at the last two.
     let through = |count: i32| {
         let outlines =
             (0..count).map(|wall| vec![[f64::from(wall), -300.0], [f64::from(wall), 300.0]]).collect();
         let plain = Extruded::new("V", Vec::new(), [-20.0, 0.0], (20.0, [-3.0, 3.0]), 1);
         let stack = Extruded { material: "concrete", outlines, ..plain };
-        stack.levels(&format!("--backend cpu --mode ray --samples 4M --max-depth {count}"))[0]
+        stack.levels(&format!("--backend cpu --mode ray --samples 10M --max-depth {count}"))[0]
     };
-    let (one, six) = (through(1), through(6));
-    assert!(six < -50.0 && rms_gap(&[six], &[6.0 * one]) < 0.4, "{one} dB for one wall, {six} for six");
+    let (one, eight) = (through(1), through(8));
+    assert!(
+        eight < -70.0 && rms_gap(&[eight], &[8.0 * one]) < 0.4,
+        "{one} dB for one wall, {eight} for eight"
+    );
 }
 
 /// The share of the power sent that reaches the walls of an absorbing room, which holds `contents`.

@@ -8,14 +8,12 @@ use crate::layout::{GUIDE_COLUMNS, GUIDE_ROWS};
 const ROW_BINS: usize = 2048;
 const COLUMN_BINS: usize = 512;
 
-/// `evidence` has places in the unit square, each with two measures of its need for paths. `shares`
-/// of the paths follow each. The rest are spread evenly, since pilots can miss a small target.
-pub(super) fn table(evidence: &[(Vec2, [f64; 2])], shares: [f64; 2]) -> Vec<f32> {
-    let totals = [0, 1].map(|kind| evidence.iter().map(|(_, needs)| needs[kind]).sum::<f64>());
-    let scales = [0, 1].map(|kind| if totals[kind] > 0.0 { shares[kind] / totals[kind] } else { 0.0 });
-    let even = 1.0 - scales[0] * totals[0] - scales[1] * totals[1];
-    let masses =
-        || evidence.iter().map(|(place, needs)| (place, scales[0] * needs[0] + scales[1] * needs[1]));
+/// `evidence` has places in the unit square, each with its need for paths. A `share` of the paths
+/// follow it. The rest are spread evenly, since pilots can miss a small target.
+pub(super) fn table(evidence: &[(Vec2, f64)], share: f64) -> Vec<f32> {
+    let total: f64 = evidence.iter().map(|(_, need)| need).sum();
+    let (scale, even) = if total > 0.0 { (share / total, 1.0 - share) } else { (0.0, 1.0) };
+    let masses = || evidence.iter().map(|(place, need)| (place, scale * need));
     let bin = |place: f32, bins: usize| ((place * bins as f32) as usize).min(bins - 1);
 
     let mut rows = vec![even / ROW_BINS as f64; ROW_BINS];

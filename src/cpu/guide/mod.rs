@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::lib::sensor::tile;
 use super::{Context, Slot, feed, interact, source, trace};
-use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, NONE, Params, Stage, TILES};
+use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, Params, Stage, TILES};
 use crate::scene::Settings;
 use crate::world::World;
 
@@ -29,10 +29,10 @@ const EVENNESS: f64 = 0.8;
 /// Edges that seem to serve no tile keep this share, as a tile is far coarser than a cell.
 const LEAST_SERVICE: f64 = 0.05;
 
-/// The shares of launches that go where pilots needed more paths, and where they met any surface.
-/// A cell that rays alone reach may hang on one narrow chain of mirrors that no pilot found.
-const WAVE_SHARES: [f64; 2] = [0.7, 0.2];
-const RAY_SHARES: [f64; 2] = [0.35, 0.6];
+/// The share of launches that go where pilots needed more paths. A cell that rays alone reach may
+/// hang on one narrow chain of mirrors that no pilot found, and rays to the sky cost little.
+const WAVE_SHARE: f64 = 0.8;
+const RAY_SHARE: f64 = 0.25;
 
 /// A pilot that is far too strong for where it went is evidence, but one alone is not proof.
 const GREATEST_DEMAND: f64 = 30.0;
@@ -49,7 +49,7 @@ pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
         .map_or(f64::INFINITY, |limit| 1e5 * limit.as_secs_f64() / world.layers.len() as f64);
     let pilots = ((settings.samples as f64).min(timed) / 20.0).clamp(4e3, 1.5e5);
     let learn_layer = |layer: &Params| {
-        let mut tables = directions::table(&[], [0.0; 2]);
+        let mut tables = directions::table(&[], 0.0);
         tables.resize(GUIDE_SIZE as usize, 0.0);
         let mut rounds = Vec::new();
         for (round, share) in (0..).zip(ROUND_SHARES) {
@@ -74,8 +74,6 @@ struct Arrival {
 struct Pilot {
     /// In the unit square of launch directions.
     place: Vec2,
-    /// The solid angle that it stands for if it met a surface, and else 0.
-    surface: f32,
     arrivals: Vec<Arrival>,
 }
 
@@ -93,14 +91,11 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
     let params = context.params;
     let mut stage = source::run(context, slot, number);
     let place = launch_place(params, slot.segments[0].direction);
-    let mut pilot = Pilot { place, surface: 0.0, arrivals: Vec::new() };
+    let mut pilot = Pilot { place, arrivals: Vec::new() };
     while stage != Stage::Source {
         stage = match stage {
             Stage::Trace => {
                 let (next, path) = (trace::run(context, slot), &slot.path);
-                if path.depth == 0 && path.hit != NONE && path.gain > 0.0 {
-                    pilot.surface = path.weight;
-                }
                 if path.crossing > 0.0 {
                     let power = path.power() / path.facing.max(0.01);
                     pilot.arrivals.push(Arrival {
@@ -158,10 +153,9 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
             pilot.arrivals.iter().map(|arrival| worth[arrival.entry as usize] * f64::from(arrival.power));
         demands.map(|demand| demand * demand).sum::<f64>().sqrt().min(GREATEST_DEMAND)
     };
-    let evidence: Vec<_> =
-        pilots().map(|pilot| (pilot.place, [demand(pilot), f64::from(pilot.surface)])).collect();
+    let evidence: Vec<_> = pilots().map(|pilot| (pilot.place, demand(pilot))).collect();
     let mut tables =
-        directions::table(&evidence, if params.diffraction == 1 { WAVE_SHARES } else { RAY_SHARES });
+        directions::table(&evidence, if params.diffraction == 1 { WAVE_SHARE } else { RAY_SHARE });
     tables.extend(worth[GUIDE_EDGES as usize..].iter().map(|&worth| worth.min(1e30) as f32));
     if params.diffraction == 0 {
         // With no regions to scan, a walk costs too little to be worth a roulette.
