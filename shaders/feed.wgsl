@@ -88,7 +88,9 @@ fn in_sight(segment: Segment, feed: Feed) -> bool {
 // K, per metre across the edge, where the central ray comes closest to it; the gain; and the
 // edge's strength.
 fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec3f {
-    if approach.x <= 0.0 || !wedge_holds(wedge, approach.y) {
+    let core = core_radius(path.front.radius_v + max(approach.x, 0.0));
+    let margin = core / max(length(wedge_section(wedge, segment.direction)), 1e-3);
+    if (approach.x <= 0.0) | !wedge_holds(wedge, approach.y, margin) {
         return vec3f();
     }
     let front = front_advanced(path.front, approach.x);
@@ -96,7 +98,7 @@ fn illumination(segment: Segment, wedge: Wedge, approach: vec2f) -> vec3f {
     let offset = point - segment_at(segment, approach.x);
     let apart = length(wedge_section(wedge, offset + front.radius_v * segment.direction));
     // Near the source, K must stay narrow in angle.
-    let radius = min(core_radius(front.radius_v), CORE_ANGLE * apart);
+    let radius = min(core, CORE_ANGLE * apart);
     if (squared(offset) > radius * radius) | (approach.x > path.reach + OVERRUN * radius)
         | (apart < NEAR_FIELD * params.wavelength) {
         return vec3f();

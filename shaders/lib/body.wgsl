@@ -106,10 +106,24 @@ fn passage_over(edge: u32, point: vec3f, to_source: vec3f, to_target: vec3f, cen
         2u * edge + vec2u(0u, 1u), edge, point, 0u, 0.0, 0.0, back, onward, Factor(ONE, ONE),
     );
     let creeps = (wedge.fock > 0.0) & (abs(azimuth - incidence.azimuth) > PI);
+    var passage = plain;
     if lit & (dark_side != NONE) & (hidden | creeps) {
-        return run_over(wedge, plain);
+        passage = run_over(wedge, plain);
     }
-    return plain;
+    let share = wedge_filling(wedge, dot(point - wedge.anchor, wedge.direction), radiating_reach(wedge, passage));
+    passage.factor = Factor(share * passage.factor.soft, share * passage.factor.hard);
+    passage.exists &= share > 0.0;
+    return passage;
+}
+
+// How far along the edge, to each side of the Keller point, the wave comes from.
+fn radiating_reach(wedge: Wedge, passage: Passage) -> f32 {
+    let distance = passage.back * passage.onward / (passage.back + passage.onward);
+    let sum = passage.azimuth + passage.incidence.azimuth;
+    let angles = vec3f(abs(passage.azimuth - passage.incidence.azimuth), sum, 2.0 * passage.angle - sum);
+    let off_boundary = -largest(-abs(angles - PI));
+    let sin_beta = max(length(wedge_section(wedge, passage.arriving)), 1e-3);
+    return core_radius(distance) * min(off_boundary * sqrt(params.wavenumber * distance / PI), 1.0 / sin_beta);
 }
 
 fn angle_between(a: vec2f, b: vec2f) -> f32 {
@@ -186,8 +200,9 @@ fn run_over(first: Wedge, plain: Passage) -> Passage {
 
     let cos_beta = dot(plain.arriving, first.direction);
     result.exit = wedge_nearest(wedge, point + along * cos_beta / sin_beta * first.direction);
+    let margin = core_radius(plain.back) / sin_beta;
     result.exists = (rise >= 0.0)
-        & ((result.crossed == 0u) | wedge_holds(wedge, dot(result.exit - wedge.anchor, wedge.direction)));
+        & ((result.crossed == 0u) | wedge_holds(wedge, dot(result.exit - wedge.anchor, wedge.direction), margin));
     if xi > 0.0 {
         result.factor = factor_times(result.factor, factor_on(creeping(xi), of_side(wedge.materials, side), 1.0 / fock));
     }

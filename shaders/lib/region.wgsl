@@ -82,8 +82,9 @@ fn edge_term(edge: u32, front: Front) -> EdgeTerm {
     let target_apart = length(wedge_section(wedge, to_target));
     let along = dot(to_source * target_apart + to_target * source_apart, wedge.direction)
         / max(source_apart + target_apart, 1e-20);
+    let margin = core_radius(min(route.back, route.onward)) * route.back / max(source_apart, 1e-20);
     var exists = (source_apart >= NEAR_FIELD * params.wavelength) & (target_apart >= 1e-3 * params.wavelength)
-        & wedge_holds(wedge, along - dot(anchor, wedge.direction));
+        & wedge_holds(wedge, along - dot(anchor, wedge.direction), margin);
 
     var offset = foot + along * wedge.direction;
     let tolerance = flush(route.pivot);

@@ -30,6 +30,7 @@ struct Wedge {
     materials: vec2u,
     facets: vec2u,
     partners: vec2u,
+    free_ends: vec2f,
 }
 
 struct Material {

@@ -97,6 +97,13 @@ fn wedge_strength(wedge: Wedge, dark_side: u32) -> f32 {
     return select(clamp(4.0 * (wedge.angle / PI - 1.0), 0.02, 1.0), 1.0, (wedge.fock > 0.0) & (dark_side != NONE));
 }
 
-fn wedge_holds(wedge: Wedge, along: f32) -> bool {
-    return (along >= wedge.span.x) & (along < wedge.span.y);
+// Whether the point `along` its line is on the edge, or within `margin` of a free end.
+fn wedge_holds(wedge: Wedge, along: f32, margin: f32) -> bool {
+    return (along >= wedge.span.x - margin * wedge.free_ends.x) & (along < wedge.span.y + margin * wedge.free_ends.y);
+}
+
+// How much of the stretch within `reach` of `along` the edge fills.
+fn wedge_filling(wedge: Wedge, along: f32, reach: f32) -> f32 {
+    let inside = vec2f(along - wedge.span.x, wedge.span.y - along);
+    return dot(vec2f(0.5), clamp(inside / max(reach * wedge.free_ends, vec2f(1e-12)), vec2f(-1.0), vec2f(1.0)));
 }

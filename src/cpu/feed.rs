@@ -91,14 +91,17 @@ fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
 /// the edge's strength.
 fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> Option<[f32; 3]> {
     let (params, segment) = (context.params, slot.segment());
-    if approach.x <= 0.0 || !wedge.holds(approach.y) {
+    let core = core_radius(params, slot.path.front.radius_v + approach.x.max(0.0));
+    if approach.x <= 0.0
+        || !wedge.holds(approach.y, core / wedge.section(segment.direction).length().max(1e-3))
+    {
         return None;
     }
     let (front, point) = (slot.path.front.advanced(approach.x), wedge.at(approach.y));
     let offset = point - segment.at(approach.x);
     let apart = wedge.section(offset + front.radius_v * segment.direction).length();
     // Near the source, K must stay narrow in angle.
-    let radius = core_radius(params, front.radius_v).min(CORE_ANGLE * apart);
+    let radius = core.min(CORE_ANGLE * apart);
     if offset.length_squared() > radius * radius
         || approach.x > slot.path.reach + OVERRUN * radius
         || apart < NEAR_FIELD * params.wavelength

@@ -49,6 +49,9 @@ records! {
         facets: UVec2,
         /// Across each side's face: the parallel edge times 2, plus its side of that face; or `NONE`.
         partners: UVec2,
+        /// 1 for each end that is in the open, and 0 for one that stands on a surface.
+        free_ends: Vec2,
+        _pad: UVec2,
     }
 
     struct Material {

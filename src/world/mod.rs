@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+mod ends;
 mod params;
 mod runs;
 mod sensor;
@@ -64,7 +65,7 @@ impl World {
             &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces },
         );
         runs::link(&mut wedges, wavenumber);
-        Self {
+        let mut world = Self {
             layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),
             planes,
@@ -73,7 +74,9 @@ impl World {
             wedges,
             marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
-        }
+        };
+        ends::mark(&mut world);
+        world
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::extruded::{Extruded, middle_step, rectangle, rms_gap};
+use crate::support::Folder;
 
 const CPU: &str = "--backend cpu --samples 500k";
 
@@ -98,4 +99,25 @@ fn a_wall_of_air_does_nothing() {
     let wall = Extruded::new("H", vec![[0.0, -9.0], [0.0, 0.0]], [-8.0, 0.5], (8.0, [-2.0, 2.0]), 8);
     let levels = Extruded { material: "vacuum", ..wall }.levels("--backend cpu --samples 2M");
     assert!(levels.iter().all(|level| level.abs() < 0.1), "{levels:?}");
+}
+
+#[test]
+fn a_wave_fades_where_its_keller_point_leaves_the_edge() {
+    // Deep in the shadow of a screen's upright edge, which ends at the antenna's height. The antenna
+    // lights little else, and the Keller cones of its other edges miss this column of cells.
+    let folder = Folder::new();
+    folder.write("screen.obj", "v 0 0 -300\nv 0 0 0\nv 0 -300 -299\nf 1 2 3\n");
+    let scene = "frequency = 3e9
+        geometry = [{ file = 'screen.obj', material = 'pec' }]
+        transmitter = [{ position = [-10, -10, 0], look_at = [0, 0, 0], antenna = ANTENNA }]
+        sensor = { type = 'plane', center = [10, -6, 0], right = [0, 0, 1], up = [0, 1, 0], size = [1.6, 1], resolution = [8, 1] }";
+    let antenna = "{ pattern = 'sector', azimuth_width = '20deg', elevation_width = '20deg' }";
+    folder.write("scene.toml", scene.replace("ANTENNA", antenna));
+    for backend in ["cpu", "gpu"] {
+        let map = folder.render(folder.path("scene.toml"), &format!("--backend {backend} --samples 300k"));
+        let levels: Vec<_> = map.values.iter().map(|&gain| 10.0 * f64::from(gain).log10()).collect();
+        // At the end itself, half of the stretch that radiates is left: 6 dB down.
+        let at_end = 0.5 * (levels[3] + levels[4]) - levels[0];
+        assert!((at_end + 6.0).abs() < 1.5 && levels[3] - levels[4] < 5.0, "{backend}: {levels:?}");
+    }
 }

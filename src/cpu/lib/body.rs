@@ -9,9 +9,9 @@ use glam::{Vec2, Vec3};
 
 use super::complex::{delay, mul};
 use super::utd::transition;
-use super::wedge::{Incidence, flush};
+use super::wedge::{Incidence, core_radius, flush};
 use crate::cpu::Context;
-use crate::layout::{Material, NONE, Wedge};
+use crate::layout::{Material, NONE, Params, Wedge};
 
 /// In radians. A wave that has turned farther round a body is some 60 dB down.
 const GREATEST_TURN: f32 = 2.3;
@@ -166,10 +166,30 @@ pub(crate) fn passage(
     };
     let hidden = plain.azimuth > wedge.angle;
     let creeps = wedge.fock > 0.0 && (plain.azimuth - incidence.azimuth).abs() > PI;
-    if plain.dark_side == NONE || !(hidden || creeps) {
-        return (!hidden).then_some(plain);
-    }
-    run(context, wedge, plain)
+    let mut passage = match plain.dark_side != NONE && (hidden || creeps) {
+        true => run(context, wedge, plain)?,
+        false => (!hidden).then_some(plain)?,
+    };
+    let share = wedge.filling(
+        (point - wedge.anchor).dot(wedge.direction),
+        radiating_reach(context.params, wedge, &passage),
+    );
+    passage.factor = Factor { soft: share * passage.factor.soft, hard: share * passage.factor.hard };
+    (share > 0.0).then_some(passage)
+}
+
+/// How far along the edge, to each side of the Keller point, the wave comes from.
+///
+/// So it fades as that point passes an end. Near a boundary the reach shrinks to nothing: there the
+/// wave must make up in full for a ray that the edge cuts off, and not at all for one that it misses.
+fn radiating_reach(params: &Params, wedge: &Wedge, passage: &Passage) -> f32 {
+    let distance = passage.back * passage.onward / (passage.back + passage.onward);
+    let (from, to) = (passage.incidence.azimuth, passage.azimuth);
+    let off_boundary =
+        (Vec3::new((to - from).abs(), to + from, 2.0 * passage.angle - to - from) - PI).abs().min_element();
+    let sin_beta = wedge.section(passage.arriving).length().max(1e-3);
+    core_radius(params, distance)
+        * (off_boundary * (params.wavenumber * distance / PI).sqrt()).min(1.0 / sin_beta)
 }
 
 fn angle_between(a: Vec2, b: Vec2) -> f32 {
@@ -232,7 +252,12 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
     let last = &world.wedges[edge as usize];
     let cos_beta = plain.arriving.dot(first.direction);
     let exit = last.nearest(point + length * cos_beta / sin_beta * first.direction);
-    if crossed > 0 && !last.holds((exit - last.anchor).dot(last.direction)) {
+    if crossed > 0
+        && !last.holds(
+            (exit - last.anchor).dot(last.direction),
+            core_radius(context.params, plain.back) / sin_beta,
+        )
+    {
         return None;
     }
     if xi > 0.0 {

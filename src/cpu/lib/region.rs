@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::body::{Passage, passage};
 use super::ray::{Ray, height, plane_through};
 use super::route::Detour;
-use super::wedge::{NEAR_FIELD, flush};
+use super::wedge::{NEAR_FIELD, core_radius, flush};
 use crate::cpu::Context;
 use crate::layout::{
     Cone, Field, NAMED_FACETS, OWN_DIFFRACTED, OWN_PASSING, OWN_REFLECTED, OWN_TRANSMITTED, Params, Path,
@@ -104,7 +104,8 @@ impl Walk {
         }
         let along = (source * target_apart + target * source_apart).dot(wedge.direction)
             / (source_apart + target_apart);
-        if !wedge.holds(foot_along + along) {
+        let margin = core_radius(params, route.back.min(route.onward)) * route.back / source_apart;
+        if !wedge.holds(foot_along + along, margin) {
             return None;
         }
 

@@ -117,7 +117,17 @@ impl Wedge {
         (4.0 * (self.angle / PI - 1.0)).clamp(0.02, 1.0)
     }
 
-    pub fn holds(&self, along: f32) -> bool {
-        along >= self.span.x && along < self.span.y
+    /// Whether the point `along` its line is on the edge, or within `margin` of a free end.
+    pub fn holds(&self, along: f32, margin: f32) -> bool {
+        along >= self.span.x - margin * self.free_ends.x && along < self.span.y + margin * self.free_ends.y
+    }
+
+    /// How much of the stretch within `reach` of `along` the edge fills. One that stands on a
+    /// surface goes on in its mirror image, and does not fade there.
+    pub fn filling(&self, along: f32, reach: f32) -> f32 {
+        let inside = Vec2::new(along - self.span.x, self.span.y - along);
+        let shares =
+            (inside / (reach * self.free_ends).max(Vec2::splat(1e-12))).clamp(Vec2::NEG_ONE, Vec2::ONE);
+        0.5 * shares.element_sum()
     }
 }
