@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+mod ends;
 pub(crate) mod light;
 mod params;
 mod runs;
@@ -54,12 +55,14 @@ impl World {
         runs::link(&mut geometry.wedges, wavenumber);
         let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
         let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
-        Self {
+        let mut world = Self {
             layers: params::layers(scene, origin, &tree[0], &marks, topology.edges.len()),
             marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
             ..geometry
-        }
+        };
+        ends::mark(&mut world);
+        world
     }
 
     /// The triangles, the edges and their trees alone.
