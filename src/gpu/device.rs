@@ -60,16 +60,17 @@ impl Device {
     /// Takes up a device that was opened with `descriptor`, such as a window's.
     pub fn adopt(adapter: &wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let fault = Arc::new(Mutex::new(None));
-        let shared = fault.clone();
-        let report = move |message: String| {
-            if let Ok(mut first) = shared.lock() {
-                first.get_or_insert(message);
+        let [on_error, on_loss] = [fault.clone(), fault.clone()];
+        device.on_uncaptured_error(Arc::new(move |error| {
+            if let Ok(mut first) = on_error.lock() {
+                first.get_or_insert(error.to_string());
             }
-        };
-        let report_loss = report.clone();
-        device.on_uncaptured_error(Arc::new(move |error| report(error.to_string())));
+        }));
+        // A loss explains any fault that was reported before it.
         device.set_device_lost_callback(move |_, message| {
-            report_loss(format!("the device was lost: {message}"))
+            if let Ok(mut fault) = on_loss.lock() {
+                *fault = Some(format!("the device was lost. {message}").trim_end().to_owned());
+            }
         });
         let (name, hardware) = (adapter.get_info().name, is_hardware(adapter));
         Self { device, queue, name, hardware, fault, gate: Arc::default(), programs: Programs::default() }
@@ -77,10 +78,12 @@ impl Device {
 
     /// Fails if the driver has reported a fault.
     pub fn check(&self) -> Result<()> {
-        match self.fault.lock().ok().and_then(|fault| fault.clone()) {
-            Some(message) => Err(self.error(message)),
-            None => Ok(()),
+        let fault = || self.fault.lock().ok().and_then(|fault| fault.clone());
+        if fault().is_some() {
+            // A lost device first shows as invalid resources, and says why only when polled.
+            self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
         }
+        fault().map_or(Ok(()), |message| Err(self.error(message)))
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
