@@ -81,7 +81,7 @@ fn every_pattern_and_array_gives_its_gain_in_free_space() {
     folder.write("panel.msi", panel_file());
     let transmitters = cases.map(|(keys, _)| format!("[[transmitter]]\nposition = [0, 0, 0]\n{keys}\n"));
     for backend in BACKENDS {
-        let map = render(&folder, &(transmitters.concat() + &slope().toml()), backend, "--samples 200k");
+        let map = render(&folder, &(transmitters.concat() + &slope().toml()), backend, "--samples 800k");
         for (layer, (keys, gain)) in map.values.chunks(64).zip(cases) {
             let expected = slope().means(|point| gain(point.normalize()) * friis(point.length()));
             assert_within(0.3, layer, &expected, &format!("{backend}: {keys}"));
@@ -105,12 +105,12 @@ fn polarisation_sets_what_a_dielectric_ground_reflects() {
              antenna = {{ pattern = 'sector', azimuth_width = 0.2, elevation_width = 1.2 }}\n"
         );
     }
-    let plane = Plane { center: dvec3(20.0, 0.0, 5.0), right: DVec3::Y, up: DVec3::Z, size: 1.0, cells: 1 };
+    let plane = Plane { center: dvec3(20.0, 0.0, 5.0), right: DVec3::Y, up: DVec3::Z, size: 2.0, cells: 1 };
     let gain = 4.0 * PI / (0.2 * 2.0 * 0.6_f64.sin());
     // There tan θ = 2, and the other polarisation's coefficient is (1 − 4) / (1 + 4).
     let expected = shares.map(|(_, share)| gain * (friis(20.0) + share * 0.36 * friis(500_f64.sqrt())));
     for backend in BACKENDS {
-        let map = render(&folder, &(scene.clone() + &plane.toml()), backend, "--mode ray --samples 100k");
+        let map = render(&folder, &(scene.clone() + &plane.toml()), backend, "--mode ray --samples 1M");
         assert_within(0.05, &map.values, &expected, backend);
     }
 }
@@ -129,7 +129,7 @@ fn an_array_lights_an_edge_by_its_gain_towards_that_edge() {
         plane.toml()
     );
     for backend in BACKENDS {
-        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 300k");
+        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 1M");
         assert_within(0.5, &map.values[1..], &[8.0 * f64::from(map.values[0])], backend);
     }
 }
