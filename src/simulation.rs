@@ -125,7 +125,7 @@ impl Simulation {
                 gpu.set_guide(&self.guide);
             }
         }
-        let wanted = self.shard.samples(self.scene.settings.samples);
+        let wanted = self.shard.samples(&self.scene);
         let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let size = (self.pace.1 * time.as_secs_f64().min(limit - self.seconds)) as u64;
@@ -142,7 +142,7 @@ impl Simulation {
     }
 
     fn progress(&self) -> Progress {
-        let wanted = self.shard.samples(self.scene.settings.samples);
+        let wanted = self.shard.samples(&self.scene);
         let by_time = self.scene.settings.time_limit.map_or(0.0, |limit| self.seconds / limit.as_secs_f64());
         let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);
         Progress { samples: self.samples, fraction }
@@ -158,7 +158,7 @@ impl Simulation {
         if self.samples > 0 {
             return Err(Error::input("a shard must be set before tracing or resuming"));
         }
-        if shard.samples(self.scene.settings.samples).is_empty() {
+        if shard.samples(&self.scene).is_empty() {
             return Err(Error::input(format!("part {shard} has no samples; use more, or fewer parts")));
         }
         self.shard = shard;

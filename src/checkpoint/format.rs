@@ -13,8 +13,7 @@ use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Checkpoint, Record};
-use crate::Scene;
+use super::{Checkpoint, Record, stored};
 use crate::film::Film;
 
 const MAGIC: &[u8; 8] = b"WAVEFILM";
@@ -27,7 +26,7 @@ pub(super) fn encode(checkpoint: &Checkpoint) -> Result<Vec<u8>> {
     let header = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     let mut stream = BufWriter::new(ZlibEncoder::new(header, Compression::fast()));
     ciborium::into_writer(&checkpoint.record, &mut stream)?;
-    ciborium::into_writer(&*checkpoint.scene, &mut stream)?;
+    ciborium::into_writer(&stored::Written(&checkpoint.scene), &mut stream)?;
     for word in checkpoint.film.words() {
         stream.write_all(&word.to_le_bytes())?;
     }
@@ -57,7 +56,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint> {
 
     let mut stream = BufReader::new(ZlibDecoder::new(stream));
     let record: Record = ciborium::from_reader(&mut stream).context("its record cannot be read")?;
-    let scene: Scene = ciborium::from_reader(&mut stream)
+    let stored::Read(scene) = ciborium::from_reader(&mut stream)
         .with_context(|| format!("its scene, from wavecone {}, cannot be read", record.writer))?;
     ensure!(record.is_sound(), "its list of parts is impossible");
     let film = Film::from_words(read_words(stream, record.words)?);

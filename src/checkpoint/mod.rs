@@ -4,6 +4,7 @@ mod fingerprint;
 mod format;
 mod merge;
 mod shard;
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -95,10 +96,10 @@ impl Checkpoint {
         run: Statistics,
         film: Film,
     ) -> Result<Self> {
-        let first = shard.samples(scene.settings.samples).start;
+        let first = shard.samples(scene).start;
         let record = Record {
             writer: THIS_VERSION.to_owned(),
-            fingerprint: Fingerprint::of(&**scene).map_err(Error::failure)?,
+            fingerprint: Fingerprint::of(&stored::Written(scene)).map_err(Error::failure)?,
             parts: vec![Part { shard, samples: first..first + run.samples, finished }],
             words: film.words().len(),
             work: Work {
@@ -155,7 +156,8 @@ impl Checkpoint {
 
     /// The film and its statistics, if they are the start of this shard of this scene.
     pub(crate) fn into_start_of(self, scene: &Scene, shard: Shard) -> anyhow::Result<(Film, Statistics)> {
-        if let Some(fields) = self.record.fingerprint.differences(&Fingerprint::of(scene)?) {
+        if let Some(fields) = self.record.fingerprint.differences(&Fingerprint::of(&stored::Written(scene))?)
+        {
             bail!("it is of another scene ({}): they differ in {fields}", self.scene.name);
         }
         let [part] = &self.record.parts[..] else {
@@ -163,7 +165,7 @@ impl Checkpoint {
         };
         ensure!(part.shard == shard, "it holds part {} of a run, and this is part {shard}", part.shard);
         let (total, earlier_total) = (scene.settings.samples, self.scene.settings.samples);
-        let wanted = shard.samples(total);
+        let wanted = shard.samples(scene);
         ensure!(
             part.samples.start == wanted.start && (shard.count == 1 || total == earlier_total),
             "a shard's total of samples cannot change; merge the parts to a .film and resume that"

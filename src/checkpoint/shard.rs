@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result};
+use crate::{Error, Result, Scene};
 
 /// Above any cluster's job arrays.
 const MAX_SHARDS: u32 = 1_000_000;
@@ -29,10 +29,19 @@ impl Shard {
         (1..=self.count).contains(&self.number) && self.count <= MAX_SHARDS
     }
 
-    /// Its share of the sample indices below `total`. The shares join up, so together they trace
-    /// the very paths of one run.
-    pub(crate) fn samples(self, total: u64) -> Range<u64> {
-        let bound = |number: u32| (u128::from(total) * u128::from(number) / u128::from(self.count)) as u64;
+    /// Its share of the scene's sample indices. The shares join up, so together they trace the very
+    /// paths of one run.
+    pub(crate) fn samples(self, scene: &Scene) -> Range<u64> {
+        // Whole passes give each of a camera's pixels as many samples, even if a part is missing.
+        let has_camera = scene.optics.as_ref().is_some_and(|optics| optics.camera.is_some());
+        let pixels = scene.sensor.resolution.map(u64::from).iter().product();
+        self.share(scene.settings.samples, if has_camera { pixels } else { 1 })
+    }
+
+    fn share(self, total: u64, pass: u64) -> Range<u64> {
+        let pass = if total / pass >= self.count.into() { pass } else { 1 };
+        let passes = |number: u32| u128::from(total / pass) * u128::from(number) / u128::from(self.count);
+        let bound = |number| if number == self.count { total } else { passes(number) as u64 * pass };
         bound(self.number - 1)..bound(self.number)
     }
 }
@@ -65,12 +74,19 @@ mod tests {
     fn shares_join_up() {
         for total in [7, 1000, u64::MAX] {
             let end = (1..=7).fold(0, |start, number| {
-                let samples = Shard { number, count: 7 }.samples(total);
+                let samples = Shard { number, count: 7 }.share(total, 1);
                 assert!(samples.start == start && (samples.end - start).abs_diff(total / 7) <= 1);
                 samples.end
             });
             assert_eq!(end, total);
         }
+    }
+
+    #[test]
+    fn shares_are_whole_passes_if_there_are_enough() {
+        let shares = |total| [1, 2, 3].map(|number| Shard { number, count: 3 }.share(total, 100));
+        assert_eq!(shares(1005), [0..300, 300..600, 600..1005]);
+        assert_eq!(shares(210), [0..70, 70..140, 140..210]);
     }
 
     #[test]

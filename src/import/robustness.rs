@@ -65,7 +65,7 @@ impl Damage {
 }
 
 fn files() -> Vec<(&'static str, Vec<u8>)> {
-    let texts = ["street.toml", "street.xml", "ell.ply", "ell.obj", "square.gltf"];
+    let texts = ["street.toml", "street.xml", "ell.ply", "ell.obj", "square.gltf", "rich.gltf"];
     let mut files = Vec::from(texts.map(|name| (name, sample(name))));
     files.extend([("binary.ply", binary_ply(true)), ("square.glb", glb())]);
     files

@@ -34,10 +34,10 @@ pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
 
 /// A scene that is ready to simulate: geometry, transmitters, a sensor and settings.
-// Checkpoints store and fingerprint the scene through serde, so every type in it derives both traits,
+// `checkpoint::stored` writes and fingerprints it through serde, so every type in it derives both traits,
 // and the names of fields are part of the `.film` format. To keep old files usable, make a new field
 // an `Option`, or a `Vec` with `#[serde(default)]`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Scene {
     /// The file or built-in name, for titles and messages.
     pub(crate) name: String,

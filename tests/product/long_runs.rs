@@ -15,41 +15,55 @@ fn assert_refused(folder: &Folder, line: &str, message: &str) {
 }
 
 /// Traces `1.film` to `3.film`.
-fn shards(flags: &str) -> Folder {
-    let folder = Folder::new();
+fn shards(folder: Folder, flags: &str) -> Folder {
     for number in 1..=3 {
         folder.run(&format!("{flags} --shard {number}/3 -o {number}.film")).succeeded();
     }
     folder
 }
 
-/// Without the scene, the merged parts must give every file of the unsplit run.
+/// With no other file at hand, the merged parts must give every output of the unsplit run.
 #[track_caller]
-fn assert_shards_equal_one_run(flags: &str) {
-    let folder = shards(flags);
-    let outputs = |stem| format!("-o {stem}.npy -o {stem}.exr -o {stem}.png --stats {stem}.json");
-    folder.run(&format!("{flags} {}", outputs("whole"))).succeeded();
-    folder.run(&format!("merge 3.film 1.film 2.film {}", outputs("merged"))).succeeded();
-    for format in ["npy", "exr", "png"] {
-        let [whole, merged] = ["whole", "merged"].map(|stem| folder.read(&format!("{stem}.{format}")));
-        assert!(whole == merged, "{flags}: the .{format} files differ");
+fn assert_shards_equal_one_run(folder: Folder, scene: &str, outputs: &str) {
+    let flags = format!("{scene} --offline --backend cpu");
+    let (folder, elsewhere) = (shards(folder, &flags), Folder::new());
+    for part in ["1.film", "2.film", "3.film"] {
+        elsewhere.write(part, folder.read(part));
     }
-    let [mut whole, merged] = ["whole.json", "merged.json"].map(|name| folder.json(name));
+    let outputs = format!("-o a.npy -o a.exr -o a.png --stats a.json {outputs}");
+    folder.run(&format!("{flags} {outputs}")).succeeded();
+    elsewhere.run(&format!("merge 3.film 1.film 2.film {outputs}")).succeeded();
+    for name in elsewhere.names().iter().filter(|&name| name != "a.json") {
+        assert!(folder.read(name) == elsewhere.read(name), "{scene}: {name} differs");
+    }
+    let [mut whole, merged] = [folder, elsewhere].map(|folder| folder.json("a.json"));
     for timed in ["trace_seconds", "samples_per_millisecond"] {
         whole[timed] = merged[timed].clone();
     }
     assert_eq!(whole, merged);
 }
 
+const PLANNING: &str = "-o a.csv --rss rss.npy --sinr sinr.png --best-server best.npy --noise noise.npy";
+
 #[test]
-fn shards_of_a_map_equal_one_run() {
-    assert_shards_equal_one_run("city --offline --backend cpu --resolution 40 --samples 10001");
+fn shards_of_maps_floors_and_terrain_equal_one_run() {
+    for scene in ["city --tx 30,-33,20 --tx -60,120,40", "city --above-ground 2", "building"] {
+        let scene = format!("{scene} --resolution 20 --samples 3001");
+        assert_shards_equal_one_run(Folder::new(), &scene, PLANNING);
+    }
+}
+
+#[test]
+fn shards_of_receivers_equal_one_run() {
+    let folder = Folder::new();
+    folder.write("points.csv", "name,x,y,z\nhere,25,-30,1.5\nthere,0,0,1.5\n");
+    assert_shards_equal_one_run(folder, "city --receivers points.csv --samples 3001", PLANNING);
 }
 
 #[test]
 fn merge_names_missing_duplicate_and_foreign_parts() {
     let flags = format!("{CITY} --samples 3000");
-    let folder = shards(&flags);
+    let folder = shards(Folder::new(), &flags);
     assert_refused(&folder, "merge 1.film -o a.npy", "2 of 3 missing: 2-3");
     folder.write("copy.film", folder.read("2.film"));
     let twice = "part 2/3 is given twice, in 2.film and in copy.film";
@@ -76,7 +90,7 @@ fn merge_names_missing_duplicate_and_foreign_parts() {
 
 #[test]
 fn shards_with_only_a_time_limit_are_distinct_and_merge() {
-    let folder = shards(&format!("{CITY} --time-limit 1ms"));
+    let folder = shards(Folder::new(), &format!("{CITY} --time-limit 1ms"));
     let alone = [1, 2].map(|number| {
         folder.run(&format!("merge {number}.film --partial -o alone.npy")).succeeded();
         folder.read("alone.npy")
