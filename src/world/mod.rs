@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+mod ends;
 mod params;
 mod runs;
 mod sensor;
@@ -37,7 +38,13 @@ impl World {
     pub fn new(scene: &Scene) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let mut topology = topology::analyse(&scene.triangles, scene.wavelength());
+        let wavenumber = (TAU / scene.wavelength()) as f32;
+        // Of the creases, only those that make a curve with their neighbours diffract.
+        let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();
+        runs::link(&mut creases, wavenumber);
+        let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
+        topology.edges.extend(curved.map(|(edge, _)| edge));
 
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
@@ -57,8 +64,8 @@ impl World {
             origin,
             &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces },
         );
-        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
-        Self {
+        runs::link(&mut wedges, wavenumber);
+        let mut world = Self {
             layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
             triangle_tree: Tree::new(triangle_tree),
             planes,
@@ -67,7 +74,9 @@ impl World {
             wedges,
             marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
-        }
+        };
+        ends::mark(&mut world);
+        world
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::lib::sensor::tile;
 use super::{Context, Slot, feed, interact, source, trace};
-use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, NONE, Params, Stage, TILES};
+use crate::layout::{CLUSTERS, GUIDE_EDGES, GUIDE_SIZE, GUIDE_TILES, Params, Stage, TILES};
 use crate::scene::Settings;
 use crate::world::World;
 
@@ -25,6 +25,14 @@ const GREATEST_BUDGET: f64 = 3.0;
 /// 1 would give every place the same number of paths, and 0 would share them by power. Short of
 /// 1, the pilots' own noise does less harm.
 const EVENNESS: f64 = 0.8;
+
+/// Edges that seem to serve no tile keep this share, as a tile is far coarser than a cell.
+const LEAST_SERVICE: f64 = 0.05;
+
+/// The share of launches that go where pilots needed more paths. A cell that rays alone reach may
+/// hang on one narrow chain of mirrors that no pilot found, and rays to the sky cost little.
+const WAVE_SHARE: f64 = 0.8;
+const RAY_SHARE: f64 = 0.25;
 
 /// A pilot that is far too strong for where it went is evidence, but one alone is not proof.
 const GREATEST_DEMAND: f64 = 30.0;
@@ -41,7 +49,7 @@ pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
         .map_or(f64::INFINITY, |limit| 1e5 * limit.as_secs_f64() / world.layers.len() as f64);
     let pilots = ((settings.samples as f64).min(timed) / 20.0).clamp(4e3, 1.5e5);
     let learn_layer = |layer: &Params| {
-        let mut tables = directions::table(&[]);
+        let mut tables = directions::table(&[], 0.0);
         tables.resize(GUIDE_SIZE as usize, 0.0);
         let mut rounds = Vec::new();
         for (round, share) in (0..).zip(ROUND_SHARES) {
@@ -59,14 +67,13 @@ pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
 struct Arrival {
     entry: u32,
     power: f32,
+    /// How many edges it had taken by then.
+    diffractions: u32,
 }
 
 struct Pilot {
     /// In the unit square of launch directions.
     place: Vec2,
-    /// The solid angle that it stands for, and how far it went before it first met a surface.
-    weight: f32,
-    reach: Option<f32>,
     arrivals: Vec<Arrival>,
 }
 
@@ -84,19 +91,18 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
     let params = context.params;
     let mut stage = source::run(context, slot, number);
     let place = launch_place(params, slot.segments[0].direction);
-    let mut pilot = Pilot { place, weight: slot.path.weight, reach: None, arrivals: Vec::new() };
+    let mut pilot = Pilot { place, arrivals: Vec::new() };
     while stage != Stage::Source {
         stage = match stage {
             Stage::Trace => {
                 let (next, path) = (trace::run(context, slot), &slot.path);
-                if path.depth == 0 && path.hit != NONE && path.gain > 0.0 {
-                    pilot.reach = Some(path.reach);
-                }
                 if path.crossing > 0.0 {
                     let power = path.power() / path.facing.max(0.01);
-                    pilot
-                        .arrivals
-                        .push(Arrival { entry: GUIDE_TILES + tile(&params.sensor, path.cell), power });
+                    pilot.arrivals.push(Arrival {
+                        entry: GUIDE_TILES + tile(&params.sensor, path.cell),
+                        power,
+                        diffractions: path.diffractions,
+                    });
                 }
                 if next == Stage::Carry { path.after_trace() } else { next }
             }
@@ -104,12 +110,17 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                 let (next, path) = (feed::run(context, slot), &slot.path);
                 let feed = &path.feed;
                 if feed.rays > 0 {
-                    let strength = context.world.wedges[feed.edge as usize].strength();
-                    let power =
-                        path.weight * path.guess * feed.gain * feed.density * feed.rays as f32 * strength;
-                    pilot
-                        .arrivals
-                        .push(Arrival { entry: GUIDE_EDGES + feed.edge / params.cluster_size, power });
+                    let power = path.weight
+                        * path.guess
+                        * feed.gain
+                        * feed.density
+                        * feed.rays as f32
+                        * feed.strength;
+                    pilot.arrivals.push(Arrival {
+                        entry: GUIDE_EDGES + feed.edge / params.cluster_size,
+                        power,
+                        diffractions: path.diffractions,
+                    });
                 }
                 next
             }
@@ -132,21 +143,19 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     for arrival in pilots().flat_map(|pilot| &pilot.arrivals) {
         worth[arrival.entry as usize] += f64::from(arrival.power) / count;
     }
+    let service = service(pilots(), &worth, count);
     let (edges, tiles) = worth[GUIDE_EDGES as usize..].split_at_mut(CLUSTERS as usize);
-    allot(edges, 1);
-    allot(tiles, TILES as usize);
+    allot(edges, 1, |cluster| service[cluster]);
+    allot(tiles, TILES as usize, |_| 1.0);
 
     let demand = |pilot: &Pilot| {
         let demands =
             pilot.arrivals.iter().map(|arrival| worth[arrival.entry as usize] * f64::from(arrival.power));
         demands.map(|demand| demand * demand).sum::<f64>().sqrt().min(GREATEST_DEMAND)
     };
-    let evidence: Vec<_> = pilots()
-        .map(|pilot| {
-            (pilot.place, [demand(pilot), f64::from(pilot.weight * pilot.reach.unwrap_or(0.0).sqrt())])
-        })
-        .collect();
-    let mut tables = directions::table(&evidence);
+    let evidence: Vec<_> = pilots().map(|pilot| (pilot.place, demand(pilot))).collect();
+    let mut tables =
+        directions::table(&evidence, if params.diffraction == 1 { WAVE_SHARE } else { RAY_SHARE });
     tables.extend(worth[GUIDE_EDGES as usize..].iter().map(|&worth| worth.min(1e30) as f32));
     if params.diffraction == 0 {
         // With no regions to scan, a walk costs too little to be worth a roulette.
@@ -155,11 +164,34 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     tables
 }
 
-/// Turns each place's power into the worth of unit power there, so that a sample has a budget
-/// that is shared almost evenly among the places. `stride` leads to the place in the next row.
-fn allot(places: &mut [f64], stride: usize) {
+/// How much each cluster's rays matter, next to others': by the tiles' worth of power that they bring.
+fn service<'a>(pilots: impl Iterator<Item = &'a Pilot>, power: &[f64], count: f64) -> Vec<f64> {
+    let (mut tiles, mut visits) = (vec![0.0; CLUSTERS as usize], vec![0.0; CLUSTERS as usize]);
+    let mut taken = Vec::new();
+    for arrival in pilots.flat_map(|pilot| &pilot.arrivals).filter(|arrival| arrival.power > 0.0) {
+        taken.truncate(arrival.diffractions as usize);
+        if arrival.entry < GUIDE_TILES {
+            taken.push((arrival.entry - GUIDE_EDGES) as usize);
+            visits[(arrival.entry - GUIDE_EDGES) as usize] += 1.0;
+        } else {
+            let share = f64::from(arrival.power) / (count * power[arrival.entry as usize]);
+            taken.iter().for_each(|&cluster| tiles[cluster] += share);
+        }
+    }
+    let mean = tiles.iter().sum::<f64>().max(1e-9)
+        / visits.iter().filter(|&&visits| visits > 0.0).count().max(1) as f64;
+    // A cluster that few pilots have tried gets the benefit of the doubt.
+    let judge =
+        |(tiles, visits): (f64, f64)| (tiles / mean + LEAST_SERVICE + 1.0 / (1.0 + 0.1 * visits)).powf(0.75);
+    tiles.into_iter().zip(visits).map(judge).collect()
+}
+
+/// Turns each place's power into the worth of unit power there, so that a sample has a budget that
+/// is shared by `merit`, and hardly by power. `stride` leads to the place in the next row.
+fn allot(places: &mut [f64], stride: usize, merit: impl Fn(usize) -> f64) {
     let power = places.to_vec();
-    let total: f64 = power.iter().map(|power| power.powf(1.0 - EVENNESS)).sum();
+    let total: f64 =
+        power.iter().enumerate().map(|(index, power)| merit(index) * power.powf(1.0 - EVENNESS)).sum();
     let mut reached: Vec<f64> = power.iter().copied().filter(|&power| power > 0.0).collect();
     reached.sort_by(f64::total_cmp);
     let Some(&weak) = reached.get(reached.len() / 10) else { return };
@@ -178,6 +210,6 @@ fn allot(places: &mut [f64], stride: usize) {
         } else {
             dimmest.unwrap_or(weak).min(weak * 10.0)
         };
-        *worth = budget / (total * power.powf(EVENNESS));
+        *worth = merit(index) * budget / (total * power.powf(EVENNESS));
     }
 }
