@@ -14,6 +14,17 @@ pub(crate) const SCENES: &[(&str, &str)] = &[
     (city::NAME, include_str!("../../assets/city.toml")),
     ("office", include_str!("../../assets/office.toml")),
     ("building", include_str!("../../assets/building.toml")),
+    (
+        "star",
+        concat!(include_str!("../../assets/light/star.toml"), include_str!("../../assets/light/room.toml")),
+    ),
+    (
+        "slits",
+        concat!(include_str!("../../assets/light/slits.toml"), include_str!("../../assets/light/room.toml")),
+    ),
+    ("prism", include_str!("../../assets/light/prism.toml")),
+    ("disc", include_str!("../../assets/light/disc.toml")),
+    ("cornell", include_str!("../../assets/light/cornell.toml")),
 ];
 
 type Builder = fn() -> Result<Mesh>;

@@ -3,6 +3,7 @@
 mod antenna;
 mod bvh;
 mod ends;
+pub(crate) mod light;
 mod params;
 mod runs;
 mod sensor;
@@ -32,10 +33,15 @@ pub(crate) struct World {
     pub marks: Vec<layout::Mark>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
+    /// Present for a scene of light, whose layers are its analysers.
+    pub light: Option<light::LightWorld>,
 }
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
+        if let Some(optics) = &scene.optics {
+            return light::build(scene, optics);
+        }
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
         let mut topology = topology::analyse(&scene.triangles, scene.wavelength());
@@ -45,7 +51,22 @@ impl World {
         runs::link(&mut creases, wavenumber);
         let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
         topology.edges.extend(curved.map(|(edge, _)| edge));
+        let mut geometry = Self::of_geometry(&topology, origin);
+        runs::link(&mut geometry.wedges, wavenumber);
+        let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
+        let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
+        let mut world = Self {
+            layers: params::layers(scene, origin, &tree[0], &marks, topology.edges.len()),
+            marks,
+            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            ..geometry
+        };
+        ends::mark(&mut world);
+        world
+    }
 
+    /// The triangles, the edges and their trees alone.
+    fn of_geometry(topology: &topology::Topology, origin: DVec3) -> Self {
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
@@ -59,28 +80,24 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
-        let marks = sensor::marks(
-            scene,
-            origin,
-            &sensor::Obstacles { tree: &triangle_tree, planes: &planes, faces: &faces },
-        );
-        runs::link(&mut wedges, wavenumber);
-        let mut world = Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], &marks, topology.edges.len()),
+        Self {
+            layers: Vec::new(),
+            light: None,
             triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
             edge_tree: Tree::new(edge_tree),
             wedges,
-            marks,
-            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
-        };
-        ends::mark(&mut world);
-        world
+            materials: Vec::new(),
+            marks: Vec::new(),
+        }
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.
     pub fn cells(&self) -> usize {
+        if let Some(light) = &self.light {
+            return light.cells();
+        }
         let sensor = &self.layers[0].sensor;
         layout::CENSUS_CELLS as usize + (sensor.groups * sensor.group_stride) as usize
     }

@@ -6,6 +6,7 @@ mod city;
 mod cli;
 mod exports;
 mod extruded;
+mod light;
 mod long_runs;
 mod physics;
 mod planning;

@@ -7,7 +7,7 @@ mod header;
 mod tests;
 
 use anyhow::{Context, Result, bail, ensure};
-use glam::DVec3;
+use glam::{DVec3, Vec2, Vec3};
 
 use super::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
 use super::text;
@@ -83,6 +83,8 @@ fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Coordinate(usize),
+    /// Of the normal, and then the two texture coordinates.
+    Shading(usize),
     Corners,
     Skipped,
 }
@@ -96,6 +98,11 @@ fn roles(element: &Element) -> Result<Vec<Role>> {
             ("vertex", "x", None) => Role::Coordinate(0),
             ("vertex", "y", None) => Role::Coordinate(1),
             ("vertex", "z", None) => Role::Coordinate(2),
+            ("vertex", "nx", None) => Role::Shading(0),
+            ("vertex", "ny", None) => Role::Shading(1),
+            ("vertex", "nz", None) => Role::Shading(2),
+            ("vertex", "u" | "s" | "texture_u", None) => Role::Shading(3),
+            ("vertex", "v" | "t" | "texture_v", None) => Role::Shading(4),
             ("face", "vertex_indices" | "vertex_index", Some(_)) => Role::Corners,
             _ => Role::Skipped,
         })
@@ -116,6 +123,7 @@ fn roles(element: &Element) -> Result<Vec<Role>> {
 struct Rows {
     vertex_count: usize,
     vertices: Vec<DVec3>,
+    shading: Vec<(Vec3, Vec2)>,
     corners: Vec<u32>,
     corner_counts: Vec<u32>,
 }
@@ -136,13 +144,16 @@ impl Rows {
 
     fn read_row(&mut self, element: &Element, roles: &[Role], body: &mut Body) -> Result<()> {
         body.start_row()?;
-        let mut vertex = None;
+        let (mut vertex, mut shading) = (None, None);
         for (property, &role) in element.properties.iter().zip(roles) {
             let length = property.length.map_or(Ok(1), |scalar| body.index(scalar))?;
             for _ in 0..length {
                 match role {
                     Role::Coordinate(axis) => {
                         vertex.get_or_insert(DVec3::ZERO)[axis] = body.value(property.value)?;
+                    }
+                    Role::Shading(part) => {
+                        shading.get_or_insert([0.0; 5])[part] = body.value(property.value)? as f32
                     }
                     Role::Corners => {
                         let (index, count) = (body.index(property.value)?, self.vertex_count);
@@ -157,6 +168,7 @@ impl Rows {
             }
         }
         self.vertices.extend(vertex.map(check_vertex).transpose()?);
+        self.shading.extend(shading.map(|[x, y, z, u, v]| (Vec3::new(x, y, z), Vec2::new(u, v))));
         body.end_row()
     }
 
@@ -164,11 +176,16 @@ impl Rows {
         let mut mesh = Mesh::default();
         let surface = mesh.add_surface(Surface::default());
         let mut corners = self.corners.iter().map(|&i| self.vertices[i as usize]);
+        let mut values = self.corners.iter().filter_map(|&i| self.shading.get(i as usize).copied());
         let mut polygon = Vec::new();
         for (index, &count) in self.corner_counts.iter().enumerate() {
             polygon.clear();
             polygon.extend(corners.by_ref().take(count as usize));
+            let first = mesh.faces.len();
             mesh.add_polygon(&polygon, surface).with_context(|| format!("face {index}"))?;
+            if self.shading.len() == self.vertices.len() {
+                mesh.shade(first, &polygon, &Vec::from_iter(values.by_ref().take(count as usize)));
+            }
         }
         Ok(mesh)
     }
