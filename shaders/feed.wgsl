@@ -4,6 +4,7 @@
 // A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN = 4.0;
 
+const SHARP = 1.8 * PI;
 const LEAST_RAYS = 0.125;
 const MOST_RAYS = 8.0;
 const BRANCH_BUDGET = 64.0;
@@ -79,10 +80,11 @@ fn in_sight(segment: Segment, feed: Feed) -> bool {
     if path.hit != NONE {
         free = min(free, segment_last_free_depth(segment, path.reach, planes[path.hit].surface.xyz));
     }
-    let eye = segment_at(segment, free);
     let point = wedge_lifted(wedge, wedge_at(wedge, feed.along));
-    let gap = max(distance(eye, point), 1e-20);
-    return !ray_blocked(eye, (point - eye) / gap, gap);
+    // A sheet's rays start in its plane, which a ray that skims it cannot reach with certainty.
+    let sharp = wedge.angle > SHARP;
+    let before = point - select(0.0, lift(point), sharp) * segment.direction;
+    return ray_joins(segment_at(segment, free), before, point, select(1u, 2u, sharp));
 }
 
 // K, per metre across the edge, where the central ray comes closest to it; the gain; and the

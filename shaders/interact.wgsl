@@ -131,13 +131,7 @@ fn run_is_free(entry: vec3f, exit: vec3f, passage: Passage) -> bool {
     let across = cross(passage.arriving, passage.leaving);
     let ahead = dot(cross(exit - entry, passage.leaving), across) / max(squared(across), 1e-12);
     let apex = entry + select(0.5 * (exit - entry), max(ahead, 0.0) * passage.arriving, passage.crossed > 1u);
-    var free = true;
-    for (var way = 0u; way < 2u && free; way++) {
-        let end = select(entry, exit, way == 1u);
-        let gap = max(distance(end, apex), 1e-20);
-        free = !ray_blocked(end, (apex - end) / gap, gap);
-    }
-    return free;
+    return ray_joins(entry, apex, exit, 2u);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -58,6 +58,13 @@ fn flat_top(a: f32, b: f32) -> Factor {
     return Factor(scale * soft, scale * (high * at_low - low * at_high));
 }
 
+// What a source `behind` a face and a target `onward` of it leave of `flat_top`'s soft wave.
+fn near_ends(wavenumber: f32, behind: f32, width: f32, onward: f32, shortening: f32, turn: f32) -> f32 {
+    let in_line = 2.0 / PI * asin(min(sqrt(behind * onward / ((behind + width) * (onward + width))), 1.0));
+    let depth = 0.5 * wavenumber * turn * turn * behind * onward / (behind + onward);
+    return shortening + (in_line - shortening) / (1.0 + depth);
+}
+
 fn creeping_wave(z: vec2f, first: f32, strength: f32, others: f32) -> vec2f {
     return strength * mul(z, exp(-first * z.x) * delay(first * z.y)) + exp(-others * z.x) * delay(others * z.y);
 }
@@ -173,7 +180,8 @@ fn run_over(first: Wedge, plain: Passage) -> Passage {
                 let a = root * sine(0.5 * turned);
                 let b = root * sine(0.5 * bend);
                 var top = flat_top(a, b);
-                top.soft *= steepening;
+                let shortening = shortened / max(width, 1e-12);
+                top.soft *= steepening * near_ends(params.wavenumber * sin_beta, behind, width, onward, shortening, turned + bend);
                 let material = of_side(wedge.materials, 1u - side);
                 result.factor = factor_times(result.factor, factor_on(top, material, 1.5 / max(root, 1.0)));
                 steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);

@@ -104,3 +104,15 @@ fn ray_search(origin: vec3f, direction: vec3f, limit: f32, any_hit: bool) -> Hit
 fn ray_blocked(origin: vec3f, direction: vec3f, limit: f32) -> bool {
     return ray_search(origin, direction, limit, true).triangle != NONE;
 }
+
+// Whether the first `count` legs of the way from `first` by `middle` to `second` are free.
+fn ray_joins(first: vec3f, middle: vec3f, second: vec3f, count: u32) -> bool {
+    var free = true;
+    for (var way = 0u; way < count && free; way++) {
+        let start = select(first, middle, way == 1u);
+        let end = select(middle, second, way == 1u);
+        let gap = max(distance(start, end), 1e-20);
+        free = !ray_blocked(start, (end - start) / gap, gap);
+    }
+    return free;
+}

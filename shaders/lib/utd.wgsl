@@ -68,9 +68,12 @@ fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> F
         return FacePair(own, own, Factor(), false);
     }
 
-    let plain = wavenumber * width * max(direct / (direct + width), 0.1);
+    let shortening = max(direct / (direct + width), 0.1);
+    let plain = wavenumber * width * shortening;
     let root = sqrt(2.0 * electrical_width(plain));
-    let top = flat_top(root * sine(0.5 * max(hidden, 0.0)), sqrt(phase * electrical_width(plain) / plain));
+    var top = flat_top(root * sine(0.5 * max(hidden, 0.0)), sqrt(phase * electrical_width(plain) / plain));
+    let other = sin_beta * select(passage.back, passage.onward, elevations.x < elevations.y);
+    top.soft *= near_ends(wavenumber, other, width, direct, shortening, hidden);
     let turn = (fade - 0.1) / 0.9 * delay(phase);
     let share = factor_times(factor_on(top, own.material, 1.5 / max(root, 1.0)), Factor(turn, turn));
     let far_side = 1u - link % 2u;

@@ -10,12 +10,15 @@ use super::lib::antenna::CORE_ANGLE;
 use super::lib::envelope::Traversal;
 use super::lib::random::draw;
 use super::lib::ray::{Ray, height};
-use super::lib::wedge::{NEAR_FIELD, core_radius, flush};
+use super::lib::wedge::{NEAR_FIELD, core_radius, flush, lift};
 use super::{Context, Slot};
 use crate::layout::{Cone, Feed, GUIDE_EDGES, NONE, Stage, Wedge};
 
 /// A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN: f32 = 4.0;
+
+/// Past this exterior angle, the middle of the open space lies almost in the faces' planes.
+const SHARP: f32 = 1.8 * std::f32::consts::PI;
 
 /// The range of rays that a first edge sends on average. The guide chooses within it.
 const LEAST_RAYS: f32 = 0.125;
@@ -82,9 +85,11 @@ fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
             feed.depth.min(segment.last_free_depth(path.reach, world.planes[hit as usize].surface.truncate()))
         }
     };
-    let (eye, point) = (segment.at(free), wedge.lifted(context.params, wedge.at(feed.along)));
-    let gap = eye.distance(point).max(1e-20);
-    !Ray::new(eye, (point - eye) / gap).blocked(world, gap)
+    let point = wedge.lifted(context.params, wedge.at(feed.along));
+    // A sheet's rays start in its plane, which a ray that skims it cannot reach with certainty.
+    let detour = if wedge.angle > SHARP { lift(context.params, point) } else { 0.0 };
+    let before = point - detour * segment.direction;
+    Ray::joins(world, segment.at(free), before) && (detour == 0.0 || Ray::joins(world, before, point))
 }
 
 /// K, per metre across the edge, where the central ray comes closest to it; the gain; and

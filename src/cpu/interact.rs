@@ -163,8 +163,5 @@ fn run_is_free(context: &Context, entry: Vec3, exit: Vec3, passage: &Passage) ->
     let ahead = (exit - entry).cross(passage.leaving).dot(across) / across.length_squared().max(1e-12);
     let apex =
         entry + if passage.crossed > 1 { ahead.max(0.0) * passage.arriving } else { 0.5 * (exit - entry) };
-    [entry, exit].into_iter().all(|end| {
-        let gap = end.distance(apex).max(1e-20);
-        !Ray::new(end, (apex - end) / gap).blocked(context.world, gap)
-    })
+    [entry, exit].into_iter().all(|end| Ray::joins(context.world, end, apex))
 }

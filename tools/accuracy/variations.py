@@ -25,6 +25,7 @@ CASES: dict[str, tuple[Radio, Grade]] = {
         ONE_EDGE,
     ),
     "knife-far": (replace(at(60, knife), source=(-200, -1), strip=((90, -4), (90, 2)), cells=30), ONE_EDGE),
+    "corner-far": (replace(at(100, corner), source=(-280, 20), strip=((60, -6), (60, -3.5)), cells=25), ONE_EDGE),
     "corner-grazing": (
         replace(at(2.4, corner), source=(-30, 1), azimuth_width=60, strip=((15, -9), (15, 4)), cells=26),
         ONE_EDGE,

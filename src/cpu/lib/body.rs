@@ -3,7 +3,7 @@
 //! Such a wave is one term, with the coefficient of the single wedge that the first and last faces
 //! would make, times a factor C for what lies between. C is 1 for a body of no thickness.
 
-use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, PI};
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI, PI};
 
 use glam::{Vec2, Vec3};
 
@@ -62,6 +62,21 @@ pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
     let soft = mul(deficit(low, at_low) - deficit(high, at_high), Vec2::new(FRAC_1_SQRT_2, -FRAC_1_SQRT_2));
     let scale = 0.5 * FRAC_2_SQRT_PI / gap;
     Factor { soft: scale * soft, hard: scale * (high * at_low - low * at_high) }
+}
+
+/// What a source `behind` a face and a target `onward` of it leave of `flat_top`'s soft wave.
+///
+/// Deep in the shadow that is `shortening`, the share of the face's width that the equivalent edge
+/// sees. With all in one line it is (2/π) asin √(s′ s / (s′ + d)(s + d)). `turn` leads between them.
+pub(crate) fn near_ends(
+    wavenumber: f32,
+    [behind, width, onward]: [f32; 3],
+    shortening: f32,
+    turn: f32,
+) -> f32 {
+    let in_line = FRAC_2_PI * (behind * onward / ((behind + width) * (onward + width))).sqrt().asin();
+    let depth = 0.5 * wavenumber * turn * turn * behind * onward / (behind + onward);
+    shortening + (in_line - shortening) / (1.0 + depth)
 }
 
 /// C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
@@ -230,7 +245,13 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
                 let root = (2.0 * electrical_width(wavenumber * shortened)).sqrt();
                 let (a, b) = (root * (0.5 * turned).sin(), root * (0.5 * bend).sin());
                 let mut top = flat_top(a, b);
-                top.soft *= steepening;
+                top.soft *= steepening
+                    * near_ends(
+                        wavenumber,
+                        [behind, width, onward],
+                        shortened / width.max(1e-12),
+                        turned + bend,
+                    );
                 factor = factor.times(top.on(material, 1.5 / root.max(1.0)));
                 steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);
             }

@@ -114,6 +114,12 @@ impl Ray {
         self.search::<true>(world, limit).triangle != NONE
     }
 
+    /// Whether nothing stands between two points.
+    pub fn joins(world: &World, from: Vec3, to: Vec3) -> bool {
+        let gap = from.distance(to).max(1e-20);
+        !Self::new(from, (to - from) / gap).blocked(world, gap)
+    }
+
     fn search<const ANY: bool>(&self, world: &World, limit: f32) -> Hit {
         let line = Line::new(self.origin, self.direction);
         let mut best = Hit { distance: limit, triangle: NONE };

@@ -2,9 +2,9 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI, TAU};
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec2Swizzles, Vec3};
 
-use super::body::{Factor, Passage, electrical_width, flat_top};
+use super::body::{Factor, Passage, electrical_width, flat_top, near_ends};
 use super::complex::{delay, div, mul};
 use crate::cpu::Context;
 use crate::layout::{Field, NONE, Wedge};
@@ -111,7 +111,8 @@ fn beyond(
     let sin_beta = wedge.section(passage.arriving).length();
     let (width, wavenumber) = (partner.nearest(near).distance(near), context.params.wavenumber * sin_beta);
     // The way by the far edge to whichever of the two is above the face is longer by `excess`.
-    let apart = sin_beta * if elevations.x < elevations.y { passage.back } else { passage.onward };
+    let distances = sin_beta * Vec2::new(passage.back, passage.onward);
+    let [apart, other] = if elevations.x < elevations.y { distances } else { distances.yx() }.to_array();
     let sag = 4.0 * apart * width * (0.5 * face.elevation).sin().powi(2);
     let direct = ((apart - width).powi(2) + sag).sqrt();
     let excess = if apart > width { sag / (direct + apart - width) } else { direct + width - apart };
@@ -121,10 +122,12 @@ fn beyond(
         return None;
     }
 
-    let plain = wavenumber * width * (direct / (direct + width)).max(0.1);
+    let shortening = (direct / (direct + width)).max(0.1);
+    let plain = wavenumber * width * shortening;
     let root = (2.0 * electrical_width(plain)).sqrt();
-    let top =
+    let mut top =
         flat_top(root * (0.5 * hidden.max(0.0)).sin(), (phase * electrical_width(plain) / plain).sqrt());
+    top.soft *= near_ends(wavenumber, [other, width, direct], shortening, hidden);
     let turn = (fade - 0.1) / 0.9 * delay(phase);
     let share = top
         .on(&context.world.materials[face.material as usize], 1.5 / root.max(1.0))
