@@ -1,6 +1,7 @@
 //! Puts a scene together from its file, the overrides and its models.
 
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DAffine3, DMat3, DVec3};
@@ -12,6 +13,10 @@ use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
 /// The middle of 5G's n78 band, and Sionna's default.
 const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
+
+/// A radio run that sets no limit of its own ends after this long: a sample's cost differs a
+/// hundredfold between scenes and back ends, so no one count gives a first map promptly.
+const FIRST_MAP_TIME: Duration = Duration::from_secs(15);
 
 /// Where a scene comes from.
 enum Origin {
@@ -41,6 +46,9 @@ pub(crate) fn load_with(
         return Ok(light);
     }
     let (origin, mut file) = open(path, text)?;
+    if !file.effort_given && overrides.samples.is_none() {
+        file.settings.time_limit = Some(FIRST_MAP_TIME);
+    }
     let material = apply(overrides, &mut file)?;
 
     // What is cheap to check comes before any model is read.

@@ -25,13 +25,19 @@ CASES: dict[str, tuple[Radio, Grade]] = {
         ONE_EDGE,
     ),
     "knife-far": (replace(at(60, knife), source=(-200, -1), strip=((90, -4), (90, 2)), cells=30), ONE_EDGE),
-    "corner-far": (replace(at(100, corner), source=(-280, 20), strip=((60, -6), (60, -3.5)), cells=25), ONE_EDGE),
+    "corner-far": (
+        replace(at(100, corner), source=(-280, 20), strip=((60, -6), (60, -3.5)), cells=25),
+        ONE_EDGE,
+    ),
     "corner-grazing": (
         replace(at(2.4, corner), source=(-30, 1), azimuth_width=60, strip=((15, -9), (15, 4)), cells=26),
         ONE_EDGE,
     ),
     "wide-slits": (replace(at(1.5, slits), outlines=WIDE_SLITS), Grade("edges", 0.6, 0.15, floor=0.01)),
-    "screens-in-line": (at(1.5, body((-12, -0.5), SCREENS, ((25, -4), (25, 5)), 18)), Grade("edges", 1.5, 0.5)),
+    "screens-in-line": (
+        at(1.5, body((-12, -0.5), SCREENS, ((25, -4), (25, 5)), 18)),
+        Grade("edges", 1.5, 0.5),
+    ),
     "roof-grazing": (at(1, body((-20, -0.2), [box(0, 8, -7, 0)], ((20, -4), (20, 4)), 16)), BODY),
     "roof-steep": (at(1, body((-8, -3), [box(0, 3, -9, 0)], ((10, -4), (10, 5)), 18)), BODY),
     "thick-wall": (at(0.9, body((-8, -1), [box(0, 0.4, -12, 0)], ((8, -4), (8, 4)), 16)), BODY),

@@ -37,6 +37,8 @@ pub(super) struct SceneFile {
     /// The model that heights are measured from.
     pub ground: Option<Geometry>,
     pub settings: Settings,
+    /// Whether the file says how long to trace, in samples or in time.
+    pub effort_given: bool,
 }
 
 #[derive(Default)]
@@ -98,6 +100,9 @@ impl SceneFile {
             request,
             ground,
             settings: root.optional("render", settings)?.unwrap_or_default(),
+            effort_given: root
+                .optional("render", Value::table)?
+                .is_some_and(|render| render.get("samples").or(render.get("time_limit")).is_some()),
         })
     }
 }
