@@ -57,9 +57,11 @@ fn a_white_furnace_conserves_power() {
             let scene = block("size = [2, 2, 0.5]\nposition = [0, 0, -0.5]")
                 + &block("size = [1, 1, 1]\nposition = [0, 0, 0.3]")
                 + &sky;
+            // The choice between coat and base makes plastic the noisiest.
+            let spp = if material.contains("plastic") { 1 << 18 } else { 1 << 15 };
             let image = render(
                 &scene,
-                &format!("spp = 32768\nmax_depth = 100\nintegrator = '{integrator}'"),
+                &format!("spp = {spp}\nmax_depth = 100\nintegrator = '{integrator}'"),
                 backend,
             );
             assert_near(mean(&luminance(&image)) / empty, 1.0, 0.005, (material, integrator, backend));
