@@ -55,6 +55,12 @@ impl Texture {
         if bytes.starts_with(b"v/1\x01") {
             return Self::decode_exr(bytes).context(FORMATS);
         }
+        let reader = image::ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+        let (columns, rows) = reader.into_dimensions().context(FORMATS)?;
+        ensure!(
+            u64::from(columns) * u64::from(rows) <= MAX_TEXELS as u64,
+            "it is {columns} x {rows}, more than the limit of {MAX_TEXELS} texels"
+        );
         let picture = image::load_from_memory(bytes).context(FORMATS)?;
         let size = [picture.width(), picture.height()];
         if let DynamicImage::ImageRgb32F(floats) = picture {
