@@ -33,7 +33,12 @@ HEIGHT = 1.5
 DEPTH = 4
 MATERIALS = ["brick", "concrete", "glass", "marble", "wood"]
 
-PATTERNS = {"iso": "isotropic", "dipole": "short_dipole", "hw_dipole": "half_wave_dipole", "tr38901": "tr38901"}
+PATTERNS = {
+    "iso": "isotropic",
+    "dipole": "short_dipole",
+    "hw_dipole": "half_wave_dipole",
+    "tr38901": "tr38901",
+}
 # Sionna makes a slant or a circular wave by precoding a V and an H element.
 POLARIZATIONS = {
     "V": [1, 0],
@@ -51,7 +56,11 @@ class Site:
 
 
 MAST = Site([-33.0, 11.0, 32.0], [10.0, -2.0, 5.0])
-NETWORK = [MAST, Site([55.0, 2.0, 12.0], [0.0, 0.0, 2.0], 30.0), Site([-5.0, -52.0, 25.0], [-20.0, 0.0, 0.0], 37.0)]
+NETWORK = [
+    MAST,
+    Site([55.0, 2.0, 12.0], [0.0, 0.0, 2.0], 30.0),
+    Site([-5.0, -52.0, 25.0], [-20.0, 0.0, 0.0], 37.0),
+]
 
 
 @dataclass
@@ -68,7 +77,9 @@ class Case:
     sites: list[Site] = field(default_factory=lambda: [MAST])
 
     def array(self) -> rt.PlanarArray:
-        return rt.PlanarArray(num_rows=self.rows, num_cols=self.columns, pattern=self.pattern, polarization="VH")
+        return rt.PlanarArray(
+            num_rows=self.rows, num_cols=self.columns, pattern=self.pattern, polarization="VH"
+        )
 
     def weights(self) -> NDArray[np.complex128]:
         count = self.rows * self.columns
@@ -76,7 +87,9 @@ class Case:
             weights = np.random.default_rng(1).normal(size=(count, 2)) @ np.array([1, 1j])
         else:
             azimuth, elevation = np.radians(self.steer)
-            direction = np.append(np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.sin(elevation))
+            direction = np.append(
+                np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]), np.sin(elevation)
+            )
             weights = np.exp(-2j * np.pi * direction @ self.array().normalized_positions.numpy())
         return weights / np.linalg.norm(weights)
 
@@ -86,7 +99,8 @@ class Case:
         else:
             phases = f"steer = {{ azimuth = '{self.steer[0]}deg', elevation = '{self.steer[1]}deg' }}"
         transmitters = "".join(
-            f"[[transmitter]]\nposition = {site.position}\nlook_at = {site.look_at}\npower = '{site.dbm}dBm'\n"
+            f"[[transmitter]]\nposition = {site.position}\nlook_at = {site.look_at}\n"
+            f"power = '{site.dbm}dBm'\n"
             f"polarization = '{self.polarization}'\nantenna.pattern = '{PATTERNS[self.pattern]}'\n"
             f"array = {{ rows = {self.rows}, columns = {self.columns}, {phases} }}\n"
             for site in self.sites
@@ -124,7 +138,9 @@ def sionna_maps(case: Case, samples: int) -> dict[str, Map]:
     for material in scene.radio_materials.values():
         material.scattering_coefficient, material.xpd_coefficient = case.roughness
     for number, site in enumerate(case.sites):
-        scene.add(rt.Transmitter(f"tx{number}", position=site.position, look_at=site.look_at, power_dbm=site.dbm))
+        scene.add(
+            rt.Transmitter(f"tx{number}", position=site.position, look_at=site.look_at, power_dbm=site.dbm)
+        )
     # Importing Sionna chooses Mitsuba's variant, which its types need.
     import mitsuba as mi
 

@@ -19,6 +19,9 @@ const MAX_RECEIVERS: usize = 1_000_000;
 /// A header, or else the first receiver, must come within this many rows that are not empty.
 const MAX_TITLE_ROWS: usize = 100;
 
+/// What spreadsheets call the row that they add under a table.
+const TOTALS: [&str; 6] = ["total", "grand total", "sum", "summe", "totale", "totaal"];
+
 /// Commas come late, since a file with another separator may have decimal ones.
 const SEPARATORS: [u8; 5] = *b";\t|, ";
 
@@ -208,6 +211,10 @@ impl Columns {
         ensure!(
             !name.contains(char::REPLACEMENT_CHARACTER),
             "the name is in an unknown encoding; save the file as UTF-8"
+        );
+        ensure!(
+            !TOTALS.contains(&name.to_lowercase().trim_end_matches(':')),
+            "`{name}` looks like a spreadsheet's row of totals; remove it, or rename the receiver"
         );
         // A quote that is never closed takes in the rows after it.
         ensure!(

@@ -50,6 +50,7 @@ fn faults_name_their_line() {
         ("x,y,z\n1,5,2,3", "a.csv:2: the row has 4 fields, and the first has 3"),
         ("x;y;z\n1.234;2;3", "a.csv:2: `x` is `1.234`, which could be 1234 or 1.234"),
         ("x;y;z\n1,5;2;3\n1.5;2;3", "a.csv:3: `x` is `1.5`, but the numbers before it have `,`"),
+        ("name,x,y,z\na,1,2,3\nTotal,1,2,3", "a.csv:3: `Total` looks like a spreadsheet's row of totals"),
         ("x,y,z\n1e13,2,3", "a.csv:2: the position"),
         ("x,y,z,name\n1,2,3,\"a\n4,5,6,b\n", "a.csv:2: a quoted field runs over"),
         ("x,y,z,name\n1,2,3,\u{fffd}", "a.csv:2: the name is in an unknown encoding"),
