@@ -1,7 +1,9 @@
 // Starts a path at the antenna.
 
-// 2³² over the first three powers of the root of x⁴ = x + 1. Their multiples fill a cube evenly.
-const STEPS = vec4u(0xd1b54a33u, 0xabc98389u, 0x8cb92ba7u, 0u);
+// 2³² over the first two powers of the root of x³ = x + 1, whose multiples fill a square evenly.
+// (Two of the three steps that suit a cube do not: their points fall on 35 lines.) The third is the
+// best of 12,000 at keeping k · steps far from whole numbers for small whole k.
+const STEPS = vec4u(0xc13fa9a9u, 0x91e10da7u, 0xe7947105u, 0u);
 
 struct Drawn {
     bin: u32,
@@ -23,10 +25,12 @@ fn invert(table: u32, bins: u32, drawn: f32) -> Drawn {
 fn run(number: u32) -> u32 {
     let low = params.first_sample.x + number;
     let high = params.first_sample.y + u32(low < number);
-    let scramble = hash(params.scramble ^ vec4u(high, 0u, 0u, 0u));
+    // Each of the noise estimate's groups walks the sequence from a random start of its own.
+    let group = low % params.sensor.groups;
+    let scramble = hash(params.scramble ^ vec4u(high, group, 0u, 0u));
 
     // One path in four goes straight for the sensor, and the rest look for an edge first.
-    let turned = low + scramble.w;
+    let turned = low / params.sensor.groups + scramble.w;
     var goal = GOAL_SENSOR;
     var place = turned;
     var share = 1.0;
@@ -51,10 +55,11 @@ fn run(number: u32) -> u32 {
     path.key = hash(vec4u(low, high, scramble.xy)).xy;
     path.goal = goal;
     // An edge is lit by the gain towards itself, which `interact` puts in.
-    path.gain = select(1.0, params.antenna.gain, goal == GOAL_SENSOR);
+    path.gain = select(1.0, antenna_launch_gain(direction), goal == GOAL_SENSOR);
     path.weight = path.gain * range.x * range.y / PI / (share * row.density * column.density);
     path.throughput = 1.0;
     path.fan_draw = draws.z;
+    path.group = group;
     slots[slot].path = path;
     segments[place_of(0u)] = Segment(params.antenna.position, 0.0, direction, EMITTED);
     return STAGE_TRACE;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::Scene;
-use crate::film::Film;
+use crate::film::{Film, noise};
 use crate::layout::CENSUS_CELLS;
 
 /// Path gain over the sensor's cells, a layer per transmitter.
@@ -12,6 +12,8 @@ use crate::layout::CENSUS_CELLS;
 pub struct Measurement {
     pub(crate) scene: Arc<Scene>,
     pub(crate) values: Vec<f32>,
+    /// The standard error of each value, over that value.
+    pub(crate) noise: Vec<f32>,
     pub(crate) statistics: Statistics,
 }
 
@@ -25,16 +27,18 @@ impl Measurement {
         let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
         let cell_area = width * height / (f64::from(columns) * f64::from(rows));
         let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
-        let cells = CENSUS_CELLS as usize..film.cells();
-        let values = cells.map(|cell| (film.sum(cell) * scale) as f32).collect();
-        Self { scene, values, statistics }
+        let count = scene.transmitters.len() * scene.sensor.cells();
+        let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
+        let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
+        let noise = cells.map(|cell| film.noise(cell, noise::groups(count), count)).collect();
+        Self { scene, values, noise, statistics }
     }
 
     /// The numbers of layers, rows and columns.
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;
-        let layers =
-            self.scene.optics.as_ref().map_or(self.scene.transmitters.len(), |optics| optics.layers());
+        let radio = self.values.len() / (rows * columns) as usize;
+        let layers = self.scene.optics.as_ref().map_or(radio, |optics| optics.layers());
         [layers, rows as usize, columns as usize]
     }
 

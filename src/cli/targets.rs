@@ -20,14 +20,15 @@ fn is_film(path: &Path) -> bool {
 impl Targets {
     /// Runs before any other work, so that a mistyped path costs no time.
     pub fn check(files: &Files, command: &str) -> Result<Self, Fault> {
-        let (films, images): (Vec<_>, Vec<_>) = files.output.iter().partition(|path| is_film(path));
+        let (films, images): (Vec<_>, Vec<_>) = files.maps().partition(|(path, _)| is_film(path));
         let film = match films[..] {
             [] => None,
-            [path] => Some((CheckpointFile::new(path)?, path.clone())),
+            [(path, _)] => Some((CheckpointFile::new(path)?, path.clone())),
             _ => return Err(Fault::input("only one output may be a .film file")),
         };
         let mut outputs: Vec<Output> = Vec::new();
-        for output in images.iter().map(Output::image).chain(files.stats.iter().map(Output::statistics)) {
+        let images = images.into_iter().map(|(path, quantity)| Output::map(path, quantity));
+        for output in images.chain(files.stats.iter().map(Output::statistics)) {
             let output = output?;
             if outputs.iter().any(|earlier| earlier.path() == output.path()) {
                 let path = output.path().display();
@@ -36,7 +37,7 @@ impl Targets {
             outputs.push(output);
         }
         if outputs.is_empty() && film.is_none() {
-            let message = format!("{command} needs an output; add `-o FILE`, ending in .png, .npy or .exr");
+            let message = format!("{command} needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv");
             return Err(Fault::input(message));
         }
         Ok(Self { outputs, film })
