@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 use toml::de::DeTable;
 
+use super::builtin::MODEL_PREFIX;
 use super::materials::{Catalogue, Replacement};
 use super::units::{self, Dimension};
 use super::{Mode, Sensor, Settings, Transmitter, limits};
@@ -111,7 +112,7 @@ fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
     let table = value.table()?.only(&["file", "material", "thickness", "scale", "up"])?;
     let file = table.required("file")?;
     Ok(Geometry {
-        path: file.path()?,
+        path: if file.string()?.starts_with(MODEL_PREFIX) { file.string()?.into() } else { file.path()? },
         offset: file.offset(),
         replacement: Replacement {
             material: table.optional("material", |value| materials::material(value, catalogue))?,
