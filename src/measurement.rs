@@ -23,15 +23,20 @@ impl Measurement {
     pub(crate) fn develop(scene: Arc<Scene>, film: &Film, run: Statistics) -> Self {
         let (regions_measured, cone_area, triangles_per_cone) = film.census();
         let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
-        // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
-        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
-        let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
+        let scale = Self::scale(&scene, statistics.samples);
         let count = scene.transmitters.len() * scene.sensor.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let noise = cells.map(|cell| film.noise(cell, noise::groups(count), count)).collect();
         Self { scene, values, noise, statistics }
+    }
+
+    /// From a cell's sum over `samples` samples to its value.
+    pub(crate) fn scale(scene: &Scene, samples: u64) -> f64 {
+        // An isotropic receiver has an effective area of λ² / 4π.
+        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
+        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
+        scene.wavelength().powi(2) / (4.0 * PI * cell_area * samples.max(1) as f64)
     }
 
     /// The numbers of layers, rows and columns.

@@ -16,8 +16,9 @@ const SKY_RAYS: u32 = 2048;
 /// How far a pattern's own frequency may be from the carrier: a wide band's ends differ by this ratio.
 const PATTERN_BAND: f64 = 1.6;
 
-/// Warns about what is doubtful, and refuses what cannot work.
-pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
+/// Returns warnings about what is doubtful, and refuses what cannot work.
+pub(crate) fn check(scene: &Scene, world: &World) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
     for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
         let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);
@@ -30,24 +31,24 @@ pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
         if sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center).abs()
             < 0.1 * scene.wavelength()
         {
-            log::warn!(
+            warnings.push(format!(
                 "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
-            );
+            ));
         }
         if !transmitter.indoor && !sees_sky(world, layer) {
-            log::warn!(
+            warnings.push(format!(
                 "{name} is inside a closed building or under the ground; if that is meant, give it \
                  `indoor = true` in a scene file"
-            );
+            ));
         }
         if let Some(doubt) = wrong_band(transmitter, scene.frequency) {
-            log::warn!("{name} {doubt}");
+            warnings.push(format!("{name} {doubt}"));
         }
     }
     if let Some(doubt) = misplaced_map(scene) {
-        log::warn!("{}: the map lies outside the scene: {doubt}", scene.name);
+        warnings.push(format!("{}: the map lies outside the scene: {doubt}", scene.name));
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// Only upward rays count, since many models' buildings have no floor.

@@ -1,5 +1,7 @@
 //! Runs a scene on a back end.
 
+mod watched;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -65,7 +67,9 @@ impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
         let world = World::new(&scene);
-        crate::placement::check(&scene, &world)?;
+        for warning in crate::placement::check(&scene, &world)? {
+            log::warn!("{warning}");
+        }
         let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {
@@ -79,9 +83,12 @@ impl Simulation {
                 }),
             },
         };
-        let scene = Arc::new(scene);
-        Ok(Self {
-            scene,
+        Ok(Self::assemble(scene, world, tracer))
+    }
+
+    fn assemble(scene: Scene, world: World, tracer: Tracer) -> Self {
+        Self {
+            scene: Arc::new(scene),
             world,
             tracer,
             guide: Vec::new(),
@@ -91,7 +98,7 @@ impl Simulation {
             segments: 0,
             seconds: 0.0,
             pace: (0, 0.0),
-        })
+        }
     }
 
     /// The chosen back end and its device, for people: `cpu (2 threads)`.
@@ -141,7 +148,7 @@ impl Simulation {
         Ok(self.progress())
     }
 
-    fn progress(&self) -> Progress {
+    pub(crate) fn progress(&self) -> Progress {
         let wanted = self.shard.samples(self.scene.settings.samples);
         let by_time = self.scene.settings.time_limit.map_or(0.0, |limit| self.seconds / limit.as_secs_f64());
         let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);

@@ -162,7 +162,6 @@ pub struct Files {
     /// Write an estimate of each cell's sampling error
     #[arg(long, value_name = "FILE", help_heading = PLANNING)]
     noise: Vec<PathBuf>,
-
 }
 
 impl Files {

@@ -61,9 +61,22 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
         None => {}
     }
     if !arguments.offline {
-        return Err(Fault::input("there is no viewer yet; render to a file with `--offline -o FILE`"));
+        return view(arguments);
     }
     offline::render(arguments, console)
+}
+
+fn view(arguments: &Arguments) -> Result<(), Fault> {
+    let long_run = arguments.resume || arguments.shard.is_some() || arguments.checkpoint_interval.is_some();
+    if long_run || arguments.files.stats.is_some() || arguments.files.maps().next().is_some() {
+        let advice =
+            "outputs are written only with `--offline -o FILE`; the viewer exports from its File menu";
+        return Err(Fault::input(advice));
+    }
+    #[cfg(feature = "viewer")]
+    return Ok(wavecone::view(&arguments.scene, &arguments.overrides(), arguments.backend.into())?);
+    #[cfg(not(feature = "viewer"))]
+    Err(Fault::input("this build has no viewer; render to a file with `--offline -o FILE`"))
 }
 
 fn print_completions(shell: Shell) -> Result<(), Fault> {

@@ -37,7 +37,8 @@ impl Targets {
             outputs.push(output);
         }
         if outputs.is_empty() && film.is_none() {
-            let message = format!("{command} needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv");
+            let message =
+                format!("{command} needs an output; add `-o FILE`, ending in .png, .npy, .exr or .csv");
             return Err(Fault::input(message));
         }
         Ok(Self { outputs, film })

@@ -10,6 +10,7 @@ pub(crate) mod guide;
 mod interact;
 mod interfere;
 pub(crate) mod lib;
+pub(crate) mod record;
 mod source;
 mod trace;
 

@@ -7,6 +7,7 @@ mod buffers;
 mod device;
 mod kernel;
 mod program;
+mod resolve;
 mod shaders;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod tests;
 use buffers::Buffers;
 pub(crate) use device::Device;
 use kernel::Kernel;
+pub(crate) use resolve::{Combine, Recipe};
 
 use crate::Result;
 use crate::film::Film;

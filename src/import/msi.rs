@@ -85,7 +85,13 @@ impl MeasuredPattern {
                 draft.sections[0].line
             )
         })?;
-        Ok(Self { name: source.path.file_name().unwrap_or_default().display().to_string(), gain, frequency: draft.frequency, horizontal, vertical })
+        Ok(Self {
+            name: source.path.file_name().unwrap_or_default().display().to_string(),
+            gain,
+            frequency: draft.frequency,
+            horizontal,
+            vertical,
+        })
     }
 }
 

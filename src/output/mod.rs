@@ -3,7 +3,7 @@
 mod destination;
 #[cfg(test)]
 mod fixtures;
-mod map;
+pub(crate) mod map;
 mod npy;
 mod openexr;
 mod statistics;

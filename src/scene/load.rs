@@ -11,7 +11,7 @@ use super::{Overrides, Scene, Transmitter, automatic_map, builtin, limits, units
 use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
 /// The middle of 5G's n78 band, and Sionna's default.
-const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
+pub(crate) const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
 
 /// Where a scene comes from.
 enum Origin {
@@ -105,6 +105,11 @@ pub(crate) fn load_with(
 pub(crate) fn source(path: &Path) -> Result<Option<Source>> {
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     if is_toml { Source::read(path).map(Some) } else { Ok(builtin::scene(path)) }
+}
+
+/// Finds the faults that a scene's text has whatever its models and overrides.
+pub(crate) fn check(path: &Path, text: Option<&str>) -> Result<()> {
+    open(path, text).map(drop)
 }
 
 fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {

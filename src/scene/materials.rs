@@ -19,7 +19,7 @@ pub(super) struct Builtin(&'static str);
 impl Builtin {
     const DEFAULT: Self = Self("concrete");
 
-    fn names() -> Vec<&'static str> {
+    pub fn names() -> Vec<&'static str> {
         [vec!["pec", "black"], itu::names()].concat()
     }
 

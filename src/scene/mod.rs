@@ -6,7 +6,7 @@ mod city;
 mod file;
 mod itu;
 mod limits;
-mod load;
+pub(crate) mod load;
 mod materials;
 pub(crate) mod optics;
 mod sensor;
@@ -24,6 +24,11 @@ use crate::{Error, Result};
 
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
+
+/// The built-in materials.
+pub(crate) fn material_names() -> Vec<&'static str> {
+    materials::Builtin::names()
+}
 
 /// The speed of light in vacuum, m/s (exact by definition).
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;

@@ -11,6 +11,7 @@ use glam::{DVec3, UVec2, Vec2, Vec4};
 
 use crate::layout::{self, Face, Node, Params, Planes, Wedge};
 use crate::scene::{Material, Scene};
+pub(crate) use topology::Topology;
 
 /// The permittivity of vacuum, F/m (CODATA 2018).
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
@@ -30,9 +31,17 @@ pub(crate) struct World {
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
+        Self::with_topology(scene, &Self::analyse(scene))
+    }
+
+    /// The slow half of the work, which depends only on the triangles and the wavelength.
+    pub fn analyse(scene: &Scene) -> Topology {
+        topology::analyse(&scene.triangles, scene.wavelength())
+    }
+
+    pub fn with_topology(scene: &Scene, topology: &Topology) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let topology = topology::analyse(&scene.triangles, scene.wavelength());
 
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();

@@ -152,9 +152,20 @@ fn bad_flag_values_are_refused() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", feature = "viewer"))]
+fn with_no_display_the_viewer_says_so_and_names_offline() {
+    let folder = Folder::new();
+    let mut command = folder.command();
+    let run = crate::support::Run::of(
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET"),
+    );
+    assert_eq!(run.status, Some(1));
+    assert!(run.stderr.contains("no display") && run.stderr.contains("--offline"), "{}", run.stderr);
+}
+
+#[test]
 fn a_run_needs_offline_and_an_output() {
     let folder = Folder::new();
-    assert_refused(&folder, "", &["viewer", "--offline -o FILE"]);
     assert_refused(&folder, "-o map.png", &["viewer", "--offline -o FILE"]);
     assert_refused(&folder, "--offline", &["-o FILE"]);
 }

@@ -15,7 +15,7 @@ const ROUNDING_DB: f64 = 10.0;
 const LEAST_TICK_SPACING: f64 = 44.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct ColourScale {
+pub(crate) struct ColourScale {
     pub low_db: f64,
     pub high_db: f64,
 }
@@ -44,7 +44,7 @@ impl ColourScale {
         if gain > 0.0 { gradient(self.share(decibels(gain))) } else { UNREACHED }
     }
 
-    pub fn draw_bar(self, canvas: &mut Canvas, bar: Rect) {
+    pub(super) fn draw_bar(self, canvas: &mut Canvas, bar: Rect) {
         let height = f64::from(bar.size.y);
         canvas.paint(bar, |pixel| gradient(1.0 - (f64::from(pixel.y) + 0.5) / height));
         canvas.frame(bar);

@@ -18,9 +18,13 @@ use image::{ImageFormat, RgbImage};
 
 use crate::{Measurement, Quantity};
 use axes::Axes;
+pub(crate) use axes::round_ticks;
 use canvas::Canvas;
+pub(crate) use colours::ColourScale;
 use layout::Layout;
+pub(crate) use outlines::cut;
 use shading::Shading;
+pub(crate) use shading::server_colour;
 
 pub(super) fn write(
     measurement: &Measurement,

@@ -33,7 +33,7 @@ pub(super) fn draw(canvas: &mut Canvas, scene: &Scene, plot: Rect) -> bool {
 }
 
 /// The line that a triangle shares with the sensor's plane. One that lies in the plane has none.
-fn cut(sensor: &Sensor, corners: [DVec3; 3]) -> Option<[DVec3; 2]> {
+pub(crate) fn cut(sensor: &Sensor, corners: [DVec3; 3]) -> Option<[DVec3; 2]> {
     let normal = sensor.right.cross(sensor.up);
     let heights = corners.map(|corner| (corner - sensor.center).dot(normal));
     let mut points = [(0, 1), (1, 2), (2, 0)].into_iter().filter_map(|(i, j)| {

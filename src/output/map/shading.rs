@@ -84,7 +84,7 @@ impl Shading {
 }
 
 /// Hues a golden angle apart, so that transmitters with near numbers never look alike.
-fn server_colour(index: usize) -> Colour {
+pub(crate) fn server_colour(index: usize) -> Colour {
     let hue = colorous::SINEBOW.eval_continuous((0.58 + 0.381_966 * index as f64).fract());
     // Muted, so that walls and markers stand out.
     hue.as_array().map(|channel| (50.0 + 0.62 * f64::from(channel)) as u8)

@@ -1,0 +1,82 @@
+// Turns the film, whose cells src/film/mod.rs describes, into the quantity on show.
+
+struct Recipe {
+    // The film cell of the first layer's first texel, and the steps to the next layer and texel.
+    first: u32,
+    layer_stride: u32,
+    texel_stride: u32,
+    combine: u32,
+    // For SINR: the layer that serves, or `STRONGEST`; and the receiver's noise.
+    server: u32,
+    noise: f32,
+    // From a cell's sum to its value, in two factors that each fit an f32.
+    scale: vec2f,
+    // What each layer adds to each of four sums.
+    weights: array<vec4f>,
+}
+
+@group(0) @binding(0) var<storage, read> recipe: Recipe;
+@group(0) @binding(1) var<storage, read> film: array<u32>;
+@group(0) @binding(2) var result: texture_storage_2d<rgba32float, write>;
+
+// The order of `live::Combine`.
+const SUM = 0u;
+const RATIO = 1u;
+const BEST = 2u;
+const SINR = 3u;
+const SERVER = 4u;
+
+const STRONGEST = 0xffffffffu;
+
+fn value(layer: u32, texel: u32) -> f32 {
+    let cell = recipe.first + layer * recipe.layer_stride + texel * recipe.texel_stride;
+    var sum = 0.0;
+    for (var word = 0u; word < CELL_WORDS; word++) {
+        sum += ldexp(f32(film[cell * CELL_WORDS + word]), i32(32u * word) - i32(CELL_FRACTION_BITS));
+    }
+    return sum * recipe.scale.x * recipe.scale.y;
+}
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    let size = textureDimensions(result);
+    if any(id.xy >= size) {
+        return;
+    }
+    var sums = vec4f(0.0);
+    // Layers are ranked by their first weight, and the winner's second gives what is shown.
+    var best = vec2f(0.0);
+    var number = 0u;
+    var others = recipe.noise;
+    for (var layer = 0u; layer < arrayLength(&recipe.weights); layer++) {
+        let terms = recipe.weights[layer] * value(layer, id.y * size.x + id.x);
+        sums += terms;
+        if select(layer == recipe.server, terms.x > best.x, recipe.server == STRONGEST) {
+            others += best.x;
+            best = terms.xy;
+            number = layer + 1u;
+        } else {
+            others += terms.x;
+        }
+    }
+    var shown = 0.0;
+    switch recipe.combine {
+        case SUM: {
+            textureStore(result, id.xy, sums);
+            return;
+        }
+        case RATIO: {
+            shown = select(0.0, min(length(sums.yzw / sums.x), 1.0), sums.x > 0.0);
+        }
+        case BEST: {
+            shown = best.y;
+        }
+        case SINR: {
+            shown = select(0.0, best.x / others, best.x > 0.0);
+        }
+        default: {
+            shown = f32(number);
+        }
+    }
+    textureStore(result, id.xy, vec4f(shown, 0.0, 0.0, 0.0));
+}

@@ -1,0 +1,149 @@
+//! Follows one beam through the stages, and notes what they do, for the viewer to draw.
+
+use glam::{DVec3, Vec3};
+
+use super::{Context, Slot};
+use crate::film::Film;
+use crate::layout::{Cone, DIFFRACTED, Front, OWN_PASSING, REFLECTED, Segment, Stage, TRANSMITTED};
+
+/// Samples that are tried in one direction, in search of a path that diffracts and arrives.
+const TRIES: u32 = 200;
+
+/// One path, in the scene's own coordinates.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Beam {
+    /// What became of it, in words.
+    pub story: String,
+    pub segments: Vec<[DVec3; 2]>,
+    pub cones: Vec<Frustum>,
+    pub ballistic: Vec<[DVec3; 2]>,
+    pub regions: Vec<Frustum>,
+    /// Those that it diffracts at, and those that its cones hold.
+    pub edges: Vec<[DVec3; 2]>,
+}
+
+/// A stretch of an elliptical cone: the centre and the two semi-axes at each end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frustum([[DVec3; 3]; 2]);
+
+impl Frustum {
+    pub fn rim(&self, end: usize, angle: f64) -> DVec3 {
+        let [center, x, y] = self.0[end];
+        center + angle.cos() * x + angle.sin() * y
+    }
+}
+
+struct Recorder<'a> {
+    context: &'a Context<'a>,
+    /// Where the world's origin is in the scene.
+    origin: DVec3,
+    /// Stages that deposit are never run, so it stays empty.
+    film: Film,
+}
+
+/// A path from the antenna at `position`. Where chance allows, it is one that diffracts and arrives.
+pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt: u32) -> Beam {
+    let origin = position - context.params.antenna.position.as_dvec3();
+    let recorder = Recorder { context, origin, film: Film::new(0) };
+    let mut best = (None, Beam::default());
+    for number in (0..TRIES).map(|index| attempt.wrapping_mul(TRIES).wrapping_add(index)) {
+        let mut slot = Slot::new(context.params);
+        slot.step(Stage::Source, context, number, &recorder.film);
+        (slot.segments[0].direction, slot.path.front) = (direction, Front::emitted(direction));
+        let mut stage = Stage::Trace;
+        while stage != Stage::Source {
+            let traced = stage == Stage::Trace;
+            stage = slot.step(stage, context, number, &recorder.film);
+            let arrives = stage == Stage::Carry;
+            let rank = Some((arrives, slot.path.diffractions > 0, slot.path.depth > 0));
+            if traced && rank > best.0 {
+                best = (rank, recorder.describe(slot.clone(), arrives));
+            }
+            if arrives {
+                stage = recorder.walk(&mut slot, &mut Beam::default());
+            }
+        }
+    }
+    best.1
+}
+
+impl Recorder<'_> {
+    fn line(&self, ends: [Vec3; 2]) -> [DVec3; 2] {
+        ends.map(|end| self.origin + end.as_dvec3())
+    }
+
+    fn frustum(&self, cone: &Cone, depths: [f32; 2]) -> Frustum {
+        Frustum(depths.map(|depth| {
+            let semi_axis = |axis: Vec3| (axis * cone.radius_at(depth) / axis.length_squared()).as_dvec3();
+            let center = self.origin + (cone.origin + depth * cone.direction).as_dvec3();
+            [center, semi_axis(cone.x_axis), semi_axis(cone.y_axis)]
+        }))
+    }
+
+    fn add_edge(&self, beam: &mut Beam, edge: usize) {
+        let wedge = &self.context.world.wedges[edge];
+        let ends = self.line(wedge.span.to_array().map(|along| wedge.at(along)));
+        if !beam.edges.contains(&ends) {
+            beam.edges.push(ends);
+        }
+    }
+
+    fn describe(&self, mut slot: Slot, arrives: bool) -> Beam {
+        let mut beam = Beam::default();
+        let segment = |index| if arrives { slot.walked(index) } else { slot.segments[index as usize] };
+        let segments: Vec<Segment> = (0..=slot.path.depth).map(segment).collect();
+        let mut steps = Vec::new();
+        for segment in &segments {
+            beam.segments.push(self.line([segment.origin, segment.at(segment.length)]));
+            steps.push(match segment.kind() {
+                DIFFRACTED => "diffracted",
+                REFLECTED => "reflected",
+                TRANSMITTED => "transmitted",
+                _ => "Sent",
+            });
+            if segment.kind() == DIFFRACTED {
+                self.add_edge(&mut beam, segment.item());
+            }
+        }
+        let end = if arrives { "reaches the map" } else { "misses the map, so no cone is traced" };
+        beam.story = format!("{}, and {end}.", steps.join(", "));
+        if arrives {
+            self.walk(&mut slot, &mut beam);
+        }
+        beam
+    }
+
+    /// Carries the beam along the path, and names the stage that comes after its deposit.
+    fn walk(&self, slot: &mut Slot, beam: &mut Beam) -> Stage {
+        let (mut stage, mut ballistic) = (Stage::Carry, false);
+        while stage != Stage::Deposit {
+            let before = stage;
+            stage = slot.step(stage, self.context, 0, &self.film);
+            // A measured walk takes each region to `Faces` before closing it.
+            slot.walk.measured = 1;
+            let (walk, scan) = (&slot.walk, &slot.walk.scan);
+            match (before, stage) {
+                (Stage::Ballistic, _) => ballistic = true,
+                (Stage::Carry, Stage::Cone) if scan.own == OWN_PASSING => {
+                    let (start, direction) = (scan.cone.origin, scan.cone.direction);
+                    let own =
+                        (0..=slot.path.depth).map(|index| slot.walked(index)).find(|own| own.origin == start);
+                    let far = own.map_or(scan.far, |own| own.length.min(scan.far));
+                    beam.cones.push(self.frustum(&scan.cone, [scan.near, far]));
+                    if std::mem::take(&mut ballistic) {
+                        beam.ballistic.push(self.line([start, start + far * direction]));
+                    }
+                }
+                (Stage::Cone, _) => {
+                    let members = &walk.batch.members[..walk.batch.count as usize];
+                    members.iter().for_each(|member| self.add_edge(beam, member.edge as usize));
+                }
+                (_, Stage::Faces) => {
+                    beam.regions.push(self.frustum(&scan.cone, [walk.region.near, walk.region.far]))
+                }
+                _ => {}
+            }
+        }
+        if slot.path.hit == crate::layout::NONE { Stage::Source } else { Stage::Interact }
+    }
+}

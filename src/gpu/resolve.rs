@@ -1,0 +1,93 @@
+//! Turns the film into a texture, with no trip through the host.
+
+use glam::Vec4;
+use wgpu::util::DeviceExt;
+
+use super::Device;
+use crate::Result;
+use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS};
+
+/// The kernel's workgroups are this many texels wide and high.
+const TILE: u32 = 8;
+
+/// How layers make one texel. `shaders/viewer/resolve.wgsl` knows them by number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Combine {
+    /// The four weighted sums.
+    Sum,
+    /// The length of the last three sums, over the first.
+    Ratio,
+    /// The serving layer's weighted value.
+    Best,
+    /// That over all other layers' and the noise.
+    Sinr,
+    /// The serving layer's number, from 1.
+    Server,
+}
+
+/// `Recipe` in the shader says what the fields mean.
+pub(crate) struct Recipe {
+    pub first: u32,
+    pub layer_stride: u32,
+    pub texel_stride: u32,
+    pub combine: Combine,
+    pub server: Option<usize>,
+    pub noise: f32,
+    pub scale: f64,
+    pub weights: Vec<Vec4>,
+}
+
+pub(super) fn source() -> String {
+    let kernel = include_str!("../../shaders/viewer/resolve.wgsl");
+    format!(
+        "{kernel}\nconst CELL_WORDS = {CELL_WORDS}u;\nconst CELL_FRACTION_BITS = {CELL_FRACTION_BITS}u;\n"
+    )
+}
+
+impl Recipe {
+    /// Fills `texture` from the first part of a film. False if the recipe reads beyond that part.
+    pub fn resolve(&self, device: &Device, film: &wgpu::Buffer, texture: &wgpu::Texture) -> Result<bool> {
+        let [layers, texels] = [self.weights.len() as u64, u64::from(texture.width() * texture.height())];
+        let last = u64::from(self.first)
+            + (layers - 1) * u64::from(self.layer_stride)
+            + (texels - 1) * u64::from(self.texel_stride);
+        if last >= film.size() / u64::from(4 * CELL_WORDS) {
+            return Ok(false);
+        }
+        let (server, root) = (self.server.map_or(u32::MAX, |layer| layer as u32), self.scale.sqrt() as f32);
+        let mut words = vec![self.first, self.layer_stride, self.texel_stride, self.combine as u32, server];
+        words.extend([self.noise, root, root].map(f32::to_bits));
+        words.extend(bytemuck::cast_slice::<_, u32>(&self.weights));
+        let recipe = device.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: Some("recipe"),
+            contents: bytemuck::cast_slice(&words),
+            usage: wgpu::BufferUsages::STORAGE,
+        });
+
+        let (program, view) =
+            (device.program("resolve", source())?, texture.create_view(&Default::default()));
+        let pipeline = &program["main"].pipeline;
+        let resources =
+            [recipe.as_entire_binding(), film.as_entire_binding(), wgpu::BindingResource::TextureView(&view)];
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let group = device.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("resolve"),
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &Vec::from_iter((0..).zip(resources).map(entry)),
+        });
+        let mut encoder = device.encoder();
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(texture.width().div_ceil(TILE), texture.height().div_ceil(TILE), 1);
+        drop(pass);
+        device.submit(encoder);
+        device.check().map(|()| true)
+    }
+}
+
+impl super::Tracer {
+    pub fn resolve(&self, recipe: &Recipe, texture: &wgpu::Texture) -> Result<bool> {
+        recipe.resolve(&self.device, &self.buffers.film[0][0], texture)
+    }
+}

@@ -1,0 +1,189 @@
+//! What the window draws and lists of a scene that has loaded.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3, Vec3};
+
+use super::{Quantity, Selection};
+use crate::output::map;
+use crate::scene::{self, Material};
+use crate::{Mode, Scene};
+
+/// A rectangle. `right` and `up` are unit vectors at right angles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plane {
+    pub center: DVec3,
+    pub right: DVec3,
+    pub up: DVec3,
+    pub size: DVec2,
+}
+
+impl Plane {
+    pub fn normal(&self) -> DVec3 {
+        self.right.cross(self.up)
+    }
+
+    /// The point at these shares of the way along `right` and `up`.
+    pub fn at(&self, place: DVec2) -> DVec3 {
+        let offset = (place - 0.5) * self.size;
+        self.center + offset.x * self.right + offset.y * self.up
+    }
+
+    pub fn place(&self, point: DVec3) -> DVec2 {
+        let offset = point - self.center;
+        0.5 + DVec2::new(offset.dot(self.right), offset.dot(self.up)) / self.size
+    }
+
+    pub fn corners(&self) -> [DVec3; 4] {
+        [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|place| self.at(place))
+    }
+}
+
+/// Where a camera stands and what it looks at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pose {
+    pub position: DVec3,
+    pub target: DVec3,
+    pub up: DVec3,
+}
+
+pub(crate) struct Layout {
+    pub(super) scene: Arc<Scene>,
+    /// What it was loaded from.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub text: String,
+    /// The sheet that carries the result: the sensor, or a screen before the camera.
+    pub plane: Plane,
+    pub resolution: [u32; 2],
+    /// Where the transmitters or lights are.
+    pub sources: Vec<DVec3>,
+    pub camera: Option<Pose>,
+    /// The names that the models give their materials.
+    pub materials: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Layout {
+    pub(super) fn new(scene: Arc<Scene>, text: &str, materials: Vec<String>, warnings: Vec<String>) -> Self {
+        let sensor = &scene.sensor;
+        Self {
+            text: text.to_owned(),
+            plane: Plane {
+                center: sensor.center,
+                right: sensor.right,
+                up: sensor.up,
+                size: sensor.size.into(),
+            },
+            resolution: sensor.resolution,
+            sources: scene.transmitters.iter().map(|transmitter| transmitter.position).collect(),
+            camera: None,
+            materials,
+            warnings,
+            scene,
+        }
+    }
+
+    pub fn is_radio(&self) -> bool {
+        self.scene.optics.is_none()
+    }
+
+    pub fn is_level(&self) -> bool {
+        self.plane.normal().z.abs() > 0.99
+    }
+
+    pub fn launches_beams(&self) -> bool {
+        self.is_radio()
+    }
+
+    /// Whether the views and tools that suit one suit the other.
+    pub fn is_same_kind(&self, other: &Self) -> bool {
+        (self.is_radio(), self.camera.is_some()) == (other.is_radio(), other.camera.is_some())
+    }
+
+    /// Whether the two have the same model and sheet.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        self.plane == other.plane && self.triangles().eq(other.triangles()) && self.sheet() == other.sheet()
+    }
+
+    /// The scene file's list of sources.
+    pub fn source_list(&self) -> &'static str {
+        if self.is_radio() { "transmitter" } else { "light" }
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.scene.settings.mode
+    }
+
+    pub fn frequency(&self) -> f64 {
+        self.scene.frequency
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.scene.settings.samples
+    }
+
+    pub fn max_depth(&self) -> u32 {
+        self.scene.settings.max_depth
+    }
+
+    pub fn power_dbm(&self, transmitter: usize) -> f64 {
+        let watts = self.scene.transmitters.get(transmitter).map_or(1.0, |transmitter| transmitter.power);
+        (1e4 * (1e3 * watts).log10()).round() / 1e3
+    }
+
+    pub fn material_choices(&self) -> impl Iterator<Item = String> {
+        scene::material_names().into_iter().map(String::from)
+    }
+
+    /// The first is the usual one.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        vec![Quantity::Gain, Quantity::Strength, Quantity::Sinr, Quantity::Server, Quantity::Noise]
+    }
+
+    /// What this scene can show of `wanted`.
+    pub fn nearest(&self, wanted: Selection) -> Selection {
+        let offered = self.quantities();
+        let quantity = if offered.contains(&wanted.quantity) { wanted.quantity } else { offered[0] };
+        let layer =
+            wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters.len());
+        Selection { quantity, layer }
+    }
+
+    /// The index in a `Field` of the cell at a place on the sheet.
+    pub fn cell(&self, place: DVec2) -> usize {
+        let [columns, rows] = self.resolution.map(|side| side as usize);
+        let index = |share: f64, count: usize| ((share * count as f64) as usize).min(count - 1);
+        index(place.y, rows) * columns + index(place.x, columns)
+    }
+
+    /// The model, with a colour for each triangle.
+    pub fn triangles(&self) -> impl Iterator<Item = ([DVec3; 3], Vec3)> {
+        let tint = |index: u32| self.scene.materials.get(index as usize).map_or(Vec3::splat(0.8), tint);
+        self.scene.triangles.iter().map(move |triangle| (triangle.corners, tint(triangle.material)))
+    }
+
+    pub fn sheet(&self) -> Vec<[DVec3; 3]> {
+        let [a, b, c, d] = self.plane.corners();
+        vec![[a, b, c], [a, c, d]]
+    }
+
+    /// The lines in which the sheet cuts the model.
+    pub fn outlines(&self) -> Vec<[DVec3; 2]> {
+        let triangles = self.scene.triangles.iter().filter(|_| self.camera.is_none());
+        triangles.filter_map(|triangle| map::cut(&self.scene.sensor, triangle.corners)).collect()
+    }
+}
+
+/// Pale, so that the result stands out, yet enough to tell materials apart.
+fn tint(material: &Material) -> Vec3 {
+    match *material {
+        Material::Black => Vec3::splat(0.25),
+        Material::Slab { conductivity, .. } if conductivity > 1e4 => tint(&Material::Conductor),
+        Material::Conductor => Vec3::new(0.74, 0.78, 0.84),
+        // From wood and brick, which are warm, to concrete, stone and glass.
+        Material::Slab { permittivity, .. } => {
+            let density = ((permittivity as f32 - 2.0) / 4.0).clamp(0.0, 1.0);
+            Vec3::new(0.92, 0.78, 0.64).lerp(Vec3::new(0.9, 0.9, 0.89), density)
+        }
+    }
+}

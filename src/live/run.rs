@@ -1,0 +1,81 @@
+//! A simulation that is watched as it goes.
+
+use std::path::Path;
+use std::time::Duration;
+
+use glam::DVec3;
+
+use super::{Beam, Field, Quantity, Selection, Status};
+use crate::{CheckpointFile, Mode, Output, Result, Simulation};
+
+/// The first is the usual one.
+pub(crate) const EXPORT_EXTENSIONS: &[&str] = &["png", "npy", "exr", "csv", "json", "film"];
+
+pub(crate) struct Run {
+    simulation: Simulation,
+    /// What is doubtful about where things are.
+    pub warnings: Vec<String>,
+}
+
+impl Run {
+    pub(super) fn new(simulation: Simulation, warnings: Vec<String>) -> Self {
+        Self { simulation, warnings }
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.simulation.scene().settings.mode
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.simulation.progress().samples
+    }
+
+    pub fn fraction(&self) -> f64 {
+        self.simulation.progress().fraction
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.fraction() >= 1.0
+    }
+
+    pub fn step(&mut self, time: Duration) -> Result<()> {
+        self.simulation.step(time).map(drop)
+    }
+
+    /// Has the GPU fill `texture` from its own film. False if the host must do it.
+    pub fn resolve(&self, selection: Selection, texture: &wgpu::Texture) -> Result<bool> {
+        let scene = self.simulation.scene();
+        let fits = [texture.width(), texture.height()] == scene.sensor.resolution;
+        match selection.recipe(scene, self.samples()).filter(|_| fits) {
+            Some(recipe) => self.simulation.resolve(&recipe, texture),
+            None => Ok(false),
+        }
+    }
+
+    pub fn read(&self, selection: Selection) -> Result<(Field, Status)> {
+        let measurement = self.simulation.measurement()?;
+        Ok((selection.field(&measurement), Status::new(self.simulation.backend(), &measurement)))
+    }
+
+    /// Writes what the command line would for this extension and quantity.
+    pub fn export(&self, path: &Path, quantity: Quantity) -> Result<()> {
+        let quantity = match quantity {
+            Quantity::Strength => crate::Quantity::Strength,
+            Quantity::Sinr => crate::Quantity::Sinr,
+            Quantity::Server => crate::Quantity::BestServer,
+            Quantity::Noise => crate::Quantity::Noise,
+            _ => crate::Quantity::default(),
+        };
+        let output = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("film") => return CheckpointFile::new(path)?.write(&self.simulation.checkpoint()?),
+            Some("json") => Output::statistics(path)?,
+            _ => Output::map(path, quantity)?,
+        };
+        output.write(&self.simulation.measurement()?)
+    }
+
+    /// Follows one beam from a source towards `target`. Each attempt makes other random choices.
+    pub fn launch(&self, source: usize, target: DVec3, attempt: u32) -> Result<Beam> {
+        self.simulation.launch(source, target, attempt)
+    }
+}

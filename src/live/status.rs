@@ -1,0 +1,45 @@
+//! A run's figures, in words.
+
+use crate::Measurement;
+use crate::measurement::Spread;
+
+pub(crate) struct Status {
+    /// The back end and its device.
+    pub backend: String,
+    /// Samples per second.
+    pub rate: f64,
+    /// The standard error of a typical cell.
+    pub noise: Option<String>,
+    pub figures: Vec<(&'static str, String)>,
+}
+
+impl Status {
+    pub(super) fn new(backend: String, measurement: &Measurement) -> Self {
+        let run = &measurement.statistics;
+        let spread = |Spread { mean, deviation }, unit: &str| match run.regions_measured {
+            0 => "no regions".to_owned(),
+            _ if mean < 0.01 => format!("{mean:.1e} ± {deviation:.1e}{unit}"),
+            _ => format!("{mean:.2} ± {deviation:.2}{unit}"),
+        };
+        let count = |count: u64| indicatif::HumanCount(count).to_string();
+        let figures = vec![
+            ("Triangles", count(measurement.scene.triangles.len() as u64)),
+            ("Diffracting edges", count(run.edges as u64)),
+            ("Cone area", spread(run.cone_area, " m²")),
+            ("Triangles per cone", spread(run.triangles_per_cone, "")),
+            ("Segments", count(run.segments)),
+            ("Tracing time", format!("{:.1} s", run.trace_seconds)),
+        ];
+        let rate = run.samples as f64 / run.trace_seconds.max(1e-9);
+        Self { backend, rate, noise: noise(measurement), figures }
+    }
+}
+
+/// The median over reached cells.
+fn noise(measurement: &Measurement) -> Option<String> {
+    let reached = measurement.noise.iter().zip(&measurement.values).filter(|(_, value)| **value > 0.0);
+    let mut errors: Vec<f32> = reached.map(|(error, _)| *error).collect();
+    let middle = errors.len().checked_sub(1)? / 2;
+    let median = *errors.select_nth_unstable_by(middle, f32::total_cmp).1;
+    Some(format!("{:.2} dB", 10.0 * (1.0 + median).log10()))
+}

@@ -1,0 +1,43 @@
+//! The interactive window.
+//!
+//! Edits change a [`document`], from which the [`worker`] thread loads and traces the scene. The
+//! window draws whatever that has last reported. All it knows of the engine is [`crate::live`].
+
+mod app;
+mod browser;
+mod controls;
+mod document;
+mod files;
+mod grading;
+mod lens;
+mod mesh;
+mod opening;
+mod overlay;
+mod pointer;
+mod profile;
+mod renderer;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod viewport;
+mod watcher;
+mod window;
+mod worker;
+
+use std::path::{Path, PathBuf};
+
+use crate::{Backend, Overrides, Result};
+
+/// Opens a window on a scene file, a bare model or a built-in scene, and returns when it is closed.
+///
+/// Call it once, on the main thread. A fault in the scene shows in the window; an error here means
+/// that no window could be opened.
+pub fn view(scene: impl AsRef<Path>, overrides: &Overrides, backend: Backend) -> Result<()> {
+    window::run(Launch { scene: scene.as_ref().to_owned(), overrides: overrides.clone(), backend })
+}
+
+struct Launch {
+    scene: PathBuf,
+    overrides: Overrides,
+    backend: Backend,
+}

@@ -1,0 +1,122 @@
+//! Makes a document of a scene file, a bare model or a built-in scene, with the flags written in.
+
+use std::path::Path;
+
+use super::document::{Document, list};
+use super::lens;
+use crate::live::{self, Engine, Layout};
+use crate::{Error, Mode, Overrides, Result};
+
+/// A transmitter that nobody has placed stands this far above the roofs round it, in metres.
+const CLEARANCE: f64 = 8.0;
+/// Which roofs are round it, as a share of the map's width.
+const SURROUNDINGS: f64 = 0.03;
+
+pub(super) fn open(engine: &mut Engine, path: &Path, overrides: &Overrides) -> Result<Document> {
+    let start = live::starting_point(path, overrides)?;
+    let mut document = Document::new(path, start.text, start.is_file)?;
+    let unplaced = start.needs_transmitter && overrides.transmitters.is_empty();
+    if unplaced {
+        // The model must be loaded to find a place, and loads only with a transmitter.
+        let index = document.append("transmitter");
+        document.set_point(&["transmitter", &index, "position"], glam::DVec3::ZERO);
+    }
+    write_flags(&mut document, overrides)?;
+    if unplaced || overrides.resolution.is_some() {
+        let layout = engine.load(path, document.text())?;
+        if unplaced {
+            document.set_point(&["transmitter", "0", "position"], vantage(&layout));
+        }
+        if let Some(cells) = overrides.resolution {
+            spell_out_sensor(&mut document, &layout);
+            document.set(&["sensor", "resolution"], list(cells.map(f64::from)));
+        }
+    }
+    document.start_here();
+    Ok(document)
+}
+
+/// Above the middle of the map.
+fn vantage(layout: &Layout) -> glam::DVec3 {
+    let (center, reach) = (layout.plane.center, SURROUNDINGS * layout.plane.size.max_element());
+    let top = |corners: [glam::DVec3; 3]| {
+        let [low, high] =
+            corners.iter().fold([corners[0]; 2], |[low, high], &at| [low.min(at), high.max(at)]);
+        ((center.clamp(low, high) - center).truncate().length() <= reach).then_some(high.z)
+    };
+    let roof = layout.triangles().filter_map(|(corners, _)| top(corners)).fold(center.z, f64::max);
+    lens::round(center.with_z(roof + CLEARANCE.min(5.0 * reach)), 0.1 * reach)
+}
+
+fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
+    let Overrides {
+        frequency,
+        transmitters,
+        power,
+        material,
+        resolution: _,
+        mode,
+        samples,
+        time_limit,
+        seed,
+        max_depth,
+        transmission,
+        beam_size,
+    } = overrides.clone();
+    if let Some(hertz) = frequency {
+        let short = format!("{}GHz", hertz / 1e9);
+        let exact = crate::parse_frequency(&short).is_ok_and(|read| read == hertz);
+        document.set(&["frequency"], if exact { short.into() } else { toml_edit::Value::from(hertz) });
+    }
+    if !transmitters.is_empty() {
+        document.remove(&["transmitter"]);
+    }
+    for position in transmitters {
+        let index = document.append("transmitter");
+        document.set_point(&["transmitter", &index, "position"], position.into());
+    }
+    let mut set_all = |list: &str, key, value: Option<toml_edit::Value>| {
+        let Some(value) = value else { return };
+        (0..document.count(list)).for_each(|index| document.set(&[list, &index.to_string(), key], &value));
+    };
+    set_all("transmitter", "power", power.map(Into::into));
+    set_all("geometry", "material", material.map(Into::into));
+
+    if let Some(limit) = time_limit {
+        document.remove(&["render", "samples"]);
+        document.set(&["render", "time_limit"], limit.as_secs_f64());
+    }
+    let settings = [
+        ("samples", samples.map(count).transpose()?),
+        ("mode", mode.map(|mode| if mode == Mode::Ray { "ray" } else { "wave" }.into())),
+        ("seed", seed.map(count).transpose()?),
+        ("max_depth", max_depth.map(|depth| i64::from(depth).into())),
+        ("transmission", transmission.map(Into::into)),
+        ("beam_size", beam_size.map(Into::into)),
+    ];
+    for (key, value) in settings {
+        value.into_iter().for_each(|value| document.set(&["render", key], value));
+    }
+    Ok(())
+}
+
+fn count(number: u64) -> Result<toml_edit::Value> {
+    let too_large =
+        |_| Error::input(format!("{number} is too large for a scene file, whose limit is {}", i64::MAX));
+    i64::try_from(number).map(Into::into).map_err(too_large)
+}
+
+/// Writes down a sensor that the scene has only by default, so that it can be changed.
+pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
+    if document.get(&["sensor"]).is_some() {
+        return;
+    }
+    let mut set = |key, value: toml_edit::Value| document.set(&["sensor", key], value);
+    let plane = &layout.plane;
+    set("type", "plane".into());
+    for (key, vector) in [("center", plane.center), ("right", plane.right), ("up", plane.up)] {
+        set(key, list(vector.to_array()).into());
+    }
+    set("size", list(plane.size.to_array()).into());
+    set("resolution", list(layout.resolution.map(f64::from)).into());
+}

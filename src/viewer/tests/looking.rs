@@ -1,0 +1,99 @@
+//! Reading the result.
+
+use eframe::egui::PointerButton::{Primary, Secondary};
+use eframe::egui::vec2;
+
+use super::*;
+use crate::live::Quantity;
+
+#[test]
+fn the_pointer_the_colours_and_the_profile_tell_the_cells_values() {
+    let mut window = Folder::new().window();
+    let gains = window.finish();
+    let decibels = |point| 10.0 * gains[cell(point)].log10();
+    window.fill("Colour bottom", "-120");
+    window.fill("Colour top", "-40");
+    let share = f64::from(decibels(LIT) + 120.0) / 80.0;
+    let expected = colorous::VIRIDIS.eval_continuous((255.0 * share).round() / 255.0).as_array();
+
+    for view in ["3D", "From above"] {
+        window.click(view);
+        for button in [Primary, Secondary] {
+            let (lens, middle) = (window.lens(), window.lens().rect.center());
+            window.drag(button, middle, middle + vec2(30.0, 12.0));
+            assert_ne!(window.lens(), lens);
+        }
+        window.hover(window.pixel_of(LIT));
+        assert!(window.shows(&format!("{:.1} dB\nx -30.0", decibels(LIT))), "{view}");
+        assert_eq!(window.colour_at(window.pixel_of(LIT)), expected, "{view}");
+    }
+
+    window.click("Profile");
+    window.drag(Primary, window.pixel_of([-30.0, 14.0, 1.5]), window.pixel_of([30.0, 14.0, 1.5]));
+    let levels: Vec<_> = window.scene().profile().unwrap()[0].iter().map(|point| point.1.unwrap()).collect();
+    let row: Vec<_> = (0..16).map(|step| decibels([4.0 * f64::from(step) - 30.0, 14.0, 1.5])).collect();
+    assert_eq!(levels, row);
+    assert!(window.shows("Path gain from A to B"));
+}
+
+/// Checks that the texture holds what the host works out from the same film.
+#[track_caller]
+pub fn assert_resolved_on_the_gpu(window: &mut Window) {
+    window.finish();
+    let frame = window.scene().frame.as_ref().unwrap();
+    assert!(frame.resolved);
+    let drawn: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(&window.download(&frame.textures[0]));
+    let read = &frame.reading.fields[0].texels;
+    let signed = read.as_flattened().iter().any(|&value| value < 0.0);
+    let peak = read.iter().map(|texel| texel[0].abs()).fold(0.0, f32::max);
+    assert!(peak > 0.0 && drawn.len() == read.len());
+    for (drawn, read) in drawn.as_flattened().iter().zip(read.as_flattened()) {
+        // Signed values are differences, whose rounding goes with their terms.
+        let tolerance = 1e-4 * if signed { peak } else { *read };
+        assert!((drawn - read).abs() <= tolerance, "{:?}: {drawn} for {read}", frame.selection);
+    }
+}
+
+#[test]
+fn the_gpu_resolves_its_own_film_and_agrees_with_the_cpu() {
+    let folder = Folder::new();
+    let two = SCENE.replace("[sensor]", "[[transmitter]]\nposition = [25, 5, 8]\npower = '3W'\n[sensor]");
+    let mut window = Window::open(folder.write("two.toml", &two), Overrides::default(), Backend::Gpu);
+    for quantity in [Quantity::Server, Quantity::Sinr, Quantity::Strength, Quantity::Gain] {
+        window.choose("Show", quantity.title());
+        assert_resolved_on_the_gpu(&mut window);
+    }
+    window.choose("From", "Transmitter 1");
+    window.fill("x", "-15");
+    assert_resolved_on_the_gpu(&mut window);
+    assert!(window.shows("gpu ("));
+    let cpu = offline(&folder.write("moved.toml", &two.replace("-20", "-15")), &Overrides::default());
+    for point in [LIT, SHADOWED] {
+        let ratio = window.values(0)[cell(point)] / cpu.values()[cell(point)];
+        assert!((ratio - 1.0).abs() < 0.05, "{ratio}");
+    }
+    window.choose("Show", "SINR");
+    assert_resolved_on_the_gpu(&mut window);
+}
+
+#[test]
+fn a_beam_aimed_at_an_edge_diffracts_there() {
+    let mut window = Folder::new().window();
+    window.finish();
+    window.click("Beam");
+    let rim = window.pixel_of([0.0, 4.0, 9.8]);
+    window.drag(Primary, rim, rim);
+    window.wait_for("the beam", |app| app.open.as_ref().unwrap().viewport.beam.is_some());
+    let beam = window.scene().viewport.beam.as_ref().unwrap();
+    let [start, end] = beam.segments[0];
+    assert!(start.distance([-20.0, 0.0, 6.0].into()) < 1e-3 && end.distance([0.0, 4.0, 10.0].into()) < 1.0);
+    let is_rim =
+        |edge: &[glam::DVec3; 2]| edge.iter().all(|end| end.x.abs() < 1e-3 && (end.z - 10.0).abs() < 1e-3);
+    assert!(beam.edges.iter().any(is_rim), "{beam:?}");
+    assert!(beam.segments.len() > 1 && !beam.ballistic.is_empty() && !beam.regions.is_empty(), "{beam:?}");
+
+    // The source's cone starts 10 wavelengths wide, and widens.
+    let widths =
+        [0, 1].map(|end| beam.cones[0].rim(end, 0.0).distance(beam.cones[0].rim(end, std::f64::consts::PI)));
+    assert!((widths[0] / 2.0 - 2.998).abs() < 0.01 && widths[1] > widths[0], "{widths:?}");
+}

@@ -1,0 +1,284 @@
+//! The thread that loads, traces and exports, so that the window never waits for any of it.
+
+mod frames;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use eframe::egui;
+use glam::DVec3;
+
+use super::document::Document;
+use super::opening;
+use super::stage::Stage;
+use crate::live::{Beam, Engine, Gpu, Layout, Run, Selection};
+use crate::{Backend, Error, Mode, Overrides, Result};
+pub(super) use frames::Frame;
+use frames::Frames;
+
+/// The longest that a request waits for tracing to stop.
+const STEP: Duration = Duration::from_millis(100);
+
+pub(super) enum Request {
+    Open {
+        path: PathBuf,
+        overrides: Overrides,
+    },
+    Edit(Draft),
+    /// The files that the scene names must be read again.
+    Forget,
+    Show(Showing),
+    Export(PathBuf),
+    Launch {
+        source: usize,
+        target: DVec3,
+        attempt: u32,
+    },
+}
+
+/// A state of the document.
+#[derive(Clone)]
+pub(super) struct Draft {
+    origin: PathBuf,
+    text: String,
+    apart_from_mode: String,
+}
+
+impl Draft {
+    pub fn of(document: &Document) -> Self {
+        let (origin, text) = (document.origin().to_owned(), document.text().to_owned());
+        Self { origin, text, apart_from_mode: document.apart_from_mode() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Showing {
+    pub selection: Selection,
+    pub difference: bool,
+    pub paused: bool,
+}
+
+/// A scene that has loaded.
+#[derive(Clone)]
+pub(super) struct Loaded {
+    pub layout: Arc<Layout>,
+    pub stage: Arc<Stage>,
+}
+
+pub(super) enum Report {
+    Opened(Result<(Box<Document>, Loaded)>),
+    Edited(Result<Loaded>),
+    Frame(Frame),
+    /// Tracing cannot go on until the scene changes.
+    Stopped(Error),
+    Exported(Result<PathBuf>),
+    Beam(Result<Beam>),
+}
+
+pub(super) struct Worker {
+    /// Taken on drop, which ends the thread.
+    link: Option<(Sender<Request>, JoinHandle<()>)>,
+    reports: Receiver<Report>,
+}
+
+impl Worker {
+    pub fn start(context: egui::Context, gpu: Gpu, backend: Backend) -> Self {
+        let ((requests, inbox), (outbox, reports)) = (mpsc::channel(), mpsc::channel());
+        let thread = std::thread::spawn(move || {
+            let (engine, frames) = (Engine::new(gpu.clone(), backend), Frames::new(gpu.clone()));
+            let showing = Showing::default();
+            Desk { outbox, context, gpu, engine, frames, showing, work: None }.serve(&inbox);
+        });
+        Self { link: Some((requests, thread)), reports }
+    }
+
+    pub fn send(&self, request: Request) {
+        if let Some((requests, _)) = &self.link {
+            requests.send(request).ok();
+        }
+    }
+
+    /// `Disconnected` means that the thread has panicked.
+    pub fn report(&self) -> std::result::Result<Report, TryRecvError> {
+        self.reports.try_recv()
+    }
+}
+
+impl Drop for Worker {
+    /// Waits, so that an export under way is finished and the device outlives its last use.
+    fn drop(&mut self) {
+        if let Some((requests, thread)) = self.link.take() {
+            drop(requests);
+            thread.join().ok();
+        }
+    }
+}
+
+/// The thread's side.
+struct Desk {
+    outbox: Sender<Report>,
+    context: egui::Context,
+    gpu: Gpu,
+    engine: Engine,
+    frames: Frames,
+    showing: Showing,
+    work: Option<Work>,
+}
+
+/// The last scene that loaded, and what has been traced of it.
+struct Work {
+    draft: Draft,
+    loaded: Loaded,
+    /// At most one for each mode. The first is in the scene's own.
+    runs: Vec<Run>,
+    /// Whether the runs may be kept for another draft with the same text.
+    current: bool,
+    stopped: bool,
+}
+
+impl Work {
+    /// Wave comes first.
+    fn shown(&self, showing: Showing) -> Vec<&Run> {
+        let mut runs: Vec<_> = self.runs.iter().take(1 + usize::from(showing.difference)).collect();
+        runs.sort_by_key(|run| run.mode() != Mode::Wave);
+        runs
+    }
+
+    /// The run to advance, if any: the one that is farthest behind.
+    fn behind(&mut self, showing: Showing) -> Option<&mut Run> {
+        let shown = self.runs.iter_mut().take(1 + usize::from(showing.difference));
+        // Even when paused, an edit shows its first samples.
+        let wanted =
+            |run: &&mut Run| !self.stopped && !run.is_done() && (!showing.paused || run.samples() == 0);
+        shown.filter(wanted).min_by_key(|run| run.samples())
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        self.context.request_repaint();
+    }
+}
+
+impl Desk {
+    fn serve(&mut self, inbox: &Receiver<Request>) {
+        loop {
+            let busy = self.work.as_mut().is_some_and(|work| work.behind(self.showing).is_some());
+            let first = if busy { inbox.try_recv() } else { inbox.recv().map_err(Into::into) };
+            if matches!(first, Err(TryRecvError::Disconnected)) {
+                return;
+            }
+            let mut requests =
+                first.into_iter().chain(inbox.try_iter()).collect::<Vec<_>>().into_iter().peekable();
+            while let Some(request) = requests.next() {
+                // Of a drag's many edits, only the last matters.
+                if !matches!((&request, requests.peek()), (Request::Edit(_), Some(Request::Edit(_)))) {
+                    self.answer(request);
+                }
+            }
+            if let Err(error) = self.advance() {
+                self.work.iter_mut().for_each(|work| work.stopped = true);
+                self.report(Report::Stopped(error));
+            }
+        }
+    }
+
+    fn report(&self, report: Report) {
+        self.outbox.send(report).ok();
+        self.context.request_repaint();
+    }
+
+    fn answer(&mut self, request: Request) {
+        let report = match request {
+            Request::Open { path, overrides } => {
+                self.forget();
+                let opened = opening::open(&mut self.engine, &path, &overrides);
+                Report::Opened(opened.and_then(|document| {
+                    let loaded = self.load(Draft::of(&document))?;
+                    Ok((Box::new(document), loaded))
+                }))
+            }
+            Request::Edit(draft) => Report::Edited(self.load(draft)),
+            Request::Forget => return self.forget(),
+            Request::Show(showing) => {
+                self.showing = showing;
+                return self.frames.expire();
+            }
+            Request::Export(path) => {
+                let quantity = self.showing.selection.quantity;
+                Report::Exported(
+                    self.work().and_then(|work| work.runs[0].export(&path, quantity)).map(|()| path),
+                )
+            }
+            Request::Launch { source, target, attempt } => {
+                Report::Beam(self.work().and_then(|work| work.runs[0].launch(source, target, attempt)))
+            }
+        };
+        self.report(report);
+    }
+
+    fn work(&self) -> Result<&Work> {
+        self.work.as_ref().ok_or_else(|| Error::input("no scene is open"))
+    }
+
+    fn forget(&mut self) {
+        self.engine.forget();
+        self.work.iter_mut().for_each(|work| work.current = false);
+    }
+
+    /// Changes nothing unless it succeeds.
+    fn load(&mut self, draft: Draft) -> Result<Loaded> {
+        let mut layout = self.engine.load(&draft.origin, &draft.text)?;
+        let mode = layout.mode();
+        let alike = |work: &Work| {
+            work.current && !work.stopped && work.draft.apart_from_mode == draft.apart_from_mode
+        };
+        let keeps = self.work.as_ref().is_some_and(alike);
+        let has_run = keeps && self.work.iter().flat_map(|work| &work.runs).any(|run| run.mode() == mode);
+        let fresh = if has_run { None } else { Some(self.engine.start(&layout, mode)?) };
+
+        let (mut runs, old) =
+            self.work.take().map_or((Vec::new(), None), |work| (work.runs, Some(work.loaded)));
+        runs.retain(|_| keeps);
+        runs.extend(fresh);
+        runs.sort_by_key(|run| run.mode() != mode);
+        layout.warnings.extend_from_slice(&runs[0].warnings);
+        let stage = old.filter(|old| old.layout.looks_like(&layout)).map(|old| old.stage);
+        let stage = stage.unwrap_or_else(|| Arc::new(Stage::new(self.gpu.device(), &layout)));
+        let loaded = Loaded { layout: Arc::new(layout), stage };
+        self.work = Some(Work { draft, loaded: loaded.clone(), runs, current: true, stopped: false });
+        self.frames.expire();
+        Ok(loaded)
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let Some(work) = self.work.as_mut().filter(|work| !work.stopped) else { return Ok(()) };
+        let layout = work.loaded.layout.clone();
+        let selection = layout.nearest(self.showing.selection);
+        let showing = Showing {
+            difference: self.showing.difference && selection.quantity.can_differ(),
+            ..self.showing
+        };
+        self.showing.difference = showing.difference;
+        if showing.difference && work.runs.len() == 1 {
+            let other = if layout.mode() == Mode::Wave { Mode::Ray } else { Mode::Wave };
+            work.runs.push(self.engine.start(&layout, other)?);
+        }
+        // What has been traced already is shown before any more is.
+        if !self.frames.is_expired() || work.shown(showing).iter().any(|run| run.samples() == 0) {
+            let Some(run) = work.behind(showing) else { return Ok(()) };
+            run.step(STEP)?;
+            if let Some(other) = work.behind(showing).filter(|run| run.samples() == 0) {
+                other.step(STEP)?;
+            }
+        }
+        let resting = work.behind(showing).is_none();
+        if let Some(frame) = self.frames.next(&layout, &work.shown(showing), selection, resting)? {
+            self.report(Report::Frame(frame));
+        }
+        Ok(())
+    }
+}
