@@ -8,19 +8,17 @@ fn precedes(a: Member, b: Member) -> bool {
 
 fn run() -> u32 {
     let batch = &slots[slot].walk.batch;
-    scan = slots[slot].walk.scan;
-    let front = slots[slot].walk.front;
+    load_scan();
+    let front = slots[slot].walk.beam.front;
     let last = (*batch).last;
     let tolerance = flush(scan.route.pivot);
     var traversal = traversal_new(scan.cone, true);
-    if scan.own == OWN_REFLECTED {
-        traversal.plane = scan.planes[0];
-        traversal.margin = tolerance;
-    }
+    traversal.limit = scan.limit;
     var count = select((*batch).count, 0u, traversal.index == 0u);
 
     // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     let near = max(scan.near, last.depth) - tolerance;
+    let widest = max(scan.limit.x, scan.limit.y - scan.limit.z * (near + tolerance));
     loop {
         let far = select(scan.far, (*batch).members[BATCH - 1u].depth, count == BATCH) + tolerance;
         let edge = traversal_next(&traversal, near, far);
@@ -28,7 +26,10 @@ fn run() -> u32 {
             break;
         }
         let wedge = wedges[edge];
-        if edge == scan.own_edge || !cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near, far) {
+        let across = cross(scan.cone.direction, wedge.direction);
+        let apart = dot(wedge.anchor - scan.cone.origin, across);
+        if edge == scan.own_edge || apart * apart > widest * widest * squared(across)
+            || !cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near, far) {
             continue;
         }
         let term = edge_term(wedge, front);
@@ -53,7 +54,7 @@ fn run() -> u32 {
     if traversal_unfinished(traversal) {
         return STAGE_CONE;
     }
-    return select(STAGE_INTERFERE, STAGE_CARRY, count == 0u && slots[slot].walk.region.open == 0u);
+    return select(STAGE_INTERFERE, STAGE_CARRY, count == 0u && region.open == 0u);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -127,7 +127,7 @@ impl Simulation {
         }
         let start = Instant::now();
         if self.guide.is_empty() {
-            self.guide = cpu::guide::learn(&self.world);
+            self.guide = cpu::guide::learn(&self.world, &self.scene.settings);
             if let Tracer::Gpu(gpu) = &self.tracer {
                 gpu.set_guide(&self.guide);
             }

@@ -19,8 +19,12 @@ struct Feed {
     depth: f32,
     along: f32,
     density: f32,
-    total: f32,
+    gain: f32,
+    demand: f32,
     draw: f32,
+    rays: u32,
+    sent: u32,
+    seeking: f32,
 }
 
 struct Path {
@@ -28,17 +32,26 @@ struct Path {
     feed: Feed,
     key: vec2u,
     depth: u32,
-    goal: u32,
     diffractions: u32,
     hit: u32,
+    reach: f32,
     weight: f32,
     gain: f32,
+    guess: f32,
     throughput: f32,
     fan_draw: f32,
     crossing: f32,
     cell: u32,
+    boost: f32,
+    branches: u32,
     node: u32,
     group: u32,
+}
+
+struct Fork {
+    path: Path,
+    beam: Beam,
+    known: u32,
 }
 
 struct Field {
@@ -73,6 +86,7 @@ struct Scan {
     far: f32,
     own: u32,
     own_edge: u32,
+    limit: vec3f,
 }
 
 struct Region {
@@ -100,22 +114,28 @@ struct Batch {
     next: u32,
 }
 
-struct Walk {
+struct Beam {
     field: Field,
-    scattered: Field,
     front: Front,
     envelope: vec4f,
-    census: vec4f,
-    launch: vec3f,
-    first_leg: u32,
     segment: u32,
-    task: u32,
-    remaining: f32,
+    diffractions: u32,
     coherence: f32,
     stride: f32,
+}
+
+struct Walk {
+    beam: Beam,
+    scattered: Field,
+    census: vec4f,
+    launch: vec3f,
+    task: u32,
+    remaining: f32,
+    leg_depth: u32,
     resume: f32,
     regions: u32,
     measured: u32,
+    grain: f32,
     scan: Scan,
     region: Region,
     batch: Batch,
@@ -128,11 +148,21 @@ struct Slot {
 
 @group(0) @binding(8) var<storage, read_write> slots: array<Slot>;
 @group(0) @binding(9) var<storage, read_write> segments: array<Segment>;
+@group(0) @binding(30) var<storage, read_write> forks: array<Fork>;
 
 // The slot that this invocation works on.
 var<private> slot: u32;
 
-// Where this path's segment `index` is kept.
+// The stage that follows a segment's tracing, and its deposit if it has one.
+fn after_trace(path: Path) -> u32 {
+    return select(after_feed(path), STAGE_FEED, path.feed.seeking > 0.0);
+}
+
+fn after_feed(path: Path) -> u32 {
+    return select(STAGE_INTERACT, STAGE_SOURCE, (path.hit == NONE) & (path.feed.rays == 0u) & (path.diffractions == 0u));
+}
+
+// Where this path's segment `index`, or its fork `index`, is kept.
 fn place_of(index: u32) -> u32 {
     return slot * (params.max_depth + 1u) + index;
 }

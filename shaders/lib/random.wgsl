@@ -19,6 +19,10 @@ fn unit(bits: vec4u) -> vec4f {
     return vec4f(bits >> vec4u(8u)) / 16777216.0;
 }
 
+fn draw_bits(path: Path, stream: u32) -> vec4u {
+    return hash(vec4u(path.key, path.depth, stream));
+}
+
 fn draw(path: Path, stream: u32) -> vec4f {
-    return unit(hash(vec4u(path.key, path.depth, stream)));
+    return unit(draw_bits(path, stream));
 }

@@ -10,6 +10,11 @@ struct Incidence {
     grazing: bool,
 }
 
+// How near an edge a ray must pass to feed it, `distance` from its source: half a Fresnel radius.
+fn core_radius(distance: f32) -> f32 {
+    return 0.5 * sqrt(params.wavelength * distance);
+}
+
 // How far off an edge its rays start: clear of rounding, and of the tolerance of welding.
 fn lift(point: vec3f) -> f32 {
     return 0.02 * params.wavelength + 8.0 * slack(point);
@@ -72,6 +77,10 @@ fn wedge_approach(wedge: Wedge, origin: vec3f, direction: vec3f) -> vec2f {
     let across = cross(direction, wedge.direction);
     return vec2f(dot(cross(offset, wedge.direction), across), dot(cross(offset, direction), across))
         / max(squared(across), 1e-12);
+}
+
+fn wedge_strength(wedge: Wedge) -> f32 {
+    return clamp(4.0 * (wedge.angle / PI - 1.0), 0.05, 1.0);
 }
 
 fn wedge_holds(wedge: Wedge, along: f32) -> bool {

@@ -2,12 +2,12 @@
 
 use super::{Context, Slot};
 use crate::film::Film;
-use crate::layout::{CENSUS_SHIFT, NONE, Stage};
+use crate::layout::{CENSUS_SHIFT, Stage};
 
 pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
-    let cosine = sensor.right.cross(sensor.up).dot(slot.segment().direction).abs();
-    let power = path.weight * walk.coherence * walk.field.power() / cosine;
+    let cosine = sensor.cosine(slot.segment().direction);
+    let power = path.weight * path.gain * path.boost * walk.beam.coherence * walk.beam.field.power() / cosine;
     film.add(path.cell, power);
     if path.group > 0 {
         film.add(path.cell + path.group * sensor.group_stride, power);
@@ -17,5 +17,5 @@ pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
             film.add(cell, value / (1u64 << CENSUS_SHIFT) as f32);
         }
     }
-    if path.hit == NONE { Stage::Source } else { Stage::Interact }
+    path.after_trace()
 }

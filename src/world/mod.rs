@@ -4,12 +4,14 @@ mod antenna;
 mod bvh;
 mod params;
 mod topology;
+pub(crate) mod tree;
 
 use std::f64::consts::TAU;
 
 use glam::{DVec3, UVec2, Vec2, Vec4};
 
-use crate::layout::{self, Face, Node, Params, Planes, Wedge};
+use self::tree::Tree;
+use crate::layout::{self, Face, Params, Planes, Wedge};
 use crate::scene::{Material, Scene};
 pub(crate) use topology::Topology;
 
@@ -18,11 +20,11 @@ const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
 
 /// All that the back ends read of a scene.
 pub(crate) struct World {
-    pub triangle_tree: Vec<Node>,
+    pub triangle_tree: Tree,
     pub planes: Vec<Planes>,
     pub faces: Vec<Face>,
     /// A tree of their own lets a cone skip all that cannot diffract.
-    pub edge_tree: Vec<Node>,
+    pub edge_tree: Tree,
     pub wedges: Vec<Wedge>,
     pub materials: Vec<layout::Material>,
     /// One for each transmitter, with no samples in it yet.
@@ -46,17 +48,23 @@ impl World {
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
-        let (triangle_tree, edge_tree) = rayon::join(
+        let (triangle_tree, mut edge_tree) = rayon::join(
             || bvh::build(faces.iter().map(|face| [face.a, face.b, face.c])),
             || bvh::build(topology.edges.iter().map(ends)),
         );
+        // Edges are stored in the tree's order, so that neighbours have neighbouring indices.
+        let mut wedges = Vec::with_capacity(topology.edges.len());
+        for leaf in edge_tree.iter_mut().filter(|node| node.item != layout::NONE) {
+            wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
+            leaf.item = wedges.len() as u32 - 1;
+        }
         Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], !topology.edges.is_empty()),
-            triangle_tree,
+            layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
+            triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
-            edge_tree,
-            wedges: topology.edges.iter().map(|edge| wedge(edge, origin)).collect(),
+            edge_tree: Tree::new(edge_tree),
+            wedges,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
         }
     }
