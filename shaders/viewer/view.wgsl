@@ -35,6 +35,8 @@ struct Point {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
     @location(1) @interpolate(flat) colour: vec4f,
+    // `view.scale`. Lavapipe would compile the shader anew for a branch on the uniform itself.
+    @location(2) @interpolate(flat) scale: u32,
 }
 
 @vertex
@@ -42,7 +44,7 @@ fn place(@location(0) position: vec3f, @location(1) colour: vec4f) -> Point {
     var clip = view.matrix * vec4f(position, 1.0);
     // The sheet, which has no colour of its own, wins against a surface that it lies on.
     clip.z *= select(1.0, 1.0002, colour.a == 0.0);
-    return Point(clip, position, colour);
+    return Point(clip, position, colour, view.scale);
 }
 
 @fragment
@@ -57,7 +59,8 @@ fn solid(point: Point) -> @location(0) vec4f {
 
 @fragment
 fn outline(point: Point) -> @location(0) vec4f {
-    return point.colour;
+    // A difference is white where there is none.
+    return vec4f(select(1.0, 0.3, view.compares == 1u) * point.colour.rgb, point.colour.a);
 }
 
 fn decibels(power: f32) -> f32 {
@@ -77,11 +80,11 @@ fn encoded(linear: vec3f) -> vec3f {
     return select(1.055 * pow(light, vec3f(1.0 / 2.4)) - 0.055, 12.92 * light, light <= vec3f(0.0031308));
 }
 
-fn shade(one: vec3f, other: vec3f) -> vec3f {
+fn shade(scale: u32, one: vec3f, other: vec3f) -> vec3f {
     let compares = view.compares == 1u;
-    switch view.scale {
+    switch scale {
         case DECIBELS: {
-            let reached = one.x > 0.0 || (compares && other.x > 0.0);
+            let reached = one.x > 0.0 || (compares & (other.x > 0.0));
             return select(UNREACHED, graded(decibels(one.x) - select(0.0, decibels(other.x), compares)), reached);
         }
         case CATEGORY: {
@@ -102,5 +105,5 @@ fn sheet(point: Point) -> @location(0) vec4f {
     let position = vec4f(point.position, 1.0);
     let place = saturate(vec2f(dot(view.across, position), dot(view.along, position)));
     let cell = min(vec2u(place * vec2f(size)), size - 1u);
-    return vec4f(shade(textureLoad(first, cell, 0).rgb, textureLoad(second, cell, 0).rgb), 1.0);
+    return vec4f(shade(point.scale, textureLoad(first, cell, 0).rgb, textureLoad(second, cell, 0).rgb), 1.0);
 }

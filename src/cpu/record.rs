@@ -41,7 +41,7 @@ struct Recorder<'a> {
     film: Film,
 }
 
-/// A path from the antenna at `position`. Where chance allows, it is one that diffracts and arrives.
+/// A path from the antenna at `position`. Where chance allows, it is a short one that diffracts and arrives.
 pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt: u32) -> Beam {
     let origin = position - context.params.antenna.position.as_dvec3();
     let recorder = Recorder { context, origin, film: Film::new(0) };
@@ -50,17 +50,19 @@ pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt:
         let mut slot = Slot::new(context.params);
         slot.step(Stage::Source, context, number, &recorder.film);
         (slot.segments[0].direction, slot.path.front) = (direction, Front::emitted(direction));
+        // Roulette would judge the path by the direction that the source drew.
+        (slot.path.weight, slot.path.gain) = (1.0, 1.0);
         let mut stage = Stage::Trace;
         while stage != Stage::Source {
             let traced = stage == Stage::Trace;
             stage = slot.step(stage, context, number, &recorder.film);
             let arrives = stage == Stage::Carry;
-            let rank = Some((arrives, slot.path.diffractions > 0, slot.path.depth > 0));
+            let rank = Some((arrives, slot.path.diffractions > 0, std::cmp::Reverse(slot.path.depth)));
             if traced && rank > best.0 {
                 best = (rank, recorder.describe(slot.clone(), arrives));
             }
             if arrives {
-                stage = recorder.walk(&mut slot, &mut Beam::default());
+                stage = slot.path.after_trace();
             }
         }
     }
@@ -108,13 +110,14 @@ impl Recorder<'_> {
         let end = if arrives { "reaches the map" } else { "misses the map, so no cone is traced" };
         beam.story = format!("{}, and {end}.", steps.join(", "));
         if arrives {
+            // Else the walk would start from the last edge that an earlier one reached.
+            slot.forks.iter_mut().for_each(|fork| fork.known = 0);
             self.walk(&mut slot, &mut beam);
         }
         beam
     }
 
-    /// Carries the beam along the path, and names the stage that comes after its deposit.
-    fn walk(&self, slot: &mut Slot, beam: &mut Beam) -> Stage {
+    fn walk(&self, slot: &mut Slot, beam: &mut Beam) {
         let (mut stage, mut ballistic) = (Stage::Carry, false);
         while stage != Stage::Deposit {
             let before = stage;
@@ -144,6 +147,5 @@ impl Recorder<'_> {
                 _ => {}
             }
         }
-        if slot.path.hit == crate::layout::NONE { Stage::Source } else { Stage::Interact }
     }
 }

@@ -29,6 +29,10 @@ impl Gpu {
         &self.0.device
     }
 
+    pub fn is_hardware(&self) -> bool {
+        self.0.hardware
+    }
+
     /// Keeps the kernels from submitting work while the guard lives.
     pub fn hold(&self) -> MutexGuard<'_, ()> {
         self.0.gate.lock().unwrap_or_else(PoisonError::into_inner)

@@ -179,7 +179,7 @@ fn tint(material: &Material) -> Vec3 {
     match *material {
         Material::Black => Vec3::splat(0.25),
         Material::Slab { conductivity, .. } if conductivity > 1e4 => tint(&Material::Conductor),
-        Material::Conductor => Vec3::new(0.74, 0.78, 0.84),
+        Material::Conductor => Vec3::new(0.8, 0.82, 0.86),
         // From wood and brick, which are warm, to concrete, stone and glass.
         Material::Slab { permittivity, .. } => {
             let density = ((permittivity as f32 - 2.0) / 4.0).clamp(0.0, 1.0);

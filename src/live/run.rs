@@ -1,6 +1,7 @@
 //! A simulation that is watched as it goes.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use glam::DVec3;
@@ -11,15 +12,20 @@ use crate::{CheckpointFile, Mode, Output, Result, Simulation};
 /// The first is the usual one.
 pub(crate) const EXPORT_EXTENSIONS: &[&str] = &["png", "npy", "exr", "csv", "json", "film"];
 
+/// How long a sketch is traced before the real run is begun.
+const SKETCH_TIME: Duration = Duration::from_millis(700);
+
 pub(crate) struct Run {
     simulation: Simulation,
+    /// While the film holds a sketch, the time that is left for it.
+    sketch: Option<Duration>,
     /// What is doubtful about where things are.
     pub warnings: Vec<String>,
 }
 
 impl Run {
-    pub(super) fn new(simulation: Simulation, warnings: Vec<String>) -> Self {
-        Self { simulation, warnings }
+    pub(super) fn new(mut simulation: Simulation, warnings: Vec<String>) -> Self {
+        Self { sketch: simulation.sketch().then_some(SKETCH_TIME), simulation, warnings }
     }
 
     pub fn mode(&self) -> Mode {
@@ -31,15 +37,30 @@ impl Run {
     }
 
     pub fn fraction(&self) -> f64 {
-        self.simulation.progress().fraction
+        if self.sketch.is_some() { 0.0 } else { self.simulation.progress().fraction }
     }
 
     pub fn is_done(&self) -> bool {
         self.fraction() >= 1.0
     }
 
-    pub fn step(&mut self, time: Duration) -> Result<()> {
+    /// Traces for about `time`. The step from sketch to real run takes longer, unless `stop` is raised.
+    pub fn step(&mut self, time: Duration, stop: &AtomicBool) -> Result<()> {
+        if self.sketch == Some(Duration::ZERO) {
+            return self.leave_sketch(time, stop);
+        }
+        self.sketch = self.sketch.map(|left| left.saturating_sub(time));
         self.simulation.step(time).map(drop)
+    }
+
+    fn leave_sketch(&mut self, time: Duration, stop: &AtomicBool) -> Result<()> {
+        let sketched = self.samples();
+        if self.sketch.is_some() && self.simulation.leave_sketch(stop) {
+            self.sketch = None;
+            // It catches up first, so that the picture does not get worse.
+            while self.simulation.step(time)?.samples < sketched && !self.is_done() && !stop.load(Relaxed) {}
+        }
+        Ok(())
     }
 
     /// Has the GPU fill `texture` from its own film. False if the host must do it.
@@ -58,7 +79,9 @@ impl Run {
     }
 
     /// Writes what the command line would for this extension and quantity.
-    pub fn export(&self, path: &Path, quantity: Quantity) -> Result<()> {
+    pub fn export(&mut self, path: &Path, quantity: Quantity) -> Result<()> {
+        // What is exported can be made again offline, and a checkpoint can be resumed.
+        self.leave_sketch(SKETCH_TIME, &AtomicBool::new(false))?;
         let quantity = match quantity {
             Quantity::Strength => crate::Quantity::Strength,
             Quantity::Sinr => crate::Quantity::Sinr,

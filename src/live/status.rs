@@ -41,5 +41,10 @@ fn noise(measurement: &Measurement) -> Option<String> {
     let mut errors: Vec<f32> = reached.map(|(error, _)| *error).collect();
     let middle = errors.len().checked_sub(1)? / 2;
     let median = *errors.select_nth_unstable_by(middle, f32::total_cmp).1;
-    Some(format!("{:.2} dB", 10.0 * (1.0 + median).log10()))
+    Some(decibels(median))
+}
+
+fn decibels(error: f32) -> String {
+    // An error of 100% is what a single path gives, however far off that is.
+    if error > 0.99 { "over 3 dB".into() } else { format!("{:.2} dB", 10.0 * (1.0 + error).log10()) }
 }

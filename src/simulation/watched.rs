@@ -1,14 +1,58 @@
 //! What a window needs of a simulation beyond the public API.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use glam::DVec3;
 
 use super::{Backend, Simulation, Tracer};
+use crate::cpu::guide;
 use crate::cpu::record::{self, Beam};
+use crate::film::Film;
 use crate::gpu::{self, Device, Recipe};
+use crate::scene::Settings;
 use crate::world::World;
 use crate::{Error, Result, Scene, placement};
 
+/// A sketch's guide is that of a run this short, which is the quickest to learn.
+const SKETCH_SAMPLES: u64 = 80_000;
+
 impl Simulation {
+    /// Makes the next steps trace with a rough guide, if the real one would keep the user waiting.
+    ///
+    /// Returns whether it did. A sketch is unbiased, but is not the run that the scene describes.
+    pub(crate) fn sketch(&mut self) -> bool {
+        let wanted = self.scene.optics.is_none() && self.scene.settings.samples > SKETCH_SAMPLES;
+        if wanted {
+            let settings = Settings { samples: SKETCH_SAMPLES, ..self.scene.settings.clone() };
+            self.start_with(guide::learn(&self.world, &settings));
+        }
+        wanted
+    }
+
+    /// Drops the sketch and starts the real run. If `stop` is raised first, nothing changes.
+    pub(crate) fn leave_sketch(&mut self, stop: &AtomicBool) -> bool {
+        let start = std::time::Instant::now();
+        let guide = guide::learn_unless(&self.world, &self.scene.settings, stop);
+        if stop.load(Relaxed) {
+            return false;
+        }
+        self.start_with(guide);
+        self.seconds = start.elapsed().as_secs_f64();
+        true
+    }
+
+    fn start_with(&mut self, guide: Vec<f32>) {
+        match &mut self.tracer {
+            Tracer::Cpu(film) if self.samples > 0 => *film = Film::new(film.cells()),
+            Tracer::Cpu(_) => {}
+            Tracer::Gpu(gpu) => {
+                gpu.clear_film();
+                gpu.set_guide(&guide);
+            }
+        }
+        (self.guide, self.samples, self.segments, self.pace) = (guide, 0, 0, (0, 0.0));
+    }
+
     /// Like `new`, on a device that is already open. It returns its warnings.
     pub(crate) fn sharing(
         scene: Scene,
@@ -23,7 +67,7 @@ impl Simulation {
             Some(Err(error)) if backend == Backend::Gpu => return Err(error),
             other => {
                 warnings.extend(other.and_then(Result::err).map(|error| format!("using the CPU: {error}")));
-                Tracer::Cpu(crate::film::Film::new(world.cells()))
+                Tracer::Cpu(Film::new(world.cells()))
             }
         };
         Ok((Self::assemble(scene, world, tracer), warnings))

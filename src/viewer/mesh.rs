@@ -50,7 +50,7 @@ impl Vertices {
 pub(super) fn lit([a, b, c]: [DVec3; 3], colour: Vec3) -> [u8; 4] {
     let normal = (b - a).cross(c - a).normalize_or_zero();
     let sun = DVec3::new(0.55, 0.2, 0.81);
-    let light = 0.56 + 0.4 * normal.dot(sun).abs() + 0.08 * normal.z.abs();
+    let light = 0.46 + 0.5 * normal.dot(sun).abs() + 0.12 * normal.z.abs();
     (255.0 * light as f32 * colour).extend(255.0).to_array().map(|channel| channel as u8)
 }
 

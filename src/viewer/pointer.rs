@@ -11,7 +11,7 @@ use crate::live::Pose;
 
 /// How near a source's mark, in points, the pointer takes hold of it.
 const GRIP: f32 = 13.0;
-const ZOOM_PER_POINT: f64 = 0.004;
+const ZOOM_PER_POINT: f64 = 0.0017;
 
 /// A new transmitter stands this far above the roof that was clicked, in metres.
 const MAST: f64 = 3.0;

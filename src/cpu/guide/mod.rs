@@ -7,6 +7,8 @@
 
 mod directions;
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use glam::{UVec4, Vec2, Vec3};
 use rayon::prelude::*;
 
@@ -35,6 +37,11 @@ const CHUNK: u32 = 256;
 
 /// The tables of each transmitter in turn, as `GUIDE_SIZE` lays them out.
 pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
+    learn_unless(world, settings, &AtomicBool::new(false))
+}
+
+/// The same, but once `stop` is raised it soon returns tables that are of no use.
+pub(crate) fn learn_unless(world: &World, settings: &Settings, stop: &AtomicBool) -> Vec<f32> {
     // A twentieth of the run, at the pace of a large scene where time is the limit.
     let timed = settings
         .time_limit
@@ -47,7 +54,10 @@ pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
         for (round, share) in (0..).zip(ROUND_SHARES) {
             let params =
                 Params { guide: 0, scramble: UVec4::splat(round), ..layer.batch(0..(share * pilots) as u64) };
-            rounds.push(survey(&Context { world, params: &params, guide: &tables }));
+            rounds.push(survey(&Context { world, params: &params, guide: &tables }, stop));
+            if stop.load(Relaxed) {
+                break;
+            }
             tables = derive(&params, &rounds);
         }
         tables
@@ -70,13 +80,17 @@ struct Pilot {
     arrivals: Vec<Arrival>,
 }
 
-fn survey(context: &Context) -> Vec<Pilot> {
+fn survey(context: &Context, stop: &AtomicBool) -> Vec<Pilot> {
     let chunk = |index: u32| {
         let mut slot = Slot::new(context.params);
         let numbers = index * CHUNK..context.params.sample_count.min((index + 1) * CHUNK);
         numbers.map(move |number| fly(context, &mut slot, number))
     };
-    (0..context.params.sample_count.div_ceil(CHUNK)).into_par_iter().flat_map_iter(chunk).collect()
+    (0..context.params.sample_count.div_ceil(CHUNK))
+        .into_par_iter()
+        .filter(|_| !stop.load(Relaxed))
+        .flat_map_iter(chunk)
+        .collect()
 }
 
 /// Builds one sample's tree of paths, with no walks.

@@ -65,7 +65,9 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
             let check = ui
                 .checkbox(cuts, "Cut above")
                 .on_hover_text("Hides roofs, to look inside. Tracing still sees them.");
-            let control = field(height, low..=high, (high - low) / 300.0).suffix(" m");
+            let control = field(height, low..=high, (high - low) / 300.0)
+                .max_decimals(crate::viewer::lens::decimals((high - low) / 300.0))
+                .suffix(" m");
             *cuts |= ui.add(control).labelled_by(check.id).changed();
             ui.end_row();
         }

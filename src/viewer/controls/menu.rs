@@ -117,7 +117,7 @@ fn keys(ui: &Ui, open: &mut Open) {
         open.remove_source(open.viewport.selected);
     }
     if pressed(Key::Escape) {
-        (open.viewport.tool, open.viewport.beam) = (Tool::Move, None);
+        open.viewport.tool = Tool::Move;
     }
 }
 
@@ -172,5 +172,8 @@ fn tools(ui: &mut Ui, open: &mut Open) {
         } else if open.viewport.tool == tool {
             open.viewport.tool = Tool::Move;
         }
+    }
+    if open.viewport.tool != Tool::Beam {
+        open.viewport.beam = None;
     }
 }

@@ -109,6 +109,7 @@ impl Open {
         let levels: Vec<_> =
             fields.iter().map(|field| words(grading.level(field, cell), quantity.unit())).collect();
         let value = match (&levels[..], grading.value(fields, cell)) {
+            ([wave, ray], None) if wave == ray => wave.clone(),
             ([wave, ray], None) => format!("wave {wave}, ray {ray}"),
             ([wave, ray], value) => {
                 format!("{}   (wave {wave}, ray {ray})", words(value, grading.unit(quantity)))

@@ -9,7 +9,9 @@ use crate::viewer::grading::Grading;
 
 /// A picture changes quickly at first, so the wait for the next one grows with its age.
 const WAIT_PER_AGE: f64 = 0.25;
-const LONGEST_WAIT: Duration = Duration::from_secs(1);
+const WAITS: [Duration; 2] = [Duration::ZERO, Duration::from_secs(1)];
+/// With no real GPU, each drawing of the window takes about 0.15 s from the cores that trace.
+const SOFTWARE_WAITS: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(2)];
 
 /// Tracing gets at least this many times as long as reading the film does.
 const TRACING_PER_READING: u32 = 8;
@@ -95,7 +97,8 @@ impl Frames {
                 self.gpu.show(field, texture);
             }
         }
-        let wait = (now - begun).mul_f64(WAIT_PER_AGE).min(LONGEST_WAIT);
+        let [shortest, longest] = if self.gpu.is_hardware() { WAITS } else { SOFTWARE_WAITS };
+        let wait = (now - begun).mul_f64(WAIT_PER_AGE).clamp(shortest, longest);
         self.schedule = Some((begun, now + wait.max(TRACING_PER_READING * now.elapsed())));
         self.number += 1;
         Ok(Some(Frame {

@@ -4,6 +4,7 @@ mod frames;
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -82,22 +83,27 @@ pub(super) struct Worker {
     /// Taken on drop, which ends the thread.
     link: Option<(Sender<Request>, JoinHandle<()>)>,
     reports: Receiver<Report>,
+    /// Raised with each request, to cut short what would keep it waiting.
+    knock: Arc<AtomicBool>,
 }
 
 impl Worker {
     pub fn start(context: egui::Context, gpu: Gpu, backend: Backend) -> Self {
         let ((requests, inbox), (outbox, reports)) = (mpsc::channel(), mpsc::channel());
+        let knock = Arc::new(AtomicBool::new(false));
+        let knocked = knock.clone();
         let thread = std::thread::spawn(move || {
             let (engine, frames) = (Engine::new(gpu.clone(), backend), Frames::new(gpu.clone()));
             let showing = Showing::default();
-            Desk { outbox, context, gpu, engine, frames, showing, work: None }.serve(&inbox);
+            Desk { outbox, context, gpu, engine, frames, showing, knocked, work: None }.serve(&inbox);
         });
-        Self { link: Some((requests, thread)), reports }
+        Self { link: Some((requests, thread)), reports, knock }
     }
 
     pub fn send(&self, request: Request) {
         if let Some((requests, _)) = &self.link {
             requests.send(request).ok();
+            self.knock.store(true, Relaxed);
         }
     }
 
@@ -112,6 +118,7 @@ impl Drop for Worker {
     fn drop(&mut self) {
         if let Some((requests, thread)) = self.link.take() {
             drop(requests);
+            self.knock.store(true, Relaxed);
             thread.join().ok();
         }
     }
@@ -125,6 +132,7 @@ struct Desk {
     engine: Engine,
     frames: Frames,
     showing: Showing,
+    knocked: Arc<AtomicBool>,
     work: Option<Work>,
 }
 
@@ -166,6 +174,7 @@ impl Drop for Desk {
 impl Desk {
     fn serve(&mut self, inbox: &Receiver<Request>) {
         loop {
+            self.knocked.store(false, Relaxed);
             let busy = self.work.as_mut().is_some_and(|work| work.behind(self.showing).is_some());
             let first = if busy { inbox.try_recv() } else { inbox.recv().map_err(Into::into) };
             if matches!(first, Err(TryRecvError::Disconnected)) {
@@ -187,8 +196,12 @@ impl Desk {
     }
 
     fn report(&self, report: Report) {
+        // A frame follows a good edit, and will show both. With no delay, egui would draw twice.
+        let urgent = !matches!(report, Report::Edited(Ok(_)));
         self.outbox.send(report).ok();
-        self.context.request_repaint();
+        if urgent {
+            self.context.request_repaint_after(Duration::from_millis(1));
+        }
     }
 
     fn answer(&mut self, request: Request) {
@@ -208,6 +221,8 @@ impl Desk {
                 return self.frames.expire();
             }
             Request::Export(path) => {
+                // The export may take the run further, and the picture should show that.
+                self.frames.expire();
                 let quantity = self.showing.selection.quantity;
                 Report::Exported(
                     self.work().and_then(|work| work.runs[0].export(&path, quantity)).map(|()| path),
@@ -220,8 +235,8 @@ impl Desk {
         self.report(report);
     }
 
-    fn work(&self) -> Result<&Work> {
-        self.work.as_ref().ok_or_else(|| Error::input("no scene is open"))
+    fn work(&mut self) -> Result<&mut Work> {
+        self.work.as_mut().ok_or_else(|| Error::input("no scene is open"))
     }
 
     fn forget(&mut self) {
@@ -270,9 +285,9 @@ impl Desk {
         // What has been traced already is shown before any more is.
         if !self.frames.is_expired() || work.shown(showing).iter().any(|run| run.samples() == 0) {
             let Some(run) = work.behind(showing) else { return Ok(()) };
-            run.step(STEP)?;
+            run.step(STEP, &self.knocked)?;
             if let Some(other) = work.behind(showing).filter(|run| run.samples() == 0) {
-                other.step(STEP)?;
+                other.step(STEP, &self.knocked)?;
             }
         }
         let resting = work.behind(showing).is_none();
