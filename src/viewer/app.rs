@@ -83,7 +83,9 @@ impl App {
                     egui::ScrollArea::vertical().show(ui, |ui| controls::side(ui, open))
                 });
             });
-            if open.viewport.line.is_some() {
+            let viewport = &mut open.viewport;
+            viewport.plots = viewport.line.is_some() && (viewport.plots || viewport.drag.is_none());
+            if viewport.plots {
                 let panel =
                     egui::Panel::bottom("profile").resizable(true).default_size(210.0).min_size(120.0);
                 panel.show(ui, |ui| profile::show(ui, open));

@@ -37,6 +37,8 @@ pub(super) struct Viewport {
     pub drag: Option<Drag>,
     /// The ends of the profile.
     pub line: Option<[DVec3; 2]>,
+    /// Whether the profile has its panel, which waits for the first drag to end.
+    pub plots: bool,
     /// The point of the profile that the pointer is on in the plot.
     pub marked: Option<DVec3>,
     pub beam: Option<Beam>,
@@ -61,6 +63,7 @@ impl Viewport {
             selected: 0,
             drag: None,
             line: None,
+            plots: false,
             marked: None,
             beam: None,
             launch: None,
@@ -117,7 +120,8 @@ impl Open {
     }
 
     pub fn view(&mut self, ui: &mut Ui, renderer: &mut Renderer) {
-        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::click_and_drag());
+        let (_, rect) = ui.allocate_space(ui.available_size());
+        let response = ui.interact(rect, egui::Id::unique("view"), Sense::click_and_drag());
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Scene view"));
         if rect.size().min_elem() < 1.0 {
             return;
@@ -125,8 +129,8 @@ impl Open {
         let before = self.lens(rect);
         let mut lens = before;
         self.steer(ui, &response, &mut lens);
-        // Until the user moves it, the view keeps fitting the window. A drawn line must stay put.
-        if lens != before || self.viewport.drag.is_some() {
+        // Until the user moves it, the view keeps fitting the window.
+        if lens != before {
             self.viewport.lenses[usize::from(self.viewport.flat)] = Some(lens);
         }
         let texture = renderer.draw(&Picture {

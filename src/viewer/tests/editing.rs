@@ -73,7 +73,8 @@ fn transmitters_are_added_and_removed_but_the_last_one_stays() {
 
 #[test]
 fn an_impossible_edit_is_explained_and_the_picture_stays() {
-    let mut window = Folder::new().window();
+    let folder = Folder::new();
+    let mut window = folder.window();
     let before = window.finish();
     window.fill("x", "0");
     window.wait_for("the error", |app| app.open.as_ref().unwrap().fault.is_some());

@@ -8,7 +8,8 @@ use crate::live::Quantity;
 
 #[test]
 fn the_pointer_the_colours_and_the_profile_tell_the_cells_values() {
-    let mut window = Folder::new().window();
+    let folder = Folder::new();
+    let mut window = folder.window();
     let gains = window.finish();
     let decibels = |point| 10.0 * gains[cell(point)].log10();
     window.fill("Colour bottom", "-120");
@@ -78,7 +79,8 @@ fn the_gpu_resolves_its_own_film_and_agrees_with_the_cpu() {
 
 #[test]
 fn a_beam_aimed_at_an_edge_diffracts_there() {
-    let mut window = Folder::new().window();
+    let folder = Folder::new();
+    let mut window = folder.window();
     window.finish();
     window.click("Beam");
     let rim = window.pixel_of([0.0, 4.0, 9.8]);

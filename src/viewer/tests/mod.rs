@@ -35,7 +35,7 @@ size = [80, 64]
 resolution = [20, 16]
 
 [render]
-samples = 30000
+samples = 200000
 max_depth = 2
 "#;
 

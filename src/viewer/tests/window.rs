@@ -94,6 +94,7 @@ impl Window {
                 let showing = open.look.showing;
                 open.frame.as_ref().is_some_and(|frame| {
                     frame.fraction >= 1.0
+                        && Arc::ptr_eq(&frame.layout, &open.loaded.layout)
                         && frame.layout.text == open.document.text()
                         && frame.selection == frame.layout.nearest(showing.selection)
                         && frame.reading.grading.compares == showing.difference
