@@ -40,7 +40,7 @@ max_depth = 2
 "#;
 
 const LIT: [f64; 3] = [-30.0, 14.0, 1.5];
-const SHADOWED: [f64; 3] = [22.0, 2.0, 1.5];
+const SHADOWED: [f64; 3] = [14.0, 2.0, 1.5];
 
 fn cell([x, y, _]: [f64; 3]) -> usize {
     ((y + 32.0) / 4.0) as usize * 20 + ((x + 40.0) / 4.0) as usize
