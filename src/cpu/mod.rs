@@ -11,6 +11,7 @@ mod interact;
 mod interfere;
 pub(crate) mod lib;
 pub(crate) mod record;
+pub(crate) mod light;
 mod source;
 mod trace;
 

@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+pub(crate) mod light;
 mod params;
 mod runs;
 mod topology;
@@ -30,14 +31,19 @@ pub(crate) struct World {
     pub materials: Vec<layout::Material>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
+    /// Present for a scene of light, whose layers are its analysers.
+    pub light: Option<light::LightWorld>,
 }
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
+        if let Some(optics) = &scene.optics {
+            return light::build(scene, optics);
+        }
         Self::with_topology(scene, &Self::analyse(scene))
     }
 
-    /// The slow half of the work, which depends only on the triangles and the wavelength.
+    /// The slow half of a radio scene's work, which depends only on the triangles and the wavelength.
     pub fn analyse(scene: &Scene) -> Topology {
         topology::analyse(&scene.triangles, scene.wavelength())
     }
@@ -45,7 +51,17 @@ impl World {
     pub fn with_topology(scene: &Scene, topology: &Topology) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
+        let mut geometry = Self::of_geometry(topology, origin);
+        runs::link(&mut geometry.wedges, (TAU / scene.wavelength()) as f32);
+        Self {
+            layers: params::layers(scene, origin, &geometry.triangle_tree[0], topology.edges.len()),
+            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            ..geometry
+        }
+    }
 
+    /// The triangles, the edges and their trees alone.
+    fn of_geometry(topology: &topology::Topology, origin: DVec3) -> Self {
         let (planes, faces): (Vec<_>, Vec<_>) =
             topology.faces.iter().map(|face| triangle(face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
@@ -59,20 +75,23 @@ impl World {
             wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
             leaf.item = wedges.len() as u32 - 1;
         }
-        runs::link(&mut wedges, (TAU / scene.wavelength()) as f32);
         Self {
-            layers: params::layers(scene, origin, &triangle_tree[0], topology.edges.len()),
+            layers: Vec::new(),
+            light: None,
             triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
             edge_tree: Tree::new(edge_tree),
             wedges,
-            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            materials: Vec::new(),
         }
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.
     pub fn cells(&self) -> usize {
+        if let Some(light) = &self.light {
+            return light.cells();
+        }
         let sensor = &self.layers[0].sensor;
         layout::CENSUS_CELLS as usize + (sensor.groups * sensor.group_stride) as usize
     }

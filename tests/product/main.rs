@@ -2,6 +2,7 @@
 
 mod cli;
 mod exports;
+mod light;
 mod long_runs;
 mod planning;
 mod support;
