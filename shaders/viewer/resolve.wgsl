@@ -1,10 +1,11 @@
 // Turns the film, whose cells src/film/mod.rs describes, into the quantity on show.
 
 struct Recipe {
-    // The film cell of the first layer's first texel, and the steps to the next layer and texel.
+    // Layers come in groups of `channels`, interleaved texel by texel. These are the film cell at
+    // which the first group starts, and the step to the next.
     first: u32,
     layer_stride: u32,
-    texel_stride: u32,
+    channels: u32,
     combine: u32,
     // For SINR: the layer that serves, or `STRONGEST`; and the receiver's noise.
     server: u32,
@@ -29,7 +30,7 @@ const SERVER = 4u;
 const STRONGEST = 0xffffffffu;
 
 fn value(layer: u32, texel: u32) -> f32 {
-    let cell = recipe.first + layer * recipe.layer_stride + texel * recipe.texel_stride;
+    let cell = recipe.first + layer / recipe.channels * recipe.layer_stride + texel * recipe.channels + layer % recipe.channels;
     var sum = 0.0;
     for (var word = 0u; word < CELL_WORDS; word++) {
         sum += ldexp(f32(film[cell * CELL_WORDS + word]), i32(32u * word) - i32(CELL_FRACTION_BITS));

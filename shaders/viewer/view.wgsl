@@ -75,8 +75,14 @@ fn graded(value: f32) -> vec3f {
     return swatch(u32(255.0 * saturate((value - view.range.x) / (view.range.y - view.range.x)) + 0.5));
 }
 
-fn encoded(linear: vec3f) -> vec3f {
-    let light = saturate(linear);
+// The twin of `display` in src/output/picture.rs.
+fn encoded(colour: vec3f) -> vec3f {
+    let grey = max(dot(colour, LUMINANCE), 0.0);
+    let least = min(min(colour.r, colour.g), colour.b);
+    let inside = select(colour, mix(vec3f(grey), colour, grey / max(grey - least, 1e-30)), least < 0.0);
+    let peak = clamp(max(max(inside.r, inside.g), inside.b), 1e-12, 1e18);
+    let shown = peak / sqrt(1.0 + peak * peak);
+    let light = saturate(shown * mix(inside / peak, vec3f(1.0), 1.0 - 1.0 / (1.0 + 0.03 * (peak - shown))));
     return select(1.055 * pow(light, vec3f(1.0 / 2.4)) - 0.055, 12.92 * light, light <= vec3f(0.0031308));
 }
 

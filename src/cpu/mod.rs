@@ -10,8 +10,8 @@ pub(crate) mod guide;
 mod interact;
 mod interfere;
 pub(crate) mod lib;
-pub(crate) mod record;
 pub(crate) mod light;
+pub(crate) mod record;
 mod source;
 mod trace;
 

@@ -27,6 +27,15 @@ pub(crate) struct Beam {
 pub(crate) struct Frustum([[DVec3; 3]; 2]);
 
 impl Frustum {
+    /// `origin` is where the world's origin lies in the scene.
+    pub(super) fn new(origin: DVec3, cone: &Cone, depths: [f32; 2]) -> Self {
+        Self(depths.map(|depth| {
+            let semi_axis = |axis: Vec3| (axis * cone.radius_at(depth) / axis.length_squared()).as_dvec3();
+            let center = origin + (cone.origin + depth * cone.direction).as_dvec3();
+            [center, semi_axis(cone.x_axis), semi_axis(cone.y_axis)]
+        }))
+    }
+
     pub fn rim(&self, end: usize, angle: f64) -> DVec3 {
         let [center, x, y] = self.0[end];
         center + angle.cos() * x + angle.sin() * y
@@ -72,14 +81,6 @@ pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt:
 impl Recorder<'_> {
     fn line(&self, ends: [Vec3; 2]) -> [DVec3; 2] {
         ends.map(|end| self.origin + end.as_dvec3())
-    }
-
-    fn frustum(&self, cone: &Cone, depths: [f32; 2]) -> Frustum {
-        Frustum(depths.map(|depth| {
-            let semi_axis = |axis: Vec3| (axis * cone.radius_at(depth) / axis.length_squared()).as_dvec3();
-            let center = self.origin + (cone.origin + depth * cone.direction).as_dvec3();
-            [center, semi_axis(cone.x_axis), semi_axis(cone.y_axis)]
-        }))
     }
 
     fn add_edge(&self, beam: &mut Beam, edge: usize) {
@@ -132,7 +133,7 @@ impl Recorder<'_> {
                     let own =
                         (0..=slot.path.depth).map(|index| slot.walked(index)).find(|own| own.origin == start);
                     let far = own.map_or(scan.far, |own| own.length.min(scan.far));
-                    beam.cones.push(self.frustum(&scan.cone, [scan.near, far]));
+                    beam.cones.push(Frustum::new(self.origin, &scan.cone, [scan.near, far]));
                     if std::mem::take(&mut ballistic) {
                         beam.ballistic.push(self.line([start, start + far * direction]));
                     }
@@ -141,9 +142,11 @@ impl Recorder<'_> {
                     let members = &walk.batch.members[..walk.batch.count as usize];
                     members.iter().for_each(|member| self.add_edge(beam, member.edge as usize));
                 }
-                (_, Stage::Faces) => {
-                    beam.regions.push(self.frustum(&scan.cone, [walk.region.near, walk.region.far]))
-                }
+                (_, Stage::Faces) => beam.regions.push(Frustum::new(
+                    self.origin,
+                    &scan.cone,
+                    [walk.region.near, walk.region.far],
+                )),
                 _ => {}
             }
         }

@@ -8,13 +8,18 @@ use crate::scene::Sensor;
 use crate::scene::optics::Optics;
 use crate::scene::optics::spectrum::XYZ_TO_SRGB;
 
+/// From the sum of a cell over `samples` samples to its value.
+pub(crate) fn light_scale(optics: &Optics, sensor: &Sensor, samples: u64) -> f64 {
+    // A camera's samples are spread over all its pixels. A plane's cell holds power, and shows irradiance.
+    let area = if optics.camera.is_some() { 1.0 } else { sensor.size[0] * sensor.size[1] };
+    sensor.cells() as f64 / (area * samples.max(1) as f64)
+}
+
 impl Film {
     /// The result, by layer, row and column.
     pub fn develop_light(&self, optics: &Optics, sensor: &Sensor, samples: u64) -> Vec<f32> {
         let (pixels, channels) = ((sensor.resolution[0] * sensor.resolution[1]) as usize, optics.channels());
-        // A camera's samples are spread over all its pixels. A plane's cell holds power, and shows irradiance.
-        let area = if optics.camera.is_some() { 1.0 } else { sensor.size[0] * sensor.size[1] };
-        let scale = pixels as f64 / (area * samples.max(1) as f64);
+        let scale = light_scale(optics, sensor, samples);
         let sums = |analyser: usize, pixel: usize| {
             let first = CENSUS_CELLS as usize + (analyser * pixels + pixel) * channels;
             match channels {

@@ -13,6 +13,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
 use crate::measurement::Spread;
 
+pub(crate) use light::light_scale;
+
 const WORDS: usize = CELL_WORDS as usize;
 
 pub(crate) struct Film {

@@ -29,7 +29,7 @@ pub(crate) enum Combine {
 pub(crate) struct Recipe {
     pub first: u32,
     pub layer_stride: u32,
-    pub texel_stride: u32,
+    pub channels: u32,
     pub combine: Combine,
     pub server: Option<usize>,
     pub noise: f32,
@@ -47,15 +47,14 @@ pub(super) fn source() -> String {
 impl Recipe {
     /// Fills `texture` from the first part of a film. False if the recipe reads beyond that part.
     pub fn resolve(&self, device: &Device, film: &wgpu::Buffer, texture: &wgpu::Texture) -> Result<bool> {
-        let [layers, texels] = [self.weights.len() as u64, u64::from(texture.width() * texture.height())];
-        let last = u64::from(self.first)
-            + (layers - 1) * u64::from(self.layer_stride)
-            + (texels - 1) * u64::from(self.texel_stride);
-        if last >= film.size() / u64::from(4 * CELL_WORDS) {
+        let groups = self.weights.len() as u64 / u64::from(self.channels);
+        if u64::from(self.first) + groups * u64::from(self.layer_stride)
+            > film.size() / u64::from(4 * CELL_WORDS)
+        {
             return Ok(false);
         }
         let (server, root) = (self.server.map_or(u32::MAX, |layer| layer as u32), self.scale.sqrt() as f32);
-        let mut words = vec![self.first, self.layer_stride, self.texel_stride, self.combine as u32, server];
+        let mut words = vec![self.first, self.layer_stride, self.channels, self.combine as u32, server];
         words.extend([self.noise, root, root].map(f32::to_bits));
         words.extend(bytemuck::cast_slice::<_, u32>(&self.weights));
         let recipe = device.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {

@@ -5,10 +5,24 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Gpu, Layout, Run};
-use crate::import::{Mesh, Substance};
+use crate::import::{self, Mesh, Substance};
+use crate::scene::optics::load::DEFAULT_SKY;
 use crate::scene::{Triangle, builtin, load};
 use crate::world::{Topology, World};
 use crate::{Backend, Error, Mode, Overrides, Result, Scene, Simulation};
+
+/// For a model that brings no light.
+const DAYLIGHT: &str = r#"
+[[light]]
+type = "environment"
+radiance = 0.5
+
+[[light]]
+type = "sun"
+direction = [0.35, 0.6, -0.72]
+spread = "20deg"
+irradiance = 2.5
+"#;
 
 /// The text that the viewer begins with.
 pub(crate) struct Start {
@@ -18,18 +32,30 @@ pub(crate) struct Start {
     pub needs_transmitter: bool,
 }
 
-pub(crate) fn starting_point(path: &Path, _overrides: &Overrides) -> Result<Start> {
+pub(crate) fn starting_point(path: &Path, overrides: &Overrides) -> Result<Start> {
     if let Some(source) = load::source(path).map_err(Error::input)? {
-        // The scene's own parser explains a fault better than the editor's would.
-        load::check(path, Some(&source.text)).map_err(Error::input)?;
         return Ok(Start {
             text: source.text,
             is_file: builtin::scene(path).is_none(),
             needs_transmitter: false,
         });
     }
-    load::check(path, None).map_err(Error::input)?;
+    load::check_model(path).map_err(Error::input)?;
     let file = serde_json::Value::from(path.file_name().unwrap_or_default().to_string_lossy());
+    if overrides.radio_flag().is_none() && import::light::is_for_light(path) {
+        let (scene, _) =
+            load::load_with(path, None, &Overrides::default(), &mut load::read_mesh).map_err(Error::input)?;
+        let unlit = scene
+            .optics
+            .iter()
+            .flat_map(|optics| &optics.lights)
+            .any(|light| light.emitter.name == DEFAULT_SKY);
+        let (lights, depth) = (if unlit { DAYLIGHT } else { "" }, scene.settings.max_depth);
+        let text = format!(
+            "version = 1\n\n[[geometry]]\nfile = {file}\n{lights}\n[sensor]\ntype = \"camera\"\n\n[render]\nmax_depth = {depth}\n"
+        );
+        return Ok(Start { text, is_file: false, needs_transmitter: false });
+    }
     let gigahertz = load::BARE_MODEL_FREQUENCY / 1e9;
     let text = format!("version = 1\nfrequency = \"{gigahertz}GHz\"\n\n[[geometry]]\nfile = {file}\n");
     Ok(Start { text, is_file: false, needs_transmitter: true })
@@ -79,13 +105,18 @@ impl Engine {
     pub fn start(&mut self, layout: &Layout, mode: Mode) -> Result<Run> {
         let mut scene = Scene::clone(&layout.scene);
         scene.settings.mode = mode;
-        let wavelength = scene.wavelength();
-        let known = self.topology.take().filter(|old| old.1 == wavelength && old.0 == scene.triangles);
-        let (.., topology) = self
-            .topology
-            .insert(known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, World::analyse(&scene))));
-        let world = World::with_topology(&scene, topology);
+        let world = self.world(&scene);
         let (simulation, warnings) = Simulation::sharing(scene, world, self.backend, &self.gpu.0)?;
         Ok(Run::new(simulation, warnings))
+    }
+
+    fn world(&mut self, scene: &Scene) -> World {
+        if scene.optics.is_some() {
+            return World::new(scene);
+        }
+        let wavelength = scene.wavelength();
+        let known = self.topology.take().filter(|old| old.1 == wavelength && old.0 == scene.triangles);
+        let found = known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, World::analyse(scene)));
+        World::with_topology(scene, &self.topology.insert(found).2)
     }
 }

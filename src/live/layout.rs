@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3, Vec3};
 
 use super::{Quantity, Selection};
 use crate::output::map;
+use crate::scene::optics::{Camera, LightKind};
 use crate::scene::{self, Material};
 use crate::{Mode, Scene};
 
@@ -45,6 +46,8 @@ pub(crate) struct Pose {
     pub position: DVec3,
     pub target: DVec3,
     pub up: DVec3,
+    /// Across the picture's width, in radians.
+    pub field_of_view: f64,
 }
 
 pub(crate) struct Layout {
@@ -66,17 +69,19 @@ pub(crate) struct Layout {
 impl Layout {
     pub(super) fn new(scene: Arc<Scene>, text: &str, materials: Vec<String>, warnings: Vec<String>) -> Self {
         let sensor = &scene.sensor;
+        let own =
+            Plane { center: sensor.center, right: sensor.right, up: sensor.up, size: sensor.size.into() };
+        let view = scene.optics.as_ref().and_then(|optics| optics.camera).map(|camera| view(&scene, camera));
+        let lights = scene.optics.iter().flat_map(|optics| &optics.lights);
+        let lamps = lights
+            .filter(|light| matches!(light.kind, LightKind::Spot { .. } | LightKind::Collimated { .. }));
+        let transmitters = scene.transmitters.iter().map(|transmitter| transmitter.position);
         Self {
             text: text.to_owned(),
-            plane: Plane {
-                center: sensor.center,
-                right: sensor.right,
-                up: sensor.up,
-                size: sensor.size.into(),
-            },
+            plane: view.map_or(own, |(_, screen)| screen),
             resolution: sensor.resolution,
-            sources: scene.transmitters.iter().map(|transmitter| transmitter.position).collect(),
-            camera: None,
+            sources: transmitters.chain(lamps.map(|lamp| lamp.position)).collect(),
+            camera: view.map(|(pose, _)| pose),
             materials,
             warnings,
             scene,
@@ -87,12 +92,12 @@ impl Layout {
         self.scene.optics.is_none()
     }
 
-    pub fn is_level(&self) -> bool {
-        self.plane.normal().z.abs() > 0.99
+    pub fn measures_stokes(&self) -> bool {
+        self.scene.optics.as_ref().is_some_and(|optics| optics.stokes)
     }
 
-    pub fn launches_beams(&self) -> bool {
-        self.is_radio()
+    pub fn is_level(&self) -> bool {
+        self.plane.normal().z.abs() > 0.99
     }
 
     /// Whether the views and tools that suit one suit the other.
@@ -137,12 +142,15 @@ impl Layout {
 
     /// The first is the usual one.
     pub fn quantities(&self) -> Vec<Quantity> {
-        vec![Quantity::Gain, Quantity::Strength, Quantity::Sinr, Quantity::Server, Quantity::Noise]
+        let radio =
+            || vec![Quantity::Gain, Quantity::Strength, Quantity::Sinr, Quantity::Server, Quantity::Noise];
+        self.scene.optics.as_ref().map_or_else(radio, super::light::quantities)
     }
 
     /// What this scene can show of `wanted`.
     pub fn nearest(&self, wanted: Selection) -> Selection {
-        let offered = self.quantities();
+        let mut offered = self.quantities();
+        offered.retain(|quantity| self.measures_stokes() || !quantity.needs_stokes());
         let quantity = if offered.contains(&wanted.quantity) { wanted.quantity } else { offered[0] };
         let layer =
             wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters.len());
@@ -158,8 +166,18 @@ impl Layout {
 
     /// The model, with a colour for each triangle.
     pub fn triangles(&self) -> impl Iterator<Item = ([DVec3; 3], Vec3)> {
-        let tint = |index: u32| self.scene.materials.get(index as usize).map_or(Vec3::splat(0.8), tint);
-        self.scene.triangles.iter().map(move |triangle| (triangle.corners, tint(triangle.material)))
+        let colours: Vec<_> = match &self.scene.optics {
+            Some(optics) => optics
+                .materials
+                .iter()
+                .map(|own| 0.3 + 0.65 * own.colour.rgb.clamp(Vec3::ZERO, Vec3::ONE).powf(0.5))
+                .collect(),
+            None => self.scene.materials.iter().map(tint).collect(),
+        };
+        self.scene
+            .triangles
+            .iter()
+            .map(move |triangle| (triangle.corners, colours[triangle.material as usize]))
     }
 
     pub fn sheet(&self) -> Vec<[DVec3; 3]> {
@@ -172,6 +190,26 @@ impl Layout {
         let triangles = self.scene.triangles.iter().filter(|_| self.camera.is_none());
         triangles.filter_map(|triangle| map::cut(&self.scene.sensor, triangle.corners)).collect()
     }
+}
+
+/// A camera's pose, and a screen before it that its picture fills.
+fn view(scene: &Scene, camera: Camera) -> (Pose, Plane) {
+    /// The screen's distance, over that of the middle of the scene.
+    const NEARNESS: f64 = 0.25;
+    let Camera { position, forward, up, field_of_view } = camera;
+    let corners = scene.triangles.iter().flat_map(|triangle| triangle.corners);
+    let [low, high] = corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], at| [low.min(at), high.max(at)]);
+    let depth = if scene.triangles.is_empty() {
+        1.0
+    } else {
+        forward.dot(low.midpoint(high) - position).max(0.2 * low.distance(high))
+    };
+    let (right, [columns, rows]) = (forward.cross(up), scene.sensor.resolution.map(f64::from));
+    let size = 2.0 * NEARNESS * depth * (0.5 * field_of_view).tan() * DVec2::new(1.0, rows / columns);
+    // A camera that is held level orbits about the vertical.
+    let axis = if right.z.abs() < 1e-4 && up.z > 1e-4 { DVec3::Z } else { up };
+    let pose = Pose { position, target: position + depth * forward, up: axis, field_of_view };
+    (pose, Plane { center: position + NEARNESS * depth * forward, right, up, size })
 }
 
 /// Pale, so that the result stands out, yet enough to tell materials apart.

@@ -7,6 +7,7 @@
 mod engine;
 mod gpu;
 mod layout;
+mod light;
 mod quantity;
 mod run;
 mod status;
@@ -20,7 +21,8 @@ pub(crate) use crate::scene::MAX_DEPTH;
 pub(crate) use engine::{Engine, starting_point};
 pub(crate) use gpu::{Gpu, texture, upload};
 pub(crate) use layout::{Layout, Plane, Pose};
-pub(crate) use quantity::{Field, Quantity, Scale, Selection, decibel_range, exposure};
+pub(crate) use light::LUMINANCE;
+pub(crate) use quantity::{Field, Quantity, Scale, Selection, decibel_range};
 pub(crate) use run::{EXPORT_EXTENSIONS, Run};
 pub(crate) use status::Status;
 
@@ -30,7 +32,7 @@ use crate::scene::builtin;
 use crate::{Error, Result};
 
 /// The keys of a scene file whose values are paths.
-pub(crate) const PATH_KEYS: &[&str] = &["file"];
+pub(crate) const PATH_KEYS: &[&str] = &["file", "texture", "normal_texture"];
 
 pub(crate) fn builtin_names() -> Vec<&'static str> {
     builtin::SCENES.iter().map(|(name, _)| *name).collect()

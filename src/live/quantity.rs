@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 
+use super::light;
 use crate::gpu::{Combine, Recipe};
 use crate::output::map::ColourScale;
 use crate::{Measurement, Scene};
@@ -14,6 +15,15 @@ pub(crate) enum Quantity {
     Sinr,
     Server,
     Noise,
+    Colour,
+    /// Stokes I at a camera, at a plane, and at either on a logarithmic scale.
+    Luminance,
+    Irradiance,
+    Level,
+    Q,
+    U,
+    V,
+    Polarization,
 }
 
 /// How values become colours. `shaders/viewer/view.wgsl` knows them by number.
@@ -49,6 +59,14 @@ impl Quantity {
             Self::Sinr => ("SINR", "dB", Scale::Decibels),
             Self::Server => ("Best server", "", Scale::Category),
             Self::Noise => ("Standard error", "dB", Scale::Decibels),
+            Self::Colour => ("Colour", "", Scale::Colour),
+            Self::Luminance => ("Luminance (Stokes I)", "", Scale::Linear),
+            Self::Irradiance => ("Irradiance (Stokes I)", "W/m²", Scale::Linear),
+            Self::Level => ("Stokes I in dB", "dB", Scale::Decibels),
+            Self::Q => ("Stokes Q", "", Scale::Signed),
+            Self::U => ("Stokes U", "", Scale::Signed),
+            Self::V => ("Stokes V", "", Scale::Signed),
+            Self::Polarization => ("Degree of polarisation", "", Scale::Linear),
         }
     }
 
@@ -66,13 +84,22 @@ impl Quantity {
 
     /// The range of a quantity that has one by nature.
     pub fn bounds(self) -> Option<[f32; 2]> {
-        // A cell that one path alone has reached has an error of 100%.
-        (self == Self::Noise).then_some([0.0, 3.0])
+        match self {
+            // A cell that one path alone has reached has an error of 100%.
+            Self::Noise => Some([0.0, 3.0]),
+            Self::Polarization => Some([0.0, 1.0]),
+            _ => None,
+        }
     }
 
     /// Whether wave less ray means anything.
     pub fn can_differ(self) -> bool {
         !matches!(self, Self::Server | Self::Noise)
+    }
+
+    /// Whether the sensor must measure polarisation.
+    pub fn needs_stokes(self) -> bool {
+        matches!(self, Self::Q | Self::U | Self::V | Self::Polarization)
     }
 
     /// Whether each transmitter has its own.
@@ -84,6 +111,9 @@ impl Quantity {
 impl Selection {
     pub(super) fn field(self, measurement: &Measurement) -> Field {
         let scene = &measurement.scene;
+        if let Some(optics) = &scene.optics {
+            return light::field(self.quantity, measurement, optics);
+        }
         let texel = |cell| {
             let (reception, at) = (measurement.reception(cell), |layer| measurement.index(layer, cell));
             let Some(layer) = self.layer.or(reception.best) else { return [0.0; 4] };
@@ -105,17 +135,20 @@ impl Selection {
 
     /// None for what only the host works out.
     pub(super) fn recipe(self, scene: &Scene, samples: u64) -> Option<Recipe> {
+        if let Some(optics) = &scene.optics {
+            return Some(light::recipe(self.quantity, scene, optics, samples));
+        }
         let combine = match self.quantity {
             Quantity::Gain | Quantity::Strength => Combine::Best,
             Quantity::Sinr => Combine::Sinr,
             Quantity::Server => Combine::Server,
-            Quantity::Noise => return None,
+            _ => return None,
         };
         let weight = |power: f64| if self.quantity == Quantity::Gain { 1.0 } else { (1e3 * power) as f32 };
         Some(Recipe {
             first: crate::layout::CENSUS_CELLS,
             layer_stride: scene.sensor.resolution.iter().product(),
-            texel_stride: 1,
+            channels: 1,
             combine,
             server: self.layer,
             noise: (1e3 * scene.noise_power) as f32,
@@ -133,9 +166,4 @@ impl Selection {
 pub(crate) fn decibel_range(field: &Field) -> [f32; 2] {
     let scale = ColourScale::fit(&Vec::from_iter(field.texels.iter().map(|texel| texel[0])));
     [scale.low_db as f32, scale.high_db as f32]
-}
-
-/// What an exported picture's colours would be multiplied by.
-pub(crate) fn exposure(_field: &Field) -> f32 {
-    1.0
 }

@@ -1,13 +1,15 @@
 //! A simulation that is watched as it goes.
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use glam::DVec3;
 
-use super::{Beam, Field, Quantity, Selection, Status};
-use crate::{CheckpointFile, Mode, Output, Result, Simulation};
+use super::light::Settling;
+use super::{Beam, Field, Layout, Quantity, Selection, Status};
+use crate::{CheckpointFile, Measurement, Mode, Output, Result, Simulation};
 
 /// The first is the usual one.
 pub(crate) const EXPORT_EXTENSIONS: &[&str] = &["png", "npy", "exr", "csv", "json", "film"];
@@ -19,13 +21,19 @@ pub(crate) struct Run {
     simulation: Simulation,
     /// While the film holds a sketch, the time that is left for it.
     sketch: Option<Duration>,
+    settling: RefCell<Settling>,
     /// What is doubtful about where things are.
     pub warnings: Vec<String>,
 }
 
 impl Run {
     pub(super) fn new(mut simulation: Simulation, warnings: Vec<String>) -> Self {
-        Self { sketch: simulation.sketch().then_some(SKETCH_TIME), simulation, warnings }
+        Self {
+            sketch: simulation.sketch().then_some(SKETCH_TIME),
+            settling: RefCell::default(),
+            simulation,
+            warnings,
+        }
     }
 
     pub fn mode(&self) -> Mode {
@@ -75,11 +83,16 @@ impl Run {
 
     pub fn read(&self, selection: Selection) -> Result<(Field, Status)> {
         let measurement = self.simulation.measurement()?;
-        Ok((selection.field(&measurement), Status::new(self.simulation.backend(), &measurement)))
+        Ok((
+            selection.field(&measurement),
+            Status::new(self.simulation.backend(), &measurement, &mut self.settling.borrow_mut()),
+        ))
     }
 
     /// Writes what the command line would for this extension and quantity.
-    pub fn export(&mut self, path: &Path, quantity: Quantity) -> Result<()> {
+    ///
+    /// `layout` is this run's scene, but for what does not change the film, such as the exposure.
+    pub fn export(&mut self, layout: &Layout, path: &Path, quantity: Quantity) -> Result<()> {
         // What is exported can be made again offline, and a checkpoint can be resumed.
         self.leave_sketch(SKETCH_TIME, &AtomicBool::new(false))?;
         let quantity = match quantity {
@@ -94,7 +107,15 @@ impl Run {
             Some("json") => Output::statistics(path)?,
             _ => Output::map(path, quantity)?,
         };
-        output.write(&self.simulation.measurement()?)
+        output.write(&Measurement { scene: layout.scene.clone(), ..self.simulation.measurement()? })
+    }
+
+    /// Writes the picture of this run's path gain against another's.
+    pub fn export_difference(&mut self, other: &mut Self, path: &Path) -> Result<()> {
+        let [first, second] = [self, other].map(|run| {
+            run.leave_sketch(SKETCH_TIME, &AtomicBool::new(false)).and_then(|()| run.simulation.measurement())
+        });
+        Output::image(path)?.write_difference(&first?, &second?)
     }
 
     /// Follows one beam from a source towards `target`. Each attempt makes other random choices.

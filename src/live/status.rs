@@ -1,5 +1,6 @@
 //! A run's figures, in words.
 
+use super::light::Settling;
 use crate::Measurement;
 use crate::measurement::Spread;
 
@@ -14,7 +15,7 @@ pub(crate) struct Status {
 }
 
 impl Status {
-    pub(super) fn new(backend: String, measurement: &Measurement) -> Self {
+    pub(super) fn new(backend: String, measurement: &Measurement, settling: &mut Settling) -> Self {
         let run = &measurement.statistics;
         let spread = |Spread { mean, deviation }, unit: &str| match run.regions_measured {
             0 => "no regions".to_owned(),
@@ -31,20 +32,27 @@ impl Status {
             ("Tracing time", format!("{:.1} s", run.trace_seconds)),
         ];
         let rate = run.samples as f64 / run.trace_seconds.max(1e-9);
-        Self { backend, rate, noise: noise(measurement), figures }
+        let noise = match &measurement.scene.optics {
+            Some(optics) => settling.noise(measurement, optics).map(|noise| format!("{:.1}%", 100.0 * noise)),
+            None => noise(measurement),
+        };
+        Self { backend, rate, noise, figures }
     }
 }
 
 /// The median over reached cells.
 fn noise(measurement: &Measurement) -> Option<String> {
     let reached = measurement.noise.iter().zip(&measurement.values).filter(|(_, value)| **value > 0.0);
-    let mut errors: Vec<f32> = reached.map(|(error, _)| *error).collect();
-    let middle = errors.len().checked_sub(1)? / 2;
-    let median = *errors.select_nth_unstable_by(middle, f32::total_cmp).1;
+    let median = median(reached.map(|(error, _)| *error).collect())?;
     Some(decibels(median))
 }
 
 fn decibels(error: f32) -> String {
     // An error of 100% is what a single path gives, however far off that is.
     if error > 0.99 { "over 3 dB".into() } else { format!("{:.2} dB", 10.0 * (1.0 + error).log10()) }
+}
+
+pub(super) fn median(mut values: Vec<f32>) -> Option<f32> {
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(*values.select_nth_unstable_by(middle, f32::total_cmp).1)
 }

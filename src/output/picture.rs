@@ -10,7 +10,7 @@ use crate::Measurement;
 use crate::scene::optics::Optics;
 
 /// The luminance of linear sRGB.
-const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+pub(crate) const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 
 /// A plane's cells are enlarged until its picture is at least this wide or high.
 const SMALLEST_SIDE: usize = 384;
@@ -41,7 +41,7 @@ pub(crate) fn tone_map(measurement: &Measurement, optics: &Optics) -> Vec<[u8; 3
 }
 
 /// Puts the lit pixels' median a little below middle grey, unless that would burn out many of the brightest.
-fn automatic_exposure(colours: &[Vec3], optics: &Optics) -> f32 {
+pub(crate) fn automatic_exposure(colours: &[Vec3], optics: &Optics) -> f32 {
     let mut levels: Vec<_> =
         colours.iter().map(|colour| colour.dot(LUMINANCE)).filter(|&level| level > 0.0).collect();
     levels.sort_unstable_by(f32::total_cmp);

@@ -113,9 +113,9 @@ pub(crate) fn source(path: &Path) -> Result<Option<Source>> {
     if is_toml { Source::read(path).map(Some) } else { Ok(builtin::scene(path)) }
 }
 
-/// Finds the faults that a scene's text has whatever its models and overrides.
-pub(crate) fn check(path: &Path, text: Option<&str>) -> Result<()> {
-    open(path, text).map(drop)
+/// Fails if `path` cannot be a bare model.
+pub(crate) fn check_model(path: &Path) -> Result<()> {
+    open(path, None).map(drop)
 }
 
 fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {

@@ -9,6 +9,7 @@ use crate::cpu::guide;
 use crate::cpu::record::{self, Beam};
 use crate::film::Film;
 use crate::gpu::{self, Device, Recipe};
+use crate::layout::light::{INTEGRATOR_LIGHT, Setup};
 use crate::scene::Settings;
 use crate::world::World;
 use crate::{Error, Result, Scene, placement};
@@ -86,6 +87,18 @@ impl Simulation {
     }
 
     pub(crate) fn launch(&self, source: usize, target: DVec3, attempt: u32) -> Result<Beam> {
+        if let (Some(light), Some(optics)) = (&self.world.light, &self.scene.optics) {
+            // Only a path from a lamp is wanted, whichever integrator the scene has.
+            let setup = Setup { integrator: INTEGRATOR_LIGHT, ..light.setup };
+            let sensor = optics.camera.map_or(self.scene.sensor.center, |camera| camera.position);
+            let context = crate::cpu::light::Context { world: &self.world, light, setup: &setup };
+            return Ok(crate::cpu::light::record::beam(
+                &context,
+                sensor - setup.position.as_dvec3(),
+                target,
+                attempt,
+            ));
+        }
         let known = self.scene.transmitters.get(source).filter(|_| !self.guide.is_empty());
         let transmitter = known.ok_or_else(|| Error::input("this transmitter has not been traced yet"))?;
         let direction = (target - transmitter.position).try_normalize().unwrap_or(DVec3::X);

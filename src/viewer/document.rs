@@ -70,10 +70,11 @@ impl Document {
         live::read_text(&self.origin).is_ok_and(|now| now != *known)
     }
 
-    /// The text with the mode set aside. Runs that share it can be compared.
-    pub fn apart_from_mode(&self) -> String {
+    /// The text without the mode and the exposure. While it stays the same, runs can be kept.
+    pub fn essence(&self) -> String {
         let mut toml = self.toml.clone();
         put(&mut toml, &["render", "mode"], "wave".into());
+        toml.get_mut("sensor").and_then(Item::as_table_like_mut).map(|sensor| sensor.remove("exposure"));
         toml.to_string()
     }
 

@@ -26,7 +26,7 @@ impl Grading {
     pub const BLANK: Self = Self { scale: Scale::Decibels, compares: false, range: [0.0, 1.0], gain: 1.0 };
 
     /// One that suits a field, or the difference of two.
-    pub fn fit(quantity: Quantity, fields: &[Field]) -> Self {
+    pub fn fit(layout: &live::Layout, quantity: Quantity, fields: &[Field]) -> Self {
         let mut grading = Self { scale: quantity.scale(), compares: fields.len() > 1, ..Self::BLANK };
         let cells = 0..fields[0].texels.len();
         let peak = || {
@@ -42,7 +42,7 @@ impl Grading {
             _ => quantity.bounds().unwrap_or_else(|| [0.0, round_up(peak())]),
         };
         if grading.scale == Scale::Colour {
-            grading.gain = live::exposure(&fields[0]);
+            grading.gain = fields[0].exposure(layout);
         }
         grading
     }
@@ -53,8 +53,7 @@ impl Grading {
         match self.scale {
             Scale::Decibels => (first > 0.0).then(|| 10.0 * first.log10()),
             Scale::Category => (first > 0.0).then_some(first),
-            // The luminance of linear sRGB (ITU-R BT.709).
-            Scale::Colour => Some(0.2126 * first + 0.7152 * green + 0.0722 * blue),
+            Scale::Colour => Some(live::LUMINANCE.dot([first, green, blue].into())),
             Scale::Linear | Scale::Signed => Some(first),
         }
     }

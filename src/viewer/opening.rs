@@ -14,7 +14,9 @@ const SURROUNDINGS: f64 = 0.03;
 
 pub(super) fn open(engine: &mut Engine, path: &Path, overrides: &Overrides) -> Result<Document> {
     let start = live::starting_point(path, overrides)?;
-    let mut document = Document::new(path, start.text, start.is_file)?;
+    // The scene's own parser explains a fault better than the editor's does.
+    let mut document = Document::new(path, start.text.clone(), start.is_file)
+        .map_err(|fault| engine.load(path, &start.text).err().unwrap_or(fault))?;
     let unplaced = start.needs_transmitter && overrides.transmitters.is_empty();
     if unplaced {
         // The model must be loaded to find a place, and loads only with a transmitter.
@@ -28,7 +30,9 @@ pub(super) fn open(engine: &mut Engine, path: &Path, overrides: &Overrides) -> R
             document.set_point(&["transmitter", "0", "position"], vantage(&layout));
         }
         if let Some(cells) = overrides.resolution {
-            spell_out_sensor(&mut document, &layout);
+            if layout.camera.is_none() {
+                spell_out_sensor(&mut document, &layout);
+            }
             document.set(&["sensor", "resolution"], list(cells.map(f64::from)));
         }
     }
@@ -62,6 +66,8 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         max_depth,
         transmission,
         beam_size,
+        samples_per_pixel,
+        integrator,
     } = overrides.clone();
     if let Some(hertz) = frequency {
         let short = format!("{}GHz", hertz / 1e9);
@@ -82,13 +88,18 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
     set_all("transmitter", "power", power.map(Into::into));
     set_all("geometry", "material", material.map(Into::into));
 
-    if let Some(limit) = time_limit {
+    if time_limit.is_some() || samples.is_some() || samples_per_pixel.is_some() {
         document.remove(&["render", "samples"]);
+        document.remove(&["render", "spp"]);
+    }
+    if let Some(limit) = time_limit {
         document.set(&["render", "time_limit"], limit.as_secs_f64());
     }
     let settings = [
         ("samples", samples.map(count).transpose()?),
         ("mode", mode.map(|mode| if mode == Mode::Ray { "ray" } else { "wave" }.into())),
+        ("spp", samples_per_pixel.map(count).transpose()?),
+        ("integrator", integrator.map(|kind| format!("{kind:?}").to_lowercase().into())),
         ("seed", seed.map(count).transpose()?),
         ("max_depth", max_depth.map(|depth| i64::from(depth).into())),
         ("transmission", transmission.map(Into::into)),
@@ -108,10 +119,17 @@ fn count(number: u64) -> Result<toml_edit::Value> {
 
 /// Writes down a sensor that the scene has only by default, so that it can be changed.
 pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
-    if document.get(&["sensor"]).is_some() {
+    if document.get(&["sensor", if layout.camera.is_some() { "position" } else { "center" }]).is_some() {
         return;
     }
     let mut set = |key, value: toml_edit::Value| document.set(&["sensor", key], value);
+    if let Some(pose) = layout.camera {
+        set("type", "camera".into());
+        for (key, vector) in [("position", pose.position), ("look_at", pose.target), ("up", pose.up)] {
+            set(key, list(vector.to_array()).into());
+        }
+        return set("field_of_view", pose.field_of_view.into());
+    }
     let plane = &layout.plane;
     set("type", "plane".into());
     for (key, vector) in [("center", plane.center), ("right", plane.right), ("up", plane.up)] {

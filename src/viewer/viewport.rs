@@ -85,7 +85,9 @@ impl Open {
     /// The result, with its colours as the user has set them.
     pub fn result(&self) -> Option<(&Frame, Grading)> {
         let frame = self.frame.as_ref()?;
-        Some((frame, self.look.adjust(frame)))
+        let grading = self.look.adjust(frame);
+        let gain = self.document.number(&["sensor", "exposure"], "").map_or(grading.gain, |gain| gain as f32);
+        Some((frame, Grading { gain, ..grading }))
     }
 
     pub fn lens(&self, rect: Rect) -> Lens {

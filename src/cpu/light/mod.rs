@@ -11,6 +11,7 @@ mod gather;
 mod interfere;
 pub(crate) mod lib;
 mod outline;
+pub(crate) mod record;
 mod scatter;
 mod seek;
 mod shadow;

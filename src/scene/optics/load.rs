@@ -18,6 +18,9 @@ use crate::scene::{LIGHT_SPEED, Overrides, Scene, Sensor, Settings, limits};
 /// The wavelength that sizes windows and tolerances, unless all light has one other: green, in nm.
 const TYPICAL_NM: f64 = 550.0;
 
+/// The name of the light that a bare model gets if it has none.
+pub(crate) const DEFAULT_SKY: &str = "the default sky";
+
 const RESOLUTION: [u32; 2] = [640, 480];
 const SAMPLES_PER_PIXEL: u64 = 64;
 
@@ -35,14 +38,7 @@ pub(in crate::scene) fn load(
     overrides: &Overrides,
 ) -> Result<Option<(Scene, Vec<String>)>> {
     let name = path.display().to_string();
-    let radio = [
-        ("--tx", !overrides.transmitters.is_empty()),
-        ("--frequency", overrides.frequency.is_some()),
-        ("--power", overrides.power.is_some()),
-        ("--material", overrides.material.is_some()),
-        ("--transmission", overrides.transmission.is_some()),
-    ];
-    let radio = radio.iter().find(|flag| flag.1).map(|flag| flag.0);
+    let radio = overrides.radio_flag();
     let Some(file) = open(path, text, radio.is_some())? else {
         let of_light = overrides.samples_per_pixel.is_some() || overrides.integrator.is_some();
         ensure!(
@@ -56,6 +52,20 @@ pub(in crate::scene) fn load(
     }
     let title = path.file_name().map_or(name.clone(), |name| name.display().to_string());
     assemble(title, file, overrides).with_context(|| name).map(Some)
+}
+
+impl Overrides {
+    /// The first of them that only radio has.
+    pub(crate) fn radio_flag(&self) -> Option<&'static str> {
+        let radio = [
+            ("--tx", !self.transmitters.is_empty()),
+            ("--frequency", self.frequency.is_some()),
+            ("--power", self.power.is_some()),
+            ("--material", self.material.is_some()),
+            ("--transmission", self.transmission.is_some()),
+        ];
+        radio.iter().find(|flag| flag.1).map(|flag| flag.0)
+    }
 }
 
 fn open(path: &Path, text: Option<&str>, for_radio: bool) -> Result<Option<LightFile>> {
@@ -95,7 +105,7 @@ fn studio() -> Light {
     let texture = sky.ok().map(|sky| Texture { wrap: [sky.wrap[0], WRAP_CLAMP], ..sky });
     let colour = Colour { texture, ..Colour::from(Vec3::ONE).glowing() };
     Light::new(
-        Emitter { name: "the default sky".into(), colour, line: None },
+        Emitter { name: DEFAULT_SKY.into(), colour, line: None },
         LightKind::Environment,
         DVec3::ZERO,
         DVec3::Z,

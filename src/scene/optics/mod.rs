@@ -1,6 +1,6 @@
 //! What a scene of light adds to its triangles: surfaces, lights and a camera.
 
-pub(super) mod load;
+pub(crate) mod load;
 mod model;
 pub(crate) mod shapes;
 pub(crate) mod spectrum;

@@ -1,6 +1,6 @@
 //! What is shown of the result, and in which colours. None of it restarts tracing.
 
-use eframe::egui::{self, Ui};
+use eframe::egui::Ui;
 
 use super::{choice, field, grid, row};
 use crate::live::{Scale, Selection};
@@ -13,8 +13,6 @@ pub(in crate::viewer) struct Look {
     pub showing: Showing,
     /// A colour range that the user has set, and for which quantity and comparison.
     ranges: Vec<(Subject, [f32; 2])>,
-    /// In stops.
-    exposure: f32,
 }
 
 type Subject = (crate::live::Quantity, bool);
@@ -31,7 +29,7 @@ impl Look {
     pub fn adjust(&self, frame: &Frame) -> Grading {
         let fitted = frame.reading.grading;
         let range = self.range(frame).unwrap_or(fitted.range);
-        Grading { range, gain: fitted.gain * self.exposure.exp2(), ..fitted }
+        Grading { range, ..fitted }
     }
 }
 
@@ -44,6 +42,9 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
         if let Some(quantity) = choice(ui, "Show", selection.quantity.title(), quantities) {
             open.look.showing.selection = Selection { quantity, ..selection };
             open.look.showing.difference &= quantity.can_differ();
+            if quantity.needs_stokes() && !layout.measures_stokes() {
+                open.document.set(&["sensor", "stokes"], true);
+            }
         }
         if layout.is_radio() && layout.sources.len() > 1 && selection.quantity.has_layers() {
             let title = |layer: Option<usize>| {
@@ -59,6 +60,7 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
         if let Some(frame) = &open.frame {
             colours(ui, &mut open.look, frame);
         }
+        exposure(ui, open);
         if !open.viewport.flat {
             let [low, high] = open.loaded.stage.bounds.map(|corner| corner.z);
             let (cuts, height) = &mut open.viewport.cut;
@@ -74,11 +76,28 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
     });
 }
 
+/// It is part of the scene, so that exported and offline pictures look the same.
+fn exposure(ui: &mut Ui, open: &mut Open) {
+    const KEY: [&str; 2] = ["sensor", "exposure"];
+    let shown = open.result().map(|(_, grading)| grading);
+    let Some(grading) = shown.filter(|grading| grading.scale == Scale::Colour && !grading.compares) else {
+        return;
+    };
+    let (mut stops, mut automatic) = (f64::from(grading.gain).log2(), open.document.get(&KEY).is_none());
+    let changed = row(ui, "Exposure", field(&mut stops, -90.0..=90.0, 0.02).fixed_decimals(1).suffix(" EV"));
+    ui.label("");
+    if ui.checkbox(&mut automatic, "Automatic").changed() || changed {
+        if changed || !automatic {
+            open.document.set(&KEY, super::significant(stops.exp2()));
+        } else {
+            open.document.remove(&KEY);
+        }
+    }
+    ui.end_row();
+}
+
 fn colours(ui: &mut Ui, look: &mut Look, frame: &Frame) {
     let grading = look.adjust(frame);
-    if grading.scale == Scale::Colour && !grading.compares {
-        row(ui, "Exposure", egui::Slider::new(&mut look.exposure, -12.0..=12.0).step_by(0.1).suffix(" EV"));
-    }
     if !grading.has_bar() {
         return;
     }

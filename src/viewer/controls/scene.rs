@@ -98,18 +98,31 @@ pub(super) fn camera(ui: &mut Ui, open: &mut Open) {
         {
             open.move_camera(|old| *old = pose);
         }
+        let key = ["sensor", "field_of_view"];
+        let mut degrees = open.document.number(&key, "deg").unwrap_or(pose.field_of_view.to_degrees());
+        if row(ui, "Field of view", field(&mut degrees, 0.01..=175.0, 0.2).suffix("°")) {
+            crate::viewer::opening::spell_out_sensor(&mut open.document, &open.loaded.layout);
+            open.document.set(&key, format!("{degrees}deg"));
+        }
     });
 }
 
 pub(super) fn tracing(ui: &mut Ui, open: &mut Open) {
     let (layout, document) = (&open.loaded.layout, &mut open.document);
     grid(ui, "tracing", |ui| {
-        let mut samples = document.number(&["render", "samples"], "").unwrap_or(layout.samples() as f64);
+        let pixels = layout.resolution.map(f64::from).into_iter().product();
+        let ([key, other], name, parts) = match layout.camera {
+            Some(_) => (["spp", "samples"], "Samples per pixel", pixels),
+            None => (["samples", "spp"], "Samples", 1.0),
+        };
+        let mut samples = document.number(&["render", key], "").unwrap_or(layout.samples() as f64 / parts);
         let pace = samples.min(1e12) / 100.0;
         let control = field(&mut samples, 1.0..=MOST_SAMPLES, pace).custom_parser(parse_count);
-        let words = |count: f64, _| if count > MOST_SAMPLES { "no limit".into() } else { short(count) };
-        if row(ui, "Samples", control.custom_formatter(words)) {
-            document.set(&["render", "samples"], significant(samples) as i64);
+        let words =
+            |count: f64, _| if count * parts > MOST_SAMPLES { "no limit".into() } else { short(count) };
+        if row(ui, name, control.custom_formatter(words)) {
+            document.remove(&["render", other]);
+            document.set(&["render", key], significant(samples) as i64);
         }
         let mut depth = document.number(&["render", "max_depth"], "").unwrap_or(layout.max_depth().into());
         if row(ui, "Max depth", field(&mut depth, 0.0..=live::MAX_DEPTH.into(), 0.05).max_decimals(0)) {

@@ -78,6 +78,9 @@ impl Open {
         match self.viewport.tool {
             Tool::Add => "Click where the transmitter should stand",
             Tool::Profile => "Drag a line across the result",
+            Tool::Beam if !self.loaded.layout.is_radio() => {
+                "Click where light lands; click again for another path"
+            }
             Tool::Beam => "Click where the selected source should aim; click again for another path",
             Tool::Camera if self.shows_image() => {
                 "Drag to orbit the camera, right-drag to slide it, scroll to go closer"

@@ -103,6 +103,10 @@ fn wave_ray_and_their_difference() {
     let pale = window.colour_at(window.pixel_of(LIT));
     assert!(pale.iter().all(|&channel| channel > 200), "{pale:?}");
 
+    window.export(&folder.path("difference.png"));
+    let picture = image::open(folder.path("difference.png")).unwrap().into_rgb8();
+    assert!(picture.pixels().filter(|pixel| pixel[0] / 2 > pixel[2].max(pixel[1])).count() > 10_000);
+
     window.click("Wave");
     assert_eq!(window.finish(), wave);
 }

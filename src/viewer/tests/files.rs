@@ -74,6 +74,7 @@ fn built_in_scenes_and_every_flag_are_saved() {
         max_depth: Some(3),
         transmission: Some(false),
         beam_size: Some(12.0),
+        ..Overrides::default()
     };
     let mut scenes = vec![(folder.path("wall.obj"), flags.clone()), ("city".into(), flags)];
     scenes.extend(crate::live::builtin_names().into_iter().map(|name| (name.into(), few_samples())));

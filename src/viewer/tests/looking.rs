@@ -31,7 +31,10 @@ fn the_pointer_the_colours_and_the_profile_tell_the_cells_values() {
 
     window.click("Profile");
     window.drag(Primary, window.pixel_of([-30.0, 14.0, 1.5]), window.pixel_of([30.0, 14.0, 1.5]));
-    let levels: Vec<_> = window.scene().profile().unwrap()[0].iter().map(|point| point.1.unwrap_or(f32::NEG_INFINITY)).collect();
+    let levels: Vec<_> = window.scene().profile().unwrap()[0]
+        .iter()
+        .map(|point| point.1.unwrap_or(f32::NEG_INFINITY))
+        .collect();
     let row: Vec<_> = (0..16).map(|step| decibels([4.0 * f64::from(step) - 30.0, 14.0, 1.5])).collect();
     assert_eq!(levels, row);
     assert!(window.shows("Path gain from A to B"));

@@ -2,6 +2,7 @@
 
 mod editing;
 mod files;
+mod light;
 mod looking;
 mod window;
 

@@ -90,7 +90,7 @@ impl Frames {
         }
         let reading = match &self.reading {
             Some((reading, due)) if resolved && !resting && now < *due => reading.clone(),
-            _ => self.read(runs, selection)?,
+            _ => self.read(layout, runs, selection)?,
         };
         if !resolved {
             for (field, texture) in reading.fields.iter().zip(&self.textures) {
@@ -114,10 +114,10 @@ impl Frames {
         }))
     }
 
-    fn read(&mut self, runs: &[&Run], selection: Selection) -> Result<Arc<Reading>> {
+    fn read(&mut self, layout: &Layout, runs: &[&Run], selection: Selection) -> Result<Arc<Reading>> {
         let results = runs.iter().map(|run| run.read(selection));
         let (fields, mut statuses): (Vec<_>, Vec<_>) = results.collect::<Result<_>>()?;
-        let grading = Grading::fit(selection.quantity, &fields);
+        let grading = Grading::fit(layout, selection.quantity, &fields);
         let reading = Arc::new(Reading { fields, status: statuses.swap_remove(0), grading });
         self.reading = Some((reading.clone(), Instant::now() + READING_WAIT));
         Ok(reading)

@@ -2,7 +2,7 @@
 
 mod frames;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
@@ -45,13 +45,13 @@ pub(super) enum Request {
 pub(super) struct Draft {
     origin: PathBuf,
     text: String,
-    apart_from_mode: String,
+    essence: String,
 }
 
 impl Draft {
     pub fn of(document: &Document) -> Self {
         let (origin, text) = (document.origin().to_owned(), document.text().to_owned());
-        Self { origin, text, apart_from_mode: document.apart_from_mode() }
+        Self { origin, text, essence: document.essence() }
     }
 }
 
@@ -155,6 +155,18 @@ impl Work {
         runs
     }
 
+    fn export(&mut self, path: &Path, showing: Showing) -> Result<()> {
+        let layout = &self.loaded.layout;
+        let is_picture = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
+        match &mut self.runs[..] {
+            [own, other] if showing.difference && is_picture && layout.is_radio() => {
+                let (wave, ray) = if own.mode() == Mode::Wave { (own, other) } else { (other, own) };
+                wave.export_difference(ray, path)
+            }
+            runs => runs[0].export(layout, path, layout.nearest(showing.selection).quantity),
+        }
+    }
+
     /// The run to advance, if any: the one that is farthest behind.
     fn behind(&mut self, showing: Showing) -> Option<&mut Run> {
         let shown = self.runs.iter_mut().take(1 + usize::from(showing.difference));
@@ -223,10 +235,8 @@ impl Desk {
             Request::Export(path) => {
                 // The export may take the run further, and the picture should show that.
                 self.frames.expire();
-                let quantity = self.showing.selection.quantity;
-                Report::Exported(
-                    self.work().and_then(|work| work.runs[0].export(&path, quantity)).map(|()| path),
-                )
+                let showing = self.showing;
+                Report::Exported(self.work().and_then(|work| work.export(&path, showing)).map(|()| path))
             }
             Request::Launch { source, target, attempt } => {
                 Report::Beam(self.work().and_then(|work| work.runs[0].launch(source, target, attempt)))
@@ -248,9 +258,7 @@ impl Desk {
     fn load(&mut self, draft: Draft) -> Result<Loaded> {
         let mut layout = self.engine.load(&draft.origin, &draft.text)?;
         let mode = layout.mode();
-        let alike = |work: &Work| {
-            work.current && !work.stopped && work.draft.apart_from_mode == draft.apart_from_mode
-        };
+        let alike = |work: &Work| work.current && !work.stopped && work.draft.essence == draft.essence;
         let keeps = self.work.as_ref().is_some_and(alike);
         let has_run = keeps && self.work.iter().flat_map(|work| &work.runs).any(|run| run.mode() == mode);
         let fresh = if has_run { None } else { Some(self.engine.start(&layout, mode)?) };
