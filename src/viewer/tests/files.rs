@@ -84,7 +84,9 @@ fn built_in_scenes_and_every_flag_are_saved() {
         window.file("Save scene as", &path);
         let [saved, given] = [(&path, &Overrides::default()), (&scene, &flags)].map(|(path, flags)| {
             let scene = Scene { name: String::new(), ..Scene::load(path, flags).unwrap() };
-            format!("{scene:?}")
+            let mut bytes = Vec::new();
+            ciborium::into_writer(&scene, &mut bytes).unwrap();
+            bytes
         });
         assert!(saved == given, "{}", std::fs::read_to_string(path).unwrap());
     }

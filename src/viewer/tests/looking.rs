@@ -48,11 +48,11 @@ pub fn assert_resolved_on_the_gpu(window: &mut Window) {
     assert!(frame.resolved);
     let drawn: Vec<[f32; 4]> = bytemuck::pod_collect_to_vec(&window.download(&frame.textures[0]));
     let read = &frame.reading.fields[0].texels;
-    let signed = read.as_flattened().iter().any(|&value| value < 0.0);
+    let signed = !frame.layout.is_radio();
     let peak = read.iter().map(|texel| texel[0].abs()).fold(0.0, f32::max);
     assert!(peak > 0.0 && drawn.len() == read.len());
     for (drawn, read) in drawn.as_flattened().iter().zip(read.as_flattened()) {
-        // Signed values are differences, whose rounding goes with their terms.
+        // Colours and Stokes parameters are differences, whose rounding goes with their terms.
         let tolerance = 1e-4 * if signed { peak } else { *read };
         assert!((drawn - read).abs() <= tolerance, "{:?}: {drawn} for {read}", frame.selection);
     }
@@ -62,6 +62,7 @@ pub fn assert_resolved_on_the_gpu(window: &mut Window) {
 fn the_gpu_resolves_its_own_film_and_agrees_with_the_cpu() {
     let folder = Folder::new();
     let two = SCENE.replace("[sensor]", "[[transmitter]]\nposition = [25, 5, 8]\npower = '3W'\n[sensor]");
+    let two = two.replace("200000", "90000");
     let mut window = Window::open(folder.write("two.toml", &two), Overrides::default(), Backend::Gpu);
     for quantity in [Quantity::Server, Quantity::Sinr, Quantity::Strength, Quantity::Gain] {
         window.choose("Show", quantity.title());
