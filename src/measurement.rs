@@ -7,7 +7,7 @@ use crate::Scene;
 use crate::film::Film;
 use crate::layout::CENSUS_CELLS;
 
-/// Path gain over the sensor's cells, a layer per transmitter.
+/// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 ///
 /// For light it is irradiance in one layer, or linear sRGB in three. With Stokes output, the same
 /// layers follow for Q, U and V.
@@ -31,7 +31,7 @@ impl Measurement {
             return Self { scene, values, noise: Vec::new(), statistics };
         }
         let scale = Self::scale(&scene, statistics.samples);
-        let count = scene.transmitters.len() * scene.sensor.cells();
+        let count = scene.transmitters.len() * scene.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;
@@ -42,9 +42,7 @@ impl Measurement {
     /// From a cell's sum over `samples` samples to its value.
     pub(crate) fn scale(scene: &Scene, samples: u64) -> f64 {
         // An isotropic receiver has an effective area of λ² / 4π.
-        let ([width, height], [columns, rows]) = (scene.sensor.size, scene.sensor.resolution);
-        let cell_area = width * height / (f64::from(columns) * f64::from(rows));
-        scene.wavelength().powi(2) / (4.0 * PI * cell_area * samples.max(1) as f64)
+        scene.wavelength().powi(2) / (4.0 * PI * scene.cell_area() * samples.max(1) as f64)
     }
 
     /// The numbers of layers, rows and columns.

@@ -8,6 +8,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::lib::body::{Passage, passage};
+use super::lib::diffuse::lambertian;
 use super::lib::fan::Fan;
 use super::lib::front::reflect;
 use super::lib::random::{draw, draw_bits, unit};
@@ -15,7 +16,7 @@ use super::lib::ray::Ray;
 use super::lib::utd::diffract;
 use super::lib::wedge::flush;
 use super::{Context, Slot};
-use crate::layout::{DIFFRACTED, Field, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
+use crate::layout::{DIFFRACTED, EMITTED, Field, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
 
 /// How often a diffracted beam looks for further edges, which costs more than its rays do.
 const SEEKING_CHANCE: f32 = 0.5;
@@ -55,9 +56,9 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     segment.length = path.reach;
     let normal = context.world.planes[path.hit as usize].surface.truncate();
     let slope = normal.dot(segment.direction);
-    let material = context.world.faces[path.hit as usize].material;
-    let response = context.world.materials[material as usize].response(slope.abs());
-    let reflected = response.reflection.power();
+    let material = &context.world.materials[context.world.faces[path.hit as usize].material as usize];
+    let response = material.response(slope.abs());
+    let reflected = response.reflection.power() * (1.0 + material.scattering);
     let transmitted = response.transmission.power() * context.params.transmission as f32;
     if reflected + transmitted < 1e-30 {
         return None;
@@ -77,7 +78,13 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     path.weight /= survival * if reflects { reflect_chance } else { 1.0 - reflect_chance };
 
     path.front = path.front.advanced(segment.length);
-    let (origin, direction, kind) = if reflects {
+    let (origin, direction, kind) = if reflects && material.scatters(path, draws.w) {
+        (
+            segment.at(segment.last_free_depth(path.reach, normal)),
+            lambertian(path, -slope.signum() * normal),
+            EMITTED,
+        )
+    } else if reflects {
         path.front = path.front.reflected(normal);
         (
             segment.at(segment.last_free_depth(path.reach, normal)),

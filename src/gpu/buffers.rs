@@ -35,6 +35,7 @@ pub(super) struct Buffers {
     pub film: Vec<[wgpu::Buffer; 2]>,
     /// Bindings from 40 on. The first is the `Setup`. Empty for radio.
     pub light: Vec<wgpu::Buffer>,
+    marks: wgpu::Buffer,
     scene: [wgpu::Buffer; 6],
 }
 
@@ -104,6 +105,7 @@ impl Buffers {
             queues: storage("queues", size_of::<Control>() as u64 + QUEUES as u64 * 8 * pool)?,
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
+            marks: constant("sensor's parts", contents(&world.marks))?,
             scene: [
                 filled(materials, bytemuck::cast_slice(&world.materials)),
                 constant("triangles' boxes", contents(&world.triangle_tree))?,
@@ -125,6 +127,7 @@ impl Buffers {
             9 => &self.segments,
             10 => &self.queues,
             11 => &self.dispatch,
+            31 => &self.marks,
             30 => &self.forks,
             40..=46 => &self.light[number as usize - 40],
             _ => &self.film[part][number as usize - 12],

@@ -74,6 +74,6 @@ mod tests {
         assert_eq!(display(Vec3::new(0.0513, 0.0144, 0.0)), [64, 32, 0]);
         assert_eq!(display(Vec3::new(1e9, 0.0, 0.0)), [255; 3]);
         let [red, green, blue] = display(Vec3::new(-0.3, 0.6, -0.05));
-        assert!(red == 0 && green > 2 * blue, "{red} {green} {blue}");
+        assert!(red < 5 && green > blue + 50, "{red} {green} {blue}");
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod builtin;
 mod city;
 mod doubts;
 mod file;
+mod ground;
 mod interior;
 mod itu;
 mod limits;
@@ -12,6 +13,7 @@ pub(crate) mod load;
 mod materials;
 pub(crate) mod optics;
 mod sensor;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod transmitter;
@@ -25,6 +27,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result};
 
 pub use optics::Integrator;
+pub(crate) use sensor::Survey;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
@@ -53,6 +56,7 @@ pub struct Scene {
     /// What a receiver hears with no transmitter on, in watts.
     pub(crate) noise_power: f64,
     pub(crate) sensor: Sensor,
+    pub(crate) survey: Option<Survey>,
     pub(crate) settings: Settings,
     /// Present in a scene of light.
     pub(crate) optics: Option<optics::Optics>,
@@ -87,6 +91,10 @@ pub struct Overrides {
     pub material: Option<String>,
     /// The map's cells along `right` and `up`.
     pub resolution: Option<[u32; 2]>,
+    /// A CSV file of receivers, which replace the map.
+    pub receivers: Option<std::path::PathBuf>,
+    /// Makes the map follow the ground at this height, in metres.
+    pub above_ground: Option<f64>,
     /// Whether waves diffract.
     pub mode: Option<Mode>,
     /// Paths started per transmitter.
@@ -165,7 +173,7 @@ pub(crate) enum Material {
     /// Absorbs all that strikes it.
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab { permittivity: f64, conductivity: f64, thickness: f64 },
+    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: crate::import::Scattering },
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.

@@ -93,7 +93,7 @@ fn faults_in_a_scene_file_name_their_place() {
         ("[10, -1.5, 6]", "[10, 6]", "must be a list of 3 values, but it is [10, 6]"),
         ("\"H\"", "\"X\"", "\"LHCP\" or a slant such as \"45deg\", but it is \"X\""),
         ("\"90deg\"", "90", "at most 360deg, but it is 5156.6deg; a bare number is in radians"),
-        ("\"plane\"", "\"camera\"", "`type` must be \"plane\""),
+        ("\"plane\"", "\"camera\"", "`transmitter` is for radio"),
         ("center = [0, 0, 1.5]", "", "scene.toml:20:1: sensor needs `center`"),
         ("[2, 0, 0]", "[0, 0, 0]", "`right` must not be zero"),
         ("[0, 1, 0]", "[1, 0, 0]", "at right angles to `right`, but they are 0.0 degrees apart"),

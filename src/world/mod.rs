@@ -5,6 +5,7 @@ mod bvh;
 pub(crate) mod light;
 mod params;
 mod runs;
+mod sensor;
 mod topology;
 pub(crate) mod tree;
 
@@ -29,6 +30,7 @@ pub(crate) struct World {
     pub edge_tree: Tree,
     pub wedges: Vec<Wedge>,
     pub materials: Vec<layout::Material>,
+    pub marks: Vec<layout::Mark>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
     /// Present for a scene of light, whose layers are its analysers.
@@ -53,8 +55,11 @@ impl World {
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
         let mut geometry = Self::of_geometry(topology, origin);
         runs::link(&mut geometry.wedges, (TAU / scene.wavelength()) as f32);
+        let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
+        let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
         Self {
-            layers: params::layers(scene, origin, &geometry.triangle_tree[0], topology.edges.len()),
+            layers: params::layers(scene, origin, &tree[0], &marks, topology.edges.len()),
+            marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
             ..geometry
         }
@@ -84,6 +89,7 @@ impl World {
             edge_tree: Tree::new(edge_tree),
             wedges,
             materials: Vec::new(),
+            marks: Vec::new(),
         }
     }
 
@@ -129,7 +135,7 @@ fn material(material: &Material, scene: &Scene) -> layout::Material {
     match *material {
         Material::Conductor => plain(layout::MATERIAL_CONDUCTOR),
         Material::Black => plain(layout::MATERIAL_BLACK),
-        Material::Slab { permittivity, conductivity, thickness } => {
+        Material::Slab { permittivity, conductivity, thickness, scattering } => {
             // Past this a slab is a conductor to within f32, and its squares would overflow.
             const LARGEST: f64 = 1e15;
             let loss = conductivity / (TAU * scene.frequency * VACUUM_PERMITTIVITY);
@@ -137,6 +143,11 @@ fn material(material: &Material, scene: &Scene) -> layout::Material {
                 permittivity: Vec2::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
                 phase_depth: (TAU * thickness / scene.wavelength()) as f32,
                 kind: layout::MATERIAL_SLAB,
+                // Even a wholly rough surface keeps a mirror, 80 dB down, to scale the rest from.
+                scattering: (scattering.coefficient.powi(2)
+                    / (1.0 - scattering.coefficient.powi(2)).max(1e-8)) as f32,
+                crossing: scattering.xpd as f32,
+                ..Default::default()
             }
         }
     }

@@ -11,8 +11,8 @@ use super::wedge::flush;
 use crate::cpu::carry::{NOWHERE, begin, faces_ahead};
 use crate::cpu::{Context, Slot};
 use crate::layout::{
-    DIFFRACTED, Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region, Route, Scan,
-    Segment, Stage, TASK_LEAVE, TRANSMITTED,
+    DIFFRACTED, EMITTED, Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region,
+    Route, Scan, Segment, Stage, TASK_LEAVE, TRANSMITTED,
 };
 
 pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
@@ -29,7 +29,8 @@ pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage
     let walk = &mut slot.walk;
     walk.remaining = (walk.remaining - segment.length).max(next.length);
     walk.scattered = scatter(context, &walk.beam.field, &next, segment.direction);
-    if context.params.diffraction == 0 {
+    walk.as_ray |= u32::from(next.kind() == EMITTED);
+    if walk.as_ray == 1 {
         return None;
     }
 
@@ -69,10 +70,10 @@ pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage
 fn scatter(context: &Context, field: &Field, vertex: &Segment, arriving: Vec3) -> Field {
     let normal = context.world.planes[vertex.item()].surface.truncate();
     let material = &context.world.materials[context.world.faces[vertex.item()].material as usize];
-    if vertex.kind() == REFLECTED {
-        material.reflect(field, normal, arriving)
-    } else {
-        material.transmit(field, normal, arriving)
+    match vertex.kind() {
+        REFLECTED => material.reflect(field, normal, arriving),
+        TRANSMITTED => material.transmit(field, normal, arriving),
+        _ => material.scatter(field, normal, arriving, vertex.direction),
     }
 }
 
