@@ -67,8 +67,11 @@ pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt:
             stage = slot.step(stage, context, number, &recorder.film);
             let arrives = stage == Stage::Carry;
             let rank = Some((arrives, slot.path.diffractions > 0, std::cmp::Reverse(slot.path.depth)));
-            if traced && rank > best.0 {
-                best = (rank, recorder.describe(slot.clone(), arrives));
+            if traced
+                && rank > best.0
+                && let Some(beam) = recorder.describe(slot.clone(), arrives)
+            {
+                best = (rank, beam);
             }
             if arrives {
                 stage = slot.path.after_trace();
@@ -91,7 +94,8 @@ impl Recorder<'_> {
         }
     }
 
-    fn describe(&self, mut slot: Slot, arrives: bool) -> Beam {
+    /// None if the walk finds that the path carries nothing.
+    fn describe(&self, mut slot: Slot, arrives: bool) -> Option<Beam> {
         let mut beam = Beam::default();
         let segment = |index| if arrives { slot.walked(index) } else { slot.segments[index as usize] };
         let segments: Vec<Segment> = (0..=slot.path.depth).map(segment).collect();
@@ -102,7 +106,8 @@ impl Recorder<'_> {
                 DIFFRACTED => "diffracted",
                 REFLECTED => "reflected",
                 TRANSMITTED => "transmitted",
-                _ => "Sent",
+                _ if steps.is_empty() => "Sent",
+                _ => "scattered",
             });
             if segment.kind() == DIFFRACTED {
                 self.add_edge(&mut beam, segment.item());
@@ -113,14 +118,16 @@ impl Recorder<'_> {
         if arrives {
             // Else the walk would start from the last edge that an earlier one reached.
             slot.forks.iter_mut().for_each(|fork| fork.known = 0);
-            self.walk(&mut slot, &mut beam);
+            return self.walk(&mut slot, &mut beam).then_some(beam);
         }
-        beam
+        Some(beam)
     }
 
-    fn walk(&self, slot: &mut Slot, beam: &mut Beam) {
+    /// Returns whether it gets as far as its deposit.
+    fn walk(&self, slot: &mut Slot, beam: &mut Beam) -> bool {
         let (mut stage, mut ballistic) = (Stage::Carry, false);
-        while stage != Stage::Deposit {
+        while matches!(stage, Stage::Carry | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces)
+        {
             let before = stage;
             stage = slot.step(stage, self.context, 0, &self.film);
             // A measured walk takes each region to `Faces` before closing it.
@@ -150,5 +157,6 @@ impl Recorder<'_> {
                 _ => {}
             }
         }
+        stage == Stage::Deposit
     }
 }

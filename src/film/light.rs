@@ -12,7 +12,7 @@ use crate::scene::optics::spectrum::XYZ_TO_SRGB;
 pub(crate) fn light_scale(optics: &Optics, sensor: &Sensor, samples: u64) -> f64 {
     // A camera's samples are spread over all its pixels. A plane's cell holds power, and shows irradiance.
     let area = if optics.camera.is_some() { 1.0 } else { sensor.size[0] * sensor.size[1] };
-    sensor.cells() as f64 / (area * samples.max(1) as f64)
+    f64::from(sensor.resolution[0] * sensor.resolution[1]) / (area * samples.max(1) as f64)
 }
 
 impl Film {

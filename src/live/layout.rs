@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec3};
 use super::{Quantity, Selection};
 use crate::output::map;
 use crate::scene::optics::{Camera, LightKind};
-use crate::scene::{self, Material};
+use crate::scene::{self, Material, Sensor, Survey};
 use crate::{Mode, Scene};
 
 /// A rectangle. `right` and `up` are unit vectors at right angles.
@@ -17,6 +17,12 @@ pub(crate) struct Plane {
     pub right: DVec3,
     pub up: DVec3,
     pub size: DVec2,
+}
+
+impl From<Sensor> for Plane {
+    fn from(Sensor { center, right, up, size, .. }: Sensor) -> Self {
+        Self { center, right, up, size: size.into() }
+    }
 }
 
 impl Plane {
@@ -58,6 +64,8 @@ pub(crate) struct Layout {
     /// The sheet that carries the result: the sensor, or a screen before the camera.
     pub plane: Plane,
     pub resolution: [u32; 2],
+    /// Which of the sensor's floors `plane` is.
+    pub floor: usize,
     /// Where the transmitters or lights are.
     pub sources: Vec<DVec3>,
     pub camera: Option<Pose>,
@@ -69,8 +77,7 @@ pub(crate) struct Layout {
 impl Layout {
     pub(super) fn new(scene: Arc<Scene>, text: &str, materials: Vec<String>, warnings: Vec<String>) -> Self {
         let sensor = &scene.sensor;
-        let own =
-            Plane { center: sensor.center, right: sensor.right, up: sensor.up, size: sensor.size.into() };
+        let own = Plane::from(map::panels::views(&scene)[0].0);
         let view = scene.optics.as_ref().and_then(|optics| optics.camera).map(|camera| view(&scene, camera));
         let lights = scene.optics.iter().flat_map(|optics| &optics.lights);
         let lamps = lights
@@ -80,12 +87,35 @@ impl Layout {
             text: text.to_owned(),
             plane: view.map_or(own, |(_, screen)| screen),
             resolution: sensor.resolution,
+            floor: 0,
             sources: transmitters.chain(lamps.map(|lamp| lamp.position)).collect(),
             camera: view.map(|(pose, _)| pose),
             materials,
             warnings,
             scene,
         }
+    }
+
+    pub fn floors(&self) -> usize {
+        self.scene.floors()
+    }
+
+    /// Goes to this floor, or to the top one if there are fewer.
+    pub fn show_floor(&mut self, floor: usize) {
+        if self.floors() > 1 {
+            self.floor = floor.min(self.floors() - 1);
+            self.plane = self.sensor().into();
+        }
+    }
+
+    fn sensor(&self) -> Sensor {
+        map::panels::views(&self.scene)[self.floor].0
+    }
+
+    /// Where the cells are, if they are separate points and lie on no sheet.
+    pub fn receivers(&self) -> Option<impl Iterator<Item = DVec3>> {
+        let Some(Survey::Points { receivers, .. }) = &self.scene.survey else { return None };
+        Some(receivers.iter().map(|receiver| receiver.position))
     }
 
     pub fn is_radio(&self) -> bool {
@@ -107,7 +137,9 @@ impl Layout {
 
     /// Whether the two have the same model and sheet.
     pub fn looks_like(&self, other: &Self) -> bool {
-        self.plane == other.plane && self.triangles().eq(other.triangles()) && self.sheet() == other.sheet()
+        self.plane == other.plane
+            && self.triangles().eq(other.triangles())
+            && self.scene.survey == other.scene.survey
     }
 
     /// The scene file's list of sources.
@@ -154,7 +186,7 @@ impl Layout {
         let quantity = if offered.contains(&wanted.quantity) { wanted.quantity } else { offered[0] };
         let layer =
             wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters.len());
-        Selection { quantity, layer }
+        Selection { quantity, layer, floor: self.floor }
     }
 
     /// The index in a `Field` of the cell at a place on the sheet.
@@ -181,14 +213,22 @@ impl Layout {
     }
 
     pub fn sheet(&self) -> Vec<[DVec3; 3]> {
-        let [a, b, c, d] = self.plane.corners();
-        vec![[a, b, c], [a, c, d]]
+        let halves = |[a, b, c, d]: [DVec3; 4]| [[a, b, c], [a, c, d]];
+        match &self.scene.survey {
+            Some(Survey::Points { .. }) => Vec::new(),
+            Some(Survey::Terrain(terrain)) => (0..terrain.patches[0] * terrain.patches[1])
+                .map(|patch| terrain.corners(&self.scene.sensor, patch))
+                .flat_map(|[a, b, c, d]| halves([a, b, d, c]))
+                .collect(),
+            _ => halves(self.plane.corners()).into(),
+        }
     }
 
     /// The lines in which the sheet cuts the model.
     pub fn outlines(&self) -> Vec<[DVec3; 2]> {
-        let triangles = self.scene.triangles.iter().filter(|_| self.camera.is_none());
-        triangles.filter_map(|triangle| map::cut(&self.scene.sensor, triangle.corners)).collect()
+        let flat = map::panels::flattened(&self.scene, self.sensor());
+        let triangles = flat.triangles.iter().filter(|_| self.camera.is_none());
+        triangles.filter_map(|triangle| map::cut(&flat.sensor, triangle.corners)).collect()
     }
 }
 

@@ -31,7 +31,7 @@ fn parameter(quantity: Quantity) -> usize {
 }
 
 pub(super) fn field(quantity: Quantity, measurement: &Measurement, optics: &Optics) -> Field {
-    let (pixels, channels) = (measurement.scene.sensor.cells(), optics.channels());
+    let (pixels, channels) = (measurement.scene.cells(), optics.channels());
     let texel = |pixel| {
         let colour = |parameter: usize| {
             let layers = [0, 1, 2].map(|channel| parameter * channels + channel % channels);
@@ -67,7 +67,7 @@ pub(super) fn recipe(quantity: Quantity, scene: &Scene, optics: &Optics, samples
     };
     Recipe {
         first: crate::layout::CENSUS_CELLS,
-        layer_stride: (scene.sensor.cells() * channels) as u32,
+        layer_stride: (scene.cells() * channels) as u32,
         channels: channels as u32,
         combine: if quantity == Quantity::Polarization { Combine::Ratio } else { Combine::Sum },
         server: None,

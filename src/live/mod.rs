@@ -32,7 +32,7 @@ use crate::scene::builtin;
 use crate::{Error, Result};
 
 /// The keys of a scene file whose values are paths.
-pub(crate) const PATH_KEYS: &[&str] = &["file", "texture", "normal_texture"];
+pub(crate) const PATH_KEYS: &[&str] = &["file", "ground", "texture", "normal_texture"];
 
 pub(crate) fn builtin_names() -> Vec<&'static str> {
     builtin::SCENES.iter().map(|(name, _)| *name).collect()

@@ -43,6 +43,7 @@ pub(crate) struct Selection {
     pub quantity: Quantity,
     /// The transmitter, or none for the strongest in each cell.
     pub layer: Option<usize>,
+    pub floor: usize,
 }
 
 /// A linear value for each cell, row after row. Only a colour uses more than the first channel.
@@ -130,7 +131,11 @@ impl Selection {
             };
             [value, 0.0, 0.0, 0.0]
         };
-        Field { resolution: scene.sensor.resolution, texels: (0..measurement.cells()).map(texel).collect() }
+        let cells = scene.cells() / scene.floors();
+        Field {
+            resolution: scene.sensor.resolution,
+            texels: (self.floor * cells..).take(cells).map(texel).collect(),
+        }
     }
 
     /// None for what only the host works out.
@@ -146,8 +151,8 @@ impl Selection {
         };
         let weight = |power: f64| if self.quantity == Quantity::Gain { 1.0 } else { (1e3 * power) as f32 };
         Some(Recipe {
-            first: crate::layout::CENSUS_CELLS,
-            layer_stride: scene.sensor.resolution.iter().product(),
+            first: crate::layout::CENSUS_CELLS + (self.floor * scene.cells() / scene.floors()) as u32,
+            layer_stride: scene.cells() as u32,
             channels: 1,
             combine,
             server: self.layer,

@@ -128,7 +128,12 @@ impl App {
                     self.fault = Some(error.to_string());
                 }
                 (Ok(_), None) => {}
-                (Ok(Report::Edited(Ok(loaded))), Some(open)) => (open.loaded, open.fault) = (loaded, None),
+                (Ok(Report::Edited(Ok(loaded))), Some(open)) => {
+                    if loaded.layout.floor != open.loaded.layout.floor {
+                        open.viewport.cut = Viewport::new(&loaded).cut;
+                    }
+                    (open.loaded, open.fault) = (loaded, None);
+                }
                 (Ok(Report::Edited(Err(error)) | Report::Stopped(error)), Some(open)) => {
                     open.fault = Some(error.to_string());
                 }

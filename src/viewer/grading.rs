@@ -64,6 +64,18 @@ impl Grading {
         Some(self.level(&fields[0], cell)? - other?)
     }
 
+    /// None if the cell was not reached.
+    pub fn swatch(&self, fields: &[Field], cell: usize) -> Option<usize> {
+        let [low, high] = self.range;
+        let share = match (self.value(fields, cell), self.scale) {
+            (Some(number), Scale::Category) => return Some((number as usize - 1) % PALETTE_SIZE),
+            (Some(value), _) => (value - low) / (high - low),
+            // Of two that are compared, the one that arrives wins.
+            (None, _) => 1.0 - fields.iter().position(|field| self.level(field, cell).is_some())? as f32,
+        };
+        Some((share.clamp(0.0, 1.0) * (PALETTE_SIZE - 1) as f32).round() as usize)
+    }
+
     /// The unit of `value`.
     pub fn unit(&self, quantity: Quantity) -> &'static str {
         if self.compares && self.scale == Scale::Decibels { "dB" } else { quantity.unit() }

@@ -66,6 +66,8 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         max_depth,
         transmission,
         beam_size,
+        receivers,
+        above_ground,
         samples_per_pixel,
         integrator,
     } = overrides.clone();
@@ -80,6 +82,22 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
     for position in transmitters {
         let index = document.append("transmitter");
         document.set_point(&["transmitter", &index, "position"], position.into());
+    }
+    if let Some(file) = receivers {
+        become_sensor(document, "points", &["radius", "ground"]);
+        let file = std::path::absolute(file).map_err(Error::input)?;
+        document.set(&["sensor", "file"], file.to_string_lossy().as_ref());
+    }
+    if let Some(height) = above_ground {
+        let axis = |key, axis| document.point(&["sensor", key]).is_none_or(|own| own.normalize() == axis);
+        if !axis("right", glam::DVec3::X) || !axis("up", glam::DVec3::Y) {
+            return Err(Error::input(
+                "a map above the ground must lie along x and y, and the scene's sensor does not",
+            ));
+        }
+        become_sensor(document, "terrain", &["center", "size", "resolution", "ground"]);
+        document.remove(&["sensor", "center", "2"]);
+        document.set(&["sensor", "height"], height);
     }
     let mut set_all = |list: &str, key, value: Option<toml_edit::Value>| {
         let Some(value) = value else { return };
@@ -111,6 +129,14 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
     Ok(())
 }
 
+/// Changes the sensor's type, and drops all keys but `kept`.
+fn become_sensor(document: &mut Document, kind: &str, kept: &[&str]) {
+    let table = document.get(&["sensor"]).and_then(|sensor| sensor.as_table_like());
+    let keys = Vec::from_iter(table.iter().flat_map(|table| table.iter()).map(|(key, _)| key.to_owned()));
+    keys.iter().filter(|key| !kept.contains(&key.as_str())).for_each(|key| document.remove(&["sensor", key]));
+    document.set(&["sensor", "type"], kind);
+}
+
 fn count(number: u64) -> Result<toml_edit::Value> {
     let too_large =
         |_| Error::input(format!("{number} is too large for a scene file, whose limit is {}", i64::MAX));
@@ -122,6 +148,7 @@ pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
     if document.get(&["sensor", if layout.camera.is_some() { "position" } else { "center" }]).is_some() {
         return;
     }
+    let is_draped = document.string(&["sensor", "type"]) == Some("terrain");
     let mut set = |key, value: toml_edit::Value| document.set(&["sensor", key], value);
     if let Some(pose) = layout.camera {
         set("type", "camera".into());
@@ -131,9 +158,13 @@ pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
         return set("field_of_view", pose.field_of_view.into());
     }
     let plane = &layout.plane;
-    set("type", "plane".into());
-    for (key, vector) in [("center", plane.center), ("right", plane.right), ("up", plane.up)] {
-        set(key, list(vector.to_array()).into());
+    if is_draped {
+        set("center", list(plane.center.truncate().to_array()).into());
+    } else {
+        set("type", "plane".into());
+        for (key, vector) in [("center", plane.center), ("right", plane.right), ("up", plane.up)] {
+            set(key, list(vector.to_array()).into());
+        }
     }
     set("size", list(plane.size.to_array()).into());
     set("resolution", list(layout.resolution.map(f64::from)).into());

@@ -33,7 +33,7 @@ impl Stage {
         let (sheet, outlines) = (layout.sheet(), layout.outlines());
         let mut corners: Vec<_> = layout.triangles().flat_map(|(corners, _)| corners).collect();
         if corners.is_empty() {
-            corners = sheet.as_flattened().to_vec();
+            corners = layout.plane.corners().into();
         }
         let bounds = corners.iter().fold([corners[0]; 2], |[low, high], &at| [low.min(at), high.max(at)]);
         let origin = layout.plane.center;

@@ -7,7 +7,7 @@ mod cells;
 mod colours;
 mod layout;
 mod outlines;
-mod panels;
+pub(crate) mod panels;
 mod shading;
 #[cfg(test)]
 mod tests;

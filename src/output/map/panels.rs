@@ -17,7 +17,7 @@ const DISC_RADIUS: i32 = 8;
 const MARGIN: f64 = 0.08;
 
 /// The rectangle that each panel shows, and words that tell it from the others.
-pub(super) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
+pub(crate) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
     let sensor = scene.sensor;
     match &scene.survey {
         None => vec![(sensor, String::new())],
@@ -45,7 +45,7 @@ pub(super) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
 
 /// The scene with `view` as its one plane. Terrain is pressed flat, so that the plane cuts the
 /// buildings where the map does.
-pub(super) fn flattened(scene: &Scene, view: Sensor) -> Cow<'_, Scene> {
+pub(crate) fn flattened(scene: &Scene, view: Sensor) -> Cow<'_, Scene> {
     let Some(survey) = &scene.survey else { return Cow::Borrowed(scene) };
     let mut flat = Scene { sensor: view, survey: None, ..scene.clone() };
     if let Survey::Terrain(terrain) = survey {

@@ -57,6 +57,17 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
                 open.look.showing.selection = Selection { layer, ..selection };
             }
         }
+        let title = |floor: usize| format!("Floor {floor}");
+        if layout.floors() > 1
+            && let Some(floor) = choice(
+                ui,
+                "On",
+                &title(layout.floor),
+                (0..layout.floors()).map(|floor| (floor, title(floor))),
+            )
+        {
+            open.look.showing.selection.floor = floor;
+        }
         if let Some(frame) = &open.frame {
             colours(ui, &mut open.look, frame);
         }

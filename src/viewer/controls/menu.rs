@@ -138,7 +138,7 @@ fn modes(ui: &mut Ui, open: &mut Open) {
     if ui.selectable_label(showing.difference, "Difference").on_hover_text(help).clicked() {
         showing.difference = true;
         if !showing.selection.quantity.can_differ() {
-            showing.selection = Default::default();
+            showing.selection.quantity = Default::default();
         }
     }
 }
@@ -163,7 +163,7 @@ fn tools(ui: &mut Ui, open: &mut Open) {
         (Tool::Camera, "Move camera", image),
         (Tool::Move, if image { "Magnify" } else { "Move" }, true),
         (Tool::Add, "Add transmitter", layout.is_radio()),
-        (Tool::Profile, "Profile", image || layout.camera.is_none()),
+        (Tool::Profile, "Profile", image || (layout.camera.is_none() && layout.receivers().is_none())),
         (Tool::Beam, "Beam", !image),
     ];
     for (tool, title, offered) in tools {

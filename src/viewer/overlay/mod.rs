@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::app::Open;
 use super::lens::{self, Lens, Ray};
+use super::stage::Spot;
 use super::viewport::Tool;
 
 const INK: Color32 = Color32::from_gray(235);
@@ -16,6 +17,8 @@ const SOURCE: Color32 = Color32::from_rgb(235, 55, 45);
 const SELECTED: Color32 = Color32::from_rgb(255, 215, 60);
 /// From the picture's rim to the keys, in points.
 const MARGIN: f32 = 14.0;
+
+const RECEIVER_RADIUS: f32 = 6.0;
 
 fn font() -> FontId {
     FontId::proportional(13.0)
@@ -49,6 +52,7 @@ impl Open {
             if let Some(beam) = &self.viewport.beam {
                 beam::draw(painter, lens, beam);
             }
+            self.draw_receivers(painter, lens);
             self.draw_camera(painter, lens);
             (0..self.source_count()).for_each(|index| self.draw_source(painter, lens, index));
             if !lens.is_perspective() {
@@ -93,7 +97,13 @@ impl Open {
 
     /// The value and the position under a pixel.
     fn reading(&self, lens: &Lens, pixel: Pos2) -> Option<String> {
-        let (spot, layout) = (self.spot(lens, pixel)?, &self.loaded.layout);
+        let layout = &self.loaded.layout;
+        let receivers = self.frame.iter().filter_map(|frame| frame.layout.receivers()).flatten();
+        let is_under =
+            |point| lens.project(point).is_some_and(|mark| mark.distance(pixel) <= RECEIVER_RADIUS);
+        let receiver = receivers.enumerate().filter(|&(_, point)| is_under(point)).last();
+        let spot =
+            receiver.map(|(_, point)| Spot { point, on_sheet: true }).or_else(|| self.spot(lens, pixel))?;
         let (place, digits) = (layout.plane.place(spot.point), lens::decimals(lens.metres_per_point()));
         let DVec3 { x, y, z } = spot.point;
         let mut position =
@@ -101,8 +111,10 @@ impl Open {
         let Some((frame, grading)) = self.result().filter(|_| spot.on_sheet) else {
             return Some(position).filter(|_| !self.shows_image());
         };
-        let (cell, [columns, rows]) =
-            (frame.layout.cell(place), frame.layout.resolution.map(|side| side as usize));
+        let (cell, [columns, rows]) = (
+            receiver.map_or(frame.layout.cell(place), |(cell, _)| cell),
+            frame.layout.resolution.map(|side| side as usize),
+        );
         if layout.camera.is_some() {
             position = format!("column {}, row {}", cell % columns, rows - 1 - cell / columns);
         }
@@ -146,6 +158,20 @@ impl Open {
         painter.circle_filled(mark, 11.5, Color32::from_black_alpha(150));
         painter.circle(mark, 8.5, SOURCE, Stroke::new(2.0, rim));
         painter.text(mark, Align2::CENTER_CENTER, index + 1, FontId::proportional(11.0), Color32::WHITE);
+    }
+
+    fn draw_receivers(&self, painter: &Painter, lens: &Lens) {
+        let Some((frame, grading)) = self.result() else { return };
+        let Some(receivers) = frame.layout.receivers() else { return };
+        let palette = grading.palette();
+        for (cell, position) in receivers.enumerate() {
+            if let Some(pixel) = lens.project(position).filter(|&pixel| lens.rect.contains(pixel)) {
+                let colour = grading
+                    .swatch(&frame.reading.fields, cell)
+                    .map_or(Color32::DARK_GRAY, |index| palette[index]);
+                painter.circle(pixel, RECEIVER_RADIUS, colour, Stroke::new(1.0, Color32::BLACK));
+            }
+        }
     }
 
     fn draw_camera(&self, painter: &Painter, lens: &Lens) {

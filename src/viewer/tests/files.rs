@@ -77,6 +77,9 @@ fn built_in_scenes_and_every_flag_are_saved() {
         ..Overrides::default()
     };
     let mut scenes = vec![(folder.path("wall.obj"), flags.clone()), ("city".into(), flags)];
+    let receivers = Some(folder.write("points.csv", "x,y,z\n5,5,1.5\n"));
+    scenes.push((folder.path("wall.toml"), Overrides { receivers, ..few_samples() }));
+    scenes.push((folder.path("wall.toml"), Overrides { above_ground: Some(2.0), ..few_samples() }));
     scenes.extend(crate::live::builtin_names().into_iter().map(|name| (name.into(), few_samples())));
     for (number, (scene, flags)) in scenes.into_iter().enumerate() {
         let (mut window, path) =

@@ -103,3 +103,34 @@ fn a_beam_aimed_at_an_edge_diffracts_there() {
         [0, 1].map(|end| beam.cones[0].rim(end, 0.0).distance(beam.cones[0].rim(end, std::f64::consts::PI)));
     assert!((widths[0] / 2.0 - 2.998).abs() < 0.01 && widths[1] > widths[0], "{widths:?}");
 }
+
+#[test]
+fn floors_terrain_and_receivers_show_their_own_cells() {
+    let folder = Folder::new();
+    let plane = "center = [0, 0, 1.5]\nright = [1, 0, 0]\nup = [0, 1, 0]\n";
+    let floors = format!("{plane}floors = [0, 3]\n");
+    let mut window = Window::open(
+        folder.write("floors.toml", &SCENE.replace(plane, &floors)),
+        few_samples(),
+        Backend::Gpu,
+    );
+    window.choose("On", "Floor 1");
+    window.wait_for("the floor", |app| app.open.as_ref().unwrap().loaded.layout.floor == 1);
+    assert_resolved_on_the_gpu(&mut window);
+    let upper = offline(&folder.path("floors.toml"), &few_samples()).values()[320 + cell(LIT)];
+    assert!((window.values(0)[cell(LIT)] / upper - 1.0).abs() < 0.05);
+    window.hover(window.pixel_of([-30.0, 14.0, 4.5]));
+    assert!(window.shows("y 14.0   z 4.5"));
+
+    let receivers = Some(folder.write("points.csv", "x,y,z\n30,-20,2\n-30,14,2\n"));
+    for (flags, index) in [
+        (Overrides { above_ground: Some(2.0), ..Overrides::default() }, cell(LIT)),
+        (Overrides { receivers, ..Overrides::default() }, 1),
+    ] {
+        let gain = offline(&folder.path("wall.toml"), &flags).values()[index];
+        let mut window = Window::open(folder.path("wall.toml"), flags, Backend::Cpu);
+        window.finish();
+        window.hover(window.pixel_of([-30.0, 14.0, 2.0]));
+        assert!(window.shows(&format!("{:.1} dB\nx -30.0", 10.0 * gain.log10())));
+    }
+}

@@ -229,8 +229,12 @@ impl Desk {
             Request::Edit(draft) => Report::Edited(self.load(draft)),
             Request::Forget => return self.forget(),
             Request::Show(showing) => {
-                self.showing = showing;
-                return self.frames.expire();
+                let floor = std::mem::replace(&mut self.showing, showing).selection.floor;
+                match self.work.as_ref().filter(|_| floor != showing.selection.floor) {
+                    // The runs hold every floor, so only the stage is made anew.
+                    Some(work) => Report::Edited(self.load(work.draft.clone())),
+                    None => return self.frames.expire(),
+                }
             }
             Request::Export(path) => {
                 // The export may take the run further, and the picture should show that.
@@ -257,6 +261,7 @@ impl Desk {
     /// Changes nothing unless it succeeds.
     fn load(&mut self, draft: Draft) -> Result<Loaded> {
         let mut layout = self.engine.load(&draft.origin, &draft.text)?;
+        layout.show_floor(self.showing.selection.floor);
         let mode = layout.mode();
         let alike = |work: &Work| work.current && !work.stopped && work.draft.essence == draft.essence;
         let keeps = self.work.as_ref().is_some_and(alike);
