@@ -61,6 +61,8 @@ impl Overrides {
             ("--tx", !self.transmitters.is_empty()),
             ("--frequency", self.frequency.is_some()),
             ("--power", self.power.is_some()),
+            ("--receivers", self.receivers.is_some()),
+            ("--above-ground", self.above_ground.is_some()),
             ("--material", self.material.is_some()),
             ("--transmission", self.transmission.is_some()),
         ];
@@ -178,7 +180,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         materials: model.materials,
         lights: model.lights,
     };
-    limits::layers(optics.layers(), resolution)?;
+    limits::layers(optics.layers(), 1, resolution)?;
     let scene = Scene {
         name,
         frequency: LIGHT_SPEED / (1e-9 * wavelength.unwrap_or(TYPICAL_NM)),
@@ -187,6 +189,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         transmitters: Vec::new(),
         noise_power: 0.0,
         sensor,
+        survey: None,
         settings,
         optics: Some(optics),
     };
