@@ -18,7 +18,7 @@ impl Status {
     pub(super) fn new(backend: String, measurement: &Measurement, settling: &mut Settling) -> Self {
         let run = &measurement.statistics;
         let spread = |Spread { mean, deviation }, unit: &str| match run.regions_measured {
-            0 => "no regions".to_owned(),
+            0 => "not measured".to_owned(),
             _ if mean < 0.01 => format!("{mean:.1e} ± {deviation:.1e}{unit}"),
             _ => format!("{mean:.2} ± {deviation:.2}{unit}"),
         };
