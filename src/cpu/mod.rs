@@ -13,6 +13,8 @@ pub(crate) mod lib;
 pub(crate) mod light;
 pub(crate) mod record;
 mod source;
+#[cfg(test)]
+pub(crate) mod tests;
 mod trace;
 
 use rayon::prelude::*;

@@ -117,6 +117,6 @@ impl Engine {
         let wavelength = scene.wavelength();
         let known = self.topology.take().filter(|old| old.1 == wavelength && old.0 == scene.triangles);
         let found = known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, World::analyse(scene)));
-        World::with_topology(scene, &self.topology.insert(found).2)
+        World::with_topology(scene, self.topology.insert(found).2.clone())
     }
 }

@@ -2,6 +2,7 @@
 
 mod antenna;
 mod bvh;
+mod ends;
 pub(crate) mod light;
 mod params;
 mod runs;
@@ -42,7 +43,7 @@ impl World {
         if let Some(optics) = &scene.optics {
             return light::build(scene, optics);
         }
-        Self::with_topology(scene, &Self::analyse(scene))
+        Self::with_topology(scene, Self::analyse(scene))
     }
 
     /// The slow half of a radio scene's work, which depends only on the triangles and the wavelength.
@@ -50,19 +51,27 @@ impl World {
         topology::analyse(&scene.triangles, scene.wavelength())
     }
 
-    pub fn with_topology(scene: &Scene, topology: &Topology) -> Self {
+    pub fn with_topology(scene: &Scene, mut topology: Topology) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let mut geometry = Self::of_geometry(topology, origin);
-        runs::link(&mut geometry.wedges, (TAU / scene.wavelength()) as f32);
+        let wavenumber = (TAU / scene.wavelength()) as f32;
+        // Of the creases, only those that make a curve with their neighbours diffract.
+        let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();
+        runs::link(&mut creases, wavenumber);
+        let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
+        topology.edges.extend(curved.map(|(edge, _)| edge));
+        let mut geometry = Self::of_geometry(&topology, origin);
+        runs::link(&mut geometry.wedges, wavenumber);
         let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
         let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
-        Self {
+        let mut world = Self {
             layers: params::layers(scene, origin, &tree[0], &marks, topology.edges.len()),
             marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
             ..geometry
-        }
+        };
+        ends::mark(&mut world);
+        world
     }
 
     /// The triangles, the edges and their trees alone.
