@@ -15,7 +15,7 @@ const EDGE: Color32 = Color32::from_rgb(255, 50, 50);
 const SIDES: u32 = 24;
 
 pub(super) fn draw(painter: &Painter, lens: &Lens, beam: &Beam) {
-    beam.cones.iter().for_each(|cone| frustum(painter, lens, cone, CONE, 0.16));
+    beam.cones.iter().for_each(|cone| frustum(painter, lens, cone, CONE, 0.26));
     beam.regions.iter().for_each(|region| frustum(painter, lens, region, REGION, 0.22));
     for (lines, width, colour) in
         [(&beam.segments, 1.5, RAY), (&beam.ballistic, 3.5, BALLISTIC), (&beam.edges, 2.5, EDGE)]
