@@ -1,4 +1,5 @@
 //! Follows one beam through the stages, and notes what they do, for the viewer to draw.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code))]
 
 use glam::{DVec3, Vec3};
 

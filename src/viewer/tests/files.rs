@@ -86,10 +86,12 @@ fn built_in_scenes_and_every_flag_are_saved() {
             (Window::open(&scene, flags.clone(), Backend::Cpu), folder.path(&format!("{number}.toml")));
         window.file("Save scene as", &path);
         let [saved, given] = [(&path, &Overrides::default()), (&scene, &flags)].map(|(path, flags)| {
-            let scene = Scene { name: String::new(), ..Scene::load(path, flags).unwrap() };
-            let mut bytes = Vec::new();
-            ciborium::into_writer(&scene, &mut bytes).unwrap();
-            bytes
+            let result = offline(path, flags);
+            (
+                result.scene.settings.clone(),
+                result.scene.transmitters.first().map(|first| first.power),
+                result.values,
+            )
         });
         assert!(saved == given, "{}", std::fs::read_to_string(path).unwrap());
     }
