@@ -99,7 +99,8 @@ class Case:
         else:
             phases = f"steer = {{ azimuth = '{self.steer[0]}deg', elevation = '{self.steer[1]}deg' }}"
         transmitters = "".join(
-            f"[[transmitter]]\nposition = {site.position}\nlook_at = {site.look_at}\npower = '{site.dbm}dBm'\n"
+            f"[[transmitter]]\nposition = {site.position}\nlook_at = {site.look_at}\n"
+            f"power = '{site.dbm}dBm'\n"
             f"polarization = '{self.polarization}'\nantenna.pattern = '{PATTERNS[self.pattern]}'\n"
             f"array = {{ rows = {self.rows}, columns = {self.columns}, {phases} }}\n"
             for site in self.sites
