@@ -30,15 +30,19 @@ impl Measurement {
             let values = film.develop_light(optics, &scene.sensor, statistics.samples);
             return Self { scene, values, noise: Vec::new(), statistics };
         }
-        // An isotropic receiver has an effective area of λ² / 4π.
-        let cell_area = scene.cell_area();
-        let scale = scene.wavelength().powi(2) / (4.0 * PI * cell_area * statistics.samples.max(1) as f64);
+        let scale = Self::scale(&scene, statistics.samples);
         let count = scene.transmitters.len() * scene.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;
         let noise = cells.map(|cell| film.noise(cell, groups, count)).collect();
         Self { scene, values, noise, statistics }
+    }
+
+    /// From a cell's sum over `samples` samples to its value.
+    pub(crate) fn scale(scene: &Scene, samples: u64) -> f64 {
+        // An isotropic receiver has an effective area of λ² / 4π.
+        scene.wavelength().powi(2) / (4.0 * PI * scene.cell_area() * samples.max(1) as f64)
     }
 
     /// The numbers of layers, rows and columns.

@@ -11,6 +11,7 @@ mod interact;
 mod interfere;
 pub(crate) mod lib;
 pub(crate) mod light;
+pub(crate) mod record;
 mod source;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -24,7 +24,7 @@ impl Builtin {
         itu::names().contains(&self.0)
     }
 
-    fn names() -> Vec<&'static str> {
+    pub fn names() -> Vec<&'static str> {
         [vec!["pec", "black"], itu::names()].concat()
     }
 
