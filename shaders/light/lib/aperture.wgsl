@@ -98,7 +98,8 @@ fn near_field(region: Region, curvature: f32) -> NearField {
         densities.x += landing_density(region.lobe, curvature, sideways, vec2f(start, end), line.z);
         densities.y += landing_density(ideal.x, curvature, sideways, vec2f(start, end), line.z);
     }
-    let passing = taper(region, point) * saturate(open);
+    // Rounding leaves gaps between edges, through which a point far outside the window can seem open.
+    let passing = select(0.0, taper(region, point) * saturate(open), dot(point, point) < 1.1);
     if passing > 0.0 {
         field += passing * phase_from(region, curvature, point);
     }

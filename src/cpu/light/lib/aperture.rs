@@ -133,7 +133,9 @@ impl Region {
             lobes.x += if self.trials == 0 { density(self.lobe) } else { 0.0 };
             lobes.y += if is_shared { density(ideal.x) } else { 0.0 };
         }
-        let passing = self.taper(point) * open.clamp(0.0, 1.0);
+        // Rounding leaves gaps between edges, through which a point far outside the window can seem open.
+        let passing =
+            if point.length_squared() < 1.1 { self.taper(point) * open.clamp(0.0, 1.0) } else { 0.0 };
         if passing > 0.0 {
             field += passing * phase(point);
         }

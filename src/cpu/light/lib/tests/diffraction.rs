@@ -148,3 +148,11 @@ fn the_near_field_of_a_rectangle_is_the_product_of_two_fresnel_integrals() {
         }
     }
 }
+
+#[test]
+fn a_gap_in_an_outline_lets_no_light_into_the_shadow() {
+    let (edges, region) = opening(&[rectangle(Vec2::splat(-0.3), Vec2::splat(0.3))]);
+    // The line from the anchor enters by the right side, and leaves where the left one is missing.
+    let field = Region { count: 3, ..region }.near_field(&tables(), &edges, -region.anchor, Vec2::ZERO, 40.0);
+    assert!(field.straight == 0.0 && field.intensity < 0.01, "{}", field.intensity);
+}
