@@ -132,3 +132,11 @@ fn large_files_are_refused_by_their_headers() {
         assert!(run.status == Some(2) && run.stderr.contains(message), "{run:?}");
     }
 }
+
+#[test]
+fn a_light_beyond_the_limit_of_coordinates_is_refused() {
+    let folder = Folder::new();
+    folder.write("a.gltf", include_str!("../data/rich.gltf").replace("[0, 2, 0]", "[0, 1e308, 0]"));
+    let run = folder.run("a.gltf --offline --backend cpu --samples 16 -o a.npy");
+    assert!(run.status == Some(2) && run.stderr.contains("m of the origin"), "{run:?}");
+}

@@ -163,6 +163,13 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         settings.samples = each.checked_mul(pixels).context("there are too many samples per pixel")?;
     }
 
+    // A model's nodes can put a light where tracing would never end.
+    for light in &model.lights {
+        for coordinate in light.position.to_array() {
+            limits::coordinate(coordinate)
+                .map_err(|fault| anyhow!("the position of {} {fault}", light.emitter.name))?;
+        }
+    }
     let wavelength = check_lights(&mut model, camera.is_some())?;
     let integrator = match (overrides.integrator.or(integrator), camera) {
         (None | Some(Integrator::Light), None) => Integrator::Light,
