@@ -25,12 +25,15 @@ mod film;
 mod gpu;
 mod import;
 mod layout;
+mod live;
 mod measurement;
 mod output;
 mod placement;
 mod quantity;
 mod scene;
 mod simulation;
+#[cfg(feature = "viewer")]
+mod viewer;
 mod world;
 
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
@@ -42,3 +45,5 @@ pub use scene::{
     Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length, parse_power,
 };
 pub use simulation::{Backend, Progress, Simulation};
+#[cfg(feature = "viewer")]
+pub use viewer::view;

@@ -19,8 +19,12 @@ const PATTERN_BAND: f64 = 1.6;
 /// A receiver that must shrink to this share of its radius gets a hundredth of the paths.
 const CRAMPED: f64 = 0.1;
 
-/// Warns about what is doubtful, and refuses what cannot work.
-pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
+/// Returns warnings about what is doubtful, and refuses what cannot work.
+pub(crate) fn check(scene: &Scene, world: &World) -> Result<Vec<String>> {
+    let mut warnings = Vec::new();
+    if scene.optics.is_some() {
+        return Ok(warnings);
+    }
     for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
         let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);
@@ -32,27 +36,27 @@ pub(crate) fn check(scene: &Scene, world: &World) -> Result<()> {
         let sensor = &scene.sensor;
         let rise = sensor.right.cross(sensor.up).dot(transmitter.position - sensor.center);
         if planes(scene).iter().any(|plane| (rise - plane).abs() < 0.1 * scene.wavelength()) {
-            log::warn!(
+            warnings.push(format!(
                 "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
-            );
+            ));
         }
         if !transmitter.indoor && !sees_sky(world, layer) {
-            log::warn!(
+            warnings.push(format!(
                 "{name} is inside a closed building or under the ground; if that is meant, give it \
                  `indoor = true` in a scene file"
-            );
+            ));
         }
         if let Some(doubt) = wrong_band(transmitter, scene.frequency) {
-            log::warn!("{name} {doubt}");
+            warnings.push(format!("{name} {doubt}"));
         }
     }
     if let Some(doubt) = misplaced_map(scene) {
-        log::warn!("{}: the map lies outside the scene: {doubt}", scene.name);
+        warnings.push(format!("{}: the map lies outside the scene: {doubt}", scene.name));
     }
     if let Some(doubt) = cramped_receivers(scene, world) {
-        log::warn!("{}: {doubt}", scene.name);
+        warnings.push(format!("{}: {doubt}", scene.name));
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// The sensor's flat parts, by their distances along its normal.

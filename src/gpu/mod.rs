@@ -8,6 +8,7 @@ mod device;
 mod kernel;
 mod light;
 mod program;
+mod resolve;
 mod shaders;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ mod tests;
 use buffers::Buffers;
 pub(crate) use device::Device;
 use kernel::Kernel;
+pub(crate) use resolve::{Combine, Recipe};
 
 use crate::Result;
 use crate::film::Film;

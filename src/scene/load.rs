@@ -12,7 +12,7 @@ use super::{Overrides, Scene, Transmitter, builtin, limits, survey, units};
 use crate::import::{self, EXTENSIONS, Format, MAX_TRIANGLES, Mesh, Source};
 
 /// The middle of 5G's n78 band, and Sionna's default.
-const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
+pub(crate) const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
 
 /// A radio run that sets no limit of its own ends after this long: a sample's cost differs a
 /// hundredfold between scenes and back ends, so no one count gives a first map promptly.
@@ -122,6 +122,11 @@ pub(crate) fn load_with(
 pub(crate) fn source(path: &Path) -> Result<Option<Source>> {
     let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     if is_toml { Source::read(path).map(Some) } else { Ok(builtin::scene(path)) }
+}
+
+/// Fails if `path` cannot be a bare model.
+pub(crate) fn check_model(path: &Path) -> Result<()> {
+    open(path, None).map(drop)
 }
 
 fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {

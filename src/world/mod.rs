@@ -17,6 +17,7 @@ use glam::{DVec3, UVec2, Vec2, Vec4};
 use self::tree::Tree;
 use crate::layout::{self, Face, Params, Planes, Wedge};
 use crate::scene::{Material, Scene};
+pub(crate) use topology::Topology;
 
 /// The permittivity of vacuum, F/m (CODATA 2018).
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
@@ -42,9 +43,17 @@ impl World {
         if let Some(optics) = &scene.optics {
             return light::build(scene, optics);
         }
+        Self::with_topology(scene, Self::analyse(scene))
+    }
+
+    /// The slow half of a radio scene's work, which depends only on the triangles and the wavelength.
+    pub fn analyse(scene: &Scene) -> Topology {
+        topology::analyse(&scene.triangles, scene.wavelength())
+    }
+
+    pub fn with_topology(scene: &Scene, mut topology: Topology) -> Self {
         let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
         let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
-        let mut topology = topology::analyse(&scene.triangles, scene.wavelength());
         let wavenumber = (TAU / scene.wavelength()) as f32;
         // Of the creases, only those that make a curve with their neighbours diffract.
         let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();

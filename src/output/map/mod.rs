@@ -7,7 +7,7 @@ mod cells;
 mod colours;
 mod layout;
 mod outlines;
-mod panels;
+pub(crate) mod panels;
 mod shading;
 #[cfg(test)]
 mod tests;
@@ -19,9 +19,13 @@ use image::{ImageFormat, RgbImage};
 
 use crate::{Measurement, Quantity, Scene};
 use axes::Axes;
+pub(crate) use axes::round_ticks;
 use canvas::Canvas;
+pub(crate) use colours::ColourScale;
 use layout::Layout;
+pub(crate) use outlines::cut;
 use shading::Shading;
+pub(crate) use shading::server_colour;
 
 pub(super) fn write(
     measurement: &Measurement,

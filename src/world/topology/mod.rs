@@ -22,6 +22,7 @@ use crate::scene::Triangle;
 use facets::Facets;
 use tolerance::{FLAT, Tolerance};
 
+#[derive(Clone)]
 pub(crate) struct Topology {
     /// Welded, with no degenerate or repeated triangle.
     pub faces: Vec<Face>,
@@ -30,6 +31,7 @@ pub(crate) struct Topology {
     pub creases: Vec<Edge>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Face {
     pub triangle: Triangle,
     /// Shared by all coplanar triangles that join up into one flat piece.
@@ -40,6 +42,7 @@ pub(crate) struct Face {
 ///
 /// Azimuth starts at `sides[0].tangent` and turns right-handedly about `end - start`, through the
 /// open space, to reach `sides[1].tangent` at `exterior_angle`.
+#[derive(Clone)]
 pub(crate) struct Edge {
     pub start: DVec3,
     pub end: DVec3,
