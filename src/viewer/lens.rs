@@ -50,7 +50,7 @@ pub(super) struct Lens {
 impl Lens {
     /// Looks down at a ball, from the south-west.
     pub fn orbiting(rect: Rect, target: DVec3, radius: f64) -> Self {
-        let reach = 0.62 * radius / f64::from(rect.aspect_ratio().min(1.3)) * 1.3;
+        let reach = 0.95 * radius / f64::from(rect.aspect_ratio().min(1.3));
         let mut lens = Self { rect, target, right: DVec3::X, up: DVec3::Z, reach, whole: reach, faced: None };
         lens.aim(-0.45, 0.9);
         lens

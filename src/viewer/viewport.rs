@@ -103,7 +103,7 @@ impl Open {
             }
             let points = layout.sources.iter().copied().chain([plane.center]);
             let [low, high] = points.fold([low, high], |[low, high], at| [low.min(at), high.max(at)]);
-            Lens::orbiting(rect, low.midpoint(high), 0.85 * low.distance(high))
+            Lens::orbiting(rect, low.midpoint(high), 0.72 * low.distance(high))
         });
         lens.rect = rect;
         // The image's sheet travels with the camera, and the view with it.
