@@ -194,7 +194,7 @@ fn every_output_is_written() {
 #[test]
 fn statistics_describe_the_run() {
     let folder = folder_with(SCENE, WALL);
-    folder.run("scene.toml --offline --backend cpu --stats run.json").succeeded();
+    folder.run("scene.toml --offline --backend cpu --samples 100k --stats run.json").succeeded();
     let stats = folder.json("run.json");
     assert_eq!(stats["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(stats["mode"], "wave");
@@ -202,7 +202,7 @@ fn statistics_describe_the_run() {
     assert_eq!(stats["triangles"], 2);
     assert_eq!(stats["backend"], "cpu");
     assert_ne!(stats["device"].as_str().unwrap(), "");
-    assert_eq!(stats["samples"], 2000);
+    assert_eq!(stats["samples"], 100_000);
     for key in ["trace_seconds", "samples_per_millisecond", "segments", "edges"] {
         assert!(stats[key].as_f64().unwrap() > 0.0, "{key} in {stats}");
     }

@@ -55,7 +55,9 @@ fn a_concrete_corner_has_no_step_at_either_boundary() {
         let [wave, ray] =
             ["wave", "ray"].map(|mode| concrete.levels(&format!("--backend cpu --samples 2M --mode {mode}")));
         assert!(middle_step(&wave) < 0.4, "{polarization} at {boundary}: {wave:?}");
-        assert!(middle_step(&ray) > 0.4, "rays alone must show the step: {ray:?}");
+        // Rays alone must show the step, but for the reflection that is near Brewster's angle.
+        let faint = polarization == "H" && boundary > 0.0;
+        assert!(middle_step(&ray) > if faint { 0.1 } else { 0.4 }, "{ray:?}");
     }
 }
 
@@ -75,7 +77,7 @@ fn roulette_keeps_the_mean_through_many_walls() {
             (0..count).map(|wall| vec![[f64::from(wall), -300.0], [f64::from(wall), 300.0]]).collect();
         let plain = Extruded::new("V", Vec::new(), [-20.0, 0.0], (20.0, [-3.0, 3.0]), 1);
         let stack = Extruded { material: "concrete", outlines, ..plain };
-        stack.levels(&format!("--backend cpu --mode ray --samples 10M --max-depth {count}"))[0]
+        stack.levels(&format!("--backend cpu --mode ray --samples 50M --max-depth {count}"))[0]
     };
     let (one, eight) = (through(1), through(8));
     assert!(
