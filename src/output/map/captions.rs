@@ -38,7 +38,10 @@ pub(super) fn subtitle(measurement: &Measurement) -> String {
     let scene = &*measurement.scene;
     let frequency = carrier(scene);
     let mode = mode_name(scene.settings.mode);
-    let samples = scaled(measurement.samples() as f64, ["", " thousand", " million", " billion"]);
+    // A timed run ends at any count, and three digits of it say enough.
+    let step = 10u64.pow(measurement.samples().max(1).ilog10().saturating_sub(2));
+    let samples =
+        scaled((measurement.samples() / step * step) as f64, ["", " thousand", " million", " billion"]);
     let noun = if measurement.samples() == 1 { "sample" } else { "samples" };
     let each = if scene.transmitters.len() > 1 { " per transmitter" } else { "" };
     format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}")
