@@ -40,7 +40,18 @@ impl From<wavecone::Error> for Fault {
     }
 }
 
+/// Mesa's device-select layer asks Wayland for its GPU, and prints two false errors where there is
+/// no desktop. wgpu chooses the adapter itself, so the layer goes unless the user needs it.
+fn quieten_mesa() {
+    let asked_for = ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"];
+    if cfg!(target_os = "linux") && asked_for.iter().all(|name| std::env::var_os(name).is_none()) {
+        // SAFETY: `main` calls this first, when there is no other thread to read the environment.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
 pub fn main() -> ExitCode {
+    quieten_mesa();
     let arguments = Arguments::parse();
     let console = Console::start(arguments.quiet);
     match run(&arguments, console) {
