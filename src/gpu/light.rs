@@ -67,7 +67,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Resu
     Stage::ALL.into_iter().filter(|stage| setup.diffraction == 1 || !diffracts(stage)).map(kernel).collect()
 }
 
-fn source(stage: Stage) -> String {
+pub(super) fn source(stage: Stage) -> String {
     link(&declarations(stage), &["main", "schedule"])
 }
 

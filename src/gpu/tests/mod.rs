@@ -1,4 +1,6 @@
 //! The kernels against naga, and against the CPU's stages.
 
+#[cfg(target_os = "linux")]
+mod registers;
 mod stages;
 pub(super) mod translation;
