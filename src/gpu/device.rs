@@ -19,6 +19,13 @@ pub(crate) struct Device {
     pub(super) programs: Programs,
 }
 
+/// Bytes on their way to the host.
+pub(super) struct Reading {
+    staging: wgpu::Buffer,
+    submission: wgpu::SubmissionIndex,
+    mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+}
+
 impl Device {
     /// The best adapter, which may be a software one.
     pub fn any() -> Result<Self> {
@@ -38,10 +45,11 @@ impl Device {
     /// What the kernels ask of an adapter.
     pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
         let offered = adapter.limits();
-        // The defaults are enough for the kernels. Larger buffers only make room for larger scenes.
+        // The defaults are enough for the kernels. Larger ones only make room for larger scenes.
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            max_texture_dimension_2d: offered.max_texture_dimension_2d,
             ..Default::default()
         };
         wgpu::DeviceDescriptor {
@@ -97,30 +105,45 @@ impl Device {
     }
 
     /// Ends `encoder` with a copy of the buffer's first `size` bytes, submits it, and waits for them.
-    pub fn read(
+    pub fn read(&self, encoder: wgpu::CommandEncoder, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<u32>> {
+        self.finish_reading(self.start_reading(encoder, buffer, size))
+    }
+
+    /// Like `read`, with no wait.
+    pub(super) fn start_reading(
         &self,
         mut encoder: wgpu::CommandEncoder,
         buffer: &wgpu::Buffer,
         size: u64,
-    ) -> Result<Vec<u32>> {
+    ) -> Reading {
         let staging =
             self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
         encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size);
-        self.submit(encoder);
-        self.check()?;
-        let (sender, receiver) = mpsc::channel();
+        let submission = self.submit(encoder);
+        let (sender, mapped) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| self.error(error))?;
-        self.check()?;
-        receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
-        let bytes = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
+        Reading { staging, submission, mapped }
+    }
+
+    pub(super) fn finish_reading(&self, reading: Reading) -> Result<Vec<u32>> {
+        self.wait(reading.submission)?;
+        reading.mapped.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
+        let bytes = reading.staging.get_mapped_range(..).map_err(|error| self.error(error))?;
         Ok(bytemuck::cast_slice(&bytes).to_vec())
     }
 
-    pub fn submit(&self, encoder: wgpu::CommandEncoder) {
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
         let commands = encoder.finish();
         let _turn = self.gate.lock();
-        self.queue.submit([commands]);
+        self.queue.submit([commands])
+    }
+
+    /// Waits for this submission, and not for later ones.
+    pub(super) fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        self.check()?;
+        let wait = wgpu::PollType::Wait { submission_index: Some(submission), timeout: None };
+        self.device.poll(wait).map_err(|error| self.error(error))?;
+        self.check()
     }
 
     pub fn instance() -> wgpu::InstanceDescriptor {

@@ -1,28 +1,28 @@
 //! A stage's pipelines, each bound to just the buffers that it uses.
 
+use std::sync::Arc;
+
 use super::buffers::Buffers;
+use super::program::Program;
 use super::{Device, shaders};
 use crate::Result;
 use crate::layout::Stage;
 
 pub(super) struct Kernel {
-    schedule: Entry,
-    main: Entry,
-}
-
-/// An entry point, and a bind group for each time that it is dispatched.
-struct Entry {
-    pipeline: wgpu::ComputePipeline,
+    pub name: String,
+    program: Arc<Program>,
+    /// How often `main` is dispatched, with a part of the film for each.
+    parts: usize,
+    /// The bind group of `schedule`, and then one for each dispatch of `main`.
     groups: Vec<wgpu::BindGroup>,
 }
 
 impl Kernel {
-    pub fn new(device: &Device, buffers: &Buffers, stage: Stage) -> Result<Self> {
+    pub fn new(device: &Device, buffers: &Buffers, stage: Stage, variant: shaders::Variant) -> Result<Self> {
         let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
-        Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage), parts)
+        Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage, variant), parts)
     }
 
-    /// `main` is dispatched `parts` times, with a part of the film for each.
     pub fn from_source(
         device: &Device,
         buffers: &Buffers,
@@ -30,38 +30,36 @@ impl Kernel {
         source: String,
         parts: usize,
     ) -> Result<Self> {
-        let program = device.program(name, source)?;
-        let entry = |entry_point: &str, dispatches: usize| {
-            let (pipeline, bindings) =
-                (program[entry_point].pipeline.clone(), &program[entry_point].bindings);
-            let group = |part| {
-                let entries: Vec<_> = (bindings.iter().copied())
-                    .map(|binding| wgpu::BindGroupEntry {
-                        binding,
-                        resource: buffers.binding(binding, part).as_entire_binding(),
-                    })
-                    .collect();
-                let layout = &pipeline.get_bind_group_layout(0);
-                device.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                    label: Some(name),
-                    layout,
-                    entries: &entries,
-                })
-            };
-            Entry { groups: (0..dispatches).map(group).collect(), pipeline }
-        };
-        let kernel = Self { schedule: entry("schedule", 1), main: entry("main", parts) };
+        let program = device.program(name, source, buffers.textures())?;
+        let mut kernel = Self { name: name.to_lowercase(), program, parts, groups: Vec::new() };
+        kernel.bind(device, buffers);
         device.check()?;
         Ok(kernel)
     }
 
+    /// Needed again whenever a buffer has been replaced.
+    pub fn bind(&mut self, device: &Device, buffers: &Buffers) {
+        let group = |(entry_point, part): (&str, usize)| {
+            let compiled = &self.program[entry_point];
+            let entry =
+                |&binding: &u32| wgpu::BindGroupEntry { binding, resource: buffers.binding(binding, part) };
+            device.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: Some(&self.name),
+                layout: &compiled.pipeline.get_bind_group_layout(0),
+                entries: &Vec::from_iter(compiled.bindings.iter().map(entry)),
+            })
+        };
+        let dispatches = (0..self.parts).map(|part| ("main", part));
+        self.groups = [("schedule", 0)].into_iter().chain(dispatches).map(group).collect();
+    }
+
     /// Runs the stage on all the paths that wait for it.
     pub fn record(&self, pass: &mut wgpu::ComputePass, buffers: &Buffers) {
-        pass.set_pipeline(&self.schedule.pipeline);
-        pass.set_bind_group(0, &self.schedule.groups[0], &[]);
+        pass.set_pipeline(&self.program["schedule"].pipeline);
+        pass.set_bind_group(0, &self.groups[0], &[]);
         pass.dispatch_workgroups(1, 1, 1);
-        pass.set_pipeline(&self.main.pipeline);
-        for group in &self.main.groups {
+        pass.set_pipeline(&self.program["main"].pipeline);
+        for group in &self.groups[1..] {
             pass.set_bind_group(0, group, &[]);
             pass.dispatch_workgroups_indirect(&buffers.dispatch, 0);
         }

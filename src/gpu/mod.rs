@@ -1,48 +1,64 @@
 //! The wavefront back end.
 //!
-//! A fixed pool of paths moves between the stages' queues. A path that ends goes back to the
-//! source's queue, where it takes the batch's next sample. The GPU sizes every dispatch itself.
+//! A pool of paths moves between the stages' queues. A path that ends goes back to the source's
+//! queue, where it takes the batch's next sample. The GPU sizes every dispatch itself.
 
 mod buffers;
 mod device;
+mod flight;
 mod kernel;
 mod light;
+mod limits;
+mod pool;
+mod profile;
 mod program;
 mod resolve;
 mod shaders;
+mod table;
 #[cfg(test)]
 mod tests;
+mod texels;
+
+use std::mem::offset_of;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use buffers::Buffers;
 pub(crate) use device::Device;
+use flight::Flight;
+pub(crate) use flight::Tally;
 use kernel::Kernel;
+use limits::Limits;
 pub(crate) use resolve::{Combine, Recipe};
 
 use crate::Result;
 use crate::film::Film;
 use crate::layout::light::Setup;
-use crate::layout::{Control, FAULT_CROWDED, Params, Stage};
+use crate::layout::{Control, Params, Stage};
 use crate::world::World;
 
-/// Rounds of all the stages in one submission, after which the host looks at the queues.
-const ROUNDS: usize = 8;
+/// The pool grows only to a size that the batch would fill this many times.
+const FILLINGS: u32 = 4;
 
 pub(crate) struct Tracer {
     device: Device,
+    limits: Limits,
     buffers: Buffers,
     kernels: Vec<Kernel>,
     /// Present for a scene of light.
     setup: Option<Setup>,
+    /// What the paths in flight belong to, with no samples in it.
+    layer: Option<Box<Params>>,
+    flight: Mutex<Flight>,
 }
 
 impl Tracer {
     pub fn new(device: Device, world: &World) -> Result<Self> {
-        let limits = device.device.limits();
-        Self::within(device, world, limits.max_storage_buffer_binding_size.min(limits.max_buffer_size))
+        let limits = Limits::of(&device);
+        Self::within(device, world, limits)
     }
 
-    fn within(device: Device, world: &World, buffer_limit: u64) -> Result<Self> {
-        let buffers = Buffers::new(&device, world, buffer_limit)?;
+    fn within(device: Device, world: &World, limits: Limits) -> Result<Self> {
+        let buffers = Buffers::new(&device, world, &limits)?;
         let runs = |stage: &Stage| {
             world.layers[0].diffraction == 1
                 || !matches!(
@@ -50,15 +66,18 @@ impl Tracer {
                     Stage::Feed | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces
                 )
         };
-        let stages = Stage::ALL.into_iter().filter(runs);
+        let (stages, variant) = (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers[0]));
         let setup = world.light.as_ref().map(|light| light.setup);
         let kernels = match &setup {
             Some(setup) => light::kernels(&device, &buffers, setup)?,
-            None => stages.map(|stage| Kernel::new(&device, &buffers, stage)).collect::<Result<_>>()?,
+            None => {
+                stages.map(|stage| Kernel::new(&device, &buffers, stage, variant)).collect::<Result<_>>()?
+            }
         };
-        let mut tracer = Self { device, buffers, kernels, setup };
+        let tracer = Self { device, limits, buffers, kernels, setup, layer: None, flight: Mutex::default() };
         // Some drivers compile a kernel only at its first dispatch.
-        tracer.trace_batch(&world.layers[0])?;
+        tracer.load(&world.layers[0], Stage::Source, 0);
+        tracer.run(&tracer.kernels)?;
         Ok(tracer)
     }
 
@@ -66,55 +85,105 @@ impl Tracer {
         &self.device.name
     }
 
+    /// Paths that are in flight would go on by the new guide, so `settle` first.
     pub fn set_guide(&self, guide: &[f32]) {
         self.device.queue.write_buffer(&self.buffers.guide, 0, bytemuck::cast_slice(guide));
     }
 
     /// Adds a batch to the film. Returns the number of central rays traced, and the `FAULT_` bits.
     pub fn trace_batch(&mut self, params: &Params) -> Result<(u64, u32)> {
-        self.load(params, Stage::Source, self.buffers.pool);
-        let (mut segments, mut counted) = (0, 0u32);
-        loop {
-            let control = self.run(&self.kernels, ROUNDS)?;
-            // The queues' counters wrap, but never all the way round between two looks.
-            let traced = control.tails[Stage::Trace as usize].wrapping_sub(control.resumed_rays);
-            segments += u64::from(traced.wrapping_sub(counted));
-            counted = traced;
-            let idle =
-                control.tails[Stage::Source as usize].wrapping_sub(control.ends[Stage::Source as usize]);
-            if control.faults & !FAULT_CROWDED != 0
-                || (control.started == params.sample_count && idle == self.buffers.pool)
-            {
-                return Ok((segments, control.faults));
+        self.start_batch(params)?;
+        self.settle()?;
+        let Tally { segments, faults } = self.take_tally();
+        Ok((segments, faults))
+    }
+
+    /// Starts all of a batch's samples, and leaves the last in flight: the layer's next batch takes
+    /// their places as they end. So only the source may read which samples a batch has.
+    pub fn start_batch(&mut self, params: &Params) -> Result<()> {
+        let layer = params.batch(0..0);
+        let same =
+            self.layer.as_deref().is_some_and(|own| bytemuck::bytes_of(own) == bytemuck::bytes_of(&layer));
+        let size = self.pool_for(params.sample_count);
+        if !same || size > self.buffers.pool.size {
+            self.settle()?;
+            self.grow(size);
+            self.load(params, Stage::Source, self.buffers.pool.size);
+            self.layer = Some(Box::new(layer));
+        }
+        self.admit(params);
+        self.flight().fly(&self.device, &self.buffers, &self.kernels, false)
+    }
+
+    /// Waits for the paths in flight to end.
+    pub fn settle(&self) -> Result<Tally> {
+        let mut flight = self.flight();
+        flight.fly(&self.device, &self.buffers, &self.kernels, true)?;
+        Ok(flight.tally)
+    }
+
+    /// What has been done since this was last called.
+    pub fn take_tally(&mut self) -> Tally {
+        std::mem::take(&mut self.flight().tally)
+    }
+
+    /// The samples that are in flight.
+    pub fn backlog(&self) -> u64 {
+        self.flight().backlog(self.buffers.pool.size).into()
+    }
+
+    fn flight(&self) -> MutexGuard<'_, Flight> {
+        self.flight.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The largest pool that this many samples keep full, and whose rounds should stay short.
+    fn pool_for(&self, samples: u32) -> u32 {
+        let pool = &self.buffers.pool;
+        let Some(round) = self.flight().round_time() else { return pool.size };
+        let by_time = f64::from(pool.size) * self.limits.round_time.div_duration_f64(round);
+        1 << (by_time as u32).min(samples / FILLINGS).clamp(pool.size, pool.largest).ilog2()
+    }
+
+    /// Nothing may be in flight.
+    fn grow(&mut self, size: u32) {
+        if size > self.buffers.pool.size {
+            match self.buffers.pool.resized(&self.device, size) {
+                Some(pool) => self.buffers.pool = pool,
+                None => self.buffers.pool.largest = self.buffers.pool.size,
             }
+            self.kernels.iter_mut().for_each(|kernel| kernel.bind(&self.device, &self.buffers));
         }
     }
 
     /// Empties the queues, and puts the pool's first `count` slots in that of `stage`.
     fn load(&self, params: &Params, stage: Stage, count: u32) {
-        let (queue, buffers) = (&self.device.queue, &self.buffers);
-        let mut control = Control { ring: 2 * buffers.pool, two: 2, ..Default::default() };
+        let (queue, pool) = (&self.device.queue, &self.buffers.pool);
+        let mut control = Control { ring: 2 * pool.size, two: 2, ..Default::default() };
         control.tails[stage as usize] = count;
         let ring = size_of::<Control>() as u64 + 4 * stage as u64 * u64::from(control.ring);
+        queue.write_buffer(&self.buffers.params, 0, bytemuck::bytes_of(params));
+        queue.write_buffer(&pool.queues, 0, bytemuck::bytes_of(&control));
+        queue.write_buffer(&pool.queues, ring, bytemuck::cast_slice(&Vec::from_iter(0..count)));
+        self.flight().reset();
+    }
+
+    /// Hands the source a batch. All of the one before must have started.
+    fn admit(&self, params: &Params) {
+        let (queue, buffers) = (&self.device.queue, &self.buffers);
+        self.flight().admit(params.sample_count);
         queue.write_buffer(&buffers.params, 0, bytemuck::bytes_of(params));
         if let Some(setup) = &self.setup {
-            queue.write_buffer(&buffers.light[0], 0, bytemuck::bytes_of(&setup.batch(params)));
+            queue.write_buffer(&buffers.setup, 0, bytemuck::bytes_of(&setup.batch(params)));
         }
-        queue.write_buffer(&buffers.queues, 0, bytemuck::bytes_of(&control));
-        queue.write_buffer(&buffers.queues, ring, bytemuck::cast_slice(&Vec::from_iter(0..count)));
+        queue.write_buffer(&buffers.pool.queues, offset_of!(Control, started) as u64, &[0; 4]);
     }
 
-    fn run(&self, kernels: &[Kernel], rounds: usize) -> Result<Control> {
-        let mut encoder = self.device.encoder();
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        for kernel in std::iter::repeat_n(kernels, rounds).flatten() {
-            kernel.record(&mut pass, &self.buffers);
-        }
-        drop(pass);
-        let words = self.device.read(encoder, &self.buffers.queues, size_of::<Control>() as u64)?;
-        Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&words)))
+    /// Dispatches each of these kernels once, and waits.
+    fn run(&self, kernels: &[Kernel]) -> Result<Control> {
+        flight::read(&self.device, flight::submit(&self.device, &self.buffers, kernels, 1))
     }
 
+    /// What is in flight is not in it.
     pub fn film(&self) -> Result<Film> {
         let mut words = Vec::new();
         for [cells, _] in &self.buffers.film {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use wgpu::naga;
 
-use super::Device;
+use super::{Device, texels};
 use crate::Result;
 
 /// One entry point, and the numbers of the bindings that it uses.
@@ -17,24 +17,34 @@ pub(super) struct Compiled {
 /// A module's entry points, by name.
 pub(super) type Program = HashMap<String, Compiled>;
 
-/// Programs by their source.
+/// A kernel's source, and the bindings that it reads from textures.
+type Key = (String, Vec<u32>);
+
 #[derive(Clone, Default)]
-pub(super) struct Programs(Arc<Mutex<HashMap<String, Arc<Program>>>>);
+pub(super) struct Programs(Arc<Mutex<HashMap<Key, Arc<Program>>>>);
 
 impl Device {
-    pub(super) fn program(&self, name: &str, source: String) -> Result<Arc<Program>> {
+    pub(super) fn program(&self, name: &str, source: String, textures: Vec<u32>) -> Result<Arc<Program>> {
+        let key = (source, textures);
         let mut programs = self.programs.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(program) = programs.get(&source) {
+        if let Some(program) = programs.get(&key) {
             return Ok(program.clone());
         }
-        let program = Arc::new(self.compile(name, &source)?);
-        programs.insert(source, program.clone());
+        let (source, textures) = &key;
+        let program = Arc::new(match textures[..] {
+            [] => self.compile(name, source)?,
+            _ => self.compile(name, &texels::rewrite(source, &self.parse(source)?, textures))?,
+        });
+        programs.insert(key, program.clone());
         Ok(program)
     }
 
+    fn parse(&self, source: &str) -> Result<naga::Module> {
+        naga::front::wgsl::parse_str(source).map_err(|error| self.error(error.emit_to_string(source)))
+    }
+
     fn compile(&self, name: &str, source: &str) -> Result<Program> {
-        let parsed =
-            naga::front::wgsl::parse_str(source).map_err(|error| self.error(error.emit_to_string(source)))?;
+        let parsed = self.parse(source)?;
         let usage = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
             naga::valid::Capabilities::empty(),

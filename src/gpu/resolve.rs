@@ -64,7 +64,7 @@ impl Recipe {
         });
 
         let (program, view) =
-            (device.program("resolve", source())?, texture.create_view(&Default::default()));
+            (device.program("resolve", source(), Vec::new())?, texture.create_view(&Default::default()));
         let pipeline = &program["main"].pipeline;
         let resources =
             [recipe.as_entire_binding(), film.as_entire_binding(), wgpu::BindingResource::TextureView(&view)];

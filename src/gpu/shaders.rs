@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::layout::{CONSTANTS, QUEUES, Stage};
+use crate::layout::{CONSTANTS, Params, QUEUES, SENSOR_PLANE, Stage};
 
 /// Invocations in a workgroup.
 pub(super) const GROUP_SIZE: u32 = 64;
@@ -35,12 +35,32 @@ const LIBRARY: &str = sources!(
     "lib/wedge"
 );
 
+/// What a run's kernels know as constants, so that they hold no code for what it does not do.
+/// A driver that runs on the CPU pays for both sides of every branch.
+#[derive(Clone, Copy)]
+pub(super) struct Variant {
+    /// Whether anything diffracts.
+    pub waves: bool,
+    /// Whether the sensor is one plane.
+    pub plane: bool,
+}
+
+impl Variant {
+    /// The one that has all the code.
+    #[cfg(test)]
+    pub const GENERAL: Self = Self { waves: true, plane: false };
+
+    pub fn of(params: &Params) -> Self {
+        Self { waves: params.diffraction == 1, plane: params.sensor.kind == SENSOR_PLANE }
+    }
+}
+
 pub(super) fn name(stage: Stage) -> String {
     format!("{stage:?}").to_lowercase()
 }
 
 /// The kernel of a stage, with its entry point `main`. Its other one, `schedule`, sizes the dispatch.
-pub(super) fn source(stage: Stage) -> String {
+pub(super) fn source(stage: Stage, Variant { waves, plane }: Variant) -> String {
     let kernel = match stage {
         Stage::Source => sources!("source"),
         Stage::Trace => sources!("trace"),
@@ -56,7 +76,7 @@ pub(super) fn source(stage: Stage) -> String {
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));
-    let mut text = format!("{kernel}\n{LIBRARY}\n");
+    let mut text = format!("{kernel}\n{LIBRARY}\nconst WAVES = {waves};\nconst ONE_PLANE = {plane};\n");
     for (name, value) in named.chain(stages) {
         writeln!(text, "const {name} = {value}u;").expect("a string takes any text");
     }

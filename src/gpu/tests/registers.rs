@@ -111,7 +111,8 @@ impl Compiler {
 }
 
 fn kernels() -> impl Iterator<Item = (String, String)> {
-    let radio = layout::Stage::ALL.map(|stage| (shaders::name(stage), shaders::source(stage)));
+    let radio = layout::Stage::ALL
+        .map(|stage| (shaders::name(stage), shaders::source(stage, shaders::Variant::GENERAL)));
     let light = layout::light::Stage::ALL
         .map(|stage| (format!("light {stage:?}").to_lowercase(), light::source(stage)));
     radio.into_iter().chain(light)

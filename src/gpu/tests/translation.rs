@@ -65,11 +65,14 @@ pub(in crate::gpu) fn assert_layouts(module: &Module, records: &[Record]) {
 #[test]
 fn every_kernel_validates_and_translates() {
     for stage in Stage::ALL {
-        assert_portable(&shaders::name(stage), &shaders::source(stage));
+        assert_portable(&shaders::name(stage), &shaders::source(stage, shaders::Variant::GENERAL));
     }
 }
 
 #[test]
 fn records_have_the_shaders_layout() {
-    assert_layouts(&validated(&shaders::source(Stage::Deposit)).0, &layout::records());
+    assert_layouts(
+        &validated(&shaders::source(Stage::Deposit, shaders::Variant::GENERAL)).0,
+        &layout::records(),
+    );
 }

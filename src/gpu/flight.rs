@@ -1,0 +1,120 @@
+//! Keeps the device busy, and the host out of its way.
+//!
+//! Rounds of the stages are submitted ahead. Each submission ends with a copy of the queues' state,
+//! which the host reads while the next one runs.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use super::Device;
+use super::buffers::Buffers;
+use super::device::Reading;
+use super::kernel::Kernel;
+use crate::Result;
+use crate::layout::{Control, FAULT_CROWDED, Stage};
+
+/// Rounds of all the stages in one submission.
+const ROUNDS: u32 = 8;
+
+/// Submissions that are under way when the host waits for the oldest.
+const AHEAD: usize = 2;
+
+/// What the device has done.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    /// Central rays traced.
+    pub segments: u64,
+    /// The `FAULT_` bits.
+    pub faults: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Flight {
+    /// Oldest first.
+    readings: VecDeque<Reading>,
+    /// The latest that has been read.
+    control: Control,
+    /// Samples that have been handed to the queues since they were last emptied. It wraps.
+    admitted: u32,
+    /// What has been read, and not yet reported.
+    pub tally: Tally,
+    /// The time and the number of the rounds that had a full pool.
+    busy: (Duration, u32),
+}
+
+impl Flight {
+    /// Takes note that the queues have been emptied.
+    pub fn reset(&mut self) {
+        *self = Self { tally: self.tally, ..Self::default() };
+    }
+
+    pub fn admit(&mut self, samples: u32) {
+        self.admitted = self.admitted.wrapping_add(samples);
+    }
+
+    /// Samples that have not ended yet.
+    pub fn backlog(&self, pool: u32) -> u32 {
+        let source = Stage::Source as usize;
+        // Every slot was in the source's queue at first, and goes back there when its sample ends.
+        match self.control.ring {
+            0 => self.admitted,
+            _ => self.admitted.wrapping_sub(self.control.tails[source].wrapping_sub(pool)),
+        }
+    }
+
+    /// The mean time of a round with a full pool, if there has been one.
+    pub fn round_time(&self) -> Option<Duration> {
+        self.busy.0.checked_div(self.busy.1)
+    }
+
+    /// Runs the stages until every sample has started, or with `to_the_end` has ended; or a fault.
+    pub fn fly(
+        &mut self,
+        device: &Device,
+        buffers: &Buffers,
+        kernels: &[Kernel],
+        to_the_end: bool,
+    ) -> Result<()> {
+        let mut last_reading = None;
+        while self.control.faults & !FAULT_CROWDED == 0 {
+            let waiting = self.control.ends[Stage::Source as usize] != self.admitted;
+            if !waiting && (!to_the_end || self.backlog(buffers.pool.size) == 0) {
+                break;
+            }
+            let now = Instant::now();
+            if let Some(last) = last_reading.replace(now).filter(|_| waiting) {
+                self.busy = (self.busy.0 + (now - last), self.busy.1 + ROUNDS);
+            }
+            while self.readings.len() < AHEAD {
+                self.readings.push_back(submit(device, buffers, kernels, ROUNDS));
+            }
+            if let Some(oldest) = self.readings.pop_front() {
+                self.note(read(device, oldest)?);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn note(&mut self, control: Control) {
+        // The counters wrap, but never all the way round between two readings.
+        let rays =
+            |control: &Control| control.tails[Stage::Trace as usize].wrapping_sub(control.resumed_rays);
+        self.tally.segments += u64::from(rays(&control).wrapping_sub(rays(&self.control)));
+        self.tally.faults |= control.faults;
+        self.control = control;
+    }
+}
+
+pub(super) fn submit(device: &Device, buffers: &Buffers, kernels: &[Kernel], rounds: u32) -> Reading {
+    let mut encoder = device.encoder();
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    for kernel in (0..rounds).flat_map(|_| kernels) {
+        kernel.record(&mut pass, buffers);
+    }
+    drop(pass);
+    device.start_reading(encoder, &buffers.pool.queues, size_of::<Control>() as u64)
+}
+
+pub(super) fn read(device: &Device, reading: Reading) -> Result<Control> {
+    Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&device.finish_reading(reading)?)))
+}

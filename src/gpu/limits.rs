@@ -1,0 +1,40 @@
+//! The sizes that a tracer keeps to on an adapter.
+
+use std::time::Duration;
+
+use super::Device;
+
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    /// The most bytes in a storage buffer.
+    pub buffer: u64,
+    /// An array of the scene with more bytes than this goes in a texture.
+    pub table: u64,
+    pub texture_rows: u32,
+    /// Paths in flight at first, and at most.
+    pub first_pool: u32,
+    pub largest_pool: u32,
+    /// The most bytes that all their state may take.
+    pub state: u64,
+    /// The pool grows as long as a round of all the stages would stay shorter than this.
+    pub round_time: Duration,
+}
+
+impl Limits {
+    pub fn of(device: &Device) -> Self {
+        let limits = device.device.limits();
+        let buffer = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let hardware = Self {
+            buffer,
+            table: buffer,
+            texture_rows: limits.max_texture_dimension_2d,
+            first_pool: 1 << 16,
+            largest_pool: 1 << 21,
+            state: 1 << 30,
+            round_time: Duration::from_millis(16),
+        };
+        // A driver that runs on the CPU does best within its caches.
+        let software = Self { table: 0, first_pool: 1 << 14, largest_pool: 1 << 14, ..hardware };
+        if device.hardware { hardware } else { software }
+    }
+}
