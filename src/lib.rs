@@ -18,6 +18,7 @@
 
 #![warn(missing_docs)]
 
+mod check;
 mod checkpoint;
 mod cpu;
 mod error;
@@ -36,6 +37,7 @@ mod simulation;
 mod viewer;
 mod world;
 
+pub use check::check_gpu;
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub use error::{Error, Result};
 pub use measurement::Measurement;

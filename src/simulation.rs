@@ -1,5 +1,6 @@
 //! Runs a scene on a back end.
 
+mod examined;
 mod watched;
 
 use std::sync::Arc;
@@ -15,6 +16,8 @@ use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
 /// A batch aims to last this long: long enough to hide the wait for its last paths.
 const BATCH_TIME: Duration = Duration::from_millis(1500);
+/// A step this long may leave its last paths in flight. A shorter one is about to be looked at.
+const UNWATCHED: Duration = Duration::from_secs(1);
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
@@ -125,6 +128,7 @@ impl Simulation {
         if self.progress().fraction >= 1.0 {
             return Ok(self.progress());
         }
+        self.collect();
         let start = Instant::now();
         if self.guide.is_empty() && self.world.light.is_none() {
             self.guide = cpu::guide::learn(&self.world, &self.scene.settings);
@@ -135,9 +139,11 @@ impl Simulation {
         let wanted = self.shard.samples(&self.scene);
         let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
-        let size = (self.pace.1 * time.as_secs_f64().min(limit - self.seconds)) as u64;
+        let backlog = self.tracer.backlog();
+        let left = limit - self.seconds - backlog as f64 / self.pace.1.max(1.0);
+        let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
         let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
-        let last = limit - self.seconds < time.as_secs_f64();
+        let last = left < time.as_secs_f64();
         let size = self.world.light.as_ref().map_or(size, |light| light.whole_passes(next, size, last));
         let size = size.min(wanted.end - next);
 
@@ -146,9 +152,23 @@ impl Simulation {
             self.segments += self.tracer.trace(&self.world, &layer.batch(samples.clone()), &self.guide)?;
         }
         self.samples += size;
-        self.pace = (size, size as f64 / began.elapsed().as_secs_f64());
         self.seconds += start.elapsed().as_secs_f64();
+        if time < UNWATCHED || last || self.pace.0 == 0 || self.progress().fraction >= 1.0 {
+            self.tracer.settle(&self.world)?;
+            self.collect();
+        }
+        let ended = (size + backlog).saturating_sub(self.tracer.backlog());
+        self.pace = (size, ended as f64 / began.elapsed().as_secs_f64());
         Ok(self.progress())
+    }
+
+    /// Counts what the GPU did as it settled.
+    fn collect(&mut self) {
+        if let Tracer::Gpu(gpu) = &mut self.tracer {
+            let tally = gpu.take_tally();
+            self.segments += tally.segments;
+            self.seconds += tally.time.as_secs_f64();
+        }
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -178,7 +198,8 @@ impl Simulation {
     /// All that has been traced, to be saved, resumed or merged.
     pub fn checkpoint(&self) -> Result<Checkpoint> {
         let finished = self.progress().fraction >= 1.0;
-        Checkpoint::new(&self.scene, self.shard, finished, self.statistics(), self.film()?)
+        let film = self.film()?;
+        Checkpoint::new(&self.scene, self.shard, finished, self.statistics(), film)
     }
 
     /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
@@ -195,6 +216,7 @@ impl Simulation {
     }
 
     fn film(&self) -> Result<Film> {
+        self.tracer.settle(&self.world)?;
         let mut film = match &self.tracer {
             Tracer::Cpu(film) => Film::from_words(film.words().collect()),
             Tracer::Gpu(gpu) => gpu.film()?,
@@ -208,12 +230,13 @@ impl Simulation {
     /// All but the census, which is in the film.
     fn statistics(&self) -> Statistics {
         let (backend, device) = self.tracer.names();
+        let late = if let Tracer::Gpu(gpu) = &self.tracer { gpu.tally() } else { gpu::Tally::default() };
         Statistics {
             backend,
             device,
             samples: self.samples,
-            trace_seconds: self.seconds,
-            segments: self.segments,
+            trace_seconds: self.seconds + late.time.as_secs_f64(),
+            segments: self.segments + late.segments,
             edges: self.world.wedges.len(),
             ..Statistics::default()
         }
@@ -228,7 +251,17 @@ impl Tracer {
         }
     }
 
-    /// Returns the number of central rays traced.
+    /// The samples that are still in flight.
+    fn backlog(&self) -> u64 {
+        if let Self::Gpu(gpu) = self { gpu.backlog() } else { 0 }
+    }
+
+    /// Waits for them.
+    fn settle(&self, world: &World) -> Result<()> {
+        if let Self::Gpu(gpu) = self { explain(world, gpu.settle()?.faults) } else { Ok(()) }
+    }
+
+    /// Returns the number of central rays traced. A GPU leaves the last samples in flight.
     fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
         let (segments, faults) = match self {
             Self::Cpu(film) if let Some(light) = &world.light => {
@@ -238,17 +271,22 @@ impl Tracer {
             Self::Cpu(film) => {
                 (cpu::trace_batch(&cpu::Context { world, params, guide }, film), film.faults())
             }
-            Self::Gpu(gpu) => gpu.trace_batch(params)?,
+            Self::Gpu(gpu) => gpu.start_batch(params).map(|tally| (tally.segments, tally.faults))?,
         };
-        let faults = world.light.as_ref().map_or(faults, |light| light.excuse(faults));
-        let cause = match faults {
-            0 => return Ok(segments),
-            _ if faults & FAULT_LOOP_CUT != 0 => {
-                "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit"
-            }
-            _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
-            _ => "a path's power is not a finite number; please report this with the scene",
-        };
-        Err(Error::failure(cause))
+        explain(world, faults).map(|()| segments)
     }
+}
+
+/// The error for these `FAULT_` bits, if they are one.
+fn explain(world: &World, faults: u32) -> Result<()> {
+    let faults = world.light.as_ref().map_or(faults, |light| light.excuse(faults));
+    let cause = match faults {
+        0 => return Ok(()),
+        _ if faults & FAULT_LOOP_CUT != 0 => {
+            "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit"
+        }
+        _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
+        _ => "a path's power is not a finite number; please report this with the scene",
+    };
+    Err(Error::failure(cause))
 }

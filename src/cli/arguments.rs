@@ -147,6 +147,8 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE.png")]
         output: PathBuf,
     },
+    /// Check this machine's GPU against the CPU, and time its kernels
+    Check,
     /// Print a script that completes the flags in a shell
     Completions { shell: Shell },
 }

@@ -71,6 +71,7 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
         Some(Command::Difference { first, second, output }) => {
             return offline::difference(first, second, output);
         }
+        Some(Command::Check) => return check(),
         Some(Command::Completions { shell }) => return print_completions(*shell),
         None => {}
     }
@@ -93,10 +94,24 @@ fn view(arguments: &Arguments) -> Result<(), Fault> {
     Err(Fault::input("this build has no viewer; render to a file with `--offline -o FILE`"))
 }
 
+fn check() -> Result<(), Fault> {
+    let mut printed = Ok(());
+    wavecone::check_gpu(|text| {
+        if printed.is_ok() {
+            printed = print(text.as_bytes());
+        }
+    })?;
+    printed
+}
+
 fn print_completions(shell: Shell) -> Result<(), Fault> {
     // The generator panics if it cannot write, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "wavecone", &mut script);
+    print(&script)
+}
+
+fn print(bytes: &[u8]) -> Result<(), Fault> {
     let failure = |error| Fault { messages: vec![format!("cannot print: {error}")], status: FAILURE };
-    std::io::stdout().write_all(&script).map_err(failure)
+    std::io::stdout().write_all(bytes).map_err(failure)
 }

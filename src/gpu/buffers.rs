@@ -6,6 +6,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::pool::Pool;
 use super::table::Table;
+use super::texels::Textures;
 use super::{Device, Limits};
 use crate::Result;
 use crate::layout::light::Setup;
@@ -23,6 +24,7 @@ pub(super) struct Buffers {
     pub dispatch: wgpu::Buffer,
     /// The film, in parts that each fit one binding, and the `FilmPart` of each.
     pub film: Vec<[wgpu::Buffer; 2]>,
+    pub textures: Textures,
     materials: wgpu::Buffer,
     tables: BTreeMap<u32, Table>,
 }
@@ -54,6 +56,8 @@ impl Buffers {
             Ok([storage("film cells", count * CELL_BYTES)?, range])
         };
         let materials = uniform("materials", MATERIAL_LIMIT as usize * size_of::<Material>());
+        let tables = tables(device, world, limits)?;
+        let textures = tables.iter().filter(|(_, table)| matches!(table, Table::Texture(_)));
         Ok(Self {
             pool: Pool::new(device, world, limits),
             params: uniform("params", size_of::<Params>()),
@@ -62,7 +66,11 @@ impl Buffers {
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
             materials: filled(materials, bytemuck::cast_slice(&world.materials)),
-            tables: tables(device, world, limits)?,
+            textures: Textures {
+                bindings: textures.map(|(&number, _)| number).collect(),
+                storage: limits.storage_textures,
+            },
+            tables,
         })
     }
 
@@ -82,15 +90,6 @@ impl Buffers {
             },
         };
         buffer.as_entire_binding()
-    }
-
-    /// The numbers of the tables that are textures.
-    pub fn textures(&self) -> Vec<u32> {
-        self.tables
-            .iter()
-            .filter(|(_, table)| matches!(table, Table::Texture(_)))
-            .map(|(&number, _)| number)
-            .collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, mpsc};
 
+use super::limits::STORAGE_TEXTURES;
 use super::program::Programs;
 use crate::{Error, Result};
 
@@ -45,10 +46,13 @@ impl Device {
     /// What the kernels ask of an adapter.
     pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
         let offered = adapter.limits();
-        // The defaults are enough for the kernels. Larger ones only make room for larger scenes.
+        // The defaults are enough for the kernels. Larger ones only make room, or gain speed.
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            max_storage_textures_per_shader_stage: offered
+                .max_storage_textures_per_shader_stage
+                .min(STORAGE_TEXTURES),
             max_texture_dimension_2d: offered.max_texture_dimension_2d,
             ..Default::default()
         };

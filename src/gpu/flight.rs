@@ -26,6 +26,8 @@ pub(crate) struct Tally {
     pub segments: u64,
     /// The `FAULT_` bits.
     pub faults: u32,
+    /// How long the host waited for it.
+    pub time: Duration,
 }
 
 #[derive(Default)]
@@ -75,24 +77,29 @@ impl Flight {
         kernels: &[Kernel],
         to_the_end: bool,
     ) -> Result<()> {
-        let mut last_reading = None;
         while self.control.faults & !FAULT_CROWDED == 0 {
-            let waiting = self.control.ends[Stage::Source as usize] != self.admitted;
-            if !waiting && (!to_the_end || self.backlog(buffers.pool.size) == 0) {
+            if !self.is_waiting() && (!to_the_end || self.backlog(buffers.pool.size) == 0) {
                 break;
             }
-            let now = Instant::now();
-            if let Some(last) = last_reading.replace(now).filter(|_| waiting) {
-                self.busy = (self.busy.0 + (now - last), self.busy.1 + ROUNDS);
-            }
+            let start = Instant::now();
             while self.readings.len() < AHEAD {
                 self.readings.push_back(submit(device, buffers, kernels, ROUNDS));
             }
             if let Some(oldest) = self.readings.pop_front() {
                 self.note(read(device, oldest)?);
             }
+            let time = start.elapsed();
+            self.tally.time += time;
+            if self.is_waiting() {
+                self.busy = (self.busy.0 + time, self.busy.1 + ROUNDS);
+            }
         }
         Ok(())
+    }
+
+    /// Whether samples wait for a place in the pool.
+    fn is_waiting(&self) -> bool {
+        self.control.ends[Stage::Source as usize] != self.admitted
     }
 
     pub fn note(&mut self, control: Control) {

@@ -30,7 +30,7 @@ impl Kernel {
         source: String,
         parts: usize,
     ) -> Result<Self> {
-        let program = device.program(name, source, buffers.textures())?;
+        let program = device.program(name, source, buffers.textures.clone())?;
         let mut kernel = Self { name: name.to_lowercase(), program, parts, groups: Vec::new() };
         kernel.bind(device, buffers);
         device.check()?;

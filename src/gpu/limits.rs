@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use super::Device;
 
+/// As many as wgpu allows of sampled textures by default, and more than any kernel reads.
+pub(super) const STORAGE_TEXTURES: u32 = 16;
+
 #[derive(Clone, Copy)]
 pub(super) struct Limits {
     /// The most bytes in a storage buffer.
@@ -11,6 +14,8 @@ pub(super) struct Limits {
     /// An array of the scene with more bytes than this goes in a texture.
     pub table: u64,
     pub texture_rows: u32,
+    /// Whether textures are bound as storage, which lavapipe reads fastest.
+    pub storage_textures: bool,
     /// Paths in flight at first, and at most.
     pub first_pool: u32,
     pub largest_pool: u32,
@@ -28,13 +33,20 @@ impl Limits {
             buffer,
             table: buffer,
             texture_rows: limits.max_texture_dimension_2d,
+            storage_textures: false,
             first_pool: 1 << 16,
             largest_pool: 1 << 21,
             state: 1 << 30,
             round_time: Duration::from_millis(16),
         };
         // A driver that runs on the CPU does best within its caches.
-        let software = Self { table: 0, first_pool: 1 << 14, largest_pool: 1 << 14, ..hardware };
+        let software = Self {
+            table: 0,
+            storage_textures: limits.max_storage_textures_per_shader_stage >= STORAGE_TEXTURES,
+            first_pool: 1 << 14,
+            largest_pool: 1 << 14,
+            ..hardware
+        };
         if device.hardware { hardware } else { software }
     }
 }

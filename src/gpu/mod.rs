@@ -28,6 +28,7 @@ use flight::Flight;
 pub(crate) use flight::Tally;
 use kernel::Kernel;
 use limits::Limits;
+pub(crate) use profile::KernelTime;
 pub(crate) use resolve::{Combine, Recipe};
 
 use crate::Result;
@@ -91,16 +92,17 @@ impl Tracer {
     }
 
     /// Adds a batch to the film. Returns the number of central rays traced, and the `FAULT_` bits.
+    #[cfg(test)]
     pub fn trace_batch(&mut self, params: &Params) -> Result<(u64, u32)> {
-        self.start_batch(params)?;
+        let early = self.start_batch(params)?;
         self.settle()?;
-        let Tally { segments, faults } = self.take_tally();
-        Ok((segments, faults))
+        let late = self.take_tally();
+        Ok((early.segments + late.segments, early.faults | late.faults))
     }
 
     /// Starts all of a batch's samples, and leaves the last in flight: the layer's next batch takes
     /// their places as they end. So only the source may read which samples a batch has.
-    pub fn start_batch(&mut self, params: &Params) -> Result<()> {
+    pub fn start_batch(&mut self, params: &Params) -> Result<Tally> {
         let layer = params.batch(0..0);
         let same =
             self.layer.as_deref().is_some_and(|own| bytemuck::bytes_of(own) == bytemuck::bytes_of(&layer));
@@ -112,7 +114,8 @@ impl Tracer {
             self.layer = Some(Box::new(layer));
         }
         self.admit(params);
-        self.flight().fly(&self.device, &self.buffers, &self.kernels, false)
+        self.flight().fly(&self.device, &self.buffers, &self.kernels, false)?;
+        Ok(self.take_tally())
     }
 
     /// Waits for the paths in flight to end.
@@ -122,7 +125,11 @@ impl Tracer {
         Ok(flight.tally)
     }
 
-    /// What has been done since this was last called.
+    /// What has been done since the tally was last taken.
+    pub fn tally(&self) -> Tally {
+        self.flight().tally
+    }
+
     pub fn take_tally(&mut self) -> Tally {
         std::mem::take(&mut self.flight().tally)
     }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Tally, Tracer};
+use super::Tracer;
 use crate::Result;
 use crate::layout::{Control, FAULT_CROWDED, Params, Stage};
 
@@ -19,7 +19,7 @@ pub(crate) struct KernelTime {
 impl Tracer {
     /// Adds a batch to the film, with a wait after each dispatch. The times are the host's, so they
     /// need no optional feature, and include that wait.
-    pub fn profile(&mut self, params: &Params) -> Result<(Tally, Vec<KernelTime>)> {
+    pub fn profile(&mut self, params: &Params) -> Result<Vec<KernelTime>> {
         self.settle()?;
         self.layer = None;
         self.load(params, Stage::Source, self.buffers.pool.size);
@@ -39,6 +39,6 @@ impl Tracer {
                 before = after;
             }
         }
-        Ok((self.take_tally(), times))
+        Ok(times)
     }
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use wgpu::naga;
 
-use super::{Device, texels};
+use super::Device;
+use super::texels::{self, Textures};
 use crate::Result;
 
 /// One entry point, and the numbers of the bindings that it uses.
@@ -18,20 +19,20 @@ pub(super) struct Compiled {
 pub(super) type Program = HashMap<String, Compiled>;
 
 /// A kernel's source, and the bindings that it reads from textures.
-type Key = (String, Vec<u32>);
+type Key = (String, Textures);
 
 #[derive(Clone, Default)]
 pub(super) struct Programs(Arc<Mutex<HashMap<Key, Arc<Program>>>>);
 
 impl Device {
-    pub(super) fn program(&self, name: &str, source: String, textures: Vec<u32>) -> Result<Arc<Program>> {
+    pub(super) fn program(&self, name: &str, source: String, textures: Textures) -> Result<Arc<Program>> {
         let key = (source, textures);
         let mut programs = self.programs.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(program) = programs.get(&key) {
             return Ok(program.clone());
         }
         let (source, textures) = &key;
-        let program = Arc::new(match textures[..] {
+        let program = Arc::new(match textures.bindings[..] {
             [] => self.compile(name, source)?,
             _ => self.compile(name, &texels::rewrite(source, &self.parse(source)?, textures))?,
         });

@@ -63,8 +63,10 @@ impl Recipe {
             usage: wgpu::BufferUsages::STORAGE,
         });
 
-        let (program, view) =
-            (device.program("resolve", source(), Vec::new())?, texture.create_view(&Default::default()));
+        let (program, view) = (
+            device.program("resolve", source(), Default::default())?,
+            texture.create_view(&Default::default()),
+        );
         let pipeline = &program["main"].pipeline;
         let resources =
             [recipe.as_entire_binding(), film.as_entire_binding(), wgpu::BindingResource::TextureView(&view)];

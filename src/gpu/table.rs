@@ -63,6 +63,11 @@ impl Table {
             height: rows as u32,
             depth_or_array_layers: 1,
         };
+        let binding = if limits.storage_textures {
+            TextureUsages::STORAGE_BINDING
+        } else {
+            TextureUsages::TEXTURE_BINDING
+        };
         let texture = device.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(label),
             size: extent(row_items, items.len().div_ceil(row_items)),
@@ -70,7 +75,7 @@ impl Table {
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format: if packing.texel_words == 4 { TextureFormat::Rgba32Uint } else { TextureFormat::R32Uint },
-            usage: TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
+            usage: binding | TextureUsages::COPY_DST,
             view_formats: &[],
         });
         let (whole, rest) = items.split_at(items.len() - items.len() % row_items);

@@ -7,20 +7,34 @@ use wgpu::naga::{ArraySize, Handle, Module, Scalar, ScalarKind, Type, TypeInner}
 
 use super::table::Packing;
 
+/// The arrays that are in textures.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Textures {
+    pub bindings: Vec<u32>,
+    /// Whether they are bound as storage textures, which have no levels to look up.
+    pub storage: bool,
+}
+
 /// `module` is `source`, parsed. Bindings that it does not declare are passed over.
-pub(super) fn rewrite(source: &str, module: &Module, bindings: &[u32]) -> String {
+pub(super) fn rewrite(source: &str, module: &Module, textures: &Textures) -> String {
     let mut code: String =
         source.lines().flat_map(|line| [line.split("//").next().unwrap_or(line), "\n"]).collect();
     for (_, global) in module.global_variables.iter() {
         let (Some(name), Some(place)) = (&global.name, &global.binding) else { continue };
-        if bindings.contains(&place.binding)
+        if textures.bindings.contains(&place.binding)
             && let TypeInner::Array { base, stride, .. } = module.types[global.ty].inner
         {
             let declaration = format!("@binding({}) ", place.binding);
             let others = code.split_inclusive('\n').filter(|line| !line.contains(&declaration));
             code = with_calls(&others.collect::<String>(), name);
-            code += &format!("@group(0) {declaration}var {name}_texels: texture_2d<u32>;\n");
-            code += &reader(module, name, base, &Packing::of(stride));
+            let packing = Packing::of(stride);
+            let (kind, level) = match (textures.storage, packing.texel_words) {
+                (false, _) => ("texture_2d<u32>", ", 0"),
+                (true, 4) => ("texture_storage_2d<rgba32uint, read>", ""),
+                (true, _) => ("texture_storage_2d<r32uint, read>", ""),
+            };
+            code += &format!("@group(0) {declaration}var {name}_texels: {kind};\n");
+            code += &reader(module, name, base, &packing, level);
         }
     }
     code
@@ -47,11 +61,11 @@ fn with_calls(code: &str, name: &str) -> String {
 }
 
 /// The function that reads an item. The driver drops the texels that its caller has no use for.
-fn reader(module: &Module, name: &str, item: Handle<Type>, packing: &Packing) -> String {
+fn reader(module: &Module, name: &str, item: Handle<Type>, packing: &Packing, level: &str) -> String {
     let Packing { item_texels, row_items, .. } = packing;
     let (kind, mask, shift) = (type_name(module, item), row_items - 1, row_items.ilog2());
     let load =
-        |texel| format!("let t{texel} = textureLoad({name}_texels, place + vec2u({texel}u, 0u), 0);\n");
+        |texel| format!("let t{texel} = textureLoad({name}_texels, place + vec2u({texel}u, 0u){level});\n");
     let loads: String = (0..*item_texels).map(load).collect();
     format!(
         "fn {name}_item(index: u32) -> {kind} {{\n\

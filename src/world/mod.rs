@@ -13,10 +13,11 @@ pub(crate) mod tree;
 use std::f64::consts::TAU;
 
 use glam::{DVec3, UVec2, Vec2, Vec4};
+use rayon::prelude::*;
 
 use self::tree::Tree;
 use crate::layout::{self, Face, Params, Planes, Wedge};
-use crate::scene::{Material, Scene};
+use crate::scene::{Material, Mode, Scene};
 pub(crate) use topology::Topology;
 
 /// The permittivity of vacuum, F/m (CODATA 2018).
@@ -43,7 +44,11 @@ impl World {
         if let Some(optics) = &scene.optics {
             return light::build(scene, optics);
         }
-        Self::with_topology(scene, Self::analyse(scene))
+        let topology = match scene.settings.mode {
+            Mode::Ray => topology::weld_only(&scene.triangles, scene.wavelength()),
+            _ => Self::analyse(scene),
+        };
+        Self::with_topology(scene, topology)
     }
 
     /// The slow half of a radio scene's work, which depends only on the triangles and the wavelength.
@@ -60,12 +65,12 @@ impl World {
         runs::link(&mut creases, wavenumber);
         let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
         topology.edges.extend(curved.map(|(edge, _)| edge));
-        let mut geometry = Self::of_geometry(&topology, origin);
+        let mut geometry = Self::of_geometry(topology, origin);
         runs::link(&mut geometry.wedges, wavenumber);
         let Self { triangle_tree: tree, planes, faces, .. } = &geometry;
         let marks = sensor::marks(scene, origin, &sensor::Obstacles { tree, planes, faces });
         let mut world = Self {
-            layers: params::layers(scene, origin, &tree[0], &marks, topology.edges.len()),
+            layers: params::layers(scene, origin, &tree[0], &marks, geometry.wedges.len()),
             marks,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
             ..geometry
@@ -75,20 +80,19 @@ impl World {
     }
 
     /// The triangles, the edges and their trees alone.
-    fn of_geometry(topology: &topology::Topology, origin: DVec3) -> Self {
+    fn of_geometry(Topology { faces: welded, edges, .. }: Topology, origin: DVec3) -> Self {
+        // Each part of the topology is freed once it has been read, to keep a large scene's peak low.
         let (planes, faces): (Vec<_>, Vec<_>) =
-            topology.faces.iter().map(|face| triangle(face, origin)).unzip();
+            welded.into_par_iter().map(|face| triangle(&face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
-        let (triangle_tree, mut edge_tree) = rayon::join(
-            || bvh::build(faces.iter().map(|face| [face.a, face.b, face.c])),
-            || bvh::build(topology.edges.iter().map(ends)),
-        );
+        let mut edge_tree = bvh::build(edges.par_iter().map(ends));
         // Edges are stored in the tree's order, so that neighbours have neighbouring indices.
-        let mut wedges = Vec::with_capacity(topology.edges.len());
-        for leaf in edge_tree.iter_mut().filter(|node| node.item != layout::NONE) {
-            wedges.push(wedge(&topology.edges[leaf.item as usize], origin));
-            leaf.item = wedges.len() as u32 - 1;
-        }
+        let leaves = edge_tree.iter_mut().filter(|node| node.item != layout::NONE);
+        let order: Vec<_> =
+            (0..).zip(leaves).map(|(place, leaf)| std::mem::replace(&mut leaf.item, place)).collect();
+        let wedges: Vec<_> = order.into_par_iter().map(|edge| wedge(&edges[edge as usize], origin)).collect();
+        drop(edges);
+        let triangle_tree = bvh::outwards(bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c])));
         Self {
             layers: Vec::new(),
             light: None,

@@ -1,7 +1,8 @@
 //! Links edges that face each other across a flat face, so that a wave can run over both.
 
-use std::collections::HashMap;
 use std::f32::consts::PI;
+
+use rayon::prelude::*;
 
 use crate::layout::{NONE, Wedge};
 
@@ -20,23 +21,25 @@ const ROUND_LIMIT: f32 = 2.5;
 
 /// Sets each wedge's `partners` and `fock`.
 pub(super) fn link(wedges: &mut [Wedge], wavenumber: f32) {
-    let mut facets: HashMap<u32, Vec<u32>> = HashMap::new();
+    // Each side's facet, and its wedge times 2 plus which side it is.
+    let mut sides = Vec::with_capacity(2 * wedges.len());
     for (index, wedge) in (0..).zip(wedges.iter_mut()) {
         wedge.partners = glam::UVec2::splat(NONE);
         // The two faces of a sheet are one, and its rims are linked by rays alone.
         if !wedge.is_sheet() {
-            for side in 0..2 {
-                facets.entry(wedge.facets[side as usize]).or_default().push(2 * index + side);
-            }
+            sides.extend([(wedge.facets.x, 2 * index), (wedge.facets.y, 2 * index + 1)]);
         }
     }
-    for sides in facets.values().filter(|sides| sides.len() <= MOST_SIDES) {
-        for &own in sides {
-            let candidates = sides.iter().filter_map(|&other| Some((facing(wedges, own, other)?, other)));
-            if let Some((_, best)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                wedges[own as usize / 2].partners[own as usize % 2] = best;
-            }
-        }
+    sides.par_sort_unstable();
+    let partner = |facet: &[(u32, u32)], own: u32| {
+        let candidates = facet.iter().filter_map(|&(_, other)| Some((facing(wedges, own, other)?, other)));
+        candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, best)| (own, best))
+    };
+    let links: Vec<_> = (sides.par_chunk_by(|a, b| a.0 == b.0).filter(|facet| facet.len() <= MOST_SIDES))
+        .flat_map_iter(|facet| facet.iter().filter_map(move |&(_, own)| partner(facet, own)))
+        .collect();
+    for (own, best) in links {
+        wedges[own as usize / 2].partners[own as usize % 2] = best;
     }
 
     for index in 0..wedges.len() {
@@ -60,8 +63,8 @@ pub(super) fn link(wedges: &mut [Wedge], wavenumber: f32) {
 
 /// If the second side bounds the first one's face from the far end: how poorly, for comparing.
 fn facing(wedges: &[Wedge], own: u32, other: u32) -> Option<f32> {
-    let [(wedge, side), (partner, far_side)] =
-        [own, other].map(|code| (&wedges[code as usize / 2], code as usize % 2));
+    let (wedge, side) = (&wedges[own as usize / 2], own as usize % 2);
+    let (partner, far_side) = (&wedges[other as usize / 2], other as usize % 2);
     if wedge.direction.dot(partner.direction).abs() < PARALLEL
         || wedge.tangent(side).dot(partner.tangent(far_side)) > 0.0
         || wedge.normal(side).dot(partner.normal(far_side)) < 0.0

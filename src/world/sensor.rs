@@ -1,6 +1,7 @@
 //! The sensor as the kernels read it.
 
 use glam::{DVec2, DVec3, UVec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use super::bvh;
 use crate::cpu::lib::ray::{encloses, height};
@@ -97,7 +98,7 @@ fn tree<const N: usize>(items: impl Iterator<Item = ([Vec3; N], Vec4)>) -> Vec<M
         item,
         shape: shapes.get(item as usize).copied().unwrap_or_default(),
     };
-    bvh::build(points.into_iter()).into_iter().map(mark).collect()
+    bvh::build(points.into_par_iter()).into_iter().map(mark).collect()
 }
 
 impl Obstacles<'_> {

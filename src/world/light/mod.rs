@@ -77,7 +77,7 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
 
     let faces = triangles.into_iter().map(|triangle| topology::Face { triangle, facet: NONE }).collect();
     let analysers = if optics.stokes { 4 } else { 1 };
-    let mut world = World::of_geometry(&topology::Topology { faces, edges, creases: Vec::new() }, origin);
+    let mut world = World::of_geometry(topology::Topology { faces, edges, creases: Vec::new() }, origin);
     // The back ends run a scene layer by layer. For light a layer is an analyser, and is told by its first cell.
     world.layers = (0..analysers).map(|_| Params::default()).collect();
     for (index, layer) in (0..).zip(&mut world.layers) {

@@ -16,7 +16,7 @@ use super::weld::Mesh;
 /// time. Architecture stays well below it.
 const HUB_CREASES: u32 = 64;
 
-/// Creases per parallel job: enough to pay for the job's buffers.
+/// Edges per parallel job: enough to pay for the job's buffers.
 const BATCH: usize = 256;
 
 #[derive(Default)]
@@ -70,45 +70,48 @@ impl MeshEdge<'_> {
 }
 
 pub(super) fn classify(mesh: &Mesh, tolerance: Tolerance) -> Found {
-    let sides = face_sides(mesh);
+    let (sides, index) = rayon::join(
+        || face_sides(mesh),
+        || Index::new(mesh.triangles.len(), |face| mesh.triangles[face].corners),
+    );
+    let edges: Vec<_> = sides.chunk_by(|a, b| a.ends == b.ends).collect();
     let mut found = Found::default();
-    let mut star = Star::default();
     let mut creases = Vec::new();
-    let mut creases_at = vec![0; mesh.vertices.len()];
-    for sides in sides.chunk_by(|a, b| a.ends == b.ends) {
-        let edge = MeshEdge { mesh, sides };
-        let line = edge.line();
-        star.fill(line.direction, edge.planes(line, tolerance).map(|own| own.0));
-        match sides {
-            // Unconditionally, so that a sliver with no direction still finds a facet.
-            [a, b] => found.joins.push([a.face, b.face]),
-            _ => star.add_joins(&mut found.joins),
-        }
-        // Further faces can only narrow a gap, so an edge that has none needs no search.
-        if star.wedge().is_some() {
-            creases.push(edge);
-            for vertex in edge.ends() {
-                creases_at[vertex] += 1;
-            }
-        }
-    }
+    in_batches(&edges, &mut found, &mut creases, |worker, &sides| {
+        worker.sort(MeshEdge { mesh, sides }, tolerance)
+    });
+    drop(edges);
 
-    let index = Index::new(mesh.triangles.len(), |face| mesh.triangles[face].corners);
-    let batches: Vec<_> = (creases.par_chunks(BATCH))
-        .map(|batch| {
-            let mut worker = Worker::default();
-            for &edge in batch {
-                let crowded = edge.ends().map(|vertex| creases_at[vertex] > HUB_CREASES);
-                worker.examine(edge, crowded, &index, tolerance);
-            }
-            worker.found
-        })
-        .collect();
-    for batch in batches {
-        found.pieces.extend(batch.pieces);
-        found.joins.extend(batch.joins);
+    let mut creases_at = vec![0; mesh.vertices.len()];
+    for vertex in creases.iter().flat_map(|sides| sides[0].ends) {
+        creases_at[vertex as usize] += 1;
     }
+    in_batches(&creases, &mut found, &mut Vec::new(), |worker, &sides| {
+        let edge = MeshEdge { mesh, sides };
+        worker.examine(edge, edge.ends().map(|vertex| creases_at[vertex] > HUB_CREASES), &index, tolerance);
+    });
     found
+}
+
+/// Works on all cores, and gathers the results in order. Few are held twice at any time.
+fn in_batches<'a, T: Sync>(
+    items: &[T],
+    found: &mut Found,
+    creases: &mut Vec<&'a [FaceSide]>,
+    work: impl Fn(&mut Worker<'a>, &T) + Sync,
+) {
+    for round in items.chunks(BATCH * BATCH) {
+        let batch = |batch: &[T]| {
+            let mut worker = Worker::default();
+            batch.iter().for_each(|item| work(&mut worker, item));
+            worker
+        };
+        for worker in round.par_chunks(BATCH).map(batch).collect::<Vec<_>>() {
+            found.pieces.extend(worker.found.pieces);
+            found.joins.extend(worker.found.joins);
+            creases.extend(worker.creases);
+        }
+    }
 }
 
 fn face_sides(mesh: &Mesh) -> Vec<FaceSide> {
@@ -125,15 +128,31 @@ fn face_sides(mesh: &Mesh) -> Vec<FaceSide> {
 }
 
 #[derive(Default)]
-struct Worker {
+struct Worker<'a> {
     found: Found,
+    creases: Vec<&'a [FaceSide]>,
     contacts: Vec<Contact>,
     active: Vec<Contact>,
     cuts: Vec<f64>,
     star: Star,
 }
 
-impl Worker {
+impl<'a> Worker<'a> {
+    /// Joins the edge's own faces, and keeps it as a crease if they leave a gap.
+    fn sort(&mut self, edge: MeshEdge<'a>, tolerance: Tolerance) {
+        let line = edge.line();
+        self.star.fill(line.direction, edge.planes(line, tolerance).map(|own| own.0));
+        match edge.sides {
+            // Unconditionally, so that a sliver with no direction still finds a facet.
+            [a, b] => self.found.joins.push([a.face, b.face]),
+            _ => self.star.add_joins(&mut self.found.joins),
+        }
+        // Further faces can only narrow a gap, so an edge that has none needs no search.
+        if self.star.wedge().is_some() {
+            self.creases.push(edge.sides);
+        }
+    }
+
     fn examine(&mut self, edge: MeshEdge, crowded: [bool; 2], index: &Index, tolerance: Tolerance) {
         let line = edge.line();
         let mut narrowest = f64::INFINITY;

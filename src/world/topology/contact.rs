@@ -26,11 +26,13 @@ pub(super) fn add_contacts(
     contacts: &mut Vec<Contact>,
 ) {
     let corners = triangle.corners;
-    let (normal, height) = normal_and_height(corners);
-    let slope = normal.dot(line.direction);
-    if slope.abs() > MAX_SLOPE {
+    let [a, b, c] = corners;
+    let area = (b - a).cross(c - a);
+    if area.dot(line.direction).powi(2) > MAX_SLOPE * MAX_SLOPE * area.length_squared() {
         return;
     }
+    let normal = area.normalize();
+    let slope = normal.dot(line.direction);
     let above = normal.dot(line.start - corners[0]);
     let near_plane = Span::whole(line).clip(touch - above, -slope).clip(touch + above, slope);
     if near_plane.is_empty() {
@@ -39,10 +41,11 @@ pub(super) fn add_contacts(
     // Points into the triangle from any side that is wound the way the line runs.
     let across = normal.cross(line.direction).normalize();
     let mut add = |span: Span, tangent: DVec3| {
-        let plane = HalfPlane { tangent, face, material: triangle.material, slack: tolerance.slack(height) };
+        let slack = tolerance.slack(normal_and_height(corners).1);
+        let plane = HalfPlane { tangent, face, material: triangle.material, slack };
         contacts.push(Contact { span, plane });
     };
-    let sides = [0, 1, 2].map(|i| [corners[i], corners[(i + 1) % 3], corners[(i + 2) % 3]]);
+    let sides = [[a, b, c], [b, c, a], [c, a, b]];
 
     // A side on the line counts right up to its tips, where the triangle is narrower than `touch`.
     let mut on_side = false;

@@ -1,5 +1,7 @@
 //! Groups adjoining coplanar faces into facets.
 
+use std::cmp::Reverse;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -22,12 +24,17 @@ impl Facets {
         let neighbours = Neighbours::new(triangles.len(), joins);
         let planes: Vec<_> =
             (triangles.par_iter()).map(|triangle| normal_and_height(triangle.corners)).collect();
-        let mut widest_first: Vec<_> = (0..triangles.len() as u32).collect();
-        widest_first.par_sort_by(|&a, &b| planes[b as usize].1.total_cmp(&planes[a as usize].1));
+        // Positive numbers sort as their bits do.
+        let mut widest_first: Vec<_> =
+            planes.iter().map(|plane| Reverse(plane.1.to_bits())).zip(0u32..).collect();
+        widest_first.par_sort_unstable();
 
         let mut seed_of = vec![None; triangles.len()];
         let mut pending = Vec::new();
-        for seed in widest_first {
+        for (_, seed) in widest_first {
+            if seed_of[seed as usize].is_some() {
+                continue;
+            }
             let origin = triangles[seed as usize].corners[0];
             let (normal, height) = planes[seed as usize];
             // The seed's plane is itself uncertain, the more so the further it is extended.

@@ -22,6 +22,10 @@ impl Bounds {
         Self { min: self.min.min(point), max: self.max.max(point) }
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
     pub fn centre(self) -> DVec3 {
         self.min.midpoint(self.max)
     }
@@ -59,9 +63,11 @@ impl Line {
 
     /// The stretch of this line that the segment from `a` to `b` runs along, within `distance`.
     pub fn shared_with(&self, a: DVec3, b: DVec3, distance: f64) -> Option<Span> {
-        let [at_a, at_b] = [a, b].map(|point| (point - self.start).dot(self.direction));
+        let (at_a, at_b) = ((a - self.start).dot(self.direction), (b - self.start).dot(self.direction));
         let span = Span { from: at_a.min(at_b).max(0.0), to: at_a.max(at_b).min(self.length) };
-        if span.is_empty() {
+        // Most segments are plainly too steep, which shows with no division.
+        let steep = (b - a).length_squared() > (1.0 + 2.0 * MAX_SLOPE * MAX_SLOPE) * (at_b - at_a).powi(2);
+        if steep || span.is_empty() {
             return None;
         }
         let offset = self.offset(a);

@@ -14,7 +14,7 @@ use super::{Edge, Side};
 /// A piece, and whether it is taken from end to start.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Step {
-    piece: usize,
+    piece: u32,
     backwards: bool,
 }
 
@@ -24,7 +24,7 @@ impl Step {
     }
 
     fn of(self, pieces: &[Piece]) -> Piece {
-        let piece = pieces[self.piece];
+        let piece = pieces[self.piece as usize];
         if self.backwards { piece.reversed() } else { piece }
     }
 }
@@ -32,15 +32,15 @@ impl Step {
 /// The edges' order and directions follow from their positions, not from the tessellation.
 pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> Vec<Edge> {
     let successors = successors(pieces, tolerance);
-    let proposed = |step: Step| successors[step.piece][usize::from(step.backwards)];
+    let proposed = |step: Step| successors[step.piece as usize][usize::from(step.backwards)];
     // Only mutual choices count, so chains never fork.
     let next = |step: Step| proposed(step).filter(|n| proposed(n.turned()) == Some(step.turned()));
 
     let mut edges = Vec::new();
     let mut used = vec![false; pieces.len()];
     let mut chain = Vec::new();
-    for piece in 0..pieces.len() {
-        if used[piece] {
+    for piece in 0..pieces.len() as u32 {
+        if used[piece as usize] {
             continue;
         }
         let mut last = Step { piece, backwards: true };
@@ -49,7 +49,7 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
         }
         chain.clear();
         for step in std::iter::successors(Some(last.turned()), |&step| next(step)) {
-            if std::mem::replace(&mut used[step.piece], true) {
+            if std::mem::replace(&mut used[step.piece as usize], true) {
                 break;
             }
             chain.push(step.of(pieces));
@@ -57,7 +57,7 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
         for_each_straight_run(&chain, tolerance, |run| edges.push(edge(run, facets, tolerance)));
     }
     let key = |edge: &Edge| [edge.start.to_array(), edge.end.to_array()];
-    edges.par_sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+    edges.par_sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
     edges
 }
 
@@ -69,9 +69,8 @@ fn successors(pieces: &[Piece], tolerance: Tolerance) -> Vec<[Option<Step>; 2]> 
             let ways = [*piece, piece.reversed()];
             let mut best = [None::<(f64, Step)>; 2];
             index.near(&piece.line, piece.crowded, piece.touch, |other| {
-                let other = other as usize;
-                let alignment = pieces[other].line.direction.dot(piece.line.direction);
-                if other == own || alignment.abs() < MAX_SLOPE.cos() {
+                let alignment = pieces[other as usize].line.direction.dot(piece.line.direction);
+                if other as usize == own || alignment.abs() < MAX_SLOPE.cos() {
                     return;
                 }
                 for ((way, best), sign) in ways.iter().zip(&mut best).zip([1.0, -1.0]) {

@@ -18,7 +18,9 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
+use crate::layout::NONE;
 use crate::scene::Triangle;
+use classify::Found;
 use facets::Facets;
 use tolerance::{FLAT, Tolerance};
 
@@ -66,15 +68,22 @@ pub(crate) struct Side {
 pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
     let tolerance = Tolerance::new(triangles, wavelength);
     let mesh = weld::weld(triangles, tolerance.weld);
-    let mut found = classify::classify(&mesh, tolerance);
-    let facets = Facets::grow(&mesh.triangles, found.joins, tolerance);
+    let Found { mut pieces, joins } = classify::classify(&mesh, tolerance);
+    let triangles = mesh.into_triangles();
+    let facets = Facets::grow(&triangles, joins, tolerance);
     // Rounding turns triangles of zero area into needles, whose rims are not real.
-    found.pieces.retain(|piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face)));
-    let pieces = overlap::remove(found.pieces);
-    let merged = merge::merge(&pieces, &facets, tolerance).into_iter();
-    let (edges, creases) = merged.partition(|edge| edge.exterior_angle > PI + FLAT);
-    let faces = (mesh.triangles.into_iter().zip(facets.of_face))
-        .map(|(triangle, facet)| Face { triangle, facet })
-        .collect();
-    Topology { faces, edges, creases }
+    pieces.retain(|piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face)));
+    overlap::remove(&mut pieces);
+    let mut edges = merge::merge(&pieces, &facets, tolerance);
+    drop(pieces);
+    let creases = edges.extract_if(.., |edge| edge.exterior_angle <= PI + FLAT).collect();
+    let faces = triangles.into_iter().zip(facets.of_face).map(|(triangle, facet)| Face { triangle, facet });
+    Topology { faces: faces.collect(), edges, creases }
+}
+
+/// The same faces, with no facets and no edges: all that rays need.
+pub(crate) fn weld_only(triangles: &[Triangle], wavelength: f64) -> Topology {
+    let triangles = weld::weld(triangles, Tolerance::new(triangles, wavelength).weld).into_triangles();
+    let faces = triangles.into_iter().map(|triangle| Face { triangle, facet: NONE }).collect();
+    Topology { faces, edges: Vec::new(), creases: Vec::new() }
 }

@@ -2,9 +2,10 @@
 //!
 //! The axis-aligned boxes of long oblique slivers all overlap. That makes a search through them
 //! linear, and `obvhs`'s bottom-up clustering of them quadratic. So this hierarchy splits at the
-//! median, and its boxes may turn to follow their contents.
+//! median, and where it helps, a node has a second box that turns to follow its contents.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec3, Vec3A};
+use rayon::prelude::*;
 
 use super::geometry::{Bounds, Line, Span, longest_side};
 
@@ -15,29 +16,44 @@ const LEAF: usize = 4;
 /// enough by then that a search meets a few dozen of them, not all.
 const HUB_SHARE: f64 = 1.0 / 16.0;
 
+/// A turned box is kept if its area is under this share of the upright one's.
+const TURNING_GAIN: f64 = 0.125;
+
+/// Upright boxes are tested in f32. This share of a line's coordinates covers the rounding.
+const ROUNDING: f64 = 1e-6;
+
 /// A complete binary tree. Each node gives the first half of its items to its first child.
 pub(super) struct Index {
     items: Vec<u32>,
     /// About `centre`. A subtree is its first child's nodes, its own, and its second child's.
-    boxes: Vec<TurnedBox>,
+    nodes: Vec<Node>,
     centre: DVec3,
+}
+
+#[derive(Clone, Default)]
+struct Node {
+    min: Vec3,
+    max: Vec3,
+    turned: Option<Box<TurnedBox>>,
 }
 
 impl Index {
     /// A segment is given as a triangle with a repeated corner.
     pub fn new(count: usize, corners: impl Fn(usize) -> [DVec3; 3] + Sync) -> Self {
-        let centre = Bounds::of((0..count).flat_map(&corners)).centre();
-        let local = |item: u32| corners(item as usize).map(|corner| corner - centre);
-        let mut items: Vec<_> =
-            (0..count as u32).map(|item| (Bounds::of(local(item)).centre(), item)).collect();
-        let mut boxes = Vec::new();
+        let bounds = |item| Bounds::of(corners(item));
+        let centre = (0..count).into_par_iter().map(bounds).reduce(|| Bounds::EMPTY, Bounds::union).centre();
+        let local = |item: u32| {
+            let [a, b, c] = corners(item as usize);
+            [a - centre, b - centre, c - centre]
+        };
+        let placed = |item| (Bounds::of(local(item)).centre().as_vec3(), item);
+        let mut items: Vec<_> = (0..count as u32).into_par_iter().map(placed).collect();
+        let mut nodes = Vec::new();
         if count > 0 {
-            let leaves = count.div_ceil(LEAF).next_power_of_two();
-            boxes.resize(2 * leaves - 1, TurnedBox::upright(Bounds::EMPTY));
-            build(&mut items, &mut boxes, &local);
+            nodes.resize(2 * count.div_ceil(LEAF).next_power_of_two() - 1, Node::default());
+            build(&mut items, &mut nodes, &local);
         }
-        let items = items.into_iter().map(|(_, item)| item).collect();
-        Self { items, boxes, centre }
+        Self { items: items.iter().map(|&(_, item)| item).collect(), nodes, centre }
     }
 
     /// Visits every item within `distance` of `line`, and some others. Items that come near only
@@ -46,56 +62,80 @@ impl Index {
         let [head, tail] = crowded.map(|hub| if hub { HUB_SHARE * line.length } else { 0.0 });
         let span = Span { from: head, to: line.length - tail };
         let origin = line.start - self.centre;
-        let meets = |node: &TurnedBox| node.meets(origin, line.direction, span, distance);
+        let margin = distance + ROUNDING * (origin.abs().max_element() + line.length + distance);
+        let (from_min, from_max) = ((origin + margin).as_vec3a(), (origin - margin).as_vec3a());
+        let rate = line.direction.recip().clamp(DVec3::splat(-1e20), DVec3::splat(1e20)).as_vec3a();
+        let (from, to) = (Vec3A::splat(span.from as f32), Vec3A::splat(span.to as f32));
+        let meets = |node: &Node| {
+            let (low, high) =
+                ((Vec3A::from(node.min) - from_min) * rate, (Vec3A::from(node.max) - from_max) * rate);
+            low.min(high).max(from).max_element() <= low.max(high).min(to).min_element()
+                && node
+                    .turned
+                    .as_ref()
+                    .is_none_or(|turned| turned.meets(origin, line.direction, span, distance))
+        };
         if !self.items.is_empty() {
-            descend(&self.items, &self.boxes, &meets, &mut visit);
+            descend(&self.items, &self.nodes, &meets, &mut visit);
         }
     }
 }
 
-fn descend(
-    items: &[u32],
-    boxes: &[TurnedBox],
-    meets: &impl Fn(&TurnedBox) -> bool,
-    visit: &mut impl FnMut(u32),
-) {
-    let own = boxes.len() / 2;
+fn descend(items: &[u32], nodes: &[Node], meets: &impl Fn(&Node) -> bool, visit: &mut impl FnMut(u32)) {
+    let own = nodes.len() / 2;
     if own == 0 {
         items.iter().copied().for_each(visit);
         return;
     }
     let (first, second) = items.split_at(items.len() / 2);
-    for (items, boxes) in [(first, &boxes[..own]), (second, &boxes[own + 1..])] {
-        if meets(&boxes[boxes.len() / 2]) {
-            descend(items, boxes, meets, visit);
-        }
+    let (before, after) = (&nodes[..own], &nodes[own + 1..]);
+    let (meets_first, meets_second) = (meets(&before[own / 2]), meets(&after[own / 2]));
+    if meets_first {
+        descend(first, before, meets, visit);
+    }
+    if meets_second {
+        descend(second, after, meets, visit);
     }
 }
 
-/// Orders `items` by their centres and fills in the subtree. Returns its axis-aligned bounds.
+/// Orders `items` by their centres and fills in the subtree. Returns its axis-aligned bounds, and
+/// the smaller of its boxes.
 fn build(
-    items: &mut [(DVec3, u32)],
-    boxes: &mut [TurnedBox],
+    items: &mut [(Vec3, u32)],
+    nodes: &mut [Node],
     corners: &(impl Fn(u32) -> [DVec3; 3] + Sync),
-) -> Bounds {
-    let own = boxes.len() / 2;
+) -> (Bounds, TurnedBox) {
+    let own = nodes.len() / 2;
     let (bounds, turned) = if own == 0 {
-        let points = || items.iter().flat_map(|item| corners(item.1));
-        (Bounds::of(points()), TurnedBox::around(frame_of(corners(items[0].1)), points()))
+        let to_local = frame_of(corners(items[0].1));
+        let (mut upright, mut turned) = (Bounds::EMPTY, Bounds::EMPTY);
+        for &(_, item) in items.iter() {
+            for corner in corners(item) {
+                (upright, turned) = (upright.with(corner), turned.with(to_local * corner));
+            }
+        }
+        (upright, TurnedBox { to_local, bounds: turned })
     } else {
-        let spread = Bounds::of(items.iter().map(|item| item.0));
-        let axis = (spread.max - spread.min).max_position();
-        let half = items.len() / 2;
+        let grow = |(low, high): (Vec3A, Vec3A), item: &(Vec3, u32)| {
+            (low.min(item.0.into()), high.max(item.0.into()))
+        };
+        let (low, high) = items.iter().fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), grow);
+        let (axis, half) = ((high - low).max_position(), items.len() / 2);
         items.select_nth_unstable_by(half, |a, b| a.0[axis].total_cmp(&b.0[axis]));
         let (first, second) = items.split_at_mut(half);
-        let (before, rest) = boxes.split_at_mut(own);
+        let (before, rest) = nodes.split_at_mut(own);
         let after = &mut rest[1..];
         let (a, b) = rayon::join(|| build(first, before, corners), || build(second, after, corners));
-        (a.with(b.min).with(b.max), before[own / 2].joined(&after[own / 2]))
+        (a.0.union(b.0), a.1.joined(&b.1))
     };
-    let upright = TurnedBox::upright(bounds);
-    boxes[own] = if turned.area() < upright.area() { turned } else { upright };
-    bounds
+    let upright = TurnedBox { to_local: DMat3::IDENTITY, bounds };
+    let helps = turned.area() < TURNING_GAIN * upright.area();
+    nodes[own] = Node {
+        min: bounds.min.as_vec3(),
+        max: bounds.max.as_vec3(),
+        turned: helps.then(|| Box::new(turned)),
+    };
+    (bounds, if turned.area() < upright.area() { turned } else { upright })
 }
 
 /// The rotation onto axes along a triangle's longest side and its normal.
@@ -114,15 +154,6 @@ struct TurnedBox {
 }
 
 impl TurnedBox {
-    fn upright(bounds: Bounds) -> Self {
-        Self { to_local: DMat3::IDENTITY, bounds }
-    }
-
-    fn around(to_local: DMat3, points: impl Iterator<Item = DVec3>) -> Self {
-        let bounds = Bounds::of(points.map(|point| to_local * point));
-        Self { to_local, bounds }
-    }
-
     /// Keeps the axes of the larger box, which has more to lose from turning.
     fn joined(&self, other: &Self) -> Self {
         let (large, small) = if self.area() >= other.area() { (self, other) } else { (other, self) };

@@ -1,8 +1,9 @@
 //! Joins nearby vertices, and drops the triangles that add no surface.
 
-use std::collections::{HashMap, HashSet};
+use std::hash::BuildHasher;
 
 use glam::DVec3;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::geometry::normal_and_height;
 use crate::scene::Triangle;
@@ -21,15 +22,22 @@ pub(super) struct Mesh {
     pub indices: Vec<[u32; 3]>,
 }
 
+impl Mesh {
+    /// Frees the rest.
+    pub fn into_triangles(self) -> Vec<Triangle> {
+        self.triangles
+    }
+}
+
 /// Slivers stay, however thin: without them rays would leak through the surface.
 pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
     let mut grid = Grid {
         distance,
         vertices: Vec::new(),
-        newest: HashMap::with_capacity(soup.len()),
+        newest: FxHashMap::with_capacity_and_hasher(soup.len() / 2, FxBuildHasher),
         older: Vec::new(),
     };
-    let mut seen = HashSet::with_capacity(soup.len());
+    let mut seen = FxHashSet::with_capacity_and_hasher(soup.len(), FxBuildHasher);
     let mut triangles = Vec::with_capacity(soup.len());
     let mut indices = Vec::with_capacity(soup.len());
     for triangle in soup.iter().filter(|triangle| has_area(triangle.corners)) {
@@ -37,7 +45,7 @@ pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
         let corners = welded.map(|vertex| grid.vertices[vertex as usize]);
         let mut unwound = welded;
         unwound.sort_unstable();
-        if has_area(corners) && seen.insert(unwound) {
+        if (corners == triangle.corners || has_area(corners)) && seen.insert(unwound) {
             triangles.push(Triangle { corners, ..*triangle });
             indices.push(welded);
         }
@@ -46,15 +54,15 @@ pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
 }
 
 fn has_area(corners: [DVec3; 3]) -> bool {
-    let [a, b, c] = corners.map(DVec3::abs);
-    normal_and_height(corners).1 > ZERO_HEIGHT * a.max(b).max(c).max_element()
+    let [a, b, c] = corners;
+    normal_and_height(corners).1 > ZERO_HEIGHT * a.abs().max(b.abs()).max(c.abs()).max_element()
 }
 
 struct Grid {
     distance: f64,
     vertices: Vec<DVec3>,
-    /// The head of each cell's linked list of vertices.
-    newest: HashMap<[i64; 3], u32>,
+    /// The head of each cell's linked list of vertices, by the cell's hash. Two cells may share one.
+    newest: FxHashMap<u64, u32>,
     /// Each vertex's successor in that list.
     older: Vec<Option<u32>>,
 }
@@ -65,26 +73,29 @@ impl Grid {
     fn vertex_for(&mut self, point: DVec3) -> u32 {
         let low = self.cell(point - self.distance);
         let high = self.cell(point + self.distance);
-        let oldest = (low[0]..=high[0])
-            .flat_map(|x| (low[1]..=high[1]).map(move |y| (x, y)))
-            .flat_map(|(x, y)| (low[2]..=high[2]).map(move |z| [x, y, z]))
-            .flat_map(|cell| {
-                let head = self.newest.get(&cell).copied();
-                std::iter::successors(head, |&vertex| self.older[vertex as usize])
-            })
-            .filter(|&vertex| self.vertices[vertex as usize].distance(point) <= self.distance)
-            .min();
+        let mut oldest = None::<u32>;
+        for x in low[0]..=high[0] {
+            for y in low[1]..=high[1] {
+                for z in low[2]..=high[2] {
+                    let head = self.newest.get(&FxBuildHasher.hash_one([x, y, z])).copied();
+                    oldest = std::iter::successors(head, |&vertex| self.older[vertex as usize])
+                        .filter(|&vertex| self.vertices[vertex as usize].distance(point) <= self.distance)
+                        .chain(oldest)
+                        .min();
+                }
+            }
+        }
         oldest.unwrap_or_else(|| {
             let vertex = self.vertices.len() as u32;
             let cell = self.cell(point);
             self.vertices.push(point);
-            self.older.push(self.newest.insert(cell, vertex));
+            self.older.push(self.newest.insert(FxBuildHasher.hash_one(cell), vertex));
             vertex
         })
     }
 
     /// Rounding to nearest puts the popular coordinate zero in the middle of a cell.
     fn cell(&self, point: DVec3) -> [i64; 3] {
-        (point / (CELL * self.distance)).to_array().map(|x| x.round() as i64)
+        (point / (CELL * self.distance) + 0.5 * point.signum()).as_i64vec3().to_array()
     }
 }
