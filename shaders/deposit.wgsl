@@ -1,4 +1,4 @@
-// Adds a finished walk to the film, whose cells src/film/mod.rs describes.
+// Adds a crossing of the sensor to the film, whose cells src/film/mod.rs describes.
 //
 // It is dispatched once for each of the film's buffers.
 
@@ -46,7 +46,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
-    let power = path.weight * path.gain * path.boost * (*walk).beam.coherence * field_power((*walk).beam.field) / path.facing;
+    // Where nothing diffracts, the path's own field is exact and there is no walk.
+    var share = field_power(path.field);
+    if opaque(params.diffraction) == 1u {
+        share = path.boost * (*walk).beam.coherence * field_power((*walk).beam.field);
+    }
+    let power = path.weight * path.gain * share / path.facing;
     film_add(path.cell, power);
     if path.group > 0u {
         film_add(path.cell + path.group * params.sensor.group_stride, power);

@@ -40,7 +40,7 @@ fn run() -> u32 {
         let lit = illumination(segment, wedge, approach);
         if lit.x > 0.0 {
             let worth = guide[params.guide + GUIDE_EDGES + edge / params.cluster_size];
-            let power = worth * path.weight * path.guess * feed.seeking * lit.y * lit.x * lit.z;
+            let power = worth * path.weight * field_power(path.field) * feed.seeking * lit.y * lit.x * lit.z;
             let demand = clamp(power, 1e-30, 1e30);
             feed.demand += demand;
             let chance = demand / feed.demand;

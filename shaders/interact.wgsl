@@ -52,7 +52,6 @@ fn follow() -> bool {
     let reflect_chance = select(1.0, sqrt(reflected) / (sqrt(reflected) + sqrt(transmitted)), transmitted > 0.0);
     let reflects = draws.y < reflect_chance;
     let kept = select(transmitted, reflected, reflects);
-    path.guess *= kept;
     path.throughput *= kept;
     let survival = clamp(path.throughput / ROULETTE_POWER, 0.25, 1.0);
     if draws.z >= survival {
@@ -64,14 +63,23 @@ fn follow() -> bool {
     path.front = front_advanced(path.front, path.reach);
     let beyond = segment_at(segment, path.reach) + segment_clearance(segment, path.reach) * signum(slope) * normal;
     var next = Segment(beyond, 0.0, segment.direction, 4u * path.hit + TRANSMITTED);
+    var factors = response.transmission;
     if reflects {
-        path.front = front_reflected(path.front, normal);
+        factors = response.reflection;
+    }
+    let mirrored = normalize(reflect(segment.direction, normal));
+    var field = factors_apply(factors, path.field, normal, segment.direction, select(segment.direction, mirrored, reflects));
+    if reflects {
         let origin = segment_at(segment, segment_last_free_depth(segment, path.reach, normal));
-        next = Segment(origin, 0.0, normalize(reflect(segment.direction, normal)), 4u * path.hit + REFLECTED);
+        next = Segment(origin, 0.0, mirrored, 4u * path.hit + REFLECTED);
         if material_scatters(material, &path, draws.w) {
             next = Segment(origin, 0.0, lambertian(path, -signum(slope) * normal), 4u * path.hit + EMITTED);
+            field = diffuse_field(material, path.field, field, segment.direction, next.direction);
+        } else {
+            path.front = front_reflected(path.front, normal);
         }
     }
+    path.field = field;
     segments[place_of(path.depth + 1u)] = next;
     return true;
 }
@@ -113,7 +121,7 @@ fn take_edge() -> bool {
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
     path.weight *= feed.density * sin_beta / fan_density(fan, azimuth);
     passage.onward = passage.back;
-    path.guess *= field_power(diffract(Field(sqrt(0.5) * front.u, sqrt(0.5) * front.v), passage));
+    path.field = diffract(field_turned(path.field, segment.direction, arriving), passage);
     path.gain = feed.gain;
     path.front = front_diffracted(front, wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3u + feed.sent);

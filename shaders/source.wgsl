@@ -1,10 +1,5 @@
 // Starts a path at the antenna.
 
-// 2³² over the first two powers of the root of x³ = x + 1, whose multiples fill a square evenly.
-// (Two of the three steps that suit a cube do not: their points fall on 35 lines.) The third is the
-// best of 12,000 at keeping k · steps far from whole numbers for small whole k.
-const STEPS = vec4u(0xc13fa9a9u, 0x91e10da7u, 0xe7947105u, 0u);
-
 struct Slice {
     index: u32,
     place: f32,
@@ -22,11 +17,13 @@ fn slice(table: u32, count: u32, drawn: f32) -> Slice {
 fn run(number: u32) -> u32 {
     let low = params.first_sample.x + number;
     let high = params.first_sample.y + u32(low < number);
-    // Each of the noise estimate's groups walks the sequence from a random start of its own.
-    let group = low % params.sensor.groups;
-    let scramble = hash(params.scramble ^ vec4u(high, group, 0u, 0u));
-
-    let draws = unit(STEPS * (low / params.sensor.groups) + scramble);
+    // A batch may run into the next 2³² samples, which are a sequence of their own.
+    let first = select(params.first_sample.x, 0u, low < number);
+    let end = low + min(params.sample_count - number, ~low);
+    let place = sequence_in_order(low, first, end, params.sensor.groups);
+    // Each of the noise estimate's groups has its own scrambling.
+    let scramble = hash(params.scramble ^ vec4u(high, place.x, 0u, 0u));
+    let draws = unit(sequence_point(place.y, scramble));
 
     let row = slice(params.guide, GUIDE_ROWS, draws.y);
     let column = slice(params.guide + GUIDE_ROWS + 1u + row.index * (GUIDE_COLUMNS + 1u), GUIDE_COLUMNS, draws.x);
@@ -37,14 +34,14 @@ fn run(number: u32) -> u32 {
 
     var path: Path;
     path.front = front_emitted(direction);
-    path.key = hash(vec4u(low, high, scramble.xy)).xy;
+    path.key = hash(scramble ^ vec4u(place.y, 0u, 0u, 0u)).xy;
     path.feed.seeking = f32(params.diffraction);
     path.weight = range.x * range.y * row.width * column.width / PI;
     path.gain = antenna_gain_towards(direction);
-    path.guess = 1.0;
+    path.field = antenna_field(direction);
     path.throughput = 1.0;
     path.fan_draw = draws.z;
-    path.group = group;
+    path.group = place.x;
     slots[slot].path = path;
     segments[place_of(0u)] = Segment(params.antenna.position, 0.0, direction, EMITTED);
     return STAGE_TRACE;

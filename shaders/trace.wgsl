@@ -44,8 +44,11 @@ fn run() -> u32 {
     if crosses {
         (*stored).cell = crossing.cell;
         (*stored).facing = crossing.facing;
+        if opaque(params.diffraction) == 0u {
+            return STAGE_DEPOSIT;
+        }
         let worth = guide[params.guide + GUIDE_TILES + sensor_tile(crossing.cell)];
-        let power = path.weight * path.gain * path.guess;
+        let power = path.weight * path.gain * field_power(path.field);
         let chance = clamp(worth * power / crossing.facing, LEAST_CHANCE, 1.0);
         if draw(path, 2u).x < chance {
             (*stored).boost = 1.0 / chance;

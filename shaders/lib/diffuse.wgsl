@@ -6,7 +6,6 @@ fn material_scatters(material: Material, path: ptr<private, Path>, drawn: f32) -
     let scatters = drawn * (1.0 + amplitude) < amplitude;
     let share = select(1.0, amplitude, scatters);
     (*path).weight *= (1.0 + amplitude) / share;
-    (*path).guess *= share * share / (1.0 + material.scattering);
     (*path).feed.seeking = select((*path).feed.seeking, 0.0, scatters);
     return scatters;
 }

@@ -30,6 +30,7 @@ struct Feed {
 
 struct Path {
     front: Front,
+    field: Field,
     key: vec2u,
     feed: Feed,
     depth: u32,
@@ -38,7 +39,6 @@ struct Path {
     reach: f32,
     weight: f32,
     gain: f32,
-    guess: f32,
     throughput: f32,
     fan_draw: f32,
     crossing: f32,

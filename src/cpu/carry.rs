@@ -115,7 +115,7 @@ pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -
 fn launch(context: &Context, slot: &mut Slot) -> Option<Stage> {
     let (walk, direction) = (&mut slot.walk, slot.segments[0].direction);
     (walk.launch, walk.region.open, walk.census, walk.regions) = (direction, 0, Vec4::ZERO, 0);
-    walk.as_ray = (context.params.diffraction == 0).into();
+    walk.as_ray = 0;
     walk.measured = slot.path.key.x.is_multiple_of(CENSUS_STRIDE).into();
     if let Some(fork) = slot.forks[..slot.path.diffractions as usize].iter().rfind(|fork| fork.known == 1) {
         (walk.beam, walk.task) = (fork.beam, TASK_ARRIVE);

@@ -1,4 +1,4 @@
-//! Adds a finished walk to the film.
+//! Adds a crossing of the sensor to the film.
 
 use super::{Context, Slot};
 use crate::film::Film;
@@ -6,8 +6,12 @@ use crate::layout::{CENSUS_SHIFT, Stage};
 
 pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
-    let power =
-        path.weight * path.gain * path.boost * walk.beam.coherence * walk.beam.field.power() / path.facing;
+    // Where nothing diffracts, the path's own field is exact and there is no walk.
+    let share = match context.params.diffraction {
+        0 => path.field.power(),
+        _ => path.boost * walk.beam.coherence * walk.beam.field.power(),
+    };
+    let power = path.weight * path.gain * share / path.facing;
     film.add(path.cell, power);
     if path.group > 0 {
         film.add(path.cell + path.group * sensor.group_stride, power);

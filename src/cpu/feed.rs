@@ -48,8 +48,8 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let approach = wedge.approach(segment.origin, segment.direction);
         let Some([density, gain, strength]) = illumination(context, slot, wedge, approach) else { continue };
         let worth = context.guide[(params.guide + GUIDE_EDGES + edge / params.cluster_size) as usize];
-        let demand =
-            (worth * path.weight * path.guess * feed.seeking * gain * density * strength).clamp(1e-30, 1e30);
+        let demand = (worth * path.weight * path.field.power() * feed.seeking * gain * density * strength)
+            .clamp(1e-30, 1e30);
         feed.demand += demand;
         let chance = demand / feed.demand;
         if feed.draw < chance {

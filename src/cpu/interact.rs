@@ -3,20 +3,19 @@
 //! A sample is a tree. Each ray from an edge is followed to its end, depth first, and then the
 //! beam that fed the edge goes on with all of its weight: ρ takes away what the edge removed.
 
-use std::f32::consts::FRAC_1_SQRT_2;
-
-use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec4Swizzles};
 
 use super::lib::body::{Passage, passage};
 use super::lib::diffuse::lambertian;
 use super::lib::fan::Fan;
 use super::lib::front::reflect;
+use super::lib::math::{from_angle, unit_again};
 use super::lib::random::{draw, draw_bits, unit};
 use super::lib::ray::Ray;
 use super::lib::utd::diffract;
 use super::lib::wedge::flush;
 use super::{Context, Slot};
-use crate::layout::{DIFFRACTED, EMITTED, Field, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
+use crate::layout::{DIFFRACTED, EMITTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
 
 /// How often a diffracted beam looks for further edges, which costs more than its rays do.
 const SEEKING_CHANCE: f32 = 0.5;
@@ -36,11 +35,11 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
             }
             continue;
         }
-        if path.hit != NONE && path.depth < context.params.max_depth {
-            let draws = draw(path, 1);
-            if let Some(next) = follow(context, slot, draws) {
-                break next;
-            }
+        if path.hit != NONE
+            && path.depth < context.params.max_depth
+            && let Some(next) = follow(context, slot)
+        {
+            break next;
         }
         let Some(fork) = slot.path.diffractions.checked_sub(1) else { return Stage::Source };
         slot.path = Path { branches: slot.path.branches, ..slot.forks[fork as usize].path };
@@ -50,7 +49,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     Stage::Trace
 }
 
-fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
+fn follow(context: &Context, slot: &mut Slot) -> Option<Segment> {
     let path = &mut slot.path;
     let segment = &mut slot.segments[path.depth as usize];
     segment.length = path.reach;
@@ -65,38 +64,39 @@ fn follow(context: &Context, slot: &mut Slot, draws: Vec4) -> Option<Segment> {
     }
 
     // By amplitude, not power: the weaker way may be the only one into a room.
-    let reflect_chance = reflected.sqrt() / (reflected.sqrt() + transmitted.sqrt());
-    let reflects = draws.y < reflect_chance;
-    let kept = if reflects { reflected } else { transmitted };
-    path.guess *= kept;
-    path.throughput *= kept;
-    let survival = (path.throughput / ROULETTE_POWER).clamp(0.25, 1.0);
-    if draws.z >= survival {
-        return None;
+    let mut reflects = true;
+    if transmitted > 0.0 {
+        let chance = reflected.sqrt() / (reflected.sqrt() + transmitted.sqrt());
+        reflects = draw(path, 1).y < chance;
+        path.weight /= if reflects { chance } else { 1.0 - chance };
     }
-    path.throughput /= survival;
-    path.weight /= survival * if reflects { reflect_chance } else { 1.0 - reflect_chance };
+    path.throughput *= if reflects { reflected } else { transmitted };
+    if path.throughput < ROULETTE_POWER {
+        let survival = (path.throughput / ROULETTE_POWER).max(0.25);
+        if draw(path, 1).z >= survival {
+            return None;
+        }
+        path.throughput /= survival;
+        path.weight /= survival;
+    }
 
     path.front = path.front.advanced(segment.length);
-    let (origin, direction, kind) = if reflects && material.scatters(path, draws.w) {
-        (
-            segment.at(segment.last_free_depth(path.reach, normal)),
-            lambertian(path, -slope.signum() * normal),
-            EMITTED,
-        )
-    } else if reflects {
-        path.front = path.front.reflected(normal);
-        (
-            segment.at(segment.last_free_depth(path.reach, normal)),
-            reflect(segment.direction, normal).normalize(),
-            REFLECTED,
-        )
+    let arriving = segment.direction;
+    if !reflects {
+        path.field = response.transmission.apply(&path.field, normal, arriving, arriving);
+        let origin = segment.at(path.reach) + segment.clearance(path.reach) * slope.signum() * normal;
+        return Some(Segment { origin, length: 0.0, direction: arriving, start: 4 * path.hit + TRANSMITTED });
+    }
+    let origin = segment.at(segment.last_free_depth(path.reach, normal));
+    let (direction, kind) = if material.scatters(path) {
+        let direction = lambertian(path, -slope.signum() * normal);
+        path.field = material.scatter(&path.field, normal, arriving, direction);
+        (direction, EMITTED)
     } else {
-        (
-            segment.at(segment.length) + segment.clearance(path.reach) * slope.signum() * normal,
-            segment.direction,
-            TRANSMITTED,
-        )
+        let direction = unit_again(reflect(arriving, normal));
+        path.field = response.reflection.apply(&path.field, normal, arriving, direction);
+        path.front = path.front.reflected(normal);
+        (direction, REFLECTED)
     };
     Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
 }
@@ -125,7 +125,7 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     let range = wedge.fan_range(incidence, wedge.dark_side(to_source, flush(params, point)));
     let fan = Fan::new(wedge, point, incidence, range, 1.5 / root, &params.sensor);
     let azimuth = fan.sample((feed.sent as f32 + path.fan_draw) / feed.rays as f32);
-    let turn = sin_beta * Vec2::from_angle(azimuth);
+    let turn = sin_beta * from_angle(azimuth);
     let direction =
         (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
     let passage = passage(
@@ -143,8 +143,8 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
 
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
     path.weight *= feed.density * sin_beta / fan.density(azimuth);
-    let unpolarised = Field::new(FRAC_1_SQRT_2 * front.u, FRAC_1_SQRT_2 * front.v);
-    path.guess *= diffract(context, &unpolarised, &Passage { onward: passage.back, ..passage }).power();
+    let field = path.field.turned(segment.direction, arriving);
+    path.field = diffract(context, &field, &Passage { onward: passage.back, ..passage });
     path.gain = feed.gain;
     path.front = front.diffracted(wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3 + feed.sent);

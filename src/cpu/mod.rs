@@ -1,4 +1,4 @@
-//! The reference back end: one module for each WGSL kernel, run path by path on every core.
+//! The reference back end: one module for each WGSL kernel, run on every core.
 
 mod ballistic;
 mod carry;
@@ -16,15 +16,13 @@ mod source;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
-
-use rayon::prelude::*;
+mod wavefront;
 
 use crate::film::Film;
 use crate::layout::{Fork, Params, Path, Segment, Stage, Walk};
 use crate::world::World;
 
-/// Samples that a thread takes at a time.
-const CHUNK: u32 = 256;
+pub(crate) use wavefront::trace_batch;
 
 /// What every stage reads.
 pub(crate) struct Context<'a> {
@@ -55,6 +53,7 @@ impl Slot {
     }
 
     /// Runs one stage for the batch's sample `number`, and names the next. `Source` ends the path.
+    #[inline(always)]
     pub fn step(&mut self, stage: Stage, context: &Context, number: u32, film: &Film) -> Stage {
         match stage {
             Stage::Source => source::run(context, self, number),
@@ -69,22 +68,4 @@ impl Slot {
             Stage::Interact => interact::run(context, self),
         }
     }
-}
-
-/// Adds a batch to the film, and returns the number of central rays traced.
-pub(crate) fn trace_batch(context: &Context, film: &Film) -> u64 {
-    let count = context.params.sample_count;
-    let chunk = |index: u32| {
-        let mut slot = Slot::new(context.params);
-        let mut segments = 0;
-        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
-            let mut stage = slot.step(Stage::Source, context, number, film);
-            while stage != Stage::Source {
-                segments += u64::from(stage == Stage::Trace);
-                stage = slot.step(stage, context, number, film);
-            }
-        }
-        segments
-    };
-    (0..count.div_ceil(CHUNK)).into_par_iter().map(chunk).sum()
 }

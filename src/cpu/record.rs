@@ -60,13 +60,14 @@ pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt:
         let mut slot = Slot::new(context.params);
         slot.step(Stage::Source, context, number, &recorder.film);
         (slot.segments[0].direction, slot.path.front) = (direction, Front::emitted(direction));
+        slot.path.field = context.params.antenna.field(direction);
         // Roulette would judge the path by the direction that the source drew.
         (slot.path.weight, slot.path.gain) = (1.0, 1.0);
         let mut stage = Stage::Trace;
         while stage != Stage::Source {
             let traced = stage == Stage::Trace;
             stage = slot.step(stage, context, number, &recorder.film);
-            let arrives = stage == Stage::Carry;
+            let arrives = matches!(stage, Stage::Carry | Stage::Deposit);
             let rank = Some((arrives, slot.path.diffractions > 0, std::cmp::Reverse(slot.path.depth)));
             if traced
                 && rank > best.0
@@ -116,7 +117,7 @@ impl Recorder<'_> {
         }
         let end = if arrives { "reaches the map" } else { "misses the map, so no cone is traced" };
         beam.story = format!("{}, and {end}.", steps.join(", "));
-        if arrives {
+        if arrives && self.context.params.diffraction == 1 {
             // Else the walk would start from the last edge that an earlier one reached.
             slot.forks.iter_mut().for_each(|fork| fork.known = 0);
             return self.walk(&mut slot, &mut beam).then_some(beam);

@@ -1,7 +1,7 @@
 //! Traces a segment's central ray, and sends it on a walk if it crosses the sensor.
 
 use super::lib::random::draw;
-use super::lib::ray::Ray;
+use super::lib::ray::{Hit, Ray};
 use super::lib::sensor::{Crossing, crossing, tile};
 use super::{Context, Slot};
 use crate::layout::{GUIDE_TILES, NONE, Stage, TASK_LAUNCH};
@@ -10,8 +10,14 @@ use crate::layout::{GUIDE_TILES, NONE, Stage, TASK_LAUNCH};
 const LEAST_CHANCE: f32 = 1.0 / 64.0;
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+    let segment = slot.segment();
+    let hit = Ray::new(segment.origin, segment.direction).first_hit(context.world, context.params.diameter);
+    land(context, slot, hit)
+}
+
+/// The rest of the stage, once the ray's hit is known.
+pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
     let (params, segment, path) = (context.params, *slot.segment(), &mut slot.path);
-    let hit = Ray::new(segment.origin, segment.direction).first_hit(context.world, params.diameter);
     (path.reach, path.hit, path.feed.rays, path.feed.sent, path.crossing) =
         (hit.distance, hit.triangle, 0, 0, 0.0);
     if hit.distance == 0.0 {
@@ -26,6 +32,9 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         crossing(context, path, &segment, &hit).filter(|_| path.gain > 0.0)
     {
         (path.crossing, path.cell, path.facing) = (depth, cell, facing);
+        if params.diffraction == 0 {
+            return Stage::Deposit;
+        }
         let worth = context.guide[(params.guide + GUIDE_TILES + tile(&params.sensor, cell)) as usize];
         let chance = (worth * path.power() / facing).clamp(LEAST_CHANCE, 1.0);
         if draw(path, 2).x < chance {

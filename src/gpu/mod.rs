@@ -47,7 +47,12 @@ impl Tracer {
             world.layers[0].diffraction == 1
                 || !matches!(
                     stage,
-                    Stage::Feed | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces
+                    Stage::Feed
+                        | Stage::Carry
+                        | Stage::Ballistic
+                        | Stage::Cone
+                        | Stage::Interfere
+                        | Stage::Faces
                 )
         };
         let stages = Stage::ALL.into_iter().filter(runs);

@@ -30,6 +30,7 @@ const LIBRARY: &str = sources!(
     "lib/region",
     "lib/route",
     "lib/sensor",
+    "lib/sequence",
     "lib/surface",
     "lib/utd",
     "lib/wedge"

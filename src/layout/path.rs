@@ -53,6 +53,9 @@ records! {
     struct Path {
         /// At the origin of the current segment.
         front: Front,
+        /// The field, which is exact until the path takes an edge. From there on it is a guess, that
+        /// steers splitting and roulette and nothing else.
+        field: Field,
         /// Selects the path's random numbers.
         key: UVec2,
         feed: Feed,
@@ -66,8 +69,6 @@ records! {
         weight: f32,
         /// The antenna's gain along this path.
         gain: f32,
-        /// A guess at the field's power, which steers splitting and roulette and nothing else.
-        guess: f32,
         /// Unpolarised power that surfaces have left, for their own roulette.
         throughput: f32,
         /// The random number that turns the next Keller cone's rays.
@@ -84,7 +85,6 @@ records! {
         group: u32,
         /// See `Crossing`.
         facing: f32,
-        _pad: [u32; 3],
     }
 
     /// An edge that the path has taken. When the branch ends, the path goes back to it.
@@ -219,7 +219,7 @@ records! {
         measured: u32,
         /// The width over which the leg's end averages the field: a cell, or an edge's core.
         grain: f32,
-        /// 1 where there are no regions: in ray mode, and after a diffuse reflection.
+        /// 1 after a diffuse reflection, beyond which there are no regions.
         as_ray: u32,
         /// How far the wave runs over a body at the vertex ahead.
         run_length: f32,
@@ -232,7 +232,7 @@ records! {
 impl Path {
     /// About what the path would add to the film here.
     pub fn power(&self) -> f32 {
-        self.weight * self.gain * self.guess
+        self.weight * self.gain * self.field.power()
     }
 
     /// The stage that follows a segment's tracing, and its deposit if it has one.

@@ -95,7 +95,7 @@ impl World {
             triangle_tree: Tree::new(triangle_tree),
             planes,
             faces,
-            edge_tree: Tree::new(edge_tree),
+            edge_tree: Tree::of_edges(edge_tree, &wedges),
             wedges,
             materials: Vec::new(),
             marks: Vec::new(),

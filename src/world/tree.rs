@@ -2,13 +2,12 @@
 
 use std::ops::Deref;
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
-use crate::layout::{NONE, Node};
+use crate::layout::{NONE, Node, Wedge};
 
-/// Children of a wide node, in groups of four lanes.
-pub(crate) const GROUPS: usize = 2;
-const WIDTH: usize = 4 * GROUPS;
+/// Children of a wide node.
+pub(crate) const WIDTH: usize = 8;
 
 /// Marks a child that is a triangle or an edge, not another node.
 pub(crate) const LEAF: u32 = 1 << 31;
@@ -17,19 +16,18 @@ pub(crate) const LEAF: u32 = 1 << 31;
 pub(crate) struct Tree {
     binary: Vec<Node>,
     pub wide: Vec<WideNode>,
+    /// For a tree of edges: how far rounding may have moved one.
+    pub edge_slack: Option<f32>,
 }
 
+/// Eight boxes, one to a lane, by axis.
 #[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
 pub(crate) struct WideNode {
-    pub boxes: [Boxes; GROUPS],
+    pub center: [[f32; WIDTH]; 3],
+    /// For an edge, the signs are those that lead from its middle to one of its ends.
+    pub half: [[f32; WIDTH]; 3],
     pub children: [u32; WIDTH],
-}
-
-/// Four boxes, one to a lane, by axis.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Boxes {
-    pub center: [Vec4; 3],
-    pub half: [Vec4; 3],
 }
 
 impl Deref for Tree {
@@ -42,43 +40,63 @@ impl Deref for Tree {
 
 impl Tree {
     pub(super) fn new(binary: Vec<Node>) -> Self {
-        // The binary node behind each wide one.
-        let mut roots = vec![0];
-        let mut wide = Vec::new();
-        while let Some(&root) = roots.get(wide.len()) {
-            let mut node = WideNode::default();
-            let children = widest_cut(&binary, root);
-            for lane in 0..WIDTH {
-                // No ray and no cone can enter a box that is inside out.
-                let empty = Node { half: Vec3::splat(-1e15), item: 0, ..Default::default() };
-                let child = children.get(lane).map_or(empty, |&index| binary[index]);
-                for axis in 0..3 {
-                    node.boxes[lane / 4].center[axis][lane % 4] = child.center[axis];
-                    node.boxes[lane / 4].half[axis][lane % 4] = child.half[axis];
-                }
-                node.children[lane] = if child.item == NONE { roots.len() as u32 } else { child.item | LEAF };
-                if child.item == NONE {
-                    roots.push(children[lane]);
-                }
-            }
-            wide.push(node);
-        }
-        Self { binary, wide }
+        Self { wide: widen(&binary, |leaf| leaf.half), binary, edge_slack: None }
+    }
+
+    pub(super) fn of_edges(binary: Vec<Node>, wedges: &[Wedge]) -> Self {
+        let half = |leaf: &Node| {
+            let wedge = &wedges[leaf.item as usize];
+            0.5 * (wedge.span.y - wedge.span.x) * wedge.direction
+        };
+        let slack = 8e-6 * (binary[0].center.abs() + binary[0].half).max_element();
+        Self { wide: widen(&binary, half), binary, edge_slack: Some(slack) }
     }
 }
 
-/// Up to `WIDTH` descendants that cover `root`, in order, from opening the largest boxes first.
+fn widen(binary: &[Node], leaf_half: impl Fn(&Node) -> Vec3) -> Vec<WideNode> {
+    // No ray and no cone reaches an empty lane.
+    let empty = WideNode { center: [[1e15; WIDTH]; 3], children: [LEAF; WIDTH], ..Default::default() };
+    let mut wide = vec![empty];
+    let mut pending = vec![(0, 0)];
+    while let Some((place, root)) = pending.pop() {
+        for (lane, index) in widest_cut(binary, root).into_iter().enumerate() {
+            let child = &binary[index];
+            let (half, link) = if child.item == NONE {
+                pending.push((wide.len(), index));
+                wide.push(empty);
+                (child.half, wide.len() as u32 - 1)
+            } else {
+                (leaf_half(child), child.item | LEAF)
+            };
+            let node = &mut wide[place];
+            node.children[lane] = link;
+            for axis in 0..3 {
+                (node.center[axis][lane], node.half[axis][lane]) = (child.center[axis], half[axis]);
+            }
+        }
+    }
+    wide
+}
+
+/// Up to `WIDTH` descendants that cover `root`, in order. Opening a box saves visits in proportion
+/// to its area, but one that would fill a node of its own is opened only if all of it fits.
 fn widest_cut(binary: &[Node], root: usize) -> Vec<usize> {
     if binary.len() == 1 && binary[0].item == NONE {
         return Vec::new();
     }
+    let leaves = |index: usize| (binary[index].skip as usize - index).div_ceil(2);
     let area = |index: usize| binary[index].half.dot(glam::Vec3Swizzles::yzx(binary[index].half));
     let mut cut = vec![root];
-    while cut.len() < WIDTH {
-        let inner = (0..cut.len()).filter(|&place| binary[cut[place]].item == NONE);
-        let Some(place) = inner.max_by(|&a, &b| area(cut[a]).total_cmp(&area(cut[b]))) else { break };
+    loop {
+        let room = WIDTH - cut.len();
+        let opens = |&place: &usize| match leaves(cut[place]) {
+            1 => false,
+            count @ ..=WIDTH => count - 1 <= room,
+            _ => room > 0,
+        };
+        let largest = (0..cut.len()).filter(opens).max_by(|&a, &b| area(cut[a]).total_cmp(&area(cut[b])));
+        let Some(place) = largest else { return cut };
         cut[place] += 1;
         cut.insert(place + 1, binary[cut[place]].skip as usize);
     }
-    cut
 }

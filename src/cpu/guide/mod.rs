@@ -118,14 +118,14 @@ fn fly(context: &Context, slot: &mut Slot, number: u32) -> Pilot {
                         diffractions: path.diffractions,
                     });
                 }
-                if next == Stage::Carry { path.after_trace() } else { next }
+                if matches!(next, Stage::Carry | Stage::Deposit) { path.after_trace() } else { next }
             }
             Stage::Feed => {
                 let (next, path) = (feed::run(context, slot), &slot.path);
                 let feed = &path.feed;
                 if feed.rays > 0 {
                     let power = path.weight
-                        * path.guess
+                        * path.field.power()
                         * feed.gain
                         * feed.density
                         * feed.rays as f32
@@ -171,10 +171,6 @@ fn derive(params: &Params, rounds: &[Vec<Pilot>]) -> Vec<f32> {
     let mut tables =
         directions::table(&evidence, if params.diffraction == 1 { WAVE_SHARE } else { RAY_SHARE });
     tables.extend(worth[GUIDE_EDGES as usize..].iter().map(|&worth| worth.min(1e30) as f32));
-    if params.diffraction == 0 {
-        // With no regions to scan, a walk costs too little to be worth a roulette.
-        tables[GUIDE_TILES as usize..].fill(1e30);
-    }
     tables
 }
 

@@ -100,6 +100,7 @@ impl Antenna {
     }
 
     /// The unit field sent along `direction`.
+    #[inline]
     pub fn field(&self, direction: Vec3) -> Field {
         let local = self.local(direction);
         let azimuthal = sideways(local);

@@ -8,6 +8,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI, PI};
 use glam::{Vec2, Vec3};
 
 use super::complex::{delay, mul};
+use super::math::heading;
 use super::utd::transition;
 use super::wedge::{Incidence, core_radius, flush};
 use crate::cpu::Context;
@@ -208,7 +209,7 @@ fn radiating_reach(params: &Params, wedge: &Wedge, passage: &Passage) -> f32 {
 }
 
 fn angle_between(a: Vec2, b: Vec2) -> f32 {
-    a.perp_dot(b).atan2(a.dot(b))
+    heading(Vec2::new(a.dot(b), a.perp_dot(b)))
 }
 
 /// Draws a taut string from the source round the body, in the plane across the first edge.

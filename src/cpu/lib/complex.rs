@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
+use super::math::from_angle;
 use crate::layout::Field;
 
 pub(crate) fn mul(a: Vec2, b: Vec2) -> Vec2 {
@@ -9,7 +10,7 @@ pub(crate) fn mul(a: Vec2, b: Vec2) -> Vec2 {
 }
 
 pub(crate) fn div(a: Vec2, b: Vec2) -> Vec2 {
-    mul(a, Vec2::new(b.x, -b.y)) / b.length_squared().max(1e-37)
+    mul(a, Vec2::new(b.x, -b.y)) * b.length_squared().max(1e-37).recip()
 }
 
 /// The root with a non-negative real part, and a non-positive imaginary one, as losses need.
@@ -21,8 +22,7 @@ pub(crate) fn lossy_root(z: Vec2) -> Vec2 {
 
 /// exp(−j phase). Whole turns come off first: a GPU's sine is poor far from zero.
 pub(crate) fn delay(phase: f32) -> Vec2 {
-    let turns = phase / std::f32::consts::TAU;
-    Vec2::from_angle(-std::f32::consts::TAU * (turns - (turns + 0.5).floor()))
+    from_angle(-phase)
 }
 
 impl Field {

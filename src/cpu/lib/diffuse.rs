@@ -14,15 +14,13 @@ use crate::layout::{Field, Material, NONE, Path};
 
 impl Material {
     /// Chooses between the mirror and the scattered part of a reflection, by their amplitudes.
-    pub fn scatters(&self, path: &mut Path, drawn: f32) -> bool {
+    pub fn scatters(&self, path: &mut Path) -> bool {
         if self.scattering == 0.0 {
             return false;
         }
         let amplitude = self.scattering.sqrt();
-        let scatters = drawn * (1.0 + amplitude) < amplitude;
-        let share = if scatters { amplitude } else { 1.0 };
-        path.weight *= (1.0 + amplitude) / share;
-        path.guess *= share * share / (1.0 + self.scattering);
+        let scatters = draw(path, 1).w * (1.0 + amplitude) < amplitude;
+        path.weight *= (1.0 + amplitude) / if scatters { amplitude } else { 1.0 };
         if scatters {
             path.feed.seeking = 0.0;
         }

@@ -1,11 +1,10 @@
 //! Elliptical cones against boxes, edges and triangles, and the fit of a scattered beam's cone.
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
-use smallvec::SmallVec;
 
-use super::ray::{Line, encloses, height};
+use super::ray::{encloses, height};
+pub(crate) use super::traversal::Traversal;
 use crate::layout::{Cone, Face, Front, Params, Planes, Segment};
-use crate::world::tree::{LEAF, Tree};
 
 /// The narrowest physical beam's envelope, in the form of `Walk::envelope`.
 pub(crate) fn narrowest(params: &Params) -> Vec4 {
@@ -107,12 +106,6 @@ impl Cone {
 
     /// Whether the triangle and the frustum share a point. `near` may equal `far`.
     pub fn meets(&self, face: &Face, planes: &Planes, near: f32, far: f32) -> bool {
-        let sides = [(face.a, face.b), (face.b, face.c), (face.c, face.a)];
-        if sides.iter().any(|&(from, to)| self.chord(from, to - from, Vec2::Y, near, far).is_some()) {
-            return true;
-        }
-        // With no side inside, the plane's cut through the frustum is all in or all out of the
-        // triangle. One point decides: take it between the frustum's lowest and highest.
         let normal = planes.surface.truncate();
         let (x, y) = (self.x_axis / self.x_axis.length_squared(), self.y_axis / self.y_axis.length_squared());
         let tilt = Vec2::new(normal.dot(x), normal.dot(y));
@@ -124,77 +117,13 @@ impl Cone {
         };
         let (bottom, top) = (extreme(-1.0), extreme(1.0));
         let (below, above) = (height(planes.surface, bottom), height(planes.surface, top));
-        below <= 0.0
-            && above >= 0.0
-            && encloses(planes, bottom.lerp(top, below / (below - above).min(-1e-20)), 0.0)
-    }
-}
-
-/// Visits, in the tree's order, the items whose boxes may reach into a frustum.
-pub(crate) struct Traversal<'a> {
-    tree: &'a Tree,
-    cone: &'a Cone,
-    axis: Line,
-    /// No radius counts beyond the larger of `x` and `y − z · depth`.
-    limit: Vec3,
-    /// The node in hand, with a bit for each child still to visit; and the nodes above it.
-    current: (u32, u32),
-    above: SmallVec<[(u32, u32); 24]>,
-    started: bool,
-}
-
-impl<'a> Traversal<'a> {
-    pub fn new(tree: &'a Tree, cone: &'a Cone) -> Self {
-        let (axis, limit) = (Line::new(cone.origin, cone.direction), Vec3::new(1e30, 0.0, 0.0));
-        Self { tree, cone, axis, limit, current: (0, 0), above: SmallVec::new(), started: false }
-    }
-
-    pub fn within(mut self, limit: Vec3) -> Self {
-        self.limit = limit;
-        self
-    }
-
-    /// The next candidate. The range of depths may shrink from call to call.
-    pub fn next(&mut self, near: f32, far: f32) -> Option<u32> {
-        if !std::mem::replace(&mut self.started, true) {
-            self.current = (0, self.overlaps(0, near, far));
+        if below > 0.0 || above < 0.0 {
+            return false;
         }
-        let (mut node, mut waiting) = self.current;
-        loop {
-            if waiting == 0 {
-                self.current.1 = 0;
-                (node, waiting) = self.above.pop()?;
-            }
-            let child = self.tree.wide[node as usize].children[waiting.trailing_zeros() as usize];
-            waiting &= waiting - 1;
-            if child & LEAF != 0 {
-                self.current = (node, waiting);
-                return Some(child ^ LEAF);
-            }
-            if waiting != 0 {
-                self.above.push((node, waiting));
-            }
-            (node, waiting) = (child, self.overlaps(child, near, far));
-        }
-    }
-
-    /// The axis must enter a box that has grown by the cone's widest radius beside it.
-    #[inline(always)]
-    fn overlaps(&self, node: u32, near: f32, far: f32) -> u32 {
-        let (cone, limit) = (self.cone, self.limit);
-        let mut bits = 0;
-        for (group, boxes) in self.tree.wide[node as usize].boxes.iter().enumerate() {
-            let (mut middle, mut spread) = (Vec4::ZERO, Vec4::ZERO);
-            for axis in 0..3 {
-                middle += self.axis.offset(boxes, axis) * cone.direction[axis];
-                spread += boxes.half[axis] * cone.direction[axis].abs();
-            }
-            let (first, last) =
-                ((middle - spread).max(Vec4::splat(near)), (middle + spread).min(Vec4::splat(far)));
-            let radius =
-                (cone.radius + cone.slope * last).min((limit.y - limit.z * first).max(Vec4::splat(limit.x)));
-            bits |= self.axis.enters(boxes, Some(radius), first, last).0 << (4 * group);
-        }
-        bits
+        // With no side inside, the plane's cut through the frustum is all in or all out of the
+        // triangle. One point decides: take it between the frustum's lowest and highest.
+        let sides = [(face.a, face.b), (face.b, face.c), (face.c, face.a)];
+        encloses(planes, bottom.lerp(top, below / (below - above).min(-1e-20)), 0.0)
+            || sides.iter().any(|&(from, to)| self.chord(from, to - from, Vec2::Y, near, far).is_some())
     }
 }

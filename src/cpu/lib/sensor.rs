@@ -20,11 +20,16 @@ pub(crate) struct Crossing {
 }
 
 /// Where the segment crosses the sensor before `hit`.
+#[inline]
 pub(crate) fn crossing(context: &Context, path: &Path, segment: &Segment, hit: &Hit) -> Option<Crossing> {
-    let (sensor, marks) = (&context.params.sensor, &context.world.marks);
-    if sensor.kind == SENSOR_PLANE {
-        return on_floor(context, segment, hit, 0, 0.0);
+    match context.params.sensor.kind {
+        SENSOR_PLANE => on_floor(context, segment, hit, 0, 0.0),
+        _ => on_marks(context, path, segment, hit),
     }
+}
+
+fn on_marks(context: &Context, path: &Path, segment: &Segment, hit: &Hit) -> Option<Crossing> {
+    let (sensor, marks) = (&context.params.sensor, &context.world.marks);
     let (mut chosen, mut count, mut lowest) = (None, 0, u32::MAX);
     let mut offer = |part: u32, crossing: Option<Crossing>| {
         if crossing.is_some() {
@@ -67,6 +72,7 @@ fn cell_at(sensor: &Sensor, point: Vec3, floor: u32) -> Option<u32> {
 }
 
 /// On the sensor's plane, moved by `rise` along its normal.
+#[inline(always)]
 fn on_floor(context: &Context, segment: &Segment, hit: &Hit, floor: u32, rise: f32) -> Option<Crossing> {
     let sensor = &context.params.sensor;
     let normal = sensor.right.cross(sensor.up);

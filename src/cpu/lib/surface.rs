@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::complex::{delay, div, lossy_root, mul};
+use super::complex::{delay, lossy_root, mul};
 use super::front::{reflect, sideways};
 use crate::layout::{Field, MATERIAL_BLACK, MATERIAL_CONDUCTOR, Material};
 
@@ -21,7 +21,8 @@ impl Factors {
         0.5 * (self.te.length_squared() + self.tm.length_squared())
     }
 
-    fn apply(&self, field: &Field, normal: Vec3, arriving: Vec3, leaving: Vec3) -> Field {
+    #[inline(always)]
+    pub fn apply(&self, field: &Field, normal: Vec3, arriving: Vec3, leaving: Vec3) -> Field {
         let across = normal.cross(arriving);
         let te = if across.length_squared() < 1e-8 { sideways(arriving) } else { across.normalize() };
         Field::compose(
@@ -33,6 +34,34 @@ impl Factors {
     }
 }
 
+/// Two complex numbers, side by side for SIMD.
+#[derive(Clone, Copy)]
+struct Pair {
+    re: Vec2,
+    im: Vec2,
+}
+
+impl Pair {
+    fn both(value: Vec2) -> Self {
+        Self { re: Vec2::splat(value.x), im: Vec2::splat(value.y) }
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self { re: self.re * other.re - self.im * other.im, im: self.re * other.im + self.im * other.re }
+    }
+
+    fn inverse(self) -> Self {
+        let scale = (self.re * self.re + self.im * self.im + 1e-37).recip();
+        Self { re: self.re * scale, im: -self.im * scale }
+    }
+}
+
+impl From<Pair> for Factors {
+    fn from(Pair { re, im }: Pair) -> Self {
+        Self { te: Vec2::new(re.x, im.x), tm: Vec2::new(re.y, im.y) }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Response {
     pub reflection: Factors,
@@ -41,6 +70,7 @@ pub(crate) struct Response {
 
 impl Material {
     /// `cosine` is that of the angle from the normal.
+    #[inline(always)]
     pub fn response(&self, cosine: f32) -> Response {
         match self.kind {
             MATERIAL_BLACK => return Response::default(),
@@ -60,14 +90,22 @@ impl Material {
         let advanced = mul(crossing, delay(-self.phase_depth * cosine));
         let round_trip = mul(crossing, crossing);
         let mirrored = (1.0 + self.scattering).sqrt().recip();
-        let [te, tm] = [cosine * Vec2::X, cosine * self.permittivity].map(|outside| {
-            let r = div(outside - root, outside + root);
-            // 1 − r², in a form that does not cancel as r nears ±1.
-            let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
-            let echoes = Vec2::X - round_trip + mul(entering, round_trip);
-            (mirrored * div(mul(r, Vec2::X - round_trip), echoes), div(mul(entering, advanced), echoes))
-        });
-        Response { reflection: Factors { te: te.0, tm: tm.0 }, transmission: Factors { te: te.1, tm: tm.1 } }
+        // Each lane is one polarisation: TE, then TM.
+        let outside = Pair {
+            re: cosine * Vec2::new(1.0, self.permittivity.x),
+            im: cosine * self.permittivity.y * Vec2::Y,
+        };
+        let inverse = Pair { re: outside.re + root.x, im: outside.im + root.y }.inverse();
+        let (outside, inside) = (outside.times(inverse), Pair::both(root).times(inverse));
+        // 1 − r², in a form that does not cancel as r nears ±1.
+        let entering = Pair { re: 4.0 * outside.re, im: 4.0 * outside.im }.times(inside);
+        let (returning, lost) = (entering.times(Pair::both(round_trip)), Vec2::X - round_trip);
+        let echoes = Pair { re: returning.re + lost.x, im: returning.im + lost.y }.inverse();
+        let r = Pair { re: outside.re - inside.re, im: outside.im - inside.im };
+        Response {
+            reflection: r.times(Pair::both(mirrored * lost)).times(echoes).into(),
+            transmission: entering.times(Pair::both(advanced)).times(echoes).into(),
+        }
     }
 
     pub fn reflect(&self, field: &Field, normal: Vec3, arriving: Vec3) -> Field {

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec2Swizzles, Vec3};
 
 use super::body::{Factor, Passage, electrical_width, flat_top, near_ends};
 use super::complex::{delay, div, mul};
+use super::math::{from_angle, nearest};
 use crate::cpu::Context;
 use crate::layout::{Field, NONE, Wedge};
 
@@ -32,12 +33,11 @@ pub(crate) fn transition(x: f32) -> Vec2 {
 /// The factors are regrouped so that each stays finite on the boundary, where `angle` is 0.
 fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
     let period = TAU * n;
-    let half = 0.5 * (angle - period * (angle / period + 0.5).floor());
-    // A GPU's sine has a fixed absolute error, which a small angle cannot bear.
-    let sine = |x: f32| if x < 0.25 { x * (1.0 - x * x / 6.0 * (1.0 - x * x / 20.0)) } else { x.sin() };
+    let half = 0.5 * (angle - period * nearest(angle / period));
     let size = half.abs().max(1e-9);
+    let (sine, divided) = (from_angle(size).y, from_angle(size / n));
     let sign = if half < 0.0 { -1.0 } else { 1.0 };
-    sign * (size / n).cos() * sine(size) / sine(size / n) * transition(root * sine(size))
+    sign * divided.x * sine / divided.y * transition(root * sine)
 }
 
 /// One face of the wedge that a passage sees.
@@ -188,13 +188,17 @@ fn wedge_field(
     // A ray that skims a face which hides the other one is reflected at its own, smaller angle.
     let skimmed =
         |elevation: f32| if elevation + difference.abs() > PI { elevation.min(0.5 * PI).sin() } else { 1.0 };
-    let deflected = (0.5 * difference).cos().abs();
+    let half_turn = from_angle(0.5 * difference);
+    let deflected = half_turn.x.abs();
     let grazing = deflected.min(skimmed(elevations.x)).min(skimmed(elevations.y));
     // The TE axis of that reflection, in (soft, hard) coordinates.
-    let te = Vec2::new((0.5 * difference).sin(), cos_beta * deflected).normalize_or(Vec2::X);
+    let te = Vec2::new(half_turn.y, cos_beta * deflected).normalize_or(Vec2::X);
     let (te_in, tm_in) = (te.x * soft + te.y * hard, te.y * soft - te.x * hard);
+    let mut factors = materials[0].response(sin_beta * grazing).reflection;
     for (face, angle) in [PI - sum, PI + sum].into_iter().enumerate() {
-        let factors = materials[face].response(sin_beta * grazing).reflection;
+        if faces[face].material != faces[0].material {
+            factors = materials[face].response(sin_beta * grazing).reflection;
+        }
         let term = faces[face].reflects * boundary_term(angle, n, root);
         let (te_out, tm_out) = (mul(term, mul(factors.te, te_in)), mul(term, mul(factors.tm, tm_in)));
         soft_sum += te.x * te_out - te.y * tm_out;

@@ -4,6 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
+use super::math::heading;
 use super::ray::slack;
 use crate::layout::{NONE, Params, Wedge};
 
@@ -71,8 +72,7 @@ impl Wedge {
 
     /// In [0, 2π]. Past `angle`, the vector points into the wedge.
     pub fn azimuth(&self, vector: Vec3) -> f32 {
-        let section = self.section(vector);
-        let angle = if section == Vec2::ZERO { 0.0 } else { section.y.atan2(section.x) };
+        let angle = heading(self.section(vector));
         if angle < 0.0 { angle + TAU } else { angle }
     }
 
