@@ -64,7 +64,12 @@ impl Tracer {
             world.layers[0].diffraction == 1
                 || !matches!(
                     stage,
-                    Stage::Feed | Stage::Ballistic | Stage::Cone | Stage::Interfere | Stage::Faces
+                    Stage::Feed
+                        | Stage::Carry
+                        | Stage::Ballistic
+                        | Stage::Cone
+                        | Stage::Interfere
+                        | Stage::Faces
                 )
         };
         let (stages, variant) = (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers[0]));
