@@ -12,7 +12,7 @@ use crate::layout::{NONE, Node};
 const PADDING: f32 = 4e-6;
 
 /// The most items that `obvhs` is given at once. More are first split from the top, so that all
-/// cores work, within their caches, and its quadratic time on rows of oblique strips has a bound.
+/// cores work, within their caches, and its clustering, which is quadratic at worst, has a bound.
 const CLUSTER: usize = 1024;
 
 /// The places along each axis at which such a split is tried.
@@ -20,6 +20,8 @@ const BINS: usize = 16;
 
 /// From this depth on, splits halve the count. Uneven ones could otherwise go on for ever.
 const DEEPEST_FREE_SPLIT: u32 = 48;
+
+const NOTHING: Aabb = Aabb { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
 
 /// The tree over `items`, each given by its points. It has one item to a leaf, and is never empty.
 pub(super) fn build<const N: usize>(items: impl IndexedParallelIterator<Item = [Vec3; N]>) -> Vec<Node> {
@@ -58,21 +60,23 @@ fn node(bounds: &Aabb, item: u32) -> Node {
     Node { center: bounds.center().into(), skip: 0, half: (0.5 * bounds.diagonal()).into(), item }
 }
 
-/// Writes the subtree over `leaves`, which takes all of `nodes`. Returns its bounds.
-fn fill(leaves: &mut [Leaf], nodes: &mut [Node], depth: u32) -> Aabb {
+/// Writes the subtree over `leaves`, which takes all of `nodes`.
+fn fill(leaves: &mut [Leaf], nodes: &mut [Node], depth: u32) {
     if let [only] = leaves {
         nodes[0] = node(&only.bounds(), only.item);
-        return only.bounds();
+        return;
     }
-    if leaves.len() <= *CL {
+    if leaves.len() <= CLUSTER {
         return cluster(leaves, nodes);
     }
     let count = if depth < DEEPEST_FREE_SPLIT { split(leaves) } else { None }.unwrap_or(leaves.len() / 2);
     let (first, second) = leaves.split_at_mut(count);
-    let (before, after) = nodes[1..].split_at_mut(2 * count - 1);
-    let (a, b) = rayon::join(|| fill(first, before, depth + 1), || fill(second, after, depth + 1));
+    let [a, b] =
+        [&first, &second].map(|side| side.iter().fold(NOTHING, |all, leaf| all.union(&leaf.bounds())));
+    let (first, second) = if remoteness(&a) <= remoteness(&b) { (first, second) } else { (second, first) };
     nodes[0] = node(&a.union(&b), NONE);
-    a.union(&b)
+    let (before, after) = nodes[1..].split_at_mut(2 * first.len() - 1);
+    rayon::join(|| fill(first, before, depth + 1), || fill(second, after, depth + 1));
 }
 
 /// Parts the leaves by the surface area heuristic, and returns how many come first.
@@ -86,7 +90,7 @@ fn split(leaves: &mut [Leaf]) -> Option<usize> {
     let bin =
         |leaf: &Leaf| ((place(leaf) - low) * scale).min(glam::Vec4::splat(BINS as f32 - 1.0)).as_uvec4();
 
-    let empty = (Aabb::new(Vec3A::INFINITY, Vec3A::NEG_INFINITY), 0);
+    let empty = (NOTHING, 0);
     let join = |a: (Aabb, usize), b: &(Aabb, usize)| (a.0.union(&b.0), a.1 + b.1);
     let mut bins = [[empty; BINS]; 4];
     for leaf in leaves.iter() {
@@ -111,7 +115,7 @@ fn split(leaves: &mut [Leaf]) -> Option<usize> {
     Some(count)
 }
 
-fn cluster(leaves: &[Leaf], nodes: &mut [Node]) -> Aabb {
+fn cluster(leaves: &[Leaf], nodes: &mut [Node]) {
     // Pre-splitting stays off: a cone would collect a split item twice.
     let settings =
         BvhBuildParams { max_prims_per_leaf: 1, pre_split: false, ..BvhBuildParams::medium_build() };
@@ -125,39 +129,48 @@ fn cluster(leaves: &[Leaf], nodes: &mut [Node]) -> Aabb {
             *place = node(source.aabb(), leaves[tree.primitive_indices[first] as usize].item);
         } else {
             *place = node(source.aabb(), NONE);
-            pending.extend([first + 1, first]);
+            let in_order = remoteness(tree.nodes[first].aabb()) <= remoteness(tree.nodes[first + 1].aabb());
+            pending.extend(if in_order { [first + 1, first] } else { [first, first + 1] });
         }
     }
-    *tree.nodes[0].aabb()
 }
 
-static CL: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("CL").map_or(CLUSTER, |v| v.parse().unwrap()));
+/// Of two children, the less remote comes first. Rays start at the origin and mostly run away from
+/// it, so a walk in this fixed order tends to find its hit early, and skips all beyond.
+fn remoteness(bounds: &Aabb) -> f32 {
+    let (center, half) = (bounds.center().abs(), 0.5 * bounds.diagonal());
+    // The far corner decides between boxes that both hold the origin.
+    (center - half).max(Vec3A::ZERO).length() + 0.01 * (center + half).length()
+}
 
-/// Puts first, of each node's children, the one that is nearer the origin.
-pub(super) fn outwards(nodes: Vec<Node>) -> Vec<Node> {
-    let mode: u32 = std::env::var("ORD").map_or(0, |v| v.parse().unwrap());
-    if mode == 0 || nodes.len() == 1 {
-        return nodes;
-    }
-    let key = |i: usize| {
-        let n = &nodes[i];
-        match mode {
-            1 => n.center.length(),
-            2 => (n.center.abs() - n.half).max(Vec3::ZERO).length(),
-            _ => {
-                (n.center.abs() - n.half).max(Vec3::ZERO).length() + 0.01 * (n.center.abs() + n.half).length()
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every item is in one leaf, and every box holds its children's.
+    fn assert_sound(points: Vec<Vec3>) {
+        let nodes = build(points.par_iter().map(|&point| [point]));
+        let mut items: Vec<_> = nodes.iter().map(|node| node.item).filter(|&item| item != NONE).collect();
+        items.sort_unstable();
+        assert_eq!((items, nodes[0].skip), (Vec::from_iter(0..points.len() as u32), nodes.len() as u32));
+        for (index, node) in nodes.iter().enumerate() {
+            let reach = node.half + 1e-6 * (node.center.abs() + node.half);
+            let holds = |center: Vec3, half: Vec3| ((center - node.center).abs() + half).cmple(reach).all();
+            if node.item == NONE {
+                let (first, second) = (nodes[index + 1], nodes[nodes[index + 1].skip as usize]);
+                assert!(holds(first.center, first.half) && holds(second.center, second.half), "{index}");
+                assert_eq!(second.skip, node.skip);
+            } else {
+                assert!(holds(points[node.item as usize], Vec3::ZERO), "{index}");
             }
         }
-    };
-    let mut out = Vec::with_capacity(nodes.len());
-    let mut pending = vec![0];
-    while let Some(i) = pending.pop() {
-        out.push(Node { skip: out.len() as u32 + nodes[i].skip - i as u32, ..nodes[i] });
-        if nodes[i].item == NONE {
-            let (a, b) = (i + 1, nodes[i + 1].skip as usize);
-            pending.extend(if key(a) <= key(b) { [b, a] } else { [a, b] });
-        }
     }
-    out
+
+    #[test]
+    fn a_tree_of_many_clusters_is_sound_however_its_items_lie() {
+        let indices = || (0..5 * CLUSTER).map(|index| index as f32);
+        assert_sound(indices().map(|i| Vec3::new((i * 0.7).sin(), (i * 1.3).cos(), i * 1e-3)).collect());
+        assert_sound(indices().map(|i| Vec3::X * 1.005_f32.powf(i)).collect());
+        assert_sound(indices().map(|_| Vec3::ONE).collect());
+    }
 }

@@ -92,7 +92,7 @@ impl World {
             (0..).zip(leaves).map(|(place, leaf)| std::mem::replace(&mut leaf.item, place)).collect();
         let wedges: Vec<_> = order.into_par_iter().map(|edge| wedge(&edges[edge as usize], origin)).collect();
         drop(edges);
-        let triangle_tree = bvh::outwards(bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c])));
+        let triangle_tree = bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c]));
         Self {
             layers: Vec::new(),
             light: None,

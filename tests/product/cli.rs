@@ -1,6 +1,6 @@
 //! The command line: what it writes, what it says and how it exits.
 
-use crate::support::{Array, Folder};
+use crate::support::{Array, Folder, Run};
 
 const SCENE: &str = r#"
 frequency = "3.5GHz"
@@ -239,4 +239,23 @@ fn completions_know_the_flags_and_commands() {
         let script = Folder::new().run(&format!("completions {shell}")).succeeded().stdout;
         assert!(script.contains("time-limit") && script.contains("partial"), "{shell}");
     }
+}
+
+#[test]
+fn check_compares_the_adapter_with_the_cpu_and_times_every_kernel() {
+    let report = Folder::new().run("check").succeeded().stdout;
+    assert_eq!(report.matches(" mode: ok; ").count(), 4, "{report}");
+    for kernel in ["trace", "cone", "interfere", "light connect", "light diffract"] {
+        let row = report.lines().find_map(|line| line.trim_start().strip_prefix(kernel)).unwrap();
+        let figures: Vec<f64> = row.split_whitespace().take(2).map(|word| word.parse().unwrap()).collect();
+        assert!(figures[0] > 0.0 && figures[1] > 0.0, "{kernel} has no visits or no time: {report}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn check_fails_with_no_adapter() {
+    let folder = Folder::new();
+    let run = Run::of(folder.command().arg("check").env("VK_ICD_FILENAMES", folder.path("none.json")));
+    assert!(run.status == Some(1) && run.stderr.contains("no GPU adapter was found"), "{run:?}");
 }

@@ -2,11 +2,12 @@
 
 use bytemuck::Pod;
 
+use super::films::in_buffers;
 use crate::Scene;
 use crate::cpu::tests::{city, fence};
 use crate::cpu::{self, Context, Slot};
 use crate::film::Film;
-use crate::gpu::{Device, Tracer};
+use crate::gpu::{Device, Limits, Tracer};
 use crate::layout::{Control, Fork, Params, Path, Segment, Stage, Walk};
 use crate::world::World;
 
@@ -48,28 +49,28 @@ impl Tracer {
 
     /// Runs a stage until no path waits for it, and gives each slot's state and next stage.
     fn apply(&self, params: &Params, stage: Stage, cases: &[Case]) -> Vec<(Slot, Stage)> {
-        let (levels, buffers) = (params.max_depth as usize + 1, &self.buffers);
+        let (levels, pool) = (params.max_depth as usize + 1, &self.buffers.pool);
+        let buffer = |binding| pool.binding(binding).unwrap();
         let (mut slots, mut segments, mut forks) = (Vec::new(), Vec::new(), Vec::new());
         for Case { before, .. } in cases {
             slots.extend([bytemuck::bytes_of(&before.path), bytemuck::bytes_of(&before.walk)].concat());
             segments.extend_from_slice(&before.segments);
             forks.extend(before.forks.iter().copied().chain([Fork::default()]));
         }
-        self.device.queue.write_buffer(&buffers.slots, 0, &slots);
-        self.device.queue.write_buffer(&buffers.segments, 0, bytemuck::cast_slice(&segments));
-        self.device.queue.write_buffer(&buffers.forks, 0, bytemuck::cast_slice(&forks));
+        self.device.queue.write_buffer(buffer(8), 0, &slots);
+        self.device.queue.write_buffer(buffer(9), 0, bytemuck::cast_slice(&segments));
+        self.device.queue.write_buffer(buffer(30), 0, bytemuck::cast_slice(&forks));
         self.load(params, stage, cases.len() as u32);
         let control = loop {
-            let control = self.run(&self.kernels[stage as usize..][..1], 1).unwrap();
+            let control = self.run(&self.kernels[stage as usize..][..1]).unwrap();
             if control.tails[stage as usize] == control.ends[stage as usize] {
                 break control;
             }
         };
         assert_eq!(control.faults, 0);
 
-        let (slots, rings) = (self.words::<u8>(&buffers.slots), self.words::<u32>(&buffers.queues));
-        let (segments, forks) =
-            (self.words::<Segment>(&buffers.segments), self.words::<Fork>(&buffers.forks));
+        let (slots, rings) = (self.words::<u8>(buffer(8)), self.words::<u32>(&pool.queues));
+        let (segments, forks) = (self.words::<Segment>(buffer(9)), self.words::<Fork>(buffer(30)));
         let mut results: Vec<_> =
             (slots.chunks(size_of::<Path>() + size_of::<Walk>()).take(cases.len()).enumerate())
                 .map(|(index, bytes)| {
@@ -127,7 +128,8 @@ fn compare_stages(scene: &Scene) {
     let world = World::new(scene);
     let (params, guide) =
         (world.layers[0].batch(0..CASES as u64), cpu::guide::learn(&world, &scene.settings));
-    let tracer = Tracer::new(Device::any().unwrap(), &world).unwrap();
+    let device = Device::any().unwrap();
+    let tracer = Tracer::within(device.clone(), &world, in_buffers(Limits::of(&device))).unwrap();
     tracer.set_guide(&guide);
     for (stage, cases) in
         Stage::ALL.into_iter().zip(record(&Context { world: &world, params: &params, guide: &guide }))
@@ -164,49 +166,4 @@ fn each_kernel_matches_its_twin_in_a_city() {
 #[test]
 fn each_kernel_matches_its_twin_in_a_crowded_region() {
     compare_stages(&fence());
-}
-
-/// Traces the same samples on both back ends, and compares the films cell by cell.
-fn compare_films(scene: &Scene, samples: std::ops::Range<u64>, buffer_limit: u64) -> Tracer {
-    let world = World::new(scene);
-    let (params, guide) = (world.layers[0].batch(samples), cpu::guide::learn(&world, &scene.settings));
-    let mut tracer = Tracer::within(Device::any().unwrap(), &world, buffer_limit).unwrap();
-    tracer.set_guide(&guide);
-    let (segments, faults) = tracer.trace_batch(&params).unwrap();
-    let (ours, theirs) = (Film::new(world.cells()), tracer.film().unwrap());
-    let traced = cpu::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
-    assert!(
-        faults == 0 && traced.abs_diff(segments) <= traced / 100,
-        "{faults}: {segments} rays for {traced}"
-    );
-
-    let reached: Vec<_> = (0..world.cells())
-        .map(|cell| (ours.sum(cell), theirs.sum(cell)))
-        .filter(|&(a, b)| a + b > 0.0)
-        .collect();
-    let agreeing = reached.iter().filter(|(a, b)| (a - b).abs() < 0.02 * a).count();
-    assert!(
-        reached.len() > 300 && agreeing * 100 >= reached.len() * 97,
-        "{agreeing} of {} cells agree",
-        reached.len()
-    );
-    tracer
-}
-
-#[test]
-fn a_film_too_large_for_one_buffer_is_split() {
-    let mut scene = city();
-    scene.sensor.resolution = [300, 300];
-    assert!(compare_films(&scene, 0..3000, 1 << 20).buffers.film.len() > 1);
-}
-
-#[test]
-fn samples_are_counted_past_32_bits() {
-    compare_films(&city(), (1 << 36) - 1000..(1 << 36) + 1000, 1 << 27);
-}
-
-#[test]
-fn a_scene_too_large_for_the_buffers_is_refused() {
-    let error = Tracer::within(Device::any().unwrap(), &World::new(&city()), 100_000).err().unwrap();
-    assert!(error.to_string().contains("use the CPU back end"), "{error}");
 }

@@ -1,0 +1,125 @@
+//! Whole batches, under limits that make small scenes take the ways of large ones.
+
+use std::time::Duration;
+
+use crate::cpu::tests::city;
+use crate::cpu::{self, Context};
+use crate::film::Film;
+use crate::gpu::{Device, Limits, Tracer};
+use crate::world::World;
+use crate::{Mode, Overrides, Result, Scene};
+
+fn tracer(world: &World, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
+    let device = Device::any().unwrap();
+    Tracer::within(device.clone(), world, limits(Limits::of(&device)))
+}
+
+/// As on a real GPU, where every array that fits is in a buffer.
+pub(super) fn in_buffers(limits: Limits) -> Limits {
+    Limits { table: limits.buffer, ..limits }
+}
+
+/// As on a real GPU, with a scene whose arrays are all too large for that.
+fn in_textures(limits: Limits) -> Limits {
+    Limits { table: 0, storage_textures: false, ..limits }
+}
+
+fn city_of_rays() -> Scene {
+    let mut scene = city();
+    scene.settings.mode = Mode::Ray;
+    scene
+}
+
+/// Traces the same samples on both back ends, and compares the films cell by cell.
+fn compare_films(scene: &Scene, samples: std::ops::Range<u64>, limits: impl Fn(Limits) -> Limits) -> Tracer {
+    let world = World::new(scene);
+    let (params, guide) = (world.layers[0].batch(samples), cpu::guide::learn(&world, &scene.settings));
+    let mut tracer = tracer(&world, limits).unwrap();
+    tracer.set_guide(&guide);
+    let (segments, faults) = tracer.trace_batch(&params).unwrap();
+    let (ours, theirs) = (Film::new(world.cells()), tracer.film().unwrap());
+    let traced = cpu::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
+    assert!(
+        faults == 0 && traced.abs_diff(segments) <= traced / 100,
+        "{faults}: {segments} rays for {traced}"
+    );
+
+    let reached: Vec<_> = (0..world.cells())
+        .map(|cell| (ours.sum(cell), theirs.sum(cell)))
+        .filter(|&(a, b)| a + b > 0.0)
+        .collect();
+    let agreeing = reached.iter().filter(|(a, b)| (a - b).abs() < 0.02 * a).count();
+    assert!(
+        reached.len() > 300 && agreeing * 100 >= reached.len() * 97,
+        "{agreeing} of {} cells agree",
+        reached.len()
+    );
+    tracer
+}
+
+#[test]
+fn a_film_too_large_for_one_buffer_is_split() {
+    let mut scene = city();
+    scene.sensor.resolution = [300, 300];
+    assert!(
+        compare_films(&scene, 0..3000, |limits| Limits { buffer: 1 << 20, ..limits }).buffers.film.len() > 1
+    );
+}
+
+#[test]
+fn samples_are_counted_past_32_bits() {
+    compare_films(&city(), (1 << 36) - 1000..(1 << 36) + 1000, in_buffers);
+}
+
+#[test]
+fn a_scene_too_large_for_buffers_is_read_from_textures() {
+    let tracer = compare_films(&city(), 0..3000, |limits| Limits { table: 1000, ..in_textures(limits) });
+    // The sensor's one mark stays in a buffer, and the tree's last row is not its first.
+    assert_eq!(tracer.buffers.textures.bindings, [2, 3, 4, 5, 6]);
+    assert!(World::new(&city()).triangle_tree.len() > 4096);
+}
+
+#[test]
+fn light_is_the_same_from_buffers_and_from_textures() {
+    let overrides = Overrides { resolution: Some([16, 16]), mode: Some(Mode::Ray), ..Default::default() };
+    let world = World::new(&Scene::load("cornell", &overrides).unwrap());
+    let [buffers, textures] = [in_buffers, in_textures].map(|limits| {
+        let mut tracer = tracer(&world, limits).unwrap();
+        tracer.trace_batch(&world.layers[0].batch(0..4096)).unwrap();
+        let film = tracer.film().unwrap();
+        Vec::from_iter((0..world.cells()).map(|cell| film.sum(cell)))
+    });
+    assert!(buffers.iter().filter(|&&sum| sum > 0.0).count() > 500);
+    assert!(buffers.iter().zip(textures).all(|(a, b)| (a - b).abs() <= 1e-3 * a));
+}
+
+#[test]
+fn a_scene_too_large_for_textures_is_refused() {
+    let limits = |limits| Limits { texture_rows: 1, ..in_textures(limits) };
+    let error = tracer(&World::new(&city()), limits).err().unwrap().to_string();
+    assert!(error.contains("a texture holds 4096; use the CPU back end"), "{error}");
+}
+
+#[test]
+fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
+    let scene = city_of_rays();
+    let world = World::new(&scene);
+    let guide = cpu::guide::learn(&world, &scene.settings);
+    let trace = |ends: &[u64], round_time| {
+        let limits = |limits| Limits { first_pool: 64, largest_pool: 1024, round_time, ..limits };
+        let (mut tracer, mut segments, mut overlapped) = (tracer(&world, limits).unwrap(), 0, false);
+        tracer.set_guide(&guide);
+        for batch in ends.windows(2) {
+            segments += tracer.start_batch(&world.layers[0].batch(batch[0]..batch[1])).unwrap().segments;
+            overlapped |= tracer.backlog() > 0;
+        }
+        segments += tracer.settle().unwrap().segments;
+        assert!(overlapped && tracer.backlog() == 0);
+        (tracer.buffers.pool.size, segments, Vec::from_iter(tracer.film().unwrap().words()))
+    };
+    let ends = [0, 1000, 1001, 2100, 2500, 12_000];
+    let (whole, grown) = (trace(&[0, 12_000], Duration::MAX), trace(&ends, Duration::MAX));
+    let slow = trace(&ends, Duration::ZERO);
+    assert_eq!([whole.0, grown.0, slow.0], [64, 1024, 64]);
+    assert!(whole.1 > 12_000 && [grown, slow].iter().all(|run| (run.1, &run.2) == (whole.1, &whole.2)));
+}
