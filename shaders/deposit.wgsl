@@ -39,16 +39,12 @@ fn film_add(cell: u32, value: f32) {
     }
 }
 
-@compute @workgroup_size(GROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    if !take(id.x) {
-        return;
-    }
+fn run() -> u32 {
     let path = slots[slot].path;
     let walk = &slots[slot].walk;
     // Where nothing diffracts, the path's own field is exact and there is no walk.
     var share = field_power(path.field);
-    if opaque(params.diffraction) == 1u {
+    if WAVES {
         share = path.boost * (*walk).beam.coherence * field_power((*walk).beam.field);
     }
     let power = path.weight * path.gain * share / path.facing;
@@ -56,14 +52,22 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if path.group > 0u {
         film_add(path.cell + path.group * params.sensor.group_stride, power);
     }
-    if (*walk).regions > 0u {
+    if WAVES && (*walk).regions > 0u {
         let scale = ldexp(1.0f, -i32(CENSUS_SHIFT));
         film_add(0u, f32((*walk).regions) * scale);
         for (var cell = 1u; cell < CENSUS_CELLS; cell++) {
             film_add(cell, (*walk).census[cell - 1u] * scale);
         }
     }
-    if part.first == 0u {
-        finish(after_trace(path));
+    return after_trace(path);
+}
+
+@compute @workgroup_size(GROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if take(id.x) {
+        let stage = run();
+        if part.first == 0u {
+            finish(stage);
+        }
     }
 }

@@ -10,13 +10,13 @@ var<private> path: Path;
 fn run() -> u32 {
     path = slots[slot].path;
     loop {
-        if path.feed.sent < path.feed.rays {
+        if WAVES && path.feed.sent < path.feed.rays {
             if take_edge() {
                 break;
             }
         } else if path.hit != NONE && path.depth < params.max_depth && follow() {
             break;
-        } else if path.diffractions == 0u {
+        } else if !WAVES || path.diffractions == 0u {
             return STAGE_SOURCE;
         } else {
             let branches = path.branches;

@@ -44,7 +44,7 @@ fn run() -> u32 {
     if crosses {
         (*stored).cell = crossing.cell;
         (*stored).facing = crossing.facing;
-        if opaque(params.diffraction) == 0u {
+        if !WAVES {
             return STAGE_DEPOSIT;
         }
         let worth = guide[params.guide + GUIDE_TILES + sensor_tile(crossing.cell)];

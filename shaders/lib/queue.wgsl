@@ -7,6 +7,7 @@ struct Control {
     ring: u32,
     started: u32,
     resumed_rays: atomic<u32>,
+    unqueued_rays: atomic<u32>,
     faults: atomic<u32>,
     two: u32,
 }

@@ -13,7 +13,7 @@ fn sensor_crossing(path: Path, segment: Segment, hit: Hit) -> Crossing {
     var chosen = Crossing();
     var count = 0.0;
     var lowest = 0xffffffffu;
-    if kind == SENSOR_PLANE {
+    if ONE_PLANE {
         return on_floor(segment, hit, 0u, 0.0);
     }
     // One flat loop, which visits a patch of terrain once for each of its halves.

@@ -104,8 +104,11 @@ impl Flight {
 
     pub fn note(&mut self, control: Control) {
         // The counters wrap, but never all the way round between two readings.
-        let rays =
-            |control: &Control| control.tails[Stage::Trace as usize].wrapping_sub(control.resumed_rays);
+        let rays = |control: &Control| {
+            control.tails[Stage::Trace as usize]
+                .wrapping_sub(control.resumed_rays)
+                .wrapping_add(control.unqueued_rays)
+        };
         self.tally.segments += u64::from(rays(&control).wrapping_sub(rays(&self.control)));
         self.tally.faults |= control.faults;
         self.control = control;

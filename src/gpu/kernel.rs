@@ -19,6 +19,9 @@ pub(super) struct Kernel {
 
 impl Kernel {
     pub fn new(device: &Device, buffers: &Buffers, stage: Stage, variant: shaders::Variant) -> Result<Self> {
+        if stage == Stage::Source && !variant.waves && buffers.film.len() == 1 {
+            return Self::from_source(device, buffers, "rays", shaders::rays(variant), 1);
+        }
         let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
         Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage, variant), parts)
     }

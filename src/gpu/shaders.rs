@@ -61,8 +61,24 @@ pub(super) fn name(stage: Stage) -> String {
 }
 
 /// The kernel of a stage, with its entry point `main`. Its other one, `schedule`, sizes the dispatch.
-pub(super) fn source(stage: Stage, Variant { waves, plane }: Variant) -> String {
-    let kernel = match stage {
+pub(super) fn source(stage: Stage, variant: Variant) -> String {
+    with_library(code(stage), stage, variant)
+}
+
+/// The kernel that takes the source's place in ray mode. `shaders/rays.wgsl` explains it.
+pub(super) fn rays(variant: Variant) -> String {
+    let inline = |stage| {
+        let code = code(stage).split("@compute").next().unwrap_or_default();
+        (code.replace("fn run(", &format!("fn run_{}(", name(stage))))
+            .replace("slots[slot]", "own_slot")
+            .replace("segments[place_of(", "own_segment[only_place(")
+    };
+    let stages = [Stage::Source, Stage::Trace, Stage::Deposit, Stage::Interact].map(inline).concat();
+    with_library(&(stages + sources!("rays")), Stage::Source, variant)
+}
+
+fn code(stage: Stage) -> &'static str {
+    match stage {
         Stage::Source => sources!("source"),
         Stage::Trace => sources!("trace"),
         Stage::Feed => sources!("feed"),
@@ -73,7 +89,10 @@ pub(super) fn source(stage: Stage, Variant { waves, plane }: Variant) -> String 
         Stage::Faces => sources!("faces"),
         Stage::Deposit => sources!("deposit"),
         Stage::Interact => sources!("interact"),
-    };
+    }
+}
+
+fn with_library(kernel: &str, stage: Stage, Variant { waves, plane }: Variant) -> String {
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));

@@ -19,6 +19,8 @@ records! {
         started: u32,
         /// How often a ray has gone back into the queue to finish its traversal.
         resumed_rays: u32,
+        /// Rays that were traced without going through that queue.
+        unqueued_rays: u32,
         faults: u32,
         /// 2, where no compiler can see it. See `finish` in the shaders.
         two: u32,

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use crate::cpu::tests::city;
+use glam::DVec3;
+
+use crate::cpu::tests::{city, fence};
 use crate::cpu::{self, Context};
 use crate::film::Film;
 use crate::gpu::{Device, Limits, Tracer};
@@ -67,6 +69,20 @@ fn a_film_too_large_for_one_buffer_is_split() {
 }
 
 #[test]
+fn rays_match_whether_they_stay_in_registers_or_go_to_the_queues() {
+    // Paths of many rays, and rays of many steps, are handed on.
+    let (mut deep, mut crowded) = (city_of_rays(), fence());
+    (deep.settings.max_depth, deep.sensor.resolution) = (30, [300, 300]);
+    (crowded.settings.mode, crowded.sensor.size) = (Mode::Ray, [200.0, 200.0]);
+    crowded.transmitters[0].position = DVec3::new(29.9, -3.7, 0.0);
+    assert_eq!(compare_films(&deep, 0..5000, in_buffers).kernels[0].name, "rays");
+    assert_eq!(compare_films(&crowded, 0..5000, in_buffers).kernels[0].name, "rays");
+    // One kernel cannot add to a film that is in several buffers.
+    let split = |limits| in_buffers(Limits { buffer: 1 << 20, ..limits });
+    assert_eq!(compare_films(&deep, 0..5000, split).kernels[0].name, "source");
+}
+
+#[test]
 fn samples_are_counted_past_32_bits() {
     compare_films(&city(), (1 << 36) - 1000..(1 << 36) + 1000, in_buffers);
 }
@@ -102,7 +118,8 @@ fn a_scene_too_large_for_textures_is_refused() {
 
 #[test]
 fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
-    let scene = city_of_rays();
+    let mut scene = city_of_rays();
+    scene.settings.max_depth = 30;
     let world = World::new(&scene);
     let guide = cpu::guide::learn(&world, &scene.settings);
     let trace = |ends: &[u64], round_time| {

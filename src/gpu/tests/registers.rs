@@ -17,8 +17,8 @@ const FAMILY: (&str, &str) = ("RADV_FORCE_FAMILY", "navi21");
 /// Vector registers for a kernel that waits on memory as it walks a tree, and for any other.
 const TRAVERSAL_LIMIT: u64 = 96;
 const LIMIT: u64 = 128;
-const TRAVERSALS: [&str; 7] =
-    ["trace", "ballistic", "cone", "light trace", "light shadow", "light seek", "light gather"];
+const TRAVERSALS: [&str; 8] =
+    ["trace", "rays", "ballistic", "cone", "light trace", "light shadow", "light seek", "light gather"];
 
 /// Kernels that are known to be over their limits. They fail the test only if they were asked for.
 const OVER: &[&str] = &["carry", "cone", "interfere", "interact", "light connect", "light scatter"];
@@ -115,7 +115,8 @@ fn kernels() -> impl Iterator<Item = (String, String)> {
         .map(|stage| (shaders::name(stage), shaders::source(stage, shaders::Variant::GENERAL)));
     let light = layout::light::Stage::ALL
         .map(|stage| (format!("light {stage:?}").to_lowercase(), light::source(stage)));
-    radio.into_iter().chain(light)
+    let rays = shaders::rays(shaders::Variant { waves: false, ..shaders::Variant::GENERAL });
+    radio.into_iter().chain([("rays".to_owned(), rays)]).chain(light)
 }
 
 /// `tools/registers.sh` shows this test's table. `KERNELS` picks those whose names contain it.

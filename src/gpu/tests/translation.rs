@@ -67,6 +67,7 @@ fn every_kernel_validates_and_translates() {
     for stage in Stage::ALL {
         assert_portable(&shaders::name(stage), &shaders::source(stage, shaders::Variant::GENERAL));
     }
+    assert_portable("rays", &shaders::rays(shaders::Variant { waves: false, plane: false }));
 }
 
 #[test]
