@@ -58,7 +58,11 @@ impl Tracer {
         Self::within(device, world, limits)
     }
 
-    fn within(device: Device, world: &World, limits: Limits) -> Result<Self> {
+    fn within(device: Device, world: &World, mut limits: Limits) -> Result<Self> {
+        if world.light.is_none() && world.layers[0].diffraction == 0 {
+            // The kernel `rays` reads more arrays than every adapter can bind as buffers.
+            limits.table = 0;
+        }
         let buffers = Buffers::new(&device, world, &limits)?;
         let runs = |stage: &Stage| {
             world.layers[0].diffraction == 1

@@ -75,10 +75,10 @@ fn rays_match_whether_they_stay_in_registers_or_go_to_the_queues() {
     (deep.settings.max_depth, deep.sensor.resolution) = (30, [300, 300]);
     (crowded.settings.mode, crowded.sensor.size) = (Mode::Ray, [200.0, 200.0]);
     crowded.transmitters[0].position = DVec3::new(29.9, -3.7, 0.0);
-    assert_eq!(compare_films(&deep, 0..5000, in_buffers).kernels[0].name, "rays");
-    assert_eq!(compare_films(&crowded, 0..5000, in_buffers).kernels[0].name, "rays");
+    assert_eq!(compare_films(&deep, 0..5000, in_textures).kernels[0].name, "rays");
+    assert_eq!(compare_films(&crowded, 0..5000, in_textures).kernels[0].name, "rays");
     // One kernel cannot add to a film that is in several buffers.
-    let split = |limits| in_buffers(Limits { buffer: 1 << 20, ..limits });
+    let split = |limits| Limits { buffer: 1 << 20, ..limits };
     assert_eq!(compare_films(&deep, 0..5000, split).kernels[0].name, "source");
 }
 

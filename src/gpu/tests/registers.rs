@@ -7,7 +7,7 @@ use ash::{khr, vk};
 use naga::back::spv;
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 
-use super::translation::validated;
+use super::translation::{rays, validated};
 use crate::gpu::{light, shaders};
 use crate::layout;
 
@@ -76,6 +76,7 @@ impl Compiler {
         let binding = |(_, global): (_, &naga::GlobalVariable)| {
             let kind = match global.space {
                 naga::AddressSpace::Uniform => vk::DescriptorType::UNIFORM_BUFFER,
+                naga::AddressSpace::Handle => vk::DescriptorType::SAMPLED_IMAGE,
                 _ => vk::DescriptorType::STORAGE_BUFFER,
             };
             let binding = vk::DescriptorSetLayoutBinding::default().binding(global.binding?.binding);
@@ -115,8 +116,7 @@ fn kernels() -> impl Iterator<Item = (String, String)> {
         .map(|stage| (shaders::name(stage), shaders::source(stage, shaders::Variant::GENERAL)));
     let light = layout::light::Stage::ALL
         .map(|stage| (format!("light {stage:?}").to_lowercase(), light::source(stage)));
-    let rays = shaders::rays(shaders::Variant { waves: false, ..shaders::Variant::GENERAL });
-    radio.into_iter().chain([("rays".to_owned(), rays)]).chain(light)
+    radio.into_iter().chain([("rays".to_owned(), rays())]).chain(light)
 }
 
 /// `tools/registers.sh` shows this test's table. `KERNELS` picks those whose names contain it.

@@ -5,6 +5,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{AddressSpace, Module, TypeInner};
 
 use crate::gpu::shaders;
+use crate::gpu::texels::{self, Textures};
 use crate::layout::{self, Record, Stage};
 
 /// Parses a kernel, and validates it with no optional capability.
@@ -62,12 +63,22 @@ pub(in crate::gpu) fn assert_layouts(module: &Module, records: &[Record]) {
     }
 }
 
+/// The kernel of ray mode, which always reads the scene from textures.
+pub(super) fn rays() -> String {
+    let source = shaders::rays(shaders::Variant { waves: false, plane: false });
+    texels::rewrite(
+        &source,
+        &validated(&source).0,
+        &Textures { bindings: vec![2, 3, 4, 5, 6, 31], storage: false },
+    )
+}
+
 #[test]
 fn every_kernel_validates_and_translates() {
     for stage in Stage::ALL {
         assert_portable(&shaders::name(stage), &shaders::source(stage, shaders::Variant::GENERAL));
     }
-    assert_portable("rays", &shaders::rays(shaders::Variant { waves: false, plane: false }));
+    assert_portable("rays", &rays());
 }
 
 #[test]
