@@ -28,7 +28,7 @@ fn run() -> u32 {
         if cone_meets(cone, triangle, depth, depth) {
             resume = depth;
             stride = min(2.0 * stride, f32(LONGEST_STRIDE) * params.wavelength);
-            traversal.index = 0u;
+            traversal_restart(&traversal);
         }
     }
     (*walk).resume = resume;

@@ -128,6 +128,9 @@ struct Traversal {
     // The edges' tree, or else the triangles'.
     edges: bool,
     index: u32,
+    end: u32,
+    // Candidates that wait, and then `NONE`.
+    found: vec4u,
     axis: Ray,
     // No radius counts beyond the larger of `x` and `y − z · depth`.
     limit: vec3f,
@@ -135,7 +138,7 @@ struct Traversal {
 
 // Starts the traversal, or goes on from where `traversal_unfinished` broke it off.
 fn traversal_new(cone: Cone, edges: bool) -> Traversal {
-    return Traversal(cone, edges, slots[slot].path.node, ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
+    return Traversal(cone, edges, slots[slot].path.node, tree_node(edges, 0u).skip, vec4u(NONE), ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
 }
 
 fn tree_node(edges: bool, index: u32) -> Node {
@@ -157,24 +160,37 @@ fn traversal_overlaps(traversal: Traversal, node: Node, near: f32, far: f32) -> 
 }
 
 // The next candidate, or `NONE` at the tree's end or when the dispatch's steps are spent.
+//
+// Lanes wait for each other at each candidate, so they find several at a time, which evens out the waits.
 fn traversal_next(traversal: ptr<function, Traversal>, near: f32, far: f32) -> u32 {
-    let end = tree_node((*traversal).edges, 0u).skip;
+    var found = (*traversal).found;
     var index = (*traversal).index;
-    var item = NONE;
-    while index < end && item == NONE && steps < STEP_BUDGET {
+    let end = select(0u, (*traversal).end, found.x == NONE);
+    while (index < end) & (found.w == NONE) & (steps < STEP_BUDGET) {
         let node = tree_node((*traversal).edges, index);
         let overlaps = traversal_overlaps(*traversal, node, near, far);
         index = select(node.skip, index + 1u, overlaps);
-        item = select(NONE, node.item, overlaps);
+        found = appended(found, select(NONE, node.item, overlaps));
         steps++;
     }
     (*traversal).index = index;
-    return item;
+    (*traversal).found = vec4u(found.yzw, NONE);
+    return found.x;
+}
+
+// Puts `item` in the place of the first `NONE`.
+fn appended(items: vec4u, item: u32) -> vec4u {
+    return select(items, vec4u(item), (items == vec4u(NONE)) & (vec4u(0u, items.xyz) != vec4u(NONE)));
+}
+
+fn traversal_restart(traversal: ptr<function, Traversal>) {
+    (*traversal).index = 0u;
+    (*traversal).found = vec4u(NONE);
 }
 
 // Whether the steps ran out first. If so, the stage must queue the path for itself again.
 fn traversal_unfinished(traversal: Traversal) -> bool {
-    let unfinished = traversal.index < tree_node(traversal.edges, 0u).skip;
+    let unfinished = traversal.index < traversal.end;
     slots[slot].path.node = select(0u, traversal.index, unfinished);
     return unfinished;
 }
