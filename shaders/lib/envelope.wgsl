@@ -148,7 +148,8 @@ fn tree_node(edges: bool, index: u32) -> Node {
     return triangle_tree[index];
 }
 
-// The axis must enter a box that has grown by the cone's widest radius beside it.
+// The axis must enter a box that has grown by the cone's widest radius beside it, and pass within
+// that radius of an edge's line.
 fn traversal_overlaps(traversal: Traversal, node: Node, near: f32, far: f32) -> bool {
     let cone = traversal.cone;
     let middle = cone_depth(cone, node.center);
@@ -156,7 +157,15 @@ fn traversal_overlaps(traversal: Traversal, node: Node, near: f32, far: f32) -> 
     let first = max(near, middle - spread);
     let last = min(far, middle + spread);
     let radius = min(cone_radius(cone, last), max(traversal.limit.y - traversal.limit.z * first, traversal.limit.x));
-    return ray_enters(traversal.axis, node, radius, first, last);
+    let enters = ray_enters(traversal.axis, node, radius, first, last);
+    if !traversal.edges {
+        return enters;
+    }
+    // An edge is the diagonal of its box that `mark_diagonal` in src/world/bvh.rs names, but for the padding.
+    let across = cross(cone.direction, bitcast<vec3f>(bitcast<vec3u>(node.half) | (bitcast<vec3u>(node.half) << vec3u(31u))));
+    let apart = dot(node.center - cone.origin - middle * cone.direction, across);
+    let reach = radius + 1e-5 * (largest(abs(node.center) + node.half) + abs(middle));
+    return enters & ((node.item == NONE) | (apart * apart <= reach * reach * squared(across)));
 }
 
 // The next candidate, or `NONE` at the tree's end or when the dispatch's steps are spent.

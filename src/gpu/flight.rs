@@ -102,7 +102,7 @@ impl Flight {
         self.control.ends[Stage::Source as usize] != self.admitted
     }
 
-    pub fn note(&mut self, control: Control) {
+    fn note(&mut self, control: Control) {
         // The counters wrap, but never all the way round between two readings.
         let rays = |control: &Control| {
             control.tails[Stage::Trace as usize]

@@ -43,8 +43,8 @@ impl Limits {
         let software = Self {
             table: 0,
             storage_textures: limits.max_storage_textures_per_shader_stage >= STORAGE_TEXTURES,
-            first_pool: 1 << 14,
-            largest_pool: 1 << 14,
+            first_pool: 1 << 13,
+            largest_pool: 1 << 13,
             ..hardware
         };
         if device.hardware { hardware } else { software }

@@ -76,7 +76,7 @@ impl Tracer {
                         | Stage::Faces
                 )
         };
-        let (stages, variant) = (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers[0]));
+        let (stages, variant) = (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers));
         let setup = world.light.as_ref().map(|light| light.setup);
         let kernels = match &setup {
             Some(setup) => light::kernels(&device, &buffers, setup)?,

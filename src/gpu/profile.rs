@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Tracer;
+use super::{FILLINGS, Tracer};
 use crate::Result;
 use crate::layout::{Control, FAULT_CROWDED, Params, Stage};
 
@@ -17,28 +17,30 @@ pub(crate) struct KernelTime {
 }
 
 impl Tracer {
-    /// Adds a batch to the film, with a wait after each dispatch. The times are the host's, so they
-    /// need no optional feature, and include that wait.
-    pub fn profile(&mut self, params: &Params) -> Result<Vec<KernelTime>> {
-        self.settle()?;
+    /// Starts a batch with a wait after each dispatch, and gives it up when its last sample has
+    /// started, so that the pool is full throughout. The film is then of no use.
+    ///
+    /// The times are the host's, so they need no optional feature, and include that wait.
+    pub fn profile(&mut self, layer: &Params, samples: u64) -> Result<Vec<KernelTime>> {
+        let params = layer.batch(0..samples.max(u64::from(FILLINGS * self.buffers.pool.size)));
         self.layer = None;
-        self.load(params, Stage::Source, self.buffers.pool.size);
-        self.admit(params);
+        self.load(&params, Stage::Source, self.buffers.pool.size);
+        self.admit(&params);
         let blank = |name| KernelTime { name, visits: 0, time: Duration::ZERO, longest: Duration::ZERO };
         let mut times: Vec<_> = self.kernels.iter().map(|kernel| blank(kernel.name.clone())).collect();
         let taken = |control: &Control| control.ends.into_iter().fold(0, u32::wrapping_add);
         let mut before = Control::default();
-        while self.backlog() > 0 && before.faults & !FAULT_CROWDED == 0 {
+        while before.started < params.sample_count && before.faults & !FAULT_CROWDED == 0 {
             for (kernel, total) in self.kernels.chunks(1).zip(&mut times) {
                 let start = Instant::now();
                 let after = self.run(kernel)?;
                 let time = start.elapsed();
                 total.visits += u64::from(taken(&after).wrapping_sub(taken(&before)));
                 (total.time, total.longest) = (total.time + time, total.longest.max(time));
-                self.flight().note(after);
                 before = after;
             }
         }
+        self.load(&params, Stage::Source, 0);
         Ok(times)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::layout::{CONSTANTS, Params, QUEUES, SENSOR_PLANE, Stage};
+use crate::layout::{CONSTANTS, PATTERN_UNIFORM, Params, QUEUES, SENSOR_PLANE, Stage};
 
 /// Invocations in a workgroup.
 pub(super) const GROUP_SIZE: u32 = 64;
@@ -44,15 +44,27 @@ pub(super) struct Variant {
     pub waves: bool,
     /// Whether the sensor is one plane.
     pub plane: bool,
+    /// Whether every antenna is one element with an even pattern.
+    pub even: bool,
+    /// Whether waves pass through walls.
+    pub transmission: bool,
 }
 
 impl Variant {
     /// The one that has all the code.
     #[cfg(test)]
-    pub const GENERAL: Self = Self { waves: true, plane: false };
+    pub const GENERAL: Self = Self { waves: true, plane: false, even: false, transmission: true };
 
-    pub fn of(params: &Params) -> Self {
-        Self { waves: params.diffraction == 1, plane: params.sensor.kind == SENSOR_PLANE }
+    pub fn of(layers: &[Params]) -> Self {
+        let even = |Params { antenna, .. }: &Params| {
+            antenna.pattern == PATTERN_UNIFORM && antenna.rows * antenna.columns == 1
+        };
+        Self {
+            waves: layers[0].diffraction == 1,
+            plane: layers[0].sensor.kind == SENSOR_PLANE,
+            even: layers.iter().all(even),
+            transmission: layers[0].transmission == 1,
+        }
     }
 }
 
@@ -92,11 +104,15 @@ fn code(stage: Stage) -> &'static str {
     }
 }
 
-fn with_library(kernel: &str, stage: Stage, Variant { waves, plane }: Variant) -> String {
+fn with_library(kernel: &str, stage: Stage, variant: Variant) -> String {
+    let Variant { waves, plane, even, transmission } = variant;
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));
-    let mut text = format!("{kernel}\n{LIBRARY}\nconst WAVES = {waves};\nconst ONE_PLANE = {plane};\n");
+    let mut text = format!(
+        "{kernel}\n{LIBRARY}\nconst WAVES = {waves};\nconst ONE_PLANE = {plane};\n\
+        const EVEN_ANTENNA = {even};\nconst TRANSMISSION = {transmission};\n"
+    );
     for (name, value) in named.chain(stages) {
         writeln!(text, "const {name} = {value}u;").expect("a string takes any text");
     }

@@ -27,7 +27,7 @@ impl Simulation {
             (size, speed) = simulation.pace;
         }
         let times = match &mut simulation.tracer {
-            Tracer::Gpu(gpu) => gpu.profile(&simulation.world.layers[0].batch(0..size))?,
+            Tracer::Gpu(gpu) => gpu.profile(&simulation.world.layers[0], size)?,
             Tracer::Cpu(_) => Vec::new(),
         };
         Ok((measurement, speed, times))

@@ -135,6 +135,14 @@ fn cluster(leaves: &[Leaf], nodes: &mut [Node]) {
     }
 }
 
+/// Notes which of its box's diagonals an edge is: the lowest bit of each of the half sizes is set
+/// where the edge runs down that axis. The padding makes that bit of no other account.
+pub(super) fn mark_diagonal(leaf: &mut Node, direction: Vec3) {
+    let marked =
+        |axis: usize| f32::from_bits(leaf.half[axis].to_bits() & !1 | u32::from(direction[axis] < 0.0));
+    leaf.half = Vec3::new(marked(0), marked(1), marked(2));
+}
+
 /// Of two children, the less remote comes first. Rays start at the origin and mostly run away from
 /// it, so a walk in this fixed order tends to find its hit early, and skips all beyond.
 fn remoteness(bounds: &Aabb) -> f32 {

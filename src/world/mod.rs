@@ -92,6 +92,9 @@ impl World {
             (0..).zip(leaves).map(|(place, leaf)| std::mem::replace(&mut leaf.item, place)).collect();
         let wedges: Vec<_> = order.into_par_iter().map(|edge| wedge(&edges[edge as usize], origin)).collect();
         drop(edges);
+        for leaf in edge_tree.iter_mut().filter(|node| node.item != layout::NONE) {
+            bvh::mark_diagonal(leaf, wedges[leaf.item as usize].direction);
+        }
         let triangle_tree = bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c]));
         Self {
             layers: Vec::new(),

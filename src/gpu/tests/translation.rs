@@ -65,7 +65,7 @@ pub(in crate::gpu) fn assert_layouts(module: &Module, records: &[Record]) {
 
 /// The kernel of ray mode, which always reads the scene from textures.
 pub(super) fn rays() -> String {
-    let source = shaders::rays(shaders::Variant { waves: false, plane: false });
+    let source = shaders::rays(shaders::Variant { waves: false, ..shaders::Variant::GENERAL });
     texels::rewrite(
         &source,
         &validated(&source).0,
