@@ -40,7 +40,6 @@ fn run() -> u32 {
         }
     }
     if stage == STAGE_CONE {
-        (*walk).scan = scan;
         (*walk).batch.last = Member(-1.0, 0u);
     }
     return stage;
@@ -93,8 +92,9 @@ fn faces_at(vertex: Segment) -> array<vec4f, 2> {
     return array(plane_through(wedge.anchor, wedge_normal(wedge, 0u)), plane_through(wedge.anchor, wedge_normal(wedge, 1u)));
 }
 
-// Starts `scan`, which runs from the current segment's origin to where `last` ends and `beyond` starts.
-fn begin(last: Segment, beyond: Segment) {
+// Starts a scan, which runs from the current segment's origin to where `last` ends and `beyond` starts.
+fn begin(draft: Scan, last: Segment, beyond: Segment) {
+    var scan = draft;
     scan.entry = gate(segment, segment.origin, segment.direction);
     scan.exit = gate(beyond, segment_at(last, last.length), -last.direction);
     scan.near = max(scan.near, 0.0);
@@ -109,6 +109,7 @@ fn begin(last: Segment, beyond: Segment) {
         let beside = distance(route.pivot, segment_at(segment, segment.length));
         scan.limit.x = region_radius(scan.cone, route) * LIMIT_MARGIN + beside;
     }
+    slots[slot].walk.scan = scan;
     stage = STAGE_CONE;
 }
 
@@ -163,8 +164,7 @@ fn pass_edges() {
     // A slanting surface at the segment's end leaves room for edges beside and beyond the hit.
     far = select(min((*walk).remaining, far + 2.0 * cone_radius(cone, far)), far, far < segment.length);
     let route = Route(segment.origin, 0.0, segment.direction, (*walk).remaining, segment.direction);
-    scan = Scan(cone, route, vec4f(), vec4f(), faces_at(next), near, far, OWN_PASSING, NONE, vec3f());
-    begin(segment, next);
+    begin(Scan(cone, route, vec4f(), vec4f(), faces_at(next), near, far, OWN_PASSING, NONE, vec3f()), segment, next);
 }
 
 fn leave() {

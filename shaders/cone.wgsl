@@ -6,55 +6,107 @@ fn precedes(a: Member, b: Member) -> bool {
     return (a.depth < b.depth) | ((a.depth == b.depth) & (a.edge < b.edge));
 }
 
+// Edges that may be members, and then `NONE`.
+struct Shortlist {
+    first: vec4u,
+    second: vec4u,
+}
+
 fn run() -> u32 {
-    let batch = &slots[slot].walk.batch;
-    load_scan();
-    let front = slots[slot].walk.beam.front;
-    let last = (*batch).last;
+    let walk = &slots[slot].walk;
+    grain = (*walk).grain;
+    var count = select((*walk).batch.count, 0u, slots[slot].path.node == 0u);
+    var unfinished = true;
+    // Nine candidates in ten fail tests that cost little. The rest are dealt with apart, all lanes at once.
+    while unfinished & (steps < budget) {
+        var list = shortlist(count);
+        unfinished = slots[slot].path.node != 0u;
+        for (; list.first.x != NONE; list = Shortlist(vec4u(list.first.yzw, list.second.x), vec4u(list.second.yzw, NONE))) {
+            count = admit(list.first.x, count);
+        }
+    }
+    (*walk).batch.count = count;
+    (*walk).batch.next = 0u;
+    if unfinished {
+        return STAGE_CONE;
+    }
+    return select(STAGE_INTERFERE, STAGE_CARRY, (count == 0u) & ((*walk).region.open == 0u));
+}
+
+// Goes on with the traversal until it has a few edges.
+fn shortlist(count: u32) -> Shortlist {
+    let walk = &slots[slot].walk;
+    let scan = walk_scan();
+    let front = (*walk).beam.front;
+    // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     let tolerance = flush(scan.route.pivot);
+    let near = max(scan.near, (*walk).batch.last.depth) - tolerance;
+    let far = select(scan.far, (*walk).batch.members[BATCH - 1u].depth, count == BATCH) + tolerance;
     var traversal = traversal_new(scan.cone, true);
     traversal.limit = scan.limit;
-    var count = select((*batch).count, 0u, traversal.index == 0u);
-
-    // The margins keep an edge at the very depth where a batch ends from rounding its way out.
-    let near = max(scan.near, last.depth) - tolerance;
-    let widest = max(scan.limit.x, scan.limit.y - scan.limit.z * (near + tolerance));
+    var list = Shortlist(vec4u(NONE), vec4u(NONE));
     loop {
-        let far = select(scan.far, (*batch).members[BATCH - 1u].depth, count == BATCH) + tolerance;
         let edge = traversal_next(&traversal, near, far);
         if edge == NONE {
             break;
         }
-        let wedge = wedges[edge];
-        let across = cross(scan.cone.direction, wedge.direction);
-        let apart = dot(wedge.anchor - scan.cone.origin, across);
-        if edge == scan.own_edge || apart * apart > widest * widest * squared(across)
-            || !cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near, far) {
-            continue;
+        var here = scan;
+        here.planes = (*walk).scan.planes;
+        let way = edge_way(here, wedges[edge], front);
+        let detour = route_detour(way.route, way.offset);
+        let depth = cone_depth(scan.cone, detour.point);
+        if (edge != scan.own_edge) & way.exists & nearby(way.route, detour) & (depth >= near) & (depth <= far) {
+            list = Shortlist(vec4u(edge, list.first.xyz), vec4u(list.first.w, list.second.xyz));
         }
-        let term = edge_term(edge, front);
-        let member = Member(term.depth, edge);
-        if term.passage.exists & (term.depth >= scan.near) & (term.depth < scan.far) & precedes(last, member) {
-            var place = count;
-            while place > 0u && precedes(member, (*batch).members[place - 1u]) {
-                if place < BATCH {
-                    (*batch).members[place] = (*batch).members[place - 1u];
-                }
-                place--;
-                steps++;
-            }
-            if place < BATCH {
-                (*batch).members[place] = member;
-            }
-            count = min(count + 1u, BATCH);
+        // The other half of the list has room for the candidates that are already found.
+        if list.first.w != NONE {
+            traversal_pause(&traversal);
         }
     }
-    (*batch).count = count;
-    (*batch).next = 0u;
-    if traversal_unfinished(traversal) {
-        return STAGE_CONE;
+    traversal_unfinished(traversal);
+    return list;
+}
+
+// Puts the edge in its place in the batch, if it has one. Returns the batch's new size.
+fn admit(edge: u32, count: u32) -> u32 {
+    let batch = &slots[slot].walk.batch;
+    let scan = walk_scan();
+    let wedge = wedges[edge];
+    let way = edge_way(scan, wedge, slots[slot].walk.beam.front);
+    let member = Member(cone_depth(scan.cone, way.route.pivot + way.offset), edge);
+    steps += CANDIDATE_STEPS;
+    if !(member.depth >= scan.near && member.depth < scan.far && in_reach(wedge, count) && precedes((*batch).last, member) && way_passage(way, edge).exists) {
+        return count;
     }
-    return select(STAGE_INTERFERE, STAGE_CARRY, count == 0u && region.open == 0u);
+    var place = count;
+    for (; place > 0u; place--) {
+        let other = (*batch).members[place - 1u];
+        if !precedes(member, other) {
+            break;
+        }
+        if place < BATCH {
+            (*batch).members[place] = other;
+        }
+        steps++;
+    }
+    if place < BATCH {
+        (*batch).members[place] = member;
+    }
+    return min(count + 1u, BATCH);
+}
+
+// Whether the edge itself, and not just its line, enters the part of the cone that is still sought.
+fn in_reach(wedge: Wedge, count: u32) -> bool {
+    let batch = &slots[slot].walk.batch;
+    let scan = walk_scan();
+    let tolerance = flush(scan.route.pivot);
+    let near = max(scan.near, (*batch).last.depth);
+    let far = select(scan.far, (*batch).members[BATCH - 1u].depth, count == BATCH);
+    let widest = max(scan.limit.x, scan.limit.y - scan.limit.z * near);
+    let across = cross(scan.cone.direction, wedge.direction);
+    let apart = dot(wedge.anchor - scan.cone.origin, across);
+    return (apart * apart <= widest * widest * squared(across))
+        & cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -1,8 +1,14 @@
 // Collects the triangles of a region's frustum, adds the terms of geometrical optics, and closes it.
 
+var<private> scan: Scan;
+// As it was at the start. Terms are added in memory.
+var<private> region: Region;
+
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    load_scan();
+    scan = walk_scan();
+    region = (*walk).region;
+    grain = (*walk).grain;
     let depth = cone_depth(scan.cone, region.route.pivot);
     // The pivot on an edge lies beside the axis.
     let beside = distance(region.route.pivot, scan.cone.origin + depth * scan.cone.direction);
@@ -15,7 +21,7 @@ fn run() -> u32 {
             if triangle == NONE {
                 break;
             }
-            let named = region_names(faces[triangle].facet);
+            let named = region_names(region, faces[triangle].facet);
             if (named || measured) && cone_meets(cone, triangle, region.near, region.far) {
                 region.triangles++;
                 if named {
@@ -23,8 +29,8 @@ fn run() -> u32 {
                 }
             }
         }
+        (*walk).region.triangles = region.triangles;
         if traversal_unfinished(traversal) {
-            (*walk).region = region;
             return STAGE_FACES;
         }
     }
@@ -39,7 +45,6 @@ fn run() -> u32 {
         (*walk).regions++;
     }
     close_region();
-    (*walk).region.open = 0u;
     return STAGE_INTERFERE;
 }
 
@@ -51,8 +56,8 @@ fn add_reflection(triangle: u32) {
     let surface = planes[triangle].surface;
     let detour = route_bounce(region.route, surface);
     let lifted = detour.point + lift(detour.point) * signum(dot(surface.xyz, detour.leaving)) * surface.xyz;
-    if admits(region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(region.route, lifted, lifted, detour) {
-        add(surface_scatter(triangle, incident(detour), detour.arriving, true), detour);
+    if admits(scan, region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(scan, region.route, lifted, lifted, detour) {
+        add(surface_scatter(triangle, incident(scan.cone.direction, detour), detour.arriving, true), detour);
     }
 }
 
@@ -63,17 +68,17 @@ fn add_direct() {
     let to_target = route_target(region.route);
     let line = (to_target - to_source) / max(distance(to_target, to_source), 1e-20);
     let detour = route_detour(region.route, reject(to_source, line));
-    if dot(to_source, line) >= 0.0 || dot(to_target, line) <= 0.0 || !admits(region.route, detour) {
+    if dot(to_source, line) >= 0.0 || dot(to_target, line) <= 0.0 || !admits(scan, region.route, detour) {
         return;
     }
     let depth = cone_depth(scan.cone, detour.point);
     let margin = region_radius(scan.cone, region.route);
-    let before = room(detour.point, -line, max(depth - region.near, 0.0) + margin);
-    let beyond = room(detour.point, line, max(region.far - depth, 0.0) + margin);
-    var field = incident(detour);
+    let before = room(scan, detour.point, -line, max(depth - region.near, 0.0) + margin);
+    let beyond = room(scan, detour.point, line, max(region.far - depth, 0.0) + margin);
+    var field = incident(scan.cone.direction, detour);
     var origin = detour.point - before * line;
     var rest = before + beyond;
-    for (var walls = 2u * opaque(params.transmission); ; walls--) {
+    for (var walls = 2u * u32(TRANSMISSION); ; walls--) {
         let hit = ray_search(origin, line, rest, walls == 0u);
         if hit.triangle == NONE {
             add(field, detour);

@@ -3,72 +3,87 @@
 // The nearest edge that is in sight opens a region, δ = 2a deep. Fields add within a region, and
 // the ρ of one region after another multiply.
 
+// What an edge's term costs, in steps of a traversal.
+const TERM_STEPS = 40u;
+
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    load_scan();
+    grain = (*walk).grain;
     let count = (*walk).batch.count;
     var next = (*walk).batch.next;
     var stage = select(STAGE_CARRY, STAGE_CONE, count == BATCH);
     for (; next < count; next++) {
         let member = (*walk).batch.members[next];
-        if steps >= STEP_BUDGET {
+        if steps >= budget {
             stage = STAGE_INTERFERE;
             break;
         }
-        if region.open == 1u && member.depth >= region.far && !try_close() {
+        if (*walk).region.open == 1u && member.depth >= (*walk).region.far && !try_close() {
             stage = STAGE_FACES;
             break;
         }
         (*walk).batch.last = member;
         add_edge(member.edge);
+        steps += TERM_STEPS;
     }
-    if stage == STAGE_CARRY && region.open == 1u && !try_close() {
+    if stage == STAGE_CARRY && (*walk).region.open == 1u && !try_close() {
         stage = STAGE_FACES;
     }
     (*walk).batch.next = next;
-    (*walk).region = region;
     return stage;
 }
 
+// `diffract` needs most of the registers, so it comes when all else is done.
 fn add_edge(edge: u32) {
-    let wedge = wedges[edge];
-    let term = edge_term(edge, slots[slot].walk.beam.front);
-    let arriving = incident(term.detour);
-    let entry = wedge_lifted(wedge, term.detour.point);
-    let exit = wedge_lifted(wedges[term.passage.last], term.passage.exit);
-    if !term.passage.exists || field_power(arriving) == 0.0 || !unblocked(term.route, entry, exit, term.detour) {
+    let walk = &slots[slot].walk;
+    let way = edge_way(walk_scan(), wedges[edge], (*walk).beam.front);
+    let passage = way_passage(way, edge);
+    var detour = route_detour(way.route, way.offset);
+    detour.excess += passage.extra;
+    detour.leaving = passage.leaving;
+    let entry = wedge_lifted(wedges[edge], detour.point);
+    let exit = wedge_lifted(wedges[passage.last], passage.exit);
+    if !passage.exists || !unblocked(walk_scan(), way.route, entry, exit, detour) {
         return;
     }
-    if region.open == 0u {
-        open(wedge, term);
+    let scan = walk_scan();
+    let term = EdgeTerm(way.route, detour, cone_depth(scan.cone, detour.point));
+    let factor = route_factor(way.route, detour, taper(scan, term) * passage_spreading(passage));
+    let arriving = incident(scan.cone.direction, detour);
+    if field_power(arriving) == 0.0 {
+        return;
     }
-    let factor = route_factor(term.route, term.detour, taper(term) * passage_spreading(term.passage));
-    region_add(field_scaled(diffract(arriving, term.passage), factor));
-    name_facets(wedge, term.detour.point);
+    if (*walk).region.open == 0u {
+        open(scan, wedges[edge], term);
+    }
     if scan.own == OWN_DIFFRACTED {
         // The ellipse through the corners of a box holds all of it.
-        let u = normalize(reject(wedges[scan.own_edge].direction, term.route.outgoing));
-        let offset = term.detour.point - term.route.pivot;
-        let across = vec2f(dot(offset, u), dot(offset, cross(term.route.outgoing, u)));
-        region.extent = max(region.extent, sqrt(2.0) * abs(across));
+        let u = normalize(reject(wedges[scan.own_edge].direction, way.route.outgoing));
+        let offset = detour.point - way.route.pivot;
+        let across = vec2f(dot(offset, u), dot(offset, cross(way.route.outgoing, u)));
+        (*walk).region.extent = max((*walk).region.extent, sqrt(2.0) * abs(across));
     }
+    name_facets(edge, detour.point);
+    region_add(field_scaled(diffract(arriving, passage), factor));
 }
 
-fn open(wedge: Wedge, term: EdgeTerm) {
+fn open(scan: Scan, wedge: Wedge, term: EdgeTerm) {
+    let walk = &slots[slot].walk;
     if scan.own == OWN_PASSING {
         let radius = region_radius(scan.cone, term.route);
         let reach = footprint(scan.cone, radius, wedge);
-        let depth = max(reach.y, 2.0 * radius);
-        open_region(slots[slot].walk.beam.field, term.route, vec2f(max(term.depth - reach.x, 0.0), term.depth + depth));
+        let depths = vec2f(max(term.depth - reach.x, 0.0), term.depth + max(reach.y, 2.0 * radius));
+        (*walk).region = region_new((*walk).beam.field, term.route, depths, 1u);
     } else {
-        region.route = term.route;
-        region.open = 1u;
+        (*walk).region.route = term.route;
+        (*walk).region.open = 1u;
     }
 }
 
 // Closes the region, unless `faces` has more to add to it.
 fn try_close() -> bool {
-    let complete = scan.own == OWN_PASSING && region.facet_count == 0u && slots[slot].walk.measured == 0u;
+    let walk = &slots[slot].walk;
+    let complete = ((*walk).scan.own == OWN_PASSING) & ((*walk).region.facet_count == 0u) & ((*walk).measured == 0u);
     if complete {
         close_region();
     }

@@ -21,7 +21,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     var stage = run_source(queues.control.started - scheduled() + id.x);
     var rays = 0u;
-    while (stage == STAGE_TRACE) & (rays < RAYS_AHEAD) & (steps < STEP_BUDGET) {
+    // Where a path is handed on must not depend on the others, since kernels may round differently.
+    budget = STEP_BUDGET;
+    while (stage == STAGE_TRACE) & (rays < RAYS_AHEAD) & (steps < budget) {
         rays++;
         stage = run_trace();
         if stage == STAGE_DEPOSIT {

@@ -14,7 +14,7 @@ fn run() -> u32 {
         hit = Hit(path.reach, path.hit);
     }
     loop {
-        let triangle = ray_next(ray, &index, hit.distance, STEP_BUDGET);
+        let triangle = ray_next(ray, &index, hit.distance, budget);
         if triangle == NONE {
             break;
         }

@@ -28,6 +28,9 @@ fn antenna_gain_towards(direction: vec3f) -> f32 {
 
 // The gain along a direction in the launch range, which rounding must not put outside a sector.
 fn antenna_launch_gain(direction: vec3f) -> f32 {
+    if EVEN_ANTENNA {
+        return max(params.antenna.gain, LEAST_GAIN);
+    }
     let local = direction * antenna_frame();
     return max(params.antenna.gain * element_pattern(local) * array_factor(local), LEAST_GAIN);
 }

@@ -122,6 +122,9 @@ fn cone_meets(cone: Cone, triangle: u32, near: f32, far: f32) -> bool {
         && encloses(triangle, mix(bottom, top, below / min(below - above, -1e-20)), 0.0);
 }
 
+// What a candidate costs to look at, in steps of a traversal.
+const CANDIDATE_STEPS = 4u;
+
 // Visits the items of a tree whose boxes may reach into a frustum.
 struct Traversal {
     cone: Cone,
@@ -175,7 +178,7 @@ fn traversal_next(traversal: ptr<function, Traversal>, near: f32, far: f32) -> u
     var found = (*traversal).found;
     var index = (*traversal).index;
     let end = select(0u, (*traversal).end, found.x == NONE);
-    while (index < end) & (found.w == NONE) & (steps < STEP_BUDGET) {
+    while (index < end) & (found.w == NONE) & (steps < budget) {
         let node = tree_node((*traversal).edges, index);
         let overlaps = traversal_overlaps(*traversal, node, near, far);
         index = select(node.skip, index + 1u, overlaps);
@@ -184,12 +187,18 @@ fn traversal_next(traversal: ptr<function, Traversal>, near: f32, far: f32) -> u
     }
     (*traversal).index = index;
     (*traversal).found = vec4u(found.yzw, NONE);
+    steps += CANDIDATE_STEPS;
     return found.x;
 }
 
 // Puts `item` in the place of the first `NONE`.
 fn appended(items: vec4u, item: u32) -> vec4u {
     return select(items, vec4u(item), (items == vec4u(NONE)) & (vec4u(0u, items.xyz) != vec4u(NONE)));
+}
+
+// It will still give the candidates that it has found.
+fn traversal_pause(traversal: ptr<function, Traversal>) {
+    (*traversal).end = 0u;
 }
 
 fn traversal_restart(traversal: ptr<function, Traversal>) {
@@ -199,7 +208,7 @@ fn traversal_restart(traversal: ptr<function, Traversal>) {
 
 // Whether the steps ran out first. If so, the stage must queue the path for itself again.
 fn traversal_unfinished(traversal: Traversal) -> bool {
-    let unfinished = traversal.index < traversal.end;
+    let unfinished = traversal.index < tree_node(traversal.edges, 0u).skip;
     slots[slot].path.node = select(0u, traversal.index, unfinished);
     return unfinished;
 }

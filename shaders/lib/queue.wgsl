@@ -24,6 +24,12 @@ struct Queues {
 // dispatches short, and eight lanes within the 65,535 loop iterations that lavapipe allows them.
 const STEP_BUDGET = 3000u;
 
+// Lanes wait for the longest traversal among them, and a few are far longer than the rest. So with
+// enough paths to make up new groups from, the budget is this much smaller.
+const CROWD = 256u;
+const CROWD_BUDGET = 160u;
+
+var<private> budget = STEP_BUDGET;
 var<private> steps = 0u;
 
 // Hands all the waiting paths to the stage's next dispatch.
@@ -51,7 +57,9 @@ fn ring_place(stage: u32, counter: u32) -> u32 {
 // Sets `slot` to this invocation's path, if there is one for it.
 fn take(invocation: u32) -> bool {
     slot = queues.rings[ring_place(THIS_STAGE, queues.control.starts[THIS_STAGE] + invocation)];
-    return invocation < scheduled();
+    let count = scheduled();
+    budget = select(STEP_BUDGET, CROWD_BUDGET, count > CROWD);
+    return invocation < count;
 }
 
 // Sends the path to its next stage. `STAGE_SOURCE` ends it.

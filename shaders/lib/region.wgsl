@@ -5,21 +5,25 @@ const COHERENCE_LENGTH = 24.0;
 const FRESNEL_RADII = 2.0;
 const FRINGES_PER_CELL = 2.0;
 
-// The kernels that sum regions keep these parts of the walk at hand.
-var<private> scan: Scan;
-var<private> region: Region;
+// The walk's `grain`. Its scan and its region would fill the registers, so they stay in memory, and
+// each function here reads what it needs of them.
 var<private> grain: f32;
 
-fn load_scan() {
-    scan = slots[slot].walk.scan;
-    region = slots[slot].walk.region;
-    grain = slots[slot].walk.grain;
+fn walk_scan() -> Scan {
+    return slots[slot].walk.scan;
+}
+
+// The way by an edge's Keller point, before any body that it runs over is looked at.
+struct EdgeWay {
+    route: Route,
+    // From the route's pivot.
+    offset: vec3f,
+    exists: bool,
 }
 
 struct EdgeTerm {
     route: Route,
     detour: Detour,
-    passage: Passage,
     depth: f32,
 }
 
@@ -40,14 +44,21 @@ fn region_radius(cone: Cone, route: Route) -> f32 {
 }
 
 // Whether the detour is near enough the route, in space and in length, to interfere with it.
-fn admits(route: Route, detour: Detour) -> bool {
+fn nearby(route: Route, detour: Detour) -> bool {
     return (length(reject(detour.point - route.pivot, route.incoming)) <= relevant_radius(route))
-        & (abs(detour.excess) < COHERENCE_LENGTH * params.wavelength) & cone_contains(scan.cone, detour.point)
-        & (min(height(scan.entry, detour.point), height(scan.exit, detour.point)) > flush(detour.point));
+        & (abs(detour.excess) < COHERENCE_LENGTH * params.wavelength);
+}
+
+fn scan_holds(scan: Scan, point: vec3f) -> bool {
+    return cone_contains(scan.cone, point) & (min(height(scan.entry, point), height(scan.exit, point)) > flush(point));
+}
+
+fn admits(scan: Scan, route: Route, detour: Detour) -> bool {
+    return nearby(route, detour) & scan_holds(scan, detour.point);
 }
 
 // Fades an edge's fringes out over the outer half of the region's cross-section.
-fn taper(term: EdgeTerm) -> f32 {
+fn taper(scan: Scan, term: EdgeTerm) -> f32 {
     let local = cone_local(scan.cone, term.detour.point - scan.cone.origin);
     let beside = length(reject(term.detour.point - term.route.pivot, term.route.incoming));
     let outward = max(beside / relevant_radius(term.route), length(local.xy) / cone_radius(scan.cone, local.z));
@@ -55,7 +66,7 @@ fn taper(term: EdgeTerm) -> f32 {
 }
 
 // The route as an edge sees it, with a point source in place of an astigmatic front.
-fn route_for(wedge: Wedge, front: Front) -> Route {
+fn route_for(scan: Scan, wedge: Wedge, front: Front) -> Route {
     var route = scan.route;
     if scan.own == OWN_PASSING {
         let approach = wedge_approach(wedge, route.pivot, route.incoming).x;
@@ -70,10 +81,8 @@ fn route_for(wedge: Wedge, front: Front) -> Route {
     return route;
 }
 
-// The edge's term, if it has a Keller point in the cone that faces the source and the target.
-fn edge_term(edge: u32, front: Front) -> EdgeTerm {
-    let wedge = wedges[edge];
-    let route = route_for(wedge, front);
+fn edge_way(scan: Scan, wedge: Wedge, front: Front) -> EdgeWay {
+    let route = route_for(scan, wedge, front);
     let anchor = wedge.anchor - route.pivot;
     let foot = reject(anchor, wedge.direction);
     let to_source = route_source(route) - foot;
@@ -98,30 +107,34 @@ fn edge_term(edge: u32, front: Front) -> EdgeTerm {
         // An edge in a face that the path meets next belongs to that vertex's region.
         exists &= !any(in_plane);
     }
+    return EdgeWay(route, offset, exists);
+}
 
-    var detour = route_detour(route, offset);
+// The edge's passage, if it has a Keller point in the cone that faces the source and the target.
+fn way_passage(way: EdgeWay, edge: u32) -> Passage {
+    let scan = walk_scan();
+    let route = way.route;
+    let detour = route_detour(route, way.offset);
     var passage: Passage;
-    if exists & admits(route, detour) {
-        passage = passage_over(edge, detour.point, route_source(route) - offset, route_target(route) - offset, scan.cone.direction);
+    if way.exists & admits(scan, route, detour) {
+        passage = passage_over(edge, detour.point, route_source(route) - way.offset, route_target(route) - way.offset, scan.cone.direction);
     }
-    detour.excess += passage.extra;
-    detour.leaving = passage.leaving;
-    return EdgeTerm(route, detour, passage, cone_depth(scan.cone, detour.point));
+    return passage;
 }
 
 // The field that the source sends along the detour, on the scale of the path's own.
-fn incident(detour: Detour) -> Field {
+fn incident(central: vec3f, detour: Detour) -> Field {
     let walk = &slots[slot].walk;
-    let field = field_turned((*walk).beam.field, scan.cone.direction, detour.arriving);
+    let field = field_turned((*walk).beam.field, central, detour.arriving);
     if (*walk).beam.diffractions > 0u {
         return field;
     }
-    let gain = antenna_gain_towards(front_unfolded((*walk).beam.front, scan.cone.direction, (*walk).launch, detour.arriving));
+    let gain = antenna_gain_towards(front_unfolded((*walk).beam.front, central, (*walk).launch, detour.arriving));
     return field_scaled(field, sqrt(gain / slots[slot].path.gain) * ONE);
 }
 
 // How far a ray may run, up to `limit`, before it nears a plane where the scan ends.
-fn room(point: vec3f, direction: vec3f, limit: f32) -> f32 {
+fn room(scan: Scan, point: vec3f, direction: vec3f, limit: f32) -> f32 {
     let heights = vec2f(height(scan.entry, point), height(scan.exit, point));
     let closing = -vec2f(dot(scan.entry.xyz, direction), dot(scan.exit.xyz, direction));
     let to = 0.95 * heights / max(closing, vec2f(1e-9));
@@ -129,58 +142,66 @@ fn room(point: vec3f, direction: vec3f, limit: f32) -> f32 {
 }
 
 // Whether the detour is free within the region, before and after the lifted points where it turns.
-fn unblocked(route: Route, entry: vec3f, exit: vec3f, detour: Detour) -> bool {
+fn unblocked(scan: Scan, route: Route, entry: vec3f, exit: vec3f, detour: Detour) -> bool {
     let limit = 2.0 * region_radius(scan.cone, route);
+    let limits = max(vec2f(room(scan, entry, -detour.arriving, limit), room(scan, exit, detour.leaving, limit)), vec2f());
     var free = true;
     for (var way = 0u; way < 2u && free; way++) {
         let direction = select(-detour.arriving, detour.leaving, way == 1u);
-        let point = select(entry, exit, way == 1u);
-        free = !ray_blocked(point, direction, max(room(point, direction, limit), 0.0));
+        free = !ray_blocked(select(entry, exit, way == 1u), direction, select(limits.x, limits.y, way == 1u));
     }
     return free;
 }
 
-fn region_names(facet: u32) -> bool {
+fn region_names(region: Region, facet: u32) -> bool {
     let named = vec4u(0u, 1u, 2u, 3u) < vec4u(region.facet_count);
     return (region.facet_count > NAMED_FACETS) | any(named & (region.facets == vec4u(facet)));
 }
 
-fn name_facet(wedge: Wedge, point: vec3f, side: u32) {
+fn naming(scan: Scan, region: Region, wedge: Wedge, point: vec3f, side: u32) -> Region {
     let normal = wedge_normal(wedge, side);
     let tangent = wedge_tangent(wedge, side);
     let facet = of_side(wedge.facets, side);
-    let own = scan.own == OWN_REFLECTED && abs(dot(normal, scan.planes[0].xyz)) > 0.999;
+    let own = (scan.own == OWN_REFLECTED) & (abs(dot(normal, scan.planes[0].xyz)) > 0.999);
     let detour = route_bounce(region.route, plane_through(point, normal));
     let inward = dot(detour.point - point, tangent.xyz);
     let margin = flush(point);
-    if !own & !region_names(facet) & (inward > -margin) & (inward < tangent.w + margin) & admits(region.route, detour) {
-        region.facets = select(region.facets, vec4u(facet), vec4u(0u, 1u, 2u, 3u) == vec4u(region.facet_count));
-        region.facet_count++;
+    var named = region;
+    if !own & !region_names(region, facet) & (inward > -margin) & (inward < tangent.w + margin) & admits(scan, region.route, detour) {
+        named.facets = select(region.facets, vec4u(facet), vec4u(0u, 1u, 2u, 3u) == vec4u(region.facet_count));
+        named.facet_count++;
     }
+    return named;
 }
 
 // Notes the wedge's faces that may reflect to the target: D jumps where their reflection does.
-fn name_facets(wedge: Wedge, point: vec3f) {
-    name_facet(wedge, point, 0u);
-    name_facet(wedge, point, 1u);
+fn name_facets(edge: u32, point: vec3f) {
+    let region = &slots[slot].walk.region;
+    let scan = walk_scan();
+    let wedge = wedges[edge];
+    let named = naming(scan, naming(scan, *region, wedge, point, 0u), wedge, point, 1u);
+    (*region).facets = named.facets;
+    (*region).facet_count = named.facet_count;
 }
 
-// Opens a region whose one term so far is the path's `own`.
-fn open_region(own: Field, route: Route, depths: vec2f) {
-    region = Region(own, route, vec4u(), field_power(own), depths.x, depths.y, 1u, vec2f(), 0u, 0u);
+// A region whose one term so far is the path's `own`.
+fn region_new(own: Field, route: Route, depths: vec2f, open: u32) -> Region {
+    return Region(own, route, vec4u(), field_power(own), depths.x, depths.y, open, vec2f(), 0u, 0u);
 }
 
 fn region_add(term: Field) {
-    region.sum = Field(region.sum.re + term.re, region.sum.im + term.im);
-    region.power += field_power(term);
+    let region = &slots[slot].walk.region;
+    (*region).sum = Field((*region).sum.re + term.re, (*region).sum.im + term.im);
+    (*region).power += field_power(term);
 }
 
 // Folds the region's ρ = |Σ E|² / Σ |E|² into the walk.
 fn close_region() {
+    let region = slots[slot].walk.region;
     if region.power > 1e-36 {
         slots[slot].walk.beam.coherence *= field_power(region.sum) / region.power;
     }
-    region.open = 0u;
+    slots[slot].walk.region.open = 0u;
 }
 
 fn side_footprint(cone: Cone, radius: f32, wedge: Wedge, side: u32) -> vec2f {

@@ -24,8 +24,8 @@ fn boundary_term(angle: f32, n: f32, root: f32) -> vec2f {
 
 // One face of the wedge that a passage sees.
 struct WedgeFace {
-    material: u32,
-    normal: vec3f,
+    // Its wedge times 2, plus its side.
+    code: u32,
     reflects: f32,
     elevation: f32,
 }
@@ -38,6 +38,10 @@ struct FacePair {
     has_other: bool,
 }
 
+fn face_material(code: u32) -> u32 {
+    return of_side(wedges[code / 2u].materials, code % 2u);
+}
+
 // `elevations` are the source's and the target's above the face.
 fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> FacePair {
     let code = of_side(passage.faces, face);
@@ -46,7 +50,7 @@ fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> F
     let hidden = max(elevations.x, elevations.y) - PI;
     // On a round body the faces are those of physical optics: lit, in sight, and no wider than drawn.
     let reflects = f32(!rounded | ((hidden < 0.0) & (passage.dark_side != face)));
-    let own = WedgeFace(of_side(wedge.materials, side), wedge_normal(wedge, side), reflects, min(elevations.x, elevations.y));
+    let own = WedgeFace(code, reflects, min(elevations.x, elevations.y));
     let link = of_side(wedge.partners, side);
     if rounded | (link == NONE) | (hidden <= -1e-3) {
         return FacePair(own, own, Factor(), false);
@@ -75,10 +79,9 @@ fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> F
     let other = sin_beta * select(passage.back, passage.onward, elevations.x < elevations.y);
     top.soft *= near_ends(wavenumber, other, width, direct, shortening, hidden);
     let turn = (fade - 0.1) / 0.9 * delay(phase);
-    let share = factor_times(factor_on(top, own.material, 1.5 / max(root, 1.0)), Factor(turn, turn));
-    let far_side = 1u - link % 2u;
+    let share = factor_times(factor_on(top, of_side(wedge.materials, side), 1.5 / max(root, 1.0)), Factor(turn, turn));
     let elevation = own.elevation + partner.angle - PI;
-    return FacePair(own, WedgeFace(of_side(partner.materials, far_side), wedge_normal(partner, far_side), 1.0, elevation), share, true);
+    return FacePair(own, WedgeFace(link ^ 1u, 1.0, elevation), share, true);
 }
 
 fn pair_face(pair: FacePair, replaced: bool) -> WedgeFace {
@@ -102,19 +105,20 @@ fn diffract(field: Field, passage: Passage) -> Field {
 
     // Each subset of the faces that have another behind them, from all down to none.
     let replaceable = u32(first.has_other) + 2u * u32(second.has_other);
-    var sum = Field();
+    var sum = Factor();
     var choice = replaceable;
     loop {
         let replaced = (vec2u(choice) & vec2u(1u, 2u)) != vec2u();
         let weight = factor_times(passage.factor, factor_times(pair_weight(first, replaced.x), pair_weight(second, replaced.y)));
         let term = wedge_field(field, edge, passage, pair_face(first, replaced.x), pair_face(second, replaced.y), weight, rounded);
-        sum = Field(sum.re + term.re, sum.im + term.im);
+        sum = Factor(sum.soft + term.soft, sum.hard + term.hard);
         if choice == 0u {
             break;
         }
         choice = (choice - 1u) & replaceable;
     }
-    return sum;
+    let hard_out = normalize(cross(edge.direction, passage.leaving));
+    return field_compose(cross(passage.leaving, hard_out), sum.soft, hard_out, sum.hard);
 }
 
 // What a wedge's faces transmit, in the order in which the ray meets them.
@@ -122,17 +126,16 @@ fn transmitted(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     var through = field;
     for (var wall = 0u; wall < select(2u, 1u, wedge_is_sheet(edge)); wall++) {
         let is_second = (wall == 1u) != (passage.dark_side == 0u);
-        let material = select(first.material, second.material, is_second);
-        through = material_transmit(material, through, select(first.normal, second.normal, is_second), passage.arriving);
+        let code = select(first.code, second.code, is_second);
+        through = material_transmit(face_material(code), through, wedge_normal(wedges[code / 2u], code % 2u), passage.arriving);
     }
     return through;
 }
 
-// The field of a wedge with these faces, times `weight`.
-fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, second: WedgeFace, weight: Factor, rounded: bool) -> Field {
+// The soft and the hard part of the field of a wedge with these faces, times `weight`.
+fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, second: WedgeFace, weight: Factor, rounded: bool) -> Factor {
     let hard_in = normalize(cross(edge.direction, passage.arriving));
     let soft_in = cross(passage.arriving, hard_in);
-    let hard_out = normalize(cross(edge.direction, passage.leaving));
     let soft = field_along(field, soft_in);
     let hard = field_along(field, hard_in);
     let cos_beta = dot(edge.direction, passage.arriving);
@@ -152,7 +155,7 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     let casts = f32(!rounded | (passage.dark_side != NONE)) * n / shadow_n;
     let shadow = casts * (boundary_term(PI + difference, shadow_n, root) + boundary_term(PI - difference, shadow_n, root));
     var through = Field();
-    if (params.transmission == 1u) & !rounded {
+    if TRANSMISSION && !rounded {
         through = transmitted(field, edge, passage, first, second);
     }
 
@@ -163,8 +166,8 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     // The TE axis of that reflection, in (soft, hard) coordinates.
     let tilt = vec2f(sin(0.5 * difference), cos_beta * deflected);
     let te = normalize(select(tilt, ONE, dot(tilt, tilt) < 1e-30));
-    let first_factors = material_response(materials[first.material], sin_beta * grazing).reflection;
-    let second_factors = material_response(materials[second.material], sin_beta * grazing).reflection;
+    let first_factors = material_response(materials[face_material(first.code)], sin_beta * grazing).reflection;
+    let second_factors = material_response(materials[face_material(second.code)], sin_beta * grazing).reflection;
     let first_term = first.reflects * boundary_term(PI - sum, n, root);
     let second_term = second.reflects * boundary_term(PI + sum, n, root);
     let te_out = mul(mul(first_term, first_factors.te) + mul(second_term, second_factors.te), te.x * soft + te.y * hard);
@@ -173,5 +176,5 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     let soft_sum = mul(shadow, soft - field_along(through, soft_in)) + te.x * te_out - te.y * tm_out;
     let hard_sum = mul(shadow, hard - field_along(through, hard_in)) - te.y * te_out - te.x * tm_out;
     let scale = -sqrt(distance / PI) / (2.0 * n) * select(1.0, 0.5, passage.incidence.grazing);
-    return field_compose(cross(passage.leaving, hard_out), scale * mul(weight.soft, soft_sum), hard_out, scale * mul(weight.hard, hard_sum));
+    return Factor(scale * mul(weight.soft, soft_sum), scale * mul(weight.hard, hard_sum));
 }

@@ -51,67 +51,72 @@ fn arrive() {
     let rise = abs(dot(walls[0].xyz, segment.direction));
     let near = max(segment.length - radius / (rise + cone.slope), 0.0);
     far += min(radius / max(rise - cone.slope, 1e-3), last.length + radius);
-    open_region(own_field, route, vec2f(near, far));
-    region.open = 0u;
-    (*walk).region = region;
+    (*walk).region = region_new(own_field, route, vec2f(near, far), 0u);
     let own = select(OWN_TRANSMITTED, OWN_REFLECTED, reflects);
-    scan = Scan(cone, route, vec4f(), vec4f(), walls, near, far, own, NONE, vec3f());
-    begin(last, beyond);
+    begin(Scan(cone, route, vec4f(), vec4f(), walls, near, far, own, NONE, vec3f()), last, beyond);
 }
 
 fn inside_walls(within: Segment, beyond: Segment, radius: f32) -> bool {
     return (segment_kind(within) == TRANSMITTED) & (segment_kind(beyond) == TRANSMITTED) & (within.length < 2.0 * radius);
 }
 
+// `passage_over` and `diffract` each need most of the registers, so little is kept across them.
 fn arrive_at_edge() {
     let walk = &slots[slot].walk;
-    let wedge = wedges[segment_item(next)];
-    let cone = last_cone();
+    let edge = segment_item(next);
+    let wedge = wedges[edge];
     start_leg((*walk).beam.segment + 1u);
     let onward = (*walk).remaining;
-    let fork = &forks[place_of((*walk).beam.diffractions)];
-    (*fork).beam = (*walk).beam;
+    let beam = (*walk).beam;
+    let fork = &forks[place_of(beam.diffractions)];
+    (*fork).beam = beam;
     (*fork).known = 1u;
 
     let along = wedge_approach(wedge, segment.origin, segment.direction).y;
     let pivot = wedge_at(wedge, along);
-    let front = front_advanced((*walk).beam.front, segment.length);
+    let front = front_advanced(beam.front, segment.length);
     let arriving = front_ray_at(front, segment.direction, pivot - segment_at(segment, segment.length));
     let back = front_source_distance(front, wedge.direction, onward);
-    let tolerance = flush(pivot);
     // The ray starts a little off this edge, or at another one if the wave has run over a body.
     let to_target = next.origin - pivot + onward * next.direction;
-    let passage = passage_over(segment_item(next), pivot, -back * arriving, to_target, segment.direction);
+    let route = Route(pivot, back, arriving, length(to_target), normalize(to_target));
+    open_at_edge(route, along);
+
+    let passage = passage_over(edge, pivot, -back * arriving, to_target, segment.direction);
     if !passage.exists {
+        (*walk).region.open = 0u;
         stage = after_trace(slots[slot].path);
         return;
     }
-    let field = diffract(field_turned((*walk).beam.field, segment.direction, arriving), passage);
-    let spread = sqrt(back * onward / (passage.back * passage.onward));
-    (*walk).scattered = field_scaled(field_turned(field, passage.leaving, next.direction), spread * ONE);
     (*walk).run_length = passage.length;
+    let spread = sqrt(back * onward / (passage.back * passage.onward));
+    let factor = (back + route.onward) * passage_spreading(passage) * delay(params.wavenumber * passage.extra);
+    let field = diffract(field_turned((*walk).beam.field, segment.direction, arriving), passage);
+    (*walk).scattered = field_scaled(field_turned(field, passage.leaving, next.direction), spread * ONE);
+    region_add(field_scaled(field, factor));
+}
 
-    let route = Route(pivot, back, arriving, length(to_target), normalize(to_target));
-    let own = field_scaled(field, (back + route.onward) * passage_spreading(passage) * delay(params.wavenumber * passage.extra));
+// Opens the region of the edge that the path takes, with no term yet, and starts its scan.
+fn open_at_edge(route: Route, along: f32) {
+    let edge = segment_item(next);
+    let wedge = wedges[edge];
+    let cone = last_cone();
     let radius = region_radius(cone, route);
     let reach = max(footprint(cone, radius, wedge), vec2f(radius));
     let near = max(segment.length - reach.x, 0.0);
     let far = segment.length + reach.y;
-    open_region(own, route, vec2f(near, far));
     let chord = cone_chord(cone, wedge.anchor, wedge.direction, wedge.span, near, far);
-    if chord.x <= chord.y {
-        region.extent.x = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, arriving));
-    }
+    let extent = max(abs(chord.x - along), abs(chord.y - along)) * length(wedge_section(wedge, route.incoming));
+
     // Along a face to its far edge, the other terms of this region are that edge's own.
-    let beyond = after((*walk).beam.segment + 1u);
+    let beyond = after(slots[slot].walk.beam.segment + 1u);
     let ahead = faces_at(beyond);
-    if min(abs(height(ahead[0], pivot)), abs(height(ahead[1], pivot))) < tolerance {
-        region.open = 0u;
-    } else {
-        let edge = segment_item(next);
-        scan = Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, edge, vec3f());
-        begin(next, beyond);
-        name_facets(wedge, pivot);
+    let open = min(abs(height(ahead[0], route.pivot)), abs(height(ahead[1], route.pivot))) >= flush(route.pivot);
+    var region = region_new(Field(), route, vec2f(near, far), u32(open));
+    region.extent.x = select(0.0, extent, chord.x <= chord.y);
+    slots[slot].walk.region = region;
+    if open {
+        begin(Scan(cone, route, vec4f(), vec4f(), array(NOWHERE, NOWHERE), near, far, OWN_DIFFRACTED, edge, vec3f()), next, beyond);
+        name_facets(edge, route.pivot);
     }
-    (*walk).region = region;
 }
