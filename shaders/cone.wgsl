@@ -50,9 +50,7 @@ fn shortlist(count: u32) -> Shortlist {
         if edge == NONE {
             break;
         }
-        var here = scan;
-        here.planes = (*walk).scan.planes;
-        let way = edge_way(here, wedges[edge], front);
+        let way = edge_way(scan, wedges[edge], front);
         let detour = route_detour(way.route, way.offset);
         let depth = cone_depth(scan.cone, detour.point);
         if (edge != scan.own_edge) & way.exists & nearby(way.route, detour) & (depth >= near) & (depth <= far) {
@@ -69,13 +67,16 @@ fn shortlist(count: u32) -> Shortlist {
 
 // Puts the edge in its place in the batch, if it has one. Returns the batch's new size.
 fn admit(edge: u32, count: u32) -> u32 {
+    if !in_reach(wedges[edge], count) {
+        return count;
+    }
+    steps++;
     let batch = &slots[slot].walk.batch;
     let scan = walk_scan();
-    let wedge = wedges[edge];
-    let way = edge_way(scan, wedge, slots[slot].walk.beam.front);
+    let way = edge_way(scan, wedges[afresh(edge)], slots[slot].walk.beam.front);
     let member = Member(cone_depth(scan.cone, way.route.pivot + way.offset), edge);
     steps += CANDIDATE_STEPS;
-    if !(member.depth >= scan.near && member.depth < scan.far && in_reach(wedge, count) && precedes((*batch).last, member) && way_passage(way, edge).exists) {
+    if !((member.depth >= scan.near) & (member.depth < scan.far) & precedes((*batch).last, member)) || !way_passage(way, edge).exists {
         return count;
     }
     var place = count;

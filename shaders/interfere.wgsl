@@ -24,7 +24,6 @@ fn run() -> u32 {
         }
         (*walk).batch.last = member;
         add_edge(member.edge);
-        steps += TERM_STEPS;
     }
     if stage == STAGE_CARRY && (*walk).region.open == 1u && !try_close() {
         stage = STAGE_FACES;
@@ -36,12 +35,13 @@ fn run() -> u32 {
 // `diffract` needs most of the registers, so it comes when all else is done.
 fn add_edge(edge: u32) {
     let walk = &slots[slot].walk;
+    steps += TERM_STEPS;
     let way = edge_way(walk_scan(), wedges[edge], (*walk).beam.front);
     let passage = way_passage(way, edge);
     var detour = route_detour(way.route, way.offset);
     detour.excess += passage.extra;
     detour.leaving = passage.leaving;
-    let entry = wedge_lifted(wedges[edge], detour.point);
+    let entry = wedge_lifted(wedges[afresh(edge)], detour.point);
     let exit = wedge_lifted(wedges[passage.last], passage.exit);
     if !passage.exists || !unblocked(walk_scan(), way.route, entry, exit, detour) {
         return;
@@ -54,7 +54,7 @@ fn add_edge(edge: u32) {
         return;
     }
     if (*walk).region.open == 0u {
-        open(scan, wedges[edge], term);
+        open(scan, wedges[afresh(edge)], term);
     }
     if scan.own == OWN_DIFFRACTED {
         // The ellipse through the corners of a box holds all of it.
@@ -63,8 +63,9 @@ fn add_edge(edge: u32) {
         let across = vec2f(dot(offset, u), dot(offset, cross(way.route.outgoing, u)));
         (*walk).region.extent = max((*walk).region.extent, sqrt(2.0) * abs(across));
     }
+    region_add(diffract(field_scaled(arriving, factor), passage));
+    steps++;
     name_facets(edge, detour.point);
-    region_add(field_scaled(diffract(arriving, passage), factor));
 }
 
 fn open(scan: Scan, wedge: Wedge, term: EdgeTerm) {

@@ -115,9 +115,10 @@ fn passage_over(edge: u32, point: vec3f, to_source: vec3f, to_target: vec3f, cen
     let creeps = (wedge.fock > 0.0) & (abs(azimuth - incidence.azimuth) > PI);
     var passage = plain;
     if lit & (dark_side != NONE) & (hidden | creeps) {
-        passage = run_over(wedge, plain);
+        passage = run_over(edge, plain);
     }
-    let share = wedge_filling(wedge, dot(point - wedge.anchor, wedge.direction), radiating_reach(wedge, passage));
+    let own = wedges[afresh(edge)];
+    let share = wedge_filling(own, dot(point - own.anchor, own.direction), radiating_reach(own, passage));
     passage.factor = Factor(share * passage.factor.soft, share * passage.factor.hard);
     passage.exists &= share > 0.0;
     return passage;
@@ -138,7 +139,8 @@ fn angle_between(a: vec2f, b: vec2f) -> f32 {
 }
 
 // Draws a taut string from the source round the body, in the plane across the first edge.
-fn run_over(first: Wedge, plain: Passage) -> Passage {
+fn run_over(edge: u32, plain: Passage) -> Passage {
+    var first = wedges[edge];
     let point = plain.exit;
     let forward = plain.dark_side == 1u;
     let sense = select(-1.0, 1.0, forward);
@@ -147,7 +149,6 @@ fn run_over(first: Wedge, plain: Passage) -> Passage {
     let goal = wedge_section(first, plain.leaving) * plain.onward;
 
     var result = plain;
-    var wedge = first;
     var side = plain.dark_side;
     var place = vec2f();
     var course = across / sin_beta;
@@ -160,6 +161,11 @@ fn run_over(first: Wedge, plain: Passage) -> Passage {
     var steepening = 1.0;
     var rise: f32;
     loop {
+        steps++;
+        let wedge = wedges[result.last];
+        let reached = select(place, wedge_section(first, wedge_nearest(wedge, point) - point), result.crossed > 0u);
+        along += distance(reached, place);
+        place = reached;
         let face = normalize(wedge_section(first, wedge_tangent(wedge, side).xyz));
         let ahead = goal - place;
         let onward = max(length(ahead), 1e-12);
@@ -198,14 +204,11 @@ fn run_over(first: Wedge, plain: Passage) -> Passage {
         }
         result.last = partner / 2u;
         result.crossed++;
-        steps++;
-        wedge = wedges[result.last];
         side = 1u - partner % 2u;
-        let reached = wedge_section(first, wedge_nearest(wedge, point) - point);
-        along += distance(reached, place);
-        place = reached;
     }
 
+    first = wedges[afresh(edge)];
+    let wedge = wedges[afresh(result.last)];
     let cos_beta = dot(plain.arriving, first.direction);
     result.exit = wedge_nearest(wedge, point + along * cos_beta / sin_beta * first.direction);
     let margin = core_radius(plain.back) / sin_beta;

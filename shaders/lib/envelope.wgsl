@@ -141,6 +141,8 @@ struct Traversal {
 
 // Starts the traversal, or goes on from where `traversal_unfinished` broke it off.
 fn traversal_new(cone: Cone, edges: bool) -> Traversal {
+    // However much the kernel has done before, the traversal gets on.
+    budget = max(budget, steps + 1u);
     return Traversal(cone, edges, slots[slot].path.node, tree_node(edges, 0u).skip, vec4u(NONE), ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
 }
 

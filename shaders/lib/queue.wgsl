@@ -78,6 +78,12 @@ fn finish(stage: u32) {
     }
 }
 
+// `index`, where no compiler can see that it is the same as before `steps` last changed. So what is
+// read there is read again, and is not kept in registers meanwhile.
+fn afresh(index: u32) -> u32 {
+    return index + (steps >> 31u);
+}
+
 // `value`, where no compiler can see that it comes from a uniform buffer.
 //
 // Lavapipe 22 recompiles a kernel at every dispatch, and leaks each copy, once a few branches or

@@ -10,7 +10,7 @@ const FRINGES_PER_CELL = 2.0;
 var<private> grain: f32;
 
 fn walk_scan() -> Scan {
-    return slots[slot].walk.scan;
+    return slots[afresh(slot)].walk.scan;
 }
 
 // The way by an edge's Keller point, before any body that it runs over is looked at.
@@ -98,11 +98,12 @@ fn edge_way(scan: Scan, wedge: Wedge, front: Front) -> EdgeWay {
     var offset = foot + along * wedge.direction;
     let tolerance = flush(route.pivot);
     let point = route.pivot + offset;
-    let in_plane = abs(vec2f(height(scan.planes[0], point), height(scan.planes[1], point))) < vec2f(tolerance);
+    let walls = walk_scan().planes;
+    let in_plane = abs(vec2f(height(walls[0], point), height(walls[1], point))) < vec2f(tolerance);
     if (scan.own == OWN_REFLECTED) | (scan.own == OWN_TRANSMITTED) {
-        let tilt = vec2f(dot(scan.planes[0].xyz, wedge.direction), dot(scan.planes[1].xyz, wedge.direction));
+        let tilt = vec2f(dot(walls[0].xyz, wedge.direction), dot(walls[1].xyz, wedge.direction));
         exists &= any(in_plane & (abs(tilt) <= vec2f(0.02)));
-        offset = select(offset, reject(offset, scan.planes[0].xyz), scan.own == OWN_REFLECTED);
+        offset = select(offset, reject(offset, walls[0].xyz), scan.own == OWN_REFLECTED);
     } else {
         // An edge in a face that the path meets next belongs to that vertex's region.
         exists &= !any(in_plane);
@@ -178,7 +179,7 @@ fn naming(scan: Scan, region: Region, wedge: Wedge, point: vec3f, side: u32) -> 
 fn name_facets(edge: u32, point: vec3f) {
     let region = &slots[slot].walk.region;
     let scan = walk_scan();
-    let wedge = wedges[edge];
+    let wedge = wedges[afresh(edge)];
     let named = naming(scan, naming(scan, *region, wedge, point, 0u), wedge, point, 1u);
     (*region).facets = named.facets;
     (*region).facet_count = named.facet_count;

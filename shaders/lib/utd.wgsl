@@ -136,8 +136,13 @@ fn transmitted(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
 fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, second: WedgeFace, weight: Factor, rounded: bool) -> Factor {
     let hard_in = normalize(cross(edge.direction, passage.arriving));
     let soft_in = cross(passage.arriving, hard_in);
+    var through = Field();
+    if TRANSMISSION && !rounded {
+        through = transmitted(field, edge, passage, first, second);
+    }
     let soft = field_along(field, soft_in);
     let hard = field_along(field, hard_in);
+    let stopped = Factor(soft - field_along(through, soft_in), hard - field_along(through, hard_in));
     let cos_beta = dot(edge.direction, passage.arriving);
     let sin_beta = dot(edge.direction, soft_in);
 
@@ -154,10 +159,7 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     let shadow_n = select(n, 2.0, rounded);
     let casts = f32(!rounded | (passage.dark_side != NONE)) * n / shadow_n;
     let shadow = casts * (boundary_term(PI + difference, shadow_n, root) + boundary_term(PI - difference, shadow_n, root));
-    var through = Field();
-    if TRANSMISSION && !rounded {
-        through = transmitted(field, edge, passage, first, second);
-    }
+    let shadowed = factor_times(Factor(shadow, shadow), stopped);
 
     // A ray that skims a face which hides the other one is reflected at its own, smaller angle.
     let skimmed = select(vec2f(0.5 * PI), min(elevations, vec2f(0.5 * PI)), elevations + abs(difference) > vec2f(PI));
@@ -173,8 +175,8 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     let te_out = mul(mul(first_term, first_factors.te) + mul(second_term, second_factors.te), te.x * soft + te.y * hard);
     let tm_out = mul(mul(first_term, first_factors.tm) + mul(second_term, second_factors.tm), te.y * soft - te.x * hard);
 
-    let soft_sum = mul(shadow, soft - field_along(through, soft_in)) + te.x * te_out - te.y * tm_out;
-    let hard_sum = mul(shadow, hard - field_along(through, hard_in)) - te.y * te_out - te.x * tm_out;
+    let soft_sum = shadowed.soft + te.x * te_out - te.y * tm_out;
+    let hard_sum = shadowed.hard - te.y * te_out - te.x * tm_out;
     let scale = -sqrt(distance / PI) / (2.0 * n) * select(1.0, 0.5, passage.incidence.grazing);
     return Factor(scale * mul(weight.soft, soft_sum), scale * mul(weight.hard, hard_sum));
 }
