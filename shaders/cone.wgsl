@@ -8,8 +8,8 @@ fn precedes(a: Member, b: Member) -> bool {
 
 // Edges that may be members, and then `NONE`.
 struct Shortlist {
-    first: vec4u,
-    second: vec4u,
+    first: vec3u,
+    second: vec3u,
 }
 
 fn run() -> u32 {
@@ -21,7 +21,7 @@ fn run() -> u32 {
     while unfinished & (steps < budget) {
         var list = shortlist(count);
         unfinished = slots[slot].path.node != 0u;
-        for (; list.first.x != NONE; list = Shortlist(vec4u(list.first.yzw, list.second.x), vec4u(list.second.yzw, NONE))) {
+        for (; list.first.x != NONE; list = Shortlist(vec3u(list.first.yz, list.second.x), vec3u(list.second.yz, NONE))) {
             count = admit(list.first.x, count);
         }
     }
@@ -37,27 +37,26 @@ fn run() -> u32 {
 fn shortlist(count: u32) -> Shortlist {
     let walk = &slots[slot].walk;
     let scan = walk_scan();
-    let front = (*walk).beam.front;
     // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     let tolerance = flush(scan.route.pivot);
     let near = max(scan.near, (*walk).batch.last.depth) - tolerance;
     let far = select(scan.far, (*walk).batch.members[BATCH - 1u].depth, count == BATCH) + tolerance;
     var traversal = traversal_new(scan.cone, true);
     traversal.limit = scan.limit;
-    var list = Shortlist(vec4u(NONE), vec4u(NONE));
+    var list = Shortlist(vec3u(NONE), vec3u(NONE));
     loop {
         let edge = traversal_next(&traversal, near, far);
         if edge == NONE {
             break;
         }
-        let way = edge_way(scan, wedges[edge], front);
+        let way = edge_way(scan, wedges[edge], (*walk).beam.front);
         let detour = route_detour(way.route, way.offset);
         let depth = cone_depth(scan.cone, detour.point);
         if (edge != scan.own_edge) & way.exists & nearby(way.route, detour) & (depth >= near) & (depth <= far) {
-            list = Shortlist(vec4u(edge, list.first.xyz), vec4u(list.first.w, list.second.xyz));
+            list = Shortlist(vec3u(edge, list.first.xy), vec3u(list.first.z, list.second.xy));
         }
         // The other half of the list has room for the candidates that are already found.
-        if list.first.w != NONE {
+        if list.first.z != NONE {
             traversal_pause(&traversal);
         }
     }

@@ -96,6 +96,9 @@ fn edge_way(scan: Scan, wedge: Wedge, front: Front) -> EdgeWay {
         & wedge_holds(wedge, along - dot(anchor, wedge.direction), margin);
 
     var offset = foot + along * wedge.direction;
+    if !exists {
+        return EdgeWay(route, offset, false);
+    }
     let tolerance = flush(route.pivot);
     let point = route.pivot + offset;
     let walls = walk_scan().planes;
