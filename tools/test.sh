@@ -41,6 +41,13 @@ fi
 cargo test --release --locked "$@"
 (($# == 0)) || exit 0
 
+wavecone=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone")
+
+# The kernels against the CPU once more, on a second driver.
+tools/swiftshader.sh cargo test --release --locked --lib -- gpu::tests::stages gpu::tests::films
+report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }
+grep -E "^adapter|mode:" <<<"$report"
+grep -q "^adapter: SwiftShader" <<<"$report"
+
 source tools/environment.sh
-WAVECONE=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone") \
-    "$venv/bin/python" -m unittest discover tools/cluster
+WAVECONE=$wavecone "$venv/bin/python" -m unittest discover tools/cluster

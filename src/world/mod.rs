@@ -96,13 +96,15 @@ impl World {
             bvh::mark_diagonal(leaf, wedges[leaf.item as usize].direction);
         }
         let triangle_tree = bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c]));
+        let (triangle_tree, edge_tree) =
+            rayon::join(|| Tree::new(triangle_tree), || Tree::of_edges(edge_tree, &wedges));
         Self {
             layers: Vec::new(),
             light: None,
-            triangle_tree: Tree::new(triangle_tree),
+            triangle_tree,
             planes,
             faces,
-            edge_tree: Tree::of_edges(edge_tree, &wedges),
+            edge_tree,
             wedges,
             materials: Vec::new(),
             marks: Vec::new(),

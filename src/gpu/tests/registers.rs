@@ -21,7 +21,7 @@ const TRAVERSALS: [&str; 8] =
     ["trace", "rays", "ballistic", "cone", "light trace", "light shadow", "light seek", "light gather"];
 
 /// Kernels that are known to be over their limits. They fail the test only if they were asked for.
-const OVER: &[&str] = &["carry", "cone", "interfere", "interact", "light connect", "light scatter"];
+const OVER: &[&str] = &["interact", "light connect", "light scatter"];
 
 const COLUMNS: [&str; 7] =
     ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Scratch size", "LDS size", "Code size"];
