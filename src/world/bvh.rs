@@ -69,20 +69,25 @@ fn fill(leaves: &mut [Leaf], nodes: &mut [Node], depth: u32) {
     if leaves.len() <= CLUSTER {
         return cluster(leaves, nodes);
     }
-    let count = if depth < DEEPEST_FREE_SPLIT { split(leaves) } else { None }.unwrap_or(leaves.len() / 2);
+    let chosen = if depth < DEEPEST_FREE_SPLIT { split(leaves) } else { None };
+    let (count, [a, b]) = chosen.unwrap_or_else(|| {
+        let (first, second) = leaves.split_at(leaves.len() / 2);
+        (
+            first.len(),
+            [first, second].map(|side| side.iter().fold(NOTHING, |all, leaf| all.union(&leaf.bounds()))),
+        )
+    });
     let (first, second) = leaves.split_at_mut(count);
-    let [a, b] =
-        [&first, &second].map(|side| side.iter().fold(NOTHING, |all, leaf| all.union(&leaf.bounds())));
     let (first, second) = if remoteness(&a) <= remoteness(&b) { (first, second) } else { (second, first) };
     nodes[0] = node(&a.union(&b), NONE);
     let (before, after) = nodes[1..].split_at_mut(2 * first.len() - 1);
     rayon::join(|| fill(first, before, depth + 1), || fill(second, after, depth + 1));
 }
 
-/// Parts the leaves by the surface area heuristic, and returns how many come first.
+/// Parts the leaves by the surface area heuristic, and returns how many come first and both parts' bounds.
 ///
 /// Size counts as a fourth axis, so that a city's ground parts from its buildings at once.
-fn split(leaves: &mut [Leaf]) -> Option<usize> {
+fn split(leaves: &mut [Leaf]) -> Option<(usize, [Aabb; 2])> {
     let place = |leaf: &Leaf| leaf.bounds().center().extend(leaf.bounds().diagonal().max_element());
     let (low, high) =
         leaves.iter().map(place).map(|at| (at, at)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
@@ -101,10 +106,10 @@ fn split(leaves: &mut [Leaf]) -> Option<usize> {
     let cost = |(axis, bound): (usize, usize)| {
         let sides = [&bins[axis][..bound], &bins[axis][bound..]].map(|side| side.iter().fold(empty, join));
         let cost: f32 = sides.iter().map(|(bounds, count)| bounds.half_area() * *count as f32).sum();
-        sides.iter().all(|side| side.1 > 0).then_some((cost, axis, bound))
+        sides.iter().all(|side| side.1 > 0).then_some((cost, axis, bound, sides))
     };
     let choices = (0..4).flat_map(|axis| (1..BINS).map(move |bound| (axis, bound)));
-    let (_, axis, bound) = choices.filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (_, axis, bound, sides) = choices.filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0))?;
     let mut count = 0;
     for index in 0..leaves.len() {
         if bin(&leaves[index])[axis] < bound as u32 {
@@ -112,7 +117,7 @@ fn split(leaves: &mut [Leaf]) -> Option<usize> {
             count += 1;
         }
     }
-    Some(count)
+    Some((count, sides.map(|side| side.0)))
 }
 
 fn cluster(leaves: &[Leaf], nodes: &mut [Node]) {

@@ -85,7 +85,10 @@ impl World {
         let (planes, faces): (Vec<_>, Vec<_>) =
             welded.into_par_iter().map(|face| triangle(&face, origin)).unzip();
         let ends = |edge: &topology::Edge| [edge.start, edge.end].map(|end| (end - origin).as_vec3());
-        let mut edge_tree = bvh::build(edges.par_iter().map(ends));
+        let (triangle_tree, mut edge_tree) = rayon::join(
+            || bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c])),
+            || bvh::build(edges.par_iter().map(ends)),
+        );
         // Edges are stored in the tree's order, so that neighbours have neighbouring indices.
         let leaves = edge_tree.iter_mut().filter(|node| node.item != layout::NONE);
         let order: Vec<_> =
@@ -95,7 +98,6 @@ impl World {
         for leaf in edge_tree.iter_mut().filter(|node| node.item != layout::NONE) {
             bvh::mark_diagonal(leaf, wedges[leaf.item as usize].direction);
         }
-        let triangle_tree = bvh::build(faces.par_iter().map(|face| [face.a, face.b, face.c]));
         let (triangle_tree, edge_tree) =
             rayon::join(|| Tree::new(triangle_tree), || Tree::of_edges(edge_tree, &wedges));
         Self {

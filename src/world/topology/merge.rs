@@ -30,14 +30,22 @@ impl Step {
 }
 
 /// The edges' order and directions follow from their positions, not from the tessellation.
-pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> Vec<Edge> {
-    let successors = successors(pieces, tolerance);
+pub(super) fn merge(
+    pieces: &[Piece],
+    accompanied: &[bool],
+    facets: &Facets,
+    tolerance: Tolerance,
+) -> Vec<Edge> {
+    let successors = successors(pieces, accompanied, tolerance);
     let proposed = |step: Step| successors[step.piece as usize][usize::from(step.backwards)];
     // Only mutual choices count, so chains never fork.
     let next = |step: Step| proposed(step).filter(|n| proposed(n.turned()) == Some(step.turned()));
 
-    let mut edges = Vec::new();
-    let mut used = vec![false; pieces.len()];
+    let alone = |piece| [false, true].iter().all(|&backwards| next(Step { piece, backwards }).is_none());
+    let mut used: Vec<_> = (0..pieces.len() as u32).into_par_iter().map(alone).collect();
+    let single: Vec<_> = (0..pieces.len()).filter(|&piece| used[piece]).collect();
+    let mut edges = Vec::with_capacity(pieces.len());
+    edges.par_extend(single.into_par_iter().map(|piece| edge(&pieces[piece..=piece], facets, tolerance)));
     let mut chain = Vec::new();
     for piece in 0..pieces.len() as u32 {
         if used[piece as usize] {
@@ -62,13 +70,18 @@ pub(super) fn merge(pieces: &[Piece], facets: &Facets, tolerance: Tolerance) -> 
 }
 
 /// For each piece, what best continues it forwards and backwards.
-fn successors(pieces: &[Piece], tolerance: Tolerance) -> Vec<[Option<Step>; 2]> {
-    let index = Piece::index(pieces);
+fn successors(pieces: &[Piece], accompanied: &[bool], tolerance: Tolerance) -> Vec<[Option<Step>; 2]> {
+    let indexed: Vec<_> = (0..pieces.len() as u32).filter(|&piece| accompanied[piece as usize]).collect();
+    let index = Piece::index(indexed.len(), |i| &pieces[indexed[i] as usize]);
     (pieces.par_iter().enumerate())
         .map(|(own, piece)| {
+            if !accompanied[own] {
+                return [None; 2];
+            }
             let ways = [*piece, piece.reversed()];
             let mut best = [None::<(f64, Step)>; 2];
-            index.near(&piece.line, piece.crowded, piece.touch, |other| {
+            index.near(&piece.line, piece.crowded, piece.touch, |i| {
+                let other = indexed[i as usize];
                 let alignment = pieces[other as usize].line.direction.dot(piece.line.direction);
                 if other as usize == own || alignment.abs() < MAX_SLOPE.cos() {
                     return;

@@ -17,11 +17,13 @@ mod weld;
 use std::f64::consts::PI;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use crate::layout::NONE;
 use crate::scene::Triangle;
 use classify::Found;
 use facets::Facets;
+use piece::Piece;
 use tolerance::{FLAT, Tolerance};
 
 #[derive(Clone)]
@@ -70,20 +72,24 @@ pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
     let mesh = weld::weld(triangles, tolerance.weld);
     let Found { mut pieces, joins } = classify::classify(&mesh, tolerance);
     let triangles = mesh.into_triangles();
-    let facets = Facets::grow(&triangles, joins, tolerance);
+    let (facets, index) = rayon::join(
+        || Facets::grow(&triangles, joins, tolerance),
+        || Piece::index(pieces.len(), |i| &pieces[i]),
+    );
     // Rounding turns triangles of zero area into needles, whose rims are not real.
-    pieces.retain(|piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face)));
-    overlap::remove(&mut pieces);
-    let mut edges = merge::merge(&pieces, &facets, tolerance);
+    let real = |piece: &Piece| !piece.wedge.sides.iter().all(|side| facets.is_stray(side.face));
+    let accompanied = overlap::remove(&mut pieces, index, real);
+    let mut edges = merge::merge(&pieces, &accompanied, &facets, tolerance);
     drop(pieces);
     let creases = edges.extract_if(.., |edge| edge.exterior_angle <= PI + FLAT).collect();
-    let faces = triangles.into_iter().zip(facets.of_face).map(|(triangle, facet)| Face { triangle, facet });
+    let faces =
+        triangles.into_par_iter().zip(facets.of_face).map(|(triangle, facet)| Face { triangle, facet });
     Topology { faces: faces.collect(), edges, creases }
 }
 
 /// The same faces, with no facets and no edges: all that rays need.
 pub(crate) fn weld_only(triangles: &[Triangle], wavelength: f64) -> Topology {
     let triangles = weld::weld(triangles, Tolerance::new(triangles, wavelength).weld).into_triangles();
-    let faces = triangles.into_iter().map(|triangle| Face { triangle, facet: NONE }).collect();
+    let faces = triangles.into_par_iter().map(|triangle| Face { triangle, facet: NONE }).collect();
     Topology { faces, edges: Vec::new(), creases: Vec::new() }
 }

@@ -2,6 +2,7 @@
 
 use super::geometry::{Line, Span};
 use super::search::Index;
+use super::tolerance::MAX_SLOPE;
 use super::wedge::Wedge;
 
 #[derive(Clone, Copy)]
@@ -15,11 +16,22 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub fn index(pieces: &[Self]) -> Index {
-        Index::new(pieces.len(), |i| {
-            let Line { start, end, .. } = pieces[i].line;
+    pub fn index<'a>(count: usize, piece: impl Fn(usize) -> &'a Self + Sync) -> Index {
+        Index::new(count, |i| {
+            let Line { start, end, .. } = piece(i).line;
             [start, end, end]
         })
+    }
+
+    /// False only if no part of `other` runs along this piece's line within its `touch`.
+    pub fn may_join(&self, other: &Self) -> bool {
+        if self.line.direction.dot(other.line.direction).abs() < 1.0 - MAX_SLOPE * MAX_SLOPE {
+            return false;
+        }
+        let start = self.line.offset(other.line.start);
+        let across = self.line.offset(other.line.end) - start;
+        let nearest = (-start.dot(across) / across.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        (start + nearest * across).length() <= 2.0 * self.touch
     }
 
     pub fn part(&self, span: Span) -> Self {

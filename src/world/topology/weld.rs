@@ -3,7 +3,8 @@
 use std::hash::BuildHasher;
 
 use glam::DVec3;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::geometry::normal_and_height;
 use crate::scene::Triangle;
@@ -14,6 +15,9 @@ const CELL: f64 = 8.0;
 
 /// A height below this share of the coordinates is f64 rounding: a few units in the last place.
 const ZERO_HEIGHT: f64 = 4.0 * f64::EPSILON;
+
+/// Points whose vertices are remembered. Triangles that share a corner tend to be close in a file.
+const RECENT: usize = 1 << 12;
 
 pub(super) struct Mesh {
     pub vertices: Vec<DVec3>,
@@ -31,26 +35,34 @@ impl Mesh {
 
 /// Slivers stay, however thin: without them rays would leak through the surface.
 pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
+    let solid: Vec<_> = soup.par_iter().filter(|triangle| has_area(triangle.corners)).collect();
     let mut grid = Grid {
         distance,
         vertices: Vec::new(),
         newest: FxHashMap::with_capacity_and_hasher(soup.len() / 2, FxBuildHasher),
         older: Vec::new(),
+        recent: vec![(DVec3::NAN, 0); RECENT],
     };
-    let mut seen = FxHashSet::with_capacity_and_hasher(soup.len(), FxBuildHasher);
-    let mut triangles = Vec::with_capacity(soup.len());
-    let mut indices = Vec::with_capacity(soup.len());
-    for triangle in soup.iter().filter(|triangle| has_area(triangle.corners)) {
-        let welded = triangle.corners.map(|corner| grid.vertex_for(corner));
-        let corners = welded.map(|vertex| grid.vertices[vertex as usize]);
-        let mut unwound = welded;
-        unwound.sort_unstable();
-        if (corners == triangle.corners || has_area(corners)) && seen.insert(unwound) {
-            triangles.push(Triangle { corners, ..*triangle });
-            indices.push(welded);
-        }
-    }
-    Mesh { vertices: grid.vertices, triangles, indices }
+    let indices: Vec<_> =
+        solid.iter().map(|triangle| triangle.corners.map(|corner| grid.vertex_for(corner))).collect();
+    let vertices = grid.vertices;
+    let corners = |[a, b, c]: [u32; 3]| [vertices[a as usize], vertices[b as usize], vertices[c as usize]];
+
+    // Of the triangles that have the same three vertices, the first stays.
+    let unwound = |(face, &welded): (usize, &[u32; 3])| {
+        let mut sorted = welded;
+        sorted.sort_unstable();
+        has_area(corners(welded)).then_some((sorted, face as u32))
+    };
+    let mut faces: Vec<_> = indices.par_iter().enumerate().filter_map(unwound).collect();
+    faces.par_sort_unstable();
+    faces.dedup_by_key(|face| face.0);
+    let mut kept: Vec<_> = faces.into_iter().map(|face| face.1 as usize).collect();
+    kept.par_sort_unstable();
+    let welded =
+        |&face: &usize| (Triangle { corners: corners(indices[face]), ..*solid[face] }, indices[face]);
+    let (triangles, indices) = kept.par_iter().map(welded).unzip();
+    Mesh { vertices, triangles, indices }
 }
 
 fn has_area(corners: [DVec3; 3]) -> bool {
@@ -65,12 +77,22 @@ struct Grid {
     newest: FxHashMap<u64, u32>,
     /// Each vertex's successor in that list.
     older: Vec<Option<u32>>,
+    /// By their hashes.
+    recent: Vec<(DVec3, u32)>,
 }
 
 impl Grid {
+    fn vertex_for(&mut self, point: DVec3) -> u32 {
+        let place = FxBuildHasher.hash_one(bytemuck::cast::<_, [u64; 3]>(point)) as usize % RECENT;
+        if self.recent[place].0 != point {
+            self.recent[place] = (point, self.search(point));
+        }
+        self.recent[place].1
+    }
+
     /// A point moves only onto a vertex within reach, so a row of close points cannot collapse
     /// into one. It takes the oldest, not the nearest, so that equal points always agree.
-    fn vertex_for(&mut self, point: DVec3) -> u32 {
+    fn search(&mut self, point: DVec3) -> u32 {
         let low = self.cell(point - self.distance);
         let high = self.cell(point + self.distance);
         let mut oldest = None::<u32>;
