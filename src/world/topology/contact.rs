@@ -28,7 +28,11 @@ pub(super) fn add_contacts(
     let corners = triangle.corners;
     let [a, b, c] = corners;
     let area = (b - a).cross(c - a);
-    if area.dot(line.direction).powi(2) > MAX_SLOPE * MAX_SLOPE * area.length_squared() {
+    // Most triangles are too steep or too far to one side, which shows with no root or division.
+    let (scale, at_start, at_end) = (area.length_squared(), area.dot(line.start - a), area.dot(line.end - a));
+    let aside =
+        (at_start * at_end > 0.0) & (at_start.abs().min(at_end.abs()).powi(2) > 2.0 * touch * touch * scale);
+    if aside | (area.dot(line.direction).powi(2) > MAX_SLOPE * MAX_SLOPE * scale) {
         return;
     }
     let normal = area.normalize();
