@@ -41,6 +41,7 @@ fn sensor_crossing(path: Path, segment: Segment, hit: Hit) -> Crossing {
             }
         }
         index = select(mark.skip, index + 1u - half, enters);
+        steps++;
     }
     chosen.facing /= max(count, 1.0);
     return chosen;
