@@ -44,7 +44,8 @@ pub use measurement::Measurement;
 pub use output::Output;
 pub use quantity::Quantity;
 pub use scene::{
-    Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length, parse_power,
+    Diffraction, Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length,
+    parse_power,
 };
 pub use simulation::{Backend, Progress, Simulation};
 #[cfg(feature = "viewer")]

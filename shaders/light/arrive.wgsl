@@ -3,6 +3,11 @@
 fn run() -> u32 {
     let path = &slots[slot].path;
     let direction = path.wave.direction;
+    // The subpath's own wave stays unweighted, as a specular bounce leaves its region open.
+    path.vertex.wave = path.wave;
+    if path.tracks[0].region.open == 1u {
+        path.vertex.wave = wave_scaled(wave_collapsed(path.wave), vec4f(path.gain));
+    }
     var point: Point;
     // The lamps that the ray has run into.
     var seen = vec2u(0u, setup.distant);
@@ -18,7 +23,9 @@ fn run() -> u32 {
     }
     for (var index = seen.x; path.side == FROM_CAMERA && index < seen.y; index++) {
         let lamp = lamps[index];
-        if lamp.kind != LAMP_SUN || squared(direction + lamp.direction) < 2.0 * lamp.cap {
+        // Turns that a lamp is coherent for are drawn from its side.
+        let counts = path.since_turn < 0.0 || path.since_turn + path.distance < coherent_from(lamp);
+        if counts && (lamp.kind != LAMP_SUN || squared(direction + lamp.direction) < 2.0 * lamp.cap) {
             see(shine(lamp, point, -direction));
         }
     }
@@ -30,29 +37,40 @@ fn run() -> u32 {
     if bsdf.kind == FINISH_DIFFUSE && all(bsdf.colour == vec4f()) {
         return retire();
     }
-    let own = Vertex(path.wave, bsdf, point.position, path.depth, path.mis, path.mirrored);
-    path.vertex = own;
-    path.partner = 0u;
-    path.detour = 0u;
-    if !connects(bsdf) || setup.integrator == select(INTEGRATOR_CAMERA, INTEGRATOR_LIGHT, path.side == FROM_CAMERA) {
+    if path.side == FROM_CAMERA && (path.lensed & path.mirrored) == 1u {
+        // Only lamps connect to an opening before the camera, and no vertex does.
+        path.mis.x = 0.0;
+    }
+    path.vertex.bsdf = bsdf;
+    path.vertex.position = point.position;
+    path.vertex.depth = path.depth;
+    path.vertex.mis = path.mis;
+    path.vertex.mirrored = path.mirrored;
+    if !connects(bsdf) {
         return STAGE_SCATTER;
     }
-    if path.side == FROM_LAMP && path.region.open == 1u {
-        return weigh(WEIGH_VERTEX, path.distance);
+    if path.side == FROM_LAMP {
+        // After an aimed turn the camera has had this light, by a detour.
+        path.partner = path.aimed;
+        return select(STAGE_SCATTER, STAGE_CONNECT, setup.camera == 1u && setup.integrator != INTEGRATOR_CAMERA);
     }
-    if path.side == FROM_CAMERA && setup.vertices > 0u {
-        vertices[slot * setup.vertices + path.kept] = own;
+    // Behind an opening that turns the camera's ray, a vertex stands in for the camera.
+    if setup.integrator == INTEGRATOR_LIGHT && path.lensed == 0u {
+        return STAGE_SCATTER;
+    }
+    if setup.vertices > 0u {
+        vertices[slot * setup.vertices + path.kept] = path.vertex;
         path.kept++;
     }
-    return STAGE_CONNECT;
+    return STAGE_ILLUMINATE;
 }
 
 fn see(emission: Emission) {
     let path = &slots[slot].path;
     var others = 0.0;
-    if path.mirrored == 0u {
+    if path.mirrored == 0u || path.lensed == 1u {
         let from_lamps = select(0.0, emission.densities.y * path.mis.y, setup.integrator == INTEGRATOR_BIDIRECTIONAL);
         others = emission.densities.x * path.mis.x + from_lamps;
     }
-    path.gathered += wave_measured(emission.wave, path.wave) / (1.0 + others);
+    path.gathered += wave_measured(emission.wave, path.vertex.wave) / (1.0 + others);
 }

@@ -5,13 +5,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if !take_sample(id.x) {
         return;
     }
-    let link = slots[slot].path.link;
+    let link = &slots[slot].path.link;
     let value = link.value * slots[slot].path.shares;
     for (var channel = 0u; channel < setup.channels; channel++) {
         let response = select(spectrum_of(TABLE_OBSERVER + channel * SPECTRUM_SIZE), vec4f(1.0), setup.channels == 1u);
         film_add(setup.first_cell + link.pixel * setup.channels + channel, dot(value, response));
     }
     if part.first == 0u {
-        finish(link.resume);
+        finish(resume());
     }
 }

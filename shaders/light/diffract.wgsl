@@ -1,46 +1,87 @@
-// Sends light on from a region: straight, or turned by its edges. Its weight follows once it has landed.
+// Sends light on from a region: straight, or turned by its edges. But for Fraunhofer's field, its weight
+// follows once it has landed.
 
 fn run() -> u32 {
     let path = &slots[slot].path;
-    let leg = path.leg;
-    let region = path.region;
+    let region = &path.tracks[linked].region;
     let random = draw(search_stream(1u));
-    path.region.open = 1u;
-    path.region.exit = region.passage;
-    path.region.turn = vec2f();
-    path.region.travelled = -region.far / path.index;
-    if path.side == FROM_CAMERA {
-        path.link.value *= region.straight;
-        return STAGE_SEEK;
+    let method = region.method;
+    if linked == 1u {
+        // A link is a straight ray, so it counts the light that goes straight, of which a far field has none.
+        if method == METHOD_FRAUNHOFER {
+            return resume();
+        }
+        region.straight = 1.0;
+    } else {
+        path.detour = 0u;
     }
-    if random.w < region.straight {
+    region.open = 1u;
+    region.exit = region.passage;
+    if method != METHOD_FRAUNHOFER && random.w < region.straight {
+        region.way = vec3f(0.0, 0.0, 1.0);
+        region.travelled = -region.far / region.index;
         return STAGE_SEEK;
     }
 
-    let exit = draw_exit(leg, region, random.z);
-    var turn: vec2f;
-    if region.trials > 0u {
-        turn = draw_far_field(region, hash(vec4u(path.key, path.depth, search_stream(2u)) ^ setup.scramble));
+    region.turned = 1u;
+    let size = region_size(*region, path.wavelengths.x / region.index);
+    var start: Neighbour;
+    var density = 0.0;
+    if method == METHOD_UTD {
+        let place = draw_edge(*region, random.z);
+        let blade = blade_at(*region, place.index);
+        if blade.length == 0.0 {
+            return retire();
+        }
+        region.way = draw_keller(*region, blade, place.share, region.lobe / size, random.xy);
+        if all(region.way == vec3f()) {
+            return retire();
+        }
+        start.origin = leave_blade(0u, blade, place.share);
     } else {
-        turn = draw_lobe(region, exit.edge, random.xy);
+        if method == METHOD_EDGES {
+            let place = draw_edge(*region, random.z);
+            region.turn = draw_lobe(*region, edge_at(place.index), random.xy);
+            start = leave_edge(0u, place);
+        } else {
+            let stream = search_stream(2u) | (path.side << 31u);
+            region.turn = draw_far_field(*region, hash(vec4u(path.key, path.depth, stream) ^ setup.scramble));
+            start = ray_through(path.tracks[0].leg, *region, region.passage);
+        }
+        if method == METHOD_FRAUNHOFER {
+            // Any lane may have drawn the direction, so all of them go on.
+            let ratios = lane_ratios();
+            region.turn /= ratios[u32(4.0 * random.w)];
+            let far = pattern(*region, region.turn, ratios);
+            density = mean(far.drawn);
+            path.wave = wave_scaled(path.wave, far.density / max(density, 1e-30));
+            region.open = 0u;
+        }
+        let aside = start.tilt + region.turn / size;
+        if dot(aside, aside) >= 1.0 {
+            return retire();
+        }
+        region.way = vec3f(aside, sqrt(1.0 - dot(aside, aside)));
     }
-    path.region.exit = exit.point;
-    path.region.turn = turn;
-    path.region.travelled = 0.0;
-    let start = ray_through(leg, region, exit.start);
-    let aside = start.tilt + turn / region_size(region, path.wavelengths.x / path.index);
-    if dot(aside, aside) >= 1.0 {
-        return retire();
+
+    let lens = region.owner == OWNER_CAMERA;
+    let connected = lens && (path.depth > 0u || is_resolved(*region, region.far));
+    // No connection can draw a turn, but the other subpath may.
+    path.mis = vec2f(
+        select(0.0, 1.0 / max(density * size * size * region.way.z, 1e-20), connected),
+        select(0.0, path.mis.y, region.owner == OWNER_BOTH),
+    );
+    if path.since_turn >= 0.0 {
+        path.since_turn += region.far;
+    } else if !connected {
+        path.since_turn = 0.0;
     }
-    let direction = normalize(frame(leg.direction) * vec3f(aside, sqrt(1.0 - dot(aside, aside))));
-    path.wave = wave_collapsed(wave_through(path.wave, NEUTRAL, path.wave.axis, direction));
-    path.leg = Leg();
-    path.leg.diffracts = 1u;
-    path.leg.start = 2.0 * region.radius;
-    path.leg.searches = leg.searches;
+    path.lensed |= u32(lens);
+    path.wave = wave_bent(path.wave, normalize(frame(region.direction) * region.way));
+    path.tracks[0].leg = turned_leg(*region);
     path.origin = start.origin;
-    path.mis = vec2f();
     path.parallel = 0u;
+    path.aimed = region.aimed;
     path.depth++;
     return STAGE_TRACE;
 }

@@ -4,12 +4,12 @@ fn run() -> u32 {
     let path = &slots[slot].path;
     path.side = FROM_LAMP;
     path.depth = 0u;
-    let random = draw(STREAM_EMISSION);
-    let more = draw(STREAM_LAMP);
-    let lamp = choose_lamp(more.x);
-    let ray = lamp_emit(lamp, vec3f(random.xy, more.y), random.zw);
-    path.leg = lamp_leg(lamp, ray);
-    if all(ray.wave.stokes[0] == vec4f()) || (setup.integrator == INTEGRATOR_CAMERA && path.leg.diffracts == 0u) {
+    let place = draw(STREAM_LAMP);
+    let lamp = choose_lamp(FROM_LAMP, place.x);
+    let ray = lamp_emit(lamp, place.yzw, draw(STREAM_EMISSION).xy);
+    let leg = lamp_leg(lamp, ray);
+    path.tracks[0].leg = leg;
+    if all(ray.wave.stokes[0] == vec4f()) || (setup.integrator == INTEGRATOR_CAMERA && leg.coherence == INFINITE) {
         return retire();
     }
     path.origin = ray.origin;

@@ -2,22 +2,29 @@
 
 fn run() -> u32 {
     let path = &slots[slot].path;
-    let region = &path.region;
-    let leg = path.leg;
+    let region = &path.tracks[linked].region;
+    let leg = path.tracks[linked].leg;
     let near = leg.start;
     let radius = radius_at(leg, near);
     let margin = clearance(abs(leg.origin) + near);
     let range = vec2f(near - margin, min(near + DEPTH * radius + margin, leg.end));
     if path.node == 0u {
+        // A link's edges follow those that the subpath still needs.
+        let base = linked * (path.tracks[0].region.open | path.detour) * path.tracks[0].region.count;
         *region = Region();
+        region.direction = leg.direction;
+        region.index = path.index;
         region.passage = leg.passage;
         region.near = near;
         region.far = near;
+        region.base = base;
+        region.first = base;
+        region.count = base;
         region.tapered = u32(leg.beam == 0.0);
     }
 
     var traversal = traversal_new(leg_cone(leg, range.y), true);
-    while region.count <= EDGE_LIMIT {
+    while region.count <= setup.room {
         let edge = traversal_next(&traversal, range.x, range.y);
         if edge == NONE {
             break;
@@ -26,21 +33,35 @@ fn run() -> u32 {
         if stretch.found {
             let facets = wedges[edge].facets;
             let shared_by = (region.facets == facets.xx) | (region.facets == facets.yy);
-            region.facets = select(select(vec2u(NONE), region.facets, shared_by), facets, region.count == 0u);
-            add_edge(stretch.ends);
-            region.far = max(region.far, stretch.depths.y);
+            region.facets = select(select(vec2u(NONE), region.facets, shared_by), facets, region.count == region.base);
+            add_edge(stretch.ends, vec3f(stretch.depths, f32(edge)));
+            region.far = max(region.far, max(stretch.depths.x, stretch.depths.y));
             region.clipped |= u32(stretch.clipped);
+            region.enclosure += spanned(stretch.ends - leg.passage.xyxy, setup.gap / radius);
         }
     }
-    if region.count > EDGE_LIMIT {
-        atomicOr(&queues.control.faults, FAULT_CROWDED);
-        region.count = 0u;
+    if region.count > setup.room {
         path.node = 0u;
     } else if traversal_unfinished(traversal) {
         return STAGE_GATHER;
     }
     region.source = max(leg.source + region.far, 1e-12);
     region.radius = radius * region.source / max(leg.source + near, 1e-12);
-    path.leg.start = range.y;
-    return select(STAGE_OUTLINE, STAGE_SEEK, region.count == 0u);
+    path.tracks[linked].leg.start = range.y;
+    if region.count == region.base || (near < leg.coherence && region.enclosure <= ENCLOSED) {
+        return STAGE_SEEK;
+    }
+    if region.count > setup.room {
+        atomicOr(&queues.control.faults, FAULT_CROWDED);
+        return STAGE_SEEK;
+    }
+    return STAGE_OUTLINE;
+}
+
+// The angle that an edge spans from the origin, if that is on its open side and within `reach` of it.
+fn spanned(edge: vec4f, reach: f32) -> f32 {
+    let line = measure(edge);
+    let nearest = edge.xy + clamp(-dot(edge.xy, line.xy), 0.0, line.z) * line.xy;
+    let twice = perp_dot(edge.xy, edge.zw);
+    return select(0.0, heading(vec2f(dot(edge.xy, edge.zw), twice)), twice > 0.0 && length(nearest) < reach);
 }

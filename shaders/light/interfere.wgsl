@@ -2,25 +2,49 @@
 
 fn run() -> u32 {
     let path = &slots[slot].path;
-    let region = path.region;
-    let field = near_field(region, region_curvature(region, region.probe_distance));
-    var weight = field.intensity * (1.0 - field.share);
-    if region.task != WEIGH_DETOUR {
-        let straight = field.intensity * field.share / max(region.straight * field.straight, 1e-30);
-        weight = select(weight / max((1.0 - region.straight) * field.turned, 1e-30), straight, all(region.turn == vec2f()));
-    }
-    if region.task == WEIGH_VERTEX {
-        path.vertex.wave = wave_scaled(wave_collapsed(path.vertex.wave), vec4f(weight));
-        return STAGE_CONNECT;
-    }
-    if region.task == WEIGH_LEG && path.side == FROM_LAMP {
-        path.wave = wave_scaled(wave_collapsed(path.wave), vec4f(weight));
+    let region = &path.tracks[linked].region;
+    var field: NearField;
+    if region.method == METHOD_UTD {
+        field = region_wedge_field(*region);
     } else {
-        path.link.value *= weight * collapse(path.link.single);
-        path.link.single = 1u;
+        field = near_field(*region, region_curvature(*region, region.distance));
     }
-    if region.task == WEIGH_LINK {
-        return accept();
+    if region.method == METHOD_FAR {
+        // `detour` has counted its direction as one of unit density.
+        let curvature = region_curvature(*region, region.distance);
+        field.turned = region.power * 4.0 * curvature * curvature;
+        if linked == 0u {
+            field.turned *= pattern(*region, region.turn, vec4f(1.0)).drawn.x;
+        }
     }
-    return select(STAGE_SHADOW, STAGE_GATHER, region.task == WEIGH_LEG);
+    let straight = field.share / max(region.straight * field.straight, 1e-30);
+    let turned = (1.0 - field.share) / max((1.0 - region.straight) * field.turned, 1e-30);
+    let weight = field.intensity * select(turned, straight, region.turned == 0u);
+
+    let polarises = region.method == METHOD_UTD && region.settled == 0u;
+    if linked == 1u || region.task == WEIGH_LINK {
+        let link = &path.link;
+        if polarises {
+            link.state = field.state;
+            link.value.x = max(dot(field.state, link.response), 0.0);
+        }
+        let factors = weight * collapse(link.single);
+        link.value *= factors;
+        link.response *= factors.x;
+        link.single = 1u;
+        if region.task == WEIGH_LINK {
+            return accept();
+        }
+        return STAGE_GATHER;
+    }
+    if polarises {
+        path.wave = wave_with_state(wave_collapsed(path.wave), field.state);
+    }
+    if region.task == WEIGH_LEG {
+        path.wave = wave_scaled(wave_collapsed(path.wave), vec4f(weight));
+        return STAGE_GATHER;
+    }
+    path.gain = weight;
+    region.settled = 1u;
+    return STAGE_ARRIVE;
 }

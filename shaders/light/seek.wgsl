@@ -2,17 +2,17 @@
 
 fn run() -> u32 {
     let path = &slots[slot].path;
-    let blocked = select(path.leg.end, path.distance, path.side == FROM_LAMP);
-    let range = vec2f(path.leg.start, min(path.leg.end, blocked - DEPTH * radius_at(path.leg, blocked)));
-    if range.x >= range.y || path.depth + 1u + setup.camera > setup.max_depth {
+    let track = &path.tracks[linked];
+    let range = search_range();
+    if range.x >= range.y {
         return reach_end();
     }
     if path.node == 0u {
-        path.leg.searches++;
-        path.leg.passage = draw_passage(path.leg, draw(search_stream(0u)).xy);
-        path.leg.nearest = range.y;
+        path.searches++;
+        track.leg.passage = draw_passage(track.leg, draw(search_stream(0u)).xy);
+        track.leg.nearest = range.y;
     }
-    let leg = path.leg;
+    let leg = track.leg;
     var near = leg.nearest;
     var traversal = traversal_new(leg_cone(leg, range.y), true);
     loop {
@@ -22,18 +22,18 @@ fn run() -> u32 {
         }
         let stretch = silhouette(leg, wedges[edge], range, -1.0);
         if stretch.found {
-            near = min(near, max(stretch.depths.x, range.x));
+            near = min(near, max(min(stretch.depths.x, stretch.depths.y), range.x));
         }
     }
-    path.leg.nearest = near;
+    track.leg.nearest = near;
     if traversal_unfinished(traversal) {
         return STAGE_SEEK;
     }
     if near >= range.y {
         return reach_end();
     }
-    path.leg.start = near;
-    if path.region.open == 1u {
+    track.leg.start = near;
+    if track.region.open == 1u {
         return weigh(WEIGH_LEG, near);
     }
     return STAGE_GATHER;

@@ -8,8 +8,10 @@ fn run() -> u32 {
     if path.node != 0u {
         return STAGE_SHADOW;
     }
-    if path.side == FROM_CAMERA && path.leg.diffracts == 1u && path.leg.start < path.leg.end {
-        return STAGE_SEEK;
+    if path.tracks[1].leg.kind == LEG_RAY {
+        return accept();
     }
-    return accept();
+    path.linked = 1u;
+    linked = 1u;
+    return search();
 }

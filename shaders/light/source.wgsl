@@ -18,10 +18,12 @@ fn start_sample(sample: u32) -> u32 {
     path.node = 0u;
     path.side = FROM_LAMP;
     path.pixel = NONE;
+    path.lensed = 0u;
     if setup.camera == 1u {
         let pixels = setup.columns * setup.rows;
         let place = setup.first_pixel + sample;
         let pixel = (place + setup.scramble.w % pixels) % pixels;
+        path.rank = place % pixels;
         path.side = FROM_CAMERA;
         path.pixel = pixel * setup.stride % pixels * setup.stride % pixels * setup.stride % pixels;
         path.turn = setup.first_pass + place / pixels;
@@ -47,5 +49,6 @@ fn start_sample(sample: u32) -> u32 {
     let place = setup.half_size * (2.0 * (cell + random.yz) / vec2f(vec2u(setup.columns, setup.rows)) - 1.0);
     let direction = normalize(forward() + place.x * setup.right + place.y * setup.up);
     path.origin = setup.position;
+    path.tracks[0].leg = pupil_leg();
     return begin(sensor_importance(direction), vec2f(1.0 / camera_density(direction), 0.0));
 }

@@ -16,8 +16,5 @@ fn run() -> u32 {
     if hit.distance == 0.0 {
         return retire();
     }
-    if path.side == FROM_CAMERA {
-        return STAGE_ARRIVE;
-    }
     return follow();
 }

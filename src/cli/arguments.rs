@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use wavecone::{Backend, Integrator, Mode, Overrides, Quantity, Shard};
+use wavecone::{Backend, Diffraction, Integrator, Mode, Overrides, Quantity, Shard};
 
 use super::values;
 
@@ -95,6 +95,10 @@ pub struct Arguments {
     /// For light: where paths start
     #[arg(long, help_heading = TRACING)]
     integrator: Option<IntegratorName>,
+
+    /// The theory by which edges diffract [default: fraunhofer for light, utd for radio]
+    #[arg(long, value_name = "METHOD", help_heading = TRACING)]
+    diffraction: Option<DiffractionName>,
 
     /// Stop tracing after this long, such as 30s; without --samples it is the only limit
     #[arg(long, value_name = "TIME", help_heading = TRACING)]
@@ -221,6 +225,10 @@ impl Arguments {
         overrides.mode = self.mode.map(Mode::from);
         overrides.samples = self.samples;
         overrides.samples_per_pixel = self.spp;
+        overrides.diffraction = self.diffraction.map(|name| match name {
+            DiffractionName::Fraunhofer => Diffraction::Fraunhofer,
+            DiffractionName::Utd => Diffraction::Utd,
+        });
         overrides.integrator = self.integrator.map(|name| match name {
             IntegratorName::Camera => Integrator::Camera,
             IntegratorName::Light => Integrator::Light,
@@ -254,6 +262,12 @@ enum IntegratorName {
     Camera,
     Light,
     Bidirectional,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum DiffractionName {
+    Fraunhofer,
+    Utd,
 }
 
 impl From<BackendName> for Backend {

@@ -8,7 +8,7 @@ use super::buffers::Buffers;
 use super::kernel::Kernel;
 use super::shaders::{GROUP_SIZE, sources};
 use crate::Result;
-use crate::layout::light::{self, EDGE_LIMIT, Path, Setup, Stage, Vertex};
+use crate::layout::light::{self, Path, Setup, Stage, Vertex};
 use crate::layout::{self, QUEUES};
 
 // The loop starts paths in one queue and counts rays in another, whichever stages it runs.
@@ -26,13 +26,16 @@ const LIBRARY: &str = sources!(
     "light/lib/fraunhofer",
     "light/lib/fresnel",
     "light/lib/lamp",
+    "light/lib/link",
     "light/lib/microfacet",
+    "light/lib/plan",
     "light/lib/sampling",
     "light/lib/sensor",
     "light/lib/stationary",
     "light/lib/stokes",
     "light/lib/surface",
     "light/lib/tables",
+    "light/lib/wedge",
     "light/lib/window"
 );
 
@@ -51,20 +54,26 @@ const SHARED: &str = sources!(
 
 /// The bytes that each path in flight takes: for its state, its kept vertices and its edges.
 pub(super) fn path_bytes(setup: &Setup) -> [u64; 3] {
-    let edges = u64::from(setup.diffraction * EDGE_LIMIT) * size_of::<glam::Vec4>() as u64;
+    let edges = u64::from(setup.edge_list()) * size_of::<glam::Vec4>() as u64;
     [size_of::<Path>() as u64, u64::from(setup.vertices) * size_of::<Vertex>() as u64, edges]
 }
 
 /// The kernels that the scene needs, in the order of their dispatches.
 pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Result<Vec<Kernel>> {
-    let diffracts = |stage: &Stage| {
-        matches!(stage, Stage::Seek | Stage::Gather | Stage::Outline | Stage::Diffract | Stage::Interfere)
+    let is_needed = |stage: &Stage| match stage {
+        Stage::Seek | Stage::Gather | Stage::Outline | Stage::Census | Stage::Diffract | Stage::Interfere => {
+            setup.diffraction == 1
+        }
+        Stage::Detour => setup.small_lamps & setup.camera == 1,
+        Stage::Illuminate => setup.camera == 1,
+        Stage::Connect => setup.camera == 1 && setup.integrator != light::INTEGRATOR_CAMERA,
+        _ => true,
     };
     let kernel = |stage: Stage| {
         let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
         Kernel::from_source(device, buffers, &format!("light {stage:?}"), source(stage), parts)
     };
-    Stage::ALL.into_iter().filter(|stage| setup.diffraction == 1 || !diffracts(stage)).map(kernel).collect()
+    Stage::ALL.into_iter().filter(is_needed).map(kernel).collect()
 }
 
 pub(super) fn source(stage: Stage) -> String {
@@ -79,6 +88,9 @@ fn declarations(stage: Stage) -> String {
         Stage::Seek => sources!("light/seek"),
         Stage::Gather => sources!("light/gather"),
         Stage::Outline => sources!("light/outline"),
+        Stage::Census => sources!("light/census"),
+        Stage::Detour => sources!("light/detour"),
+        Stage::Illuminate => sources!("light/illuminate"),
         Stage::Diffract => sources!("light/diffract"),
         Stage::Arrive => sources!("light/arrive"),
         Stage::Interfere => sources!("light/interfere"),
@@ -88,7 +100,9 @@ fn declarations(stage: Stage) -> String {
         Stage::Scatter => sources!("light/scatter"),
         Stage::Emit => sources!("light/emit"),
     };
-    let mut text = format!("{kernel}{LIBRARY}{SHARED}");
+    // The rest of radio's UTD would claim names that light uses for other things.
+    let coefficient = link(sources!("lib/utd"), &["boundary_term"]);
+    let mut text = format!("{kernel}{LIBRARY}{SHARED}{coefficient}");
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = light::CONSTANTS
         .iter()

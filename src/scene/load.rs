@@ -184,6 +184,10 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Optio
     settings.max_depth = max_depth.unwrap_or(settings.max_depth);
     settings.beam_size = beam_size.unwrap_or(settings.beam_size);
     settings.mode = overrides.mode.unwrap_or(settings.mode);
+    ensure!(
+        overrides.diffraction.is_none() || settings.mode == super::Mode::Wave,
+        "--diffraction has no effect in ray mode, where nothing diffracts; use --mode wave"
+    );
     settings.seed = overrides.seed.unwrap_or(settings.seed);
     settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
 

@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
 
-pub use optics::Integrator;
+pub use optics::{Diffraction, Integrator};
 pub(crate) use sensor::Survey;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
@@ -113,6 +113,8 @@ pub struct Overrides {
     pub samples_per_pixel: Option<u64>,
     /// For light: how paths are built.
     pub integrator: Option<Integrator>,
+    /// The theory by which edges diffract.
+    pub diffraction: Option<Diffraction>,
 }
 
 /// Whether waves diffract.

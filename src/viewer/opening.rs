@@ -70,6 +70,7 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         above_ground,
         samples_per_pixel,
         integrator,
+        diffraction,
     } = overrides.clone();
     if let Some(hertz) = frequency {
         let short = format!("{}GHz", hertz / 1e9);
@@ -118,6 +119,7 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         ("mode", mode.map(|mode| if mode == Mode::Ray { "ray" } else { "wave" }.into())),
         ("spp", samples_per_pixel.map(count).transpose()?),
         ("integrator", integrator.map(|kind| format!("{kind:?}").to_lowercase().into())),
+        ("diffraction", diffraction.map(|method| format!("{method:?}").to_lowercase().into())),
         ("seed", seed.map(count).transpose()?),
         ("max_depth", max_depth.map(|depth| i64::from(depth).into())),
         ("transmission", transmission.map(Into::into)),

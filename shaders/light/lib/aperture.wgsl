@@ -5,6 +5,11 @@ struct NearField {
     straight: f32,
     turned: f32,
     share: f32,
+    state: vec4f,
+}
+
+fn straight_share(chance: f32, straight: f32, turned: f32) -> f32 {
+    return chance * straight / max(chance * straight + (1.0 - chance) * turned, 1e-30);
 }
 
 // The heights over an edge of two points.
@@ -55,7 +60,7 @@ fn is_far(region: Region, scale: f32) -> bool {
 // The lobes' width and the chance of going straight.
 fn suited(region: Region, scale: f32) -> vec2f {
     let lobe = max(region.far_lobe, 1.2 * scale);
-    return vec2f(lobe, clamp(1.0 - 2.0 * region.perimeter / (PI * lobe * region.area), 0.02, 0.95));
+    return vec2f(lobe, clamp(1.0 - 2.0 * region.perimeter / (PI * lobe * region.area), 0.02, select(0.95, 0.5, region.method == METHOD_UTD)));
 }
 
 // For an edge that runs from `ends.x` to `ends.y` past the point.
@@ -64,16 +69,36 @@ fn landing_density(lobe: f32, curvature: f32, sideways: f32, ends: vec2f, size: 
     return cauchy_density(sideways, lobe) * heading(vec2f(width * width + ends.x * ends.y, width * size));
 }
 
-// The phase of the wave from a point, against that from the probe's exit.
-fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
-    let offset = point - region.probe_exit;
-    return delay(dot(offset, region.probe_turn - curvature * offset));
+// Draws where a turned ray that lands at `point` has left. The density of landing there is by wave vector.
+fn draw_exit_to(region: Region, point: vec2f, curvature: f32, random: vec2f) -> Place {
+    var choice = Reservoir(random.x, 0.0);
+    var chosen = region.first;
+    for (var index = region.first; index < region.count; index++) {
+        let line = measure(edge_at(index));
+        let offset = edge_at(index).xy - point;
+        let ends = dot(offset, line.xy) + vec2f(0.0, line.z);
+        if offer(&choice, landing_density(region.lobe, curvature, 2.0 * curvature * perp_dot(offset, line.xy), ends, line.z)) {
+            chosen = index;
+        }
+    }
+    let line = measure(edge_at(chosen));
+    let offset = edge_at(chosen).xy - point;
+    let start = dot(offset, line.xy);
+    let width = lobe_length(region.lobe, line.z, 2.0 * curvature * perp_dot(offset, line.xy)) / (2.0 * curvature);
+    let along = width * tan(mix(atan(start / width), atan((start + line.z) / width), random.y)) - start;
+    return Place(chosen, saturate(along / line.z), choice.total / (2.0 * curvature * PI * region.perimeter));
 }
 
-// The field at the region's probe.
+// The phase of the wave from a point, against that from the exit.
+fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
+    let offset = point - region.exit;
+    return delay(dot(offset, region.turn - curvature * offset));
+}
+
+// The field where the ray lands that left from the region's exit.
 fn near_field(region: Region, curvature: f32) -> NearField {
     let scale = sqrt(curvature);
-    let point = region.probe_exit + region.probe_turn / (2.0 * curvature);
+    let point = region.exit + region.turn / (2.0 * curvature);
     var field = vec2f();
     var open = region.anchor_open;
     var densities = vec2f();
@@ -104,10 +129,7 @@ fn near_field(region: Region, curvature: f32) -> NearField {
         field += passing * phase_from(region, curvature, point);
     }
     densities *= region.power * 2.0 * curvature / (PI * region.perimeter);
-    if region.trials > 0u {
-        densities.x = region.power * 4.0 * curvature * curvature * far_density(region, region.probe_turn);
-    }
-    let claim = select(0.0, ideal.y * passing * passing, !is_far(region, scale) && dot(point, point) < 1.1);
-    let share = claim / max(claim + (1.0 - ideal.y) * densities.y, 1e-30);
-    return NearField(dot(field, field), passing * passing, densities.x, share);
+    let is_shared = !is_far(region, scale) && dot(point, point) < 1.1;
+    let share = select(0.0, straight_share(ideal.y, passing * passing, densities.y), is_shared);
+    return NearField(dot(field, field), passing * passing, densities.x, share, vec4f(1.0, 0.0, 0.0, 0.0));
 }

@@ -2,7 +2,7 @@
 
 fn retire() -> u32 {
     let path = &slots[slot].path;
-    if path.side == FROM_CAMERA && (setup.integrator != INTEGRATOR_CAMERA || setup.diffraction == 1u) {
+    if path.side == FROM_CAMERA && (setup.integrator != INTEGRATOR_CAMERA || setup.small_lamps == 1u) {
         return STAGE_EMIT;
     }
     if all(path.gathered == vec4f()) {
@@ -14,44 +14,87 @@ fn retire() -> u32 {
     return STAGE_DEPOSIT;
 }
 
+// Goes back from the link to the subpath.
+fn resume() -> u32 {
+    slots[slot].path.linked = 0u;
+    return slots[slot].path.link.resume;
+}
+
 fn accept() -> u32 {
     let path = &slots[slot].path;
     if path.link.pixel != path.pixel {
         return STAGE_DEPOSIT;
     }
     path.gathered += path.link.value;
-    return path.link.resume;
+    return resume();
 }
 
 fn weigh(task: u32, depth: f32) -> u32 {
-    let region = &slots[slot].path.region;
-    region.probe_exit = region.exit;
-    region.probe_turn = region.turn;
-    region.probe_distance = region.travelled + depth / slots[slot].path.index;
+    let region = &slots[slot].path.tracks[linked].region;
+    region.distance = region.travelled + depth / slots[slot].path.index;
     region.task = task;
     return STAGE_INTERFERE;
 }
 
+fn search_range() -> vec2f {
+    let path = &slots[slot].path;
+    let leg = path.tracks[linked].leg;
+    let last = setup.camera & (path.side | linked) & u32(leg.kind != LEG_PUPIL);
+    if leg.kind == LEG_RAY || path.depth + 1u + last > setup.max_depth {
+        return vec2f();
+    }
+    return leg_range(leg, select(path.distance, leg.end, linked == 1u));
+}
+
+fn search() -> u32 {
+    let range = search_range();
+    if range.x < range.y {
+        return STAGE_SEEK;
+    }
+    return reach_end();
+}
+
+fn is_measured() -> bool {
+    return slots[slot].path.key.x * 0x9e3779b9u <= NONE / CENSUS_STRIDE;
+}
+
+fn enter_region() -> u32 {
+    let path = &slots[slot].path;
+    let region = &path.tracks[linked].region;
+    if region.method == METHOD_UTD {
+        region.state = select(wave_state(path.wave), path.link.state, linked == 1u);
+    }
+    let to_lamp = region.owner == OWNER_CAMERA && (path.depth > 0u || is_resolved(*region, region.far));
+    if linked == 1u || !(to_lamp || (region.owner == OWNER_LAMP && setup.camera == 1u)) {
+        return STAGE_DIFFRACT;
+    }
+    path.partner = 0u;
+    path.detour = 1u;
+    return select(STAGE_DETOUR, STAGE_ILLUMINATE, to_lamp);
+}
+
 fn reach_end() -> u32 {
     let path = &slots[slot].path;
-    let end = path.leg.end;
-    if path.side == FROM_LAMP {
-        if path.leg.sensed == 0u {
+    let leg = &path.tracks[linked].leg;
+    let end = leg.end;
+    let open = path.tracks[linked].region.open == 1u;
+    if leg.sensed == 1u {
+        leg.start = max(leg.start, end);
+        leg.end = path.distance;
+        leg.sensed = 0u;
+        path.link.resume = select(STAGE_SEEK, STAGE_ARRIVE, leg.kind == LEG_RAY);
+        path.link.pixel = pixel_at(path.origin + end * path.wave.direction - setup.position);
+        if path.link.pixel == NONE {
+            return resume();
+        }
+        measure_link(path.wave, sensor_importance(-path.wave.direction), 1.0);
+    } else if linked == 0u {
+        if !open || (path.hit == NONE && path.side == FROM_LAMP) {
             return STAGE_ARRIVE;
         }
-        let wave = path.wave;
-        path.link.pixel = pixel_at(path.origin + end * wave.direction - setup.position);
-        path.link.value = wave_measured(wave, sensor_importance(-wave.direction));
-        path.link.single = wave.single;
-        path.link.resume = select(STAGE_ARRIVE, STAGE_SEEK, path.leg.diffracts == 1u);
-        path.leg.start = max(path.leg.start, end);
-        path.leg.end = path.distance;
-        path.leg.sensed = 0u;
-        if path.link.pixel == NONE {
-            return path.link.resume;
-        }
+        return weigh(WEIGH_VERTEX, select(end, max(end, 1e-6 * INFINITE), path.hit == NONE));
     }
-    if path.region.open == 1u {
+    if open {
         return weigh(WEIGH_LINK, end);
     }
     return accept();
@@ -59,17 +102,18 @@ fn reach_end() -> u32 {
 
 fn follow() -> u32 {
     let path = &slots[slot].path;
+    let leg = &path.tracks[0].leg;
+    if setup.camera == 1u && leg.kind == LEG_RAY {
+        return STAGE_ARRIVE;
+    }
     let direction = path.wave.direction;
     let crossing = sensor_crossing(path.origin, direction);
     let crosses = crossing > 0.0 && crossing <= path.distance + 0.5 * clearance(path.origin + path.distance * direction);
-    path.leg.origin = path.origin;
-    path.leg.direction = direction;
-    path.leg.end = select(path.distance, crossing, crosses);
-    path.leg.sensed = u32(crosses);
-    if path.leg.diffracts == 1u {
-        return STAGE_SEEK;
-    }
-    return reach_end();
+    leg.origin = path.origin;
+    leg.direction = direction;
+    leg.end = select(path.distance, crossing, crosses);
+    leg.sensed = u32(crosses);
+    return search();
 }
 
 fn begin(wave: Wave, mis: vec2f) -> u32 {
@@ -78,7 +122,12 @@ fn begin(wave: Wave, mis: vec2f) -> u32 {
     path.mis = mis;
     path.mirrored = 1u;
     path.index = 1.0;
-    path.region.open = 0u;
+    path.since_turn = -1.0;
+    path.tracks[0].region.open = 0u;
+    path.strength = vec4f(1.0);
+    path.searches = 0u;
+    path.detour = 0u;
+    path.aimed = 0u;
     return STAGE_TRACE;
 }
 

@@ -8,6 +8,16 @@ struct FarField {
     lobes: f32,
 }
 
+struct Pattern {
+    density: vec4f,
+    drawn: vec4f,
+}
+
+fn lane_ratios() -> vec4f {
+    let wavelengths = slots[slot].path.wavelengths;
+    return select(wavelengths.x / wavelengths, vec4f(1.0), slots[slot].path.wave.single == 1u);
+}
+
 // An edge's unit direction, then its length.
 fn measure(edge: vec4f) -> vec3f {
     let size = max(distance(edge.xy, edge.zw), 1e-12);
@@ -18,16 +28,14 @@ fn lobe_length(lobe: f32, size: f32, sideways: f32) -> f32 {
     return min(2.0 / size, length(vec2f(lobe, sideways)));
 }
 
-fn draw_edge(region: Region, random: f32) -> Exit {
+fn draw_edge(region: Region, random: f32) -> Place {
     var rest = random * region.perimeter;
     var index = region.first;
     while index + 1u < region.count && rest >= measure(edge_at(index)).z {
         rest -= measure(edge_at(index)).z;
         index++;
     }
-    let edge = edge_at(index);
-    let point = edge.xy + min(rest, measure(edge).z) * measure(edge).xy;
-    return Exit(edge, point, point);
+    return Place(index, min(rest / measure(edge_at(index)).z, 1.0), 0.0);
 }
 
 fn draw_lobe(region: Region, edge: vec4f, random: vec2f) -> vec2f {
@@ -49,7 +57,7 @@ fn far_field(region: Region, q: vec2f) -> FarField {
         sum += sideways * line.z * sinc * delay(dot(q, 0.5 * (edge.xy + edge.zw) - region.passage));
         density += line.z * cauchy_density(sideways, region.lobe) * cauchy_density(along, lobe_length(region.lobe, line.z, sideways));
     }
-    let amplitude = min(length(sum) / max(dot(q, q), 1e-12), region.area);
+    let amplitude = select(min(length(sum) / max(dot(q, q), 1e-12), region.area), region.area, dot(q, q) < 1e-4);
     return FarField(amplitude * amplitude / (4.0 * PI * PI * region.area), density / region.perimeter);
 }
 
@@ -67,10 +75,10 @@ fn draw_far_field(region: Region, seed: vec4u) -> vec2f {
     let trials = select(region.trials, 0u, first.w < DEFENCE);
     for (var trial = 0u; trial < trials; trial++) {
         let random = unit(hash(seed + vec4u(0u, 0u, 0u, trial)));
-        let place = random.z * (weights.x + weights.y) / weights.x;
-        var q = region.lobe * draw_disc(random.xy);
+        let place = random.x * (weights.x + weights.y) / weights.x;
+        var q = region.lobe * draw_disc(random.yz);
         if place < 1.0 {
-            q = draw_lobe(region, draw_edge(region, place).edge, random.xy);
+            q = draw_lobe(region, edge_at(draw_edge(region, place).index), random.yz);
         }
         let field = far_field(region, q);
         let central = select(0.0, region.area / (4.0 * PI * PI), length(q) < region.lobe);
@@ -78,11 +86,19 @@ fn draw_far_field(region: Region, seed: vec4u) -> vec2f {
             return q;
         }
     }
-    return draw_lobe(region, draw_edge(region, first.z).edge, first.xy);
+    return draw_lobe(region, edge_at(draw_edge(region, first.z).index), first.xy);
 }
 
-fn far_density(region: Region, q: vec2f) -> f32 {
+fn pattern(region: Region, q: vec2f, ratios: vec4f) -> Pattern {
     let failure = pow(1.0 - 1.0 / dot(far_envelope(region), vec2f(1.0)), f32(region.trials));
-    let field = far_field(region, q);
-    return mix(field.lobes, field.density, (1.0 - DEFENCE) * (1.0 - failure));
+    var result: Pattern;
+    var field: FarField;
+    for (var lane = 0u; lane < 4u; lane++) {
+        if lane == 0u || any(ratios != vec4f(1.0)) {
+            field = far_field(region, ratios[lane] * q);
+        }
+        result.density[lane] = field.density;
+        result.drawn[lane] = mix(field.lobes, field.density, (1.0 - DEFENCE) * (1.0 - failure));
+    }
+    return Pattern(ratios * ratios * result.density, ratios * ratios * result.drawn);
 }

@@ -10,8 +10,8 @@ struct Emission {
     cosine: f32,
 }
 
-fn choose_lamp(random: f32) -> Lamp {
-    return lamps[pick(setup.lamp_table, setup.lamps, random).index];
+fn choose_lamp(side: u32, random: f32) -> Lamp {
+    return lamps[pick(setup.lamp_table + select(0u, setup.lamps + 1u, side == FROM_CAMERA), setup.lamps, random).index];
 }
 
 fn is_visible(lamp: Lamp) -> bool {
@@ -35,6 +35,15 @@ fn draw_point(lamp: Lamp, random: vec3f) -> Point {
     return point_within(triangle, sqrt(random.x) * vec2f(random.y, 1.0 - random.y));
 }
 
+// A point of the unit square, by row and column, drawn from the lamp's table; then its density.
+fn draw_cell(lamp: Lamp, random: vec2f) -> vec3f {
+    let rows = lamp.count;
+    let row = pick(lamp.table, rows, random.x);
+    let column = pick(lamp.table + rows + 1u + row.index * (2u * rows + 1u), 2u * rows, random.y);
+    let place = vec2f(f32(row.index) + row.rest, 0.5 * (f32(column.index) + column.rest));
+    return vec3f(place / f32(rows), row.chance * column.chance * f32(2u * rows * rows));
+}
+
 // A direction in which a lamp that is no surface shines.
 fn draw_direction(lamp: Lamp, random: vec2f) -> vec3f {
     if lamp.kind != LAMP_ENVIRONMENT {
@@ -43,10 +52,7 @@ fn draw_direction(lamp: Lamp, random: vec2f) -> vec3f {
     if lamp.table == NONE {
         return -draw_cone(2.0, random);
     }
-    let rows = lamp.count;
-    let row = pick(lamp.table, rows, random.x);
-    let column = pick(lamp.table + rows + 1u + row.index * (2u * rows + 1u), 2u * rows, random.y);
-    let angles = PI * vec2f(f32(column.index) + column.rest, f32(row.index) + row.rest) / f32(rows);
+    let angles = vec2f(TAU, PI) * draw_cell(lamp, random).yx;
     let down = from_angle(angles.y);
     return sky_axes(lamp) * -vec3f(down.y * from_angle(angles.x), down.x);
 }
@@ -80,7 +86,7 @@ fn shine(lamp: Lamp, point: Point, direction: vec3f) -> Emission {
         let chance = chance_of(lamp.table, cell.y) * chance_of(lamp.table + rows + 1u + cell.y * (2u * rows + 1u), cell.x);
         ray.densities *= chance * f32(rows * rows) / (PI * PI * max(length(local.xy), 1e-6));
     }
-    ray.densities *= lamp.chance;
+    ray.densities *= vec2f(lamp.direct_chance, lamp.chance);
 
     let path = &slots[slot].path;
     var strength = select(vec4f(), path.lines * lamp.emission.rgb.x, path.wavelengths == vec4f(lamp.line));
@@ -102,10 +108,17 @@ fn lamp_emit(lamp: Lamp, place: vec3f, aim: vec2f) -> Emission {
         direction = draw_direction(lamp, aim);
     }
     var ray = shine(lamp, point, direction);
-    if is_parallel(lamp) {
-        ray.origin += lamp.radius * (frame(direction) * vec3f(draw_disc(place.xy), select(-1.0, 0.0, lamp.kind == LAMP_BEAM)));
+    var start = draw_disc(place.xy);
+    var share = 1.0;
+    if lamp.kind == LAMP_BEAM && lamp.table != NONE {
+        let cell = draw_cell(lamp, place.xy);
+        start = 2.0 * cell.xy - 1.0;
+        share = f32(dot(start, start) < 1.0) * 4.0 / (PI * cell.z);
     }
-    ray.wave = wave_scaled(ray.wave, vec4f(ray.cosine / max(ray.densities.y, 1e-30)));
+    if is_parallel(lamp) {
+        ray.origin += lamp.radius * (frame(direction) * vec3f(start, select(-1.0, 0.0, lamp.kind == LAMP_BEAM)));
+    }
+    ray.wave = wave_scaled(ray.wave, vec4f(share * ray.cosine / max(ray.densities.y, 1e-30)));
     return ray;
 }
 
@@ -135,13 +148,18 @@ fn illuminate(lamp: Lamp, lit: vec3f, random: vec3f) -> Emission {
     return ray;
 }
 
+fn coherent_from(lamp: Lamp) -> f32 {
+    let from_afar = select(INFINITE, 0.0, lamp.kind != LAMP_ENVIRONMENT && 8.0 * lamp.cap <= 0.01);
+    return select(20.0 * lamp.radius, from_afar, is_parallel(lamp));
+}
+
 fn lamp_leg(lamp: Lamp, ray: Emission) -> Leg {
     let source = select(0.0, INFINITE, is_parallel(lamp));
     let size = select(2.0 * lamp.radius, INFINITE * sqrt(8.0 * lamp.cap), is_parallel(lamp));
-    let start = max(10.0 * size - source, 0.0);
-    let narrow = lamp.kind == LAMP_BEAM && lamp.radius <= 2.0 * setup.window * sqrt(2.0 * setup.radius);
-    let diffracts = u32(setup.diffraction == 1u && lamp.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE);
+    let coherence = select(INFINITE, coherent_from(lamp), setup.small_lamps == 1u);
+    let narrow = lamp.kind == LAMP_BEAM && coherence == 0.0 && lamp.radius <= 2.0 * widest_window();
+    let kind = select(LEG_RAY, LEG_WAVE, (coherence < INFINITE) | (setup.gap > 0.0));
     let beam = select(0.0, lamp.radius, narrow);
-    let offset = ray.origin - lamp.position;
-    return Leg(ray.origin, diffracts, ray.wave.direction, source, offset, beam, start, ray.length, size, 0u, vec2f(), 0u, 0.0);
+    let offset = select(vec3f(), ray.origin - lamp.position, narrow);
+    return Leg(ray.origin, kind, ray.wave.direction, source, offset, beam, 0.0, ray.length, size, coherence, vec2f(), 0u, 0.0);
 }

@@ -32,6 +32,8 @@ struct Vertex {
 
 struct Link {
     value: vec4f,
+    state: vec4f,
+    response: vec4f,
     end: vec3f,
     length: f32,
     direction: vec3f,
@@ -42,7 +44,7 @@ struct Link {
 
 struct Leg {
     origin: vec3f,
-    diffracts: u32,
+    kind: u32,
     direction: vec3f,
     source: f32,
     offset: vec3f,
@@ -50,21 +52,24 @@ struct Leg {
     start: f32,
     end: f32,
     size: f32,
-    searches: u32,
+    coherence: f32,
     passage: vec2f,
     sensed: u32,
     nearest: f32,
 }
 
 struct Region {
+    state: vec4f,
+    direction: vec3f,
+    index: f32,
+    way: vec3f,
+    lift: f32,
     passage: vec2f,
     anchor: vec2f,
     exit: vec2f,
     turn: vec2f,
-    probe_exit: vec2f,
-    probe_turn: vec2f,
     facets: vec2u,
-    probe_distance: f32,
+    distance: f32,
     anchor_open: f32,
     near: f32,
     far: f32,
@@ -74,33 +79,46 @@ struct Region {
     area: f32,
     power: f32,
     perimeter: f32,
+    enclosure: f32,
     lobe: f32,
     far_lobe: f32,
     extent: f32,
     straight: f32,
     trials: u32,
+    base: u32,
     first: u32,
     count: u32,
     cursor: u32,
     clipped: u32,
     tapered: u32,
-    open: u32,
+    method: u32,
+    owner: u32,
     task: u32,
+    aimed: u32,
+    open: u32,
+    turned: u32,
+    settled: u32,
+}
+
+struct Track {
+    leg: Leg,
+    region: Region,
 }
 
 struct Path {
     wave: Wave,
+    held: Wave,
     vertex: Vertex,
     link: Link,
-    leg: Leg,
+    tracks: array<Track, 2>,
     wavelengths: vec4f,
     shares: vec4f,
     lines: vec4f,
     primaries: array<vec4f, 3>,
+    strength: vec4f,
     gathered: vec4f,
     origin: vec3f,
     depth: u32,
-    region: Region,
     key: vec2u,
     mis: vec2f,
     pixel: u32,
@@ -115,6 +133,13 @@ struct Path {
     detour: u32,
     index: f32,
     parallel: u32,
+    linked: u32,
+    searches: u32,
+    gain: f32,
+    since_turn: f32,
+    lensed: u32,
+    aimed: u32,
+    rank: u32,
 }
 
 struct Slot {
@@ -125,22 +150,38 @@ struct Slot {
 @group(0) @binding(45) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(46) var<storage, read_write> outlines: array<vec4f>;
 
-fn edge_at(index: u32) -> vec4f {
-    return outlines[slot * EDGE_LIMIT + index];
+// The track in use.
+var<private> linked: u32;
+
+fn edge_place(index: u32) -> u32 {
+    return slot * setup.room * (1u + setup.utd) + index;
 }
 
-// A count beyond the limit tells that the list has overflowed.
-fn add_edge(edge: vec4f) {
-    let count = slots[slot].path.region.count;
-    if count < EDGE_LIMIT {
-        outlines[slot * EDGE_LIMIT + count] = edge;
+fn edge_at(index: u32) -> vec4f {
+    return outlines[edge_place(index)];
+}
+
+fn note_at(index: u32) -> vec3f {
+    return outlines[edge_place(setup.utd * setup.room + index)].xyz;
+}
+
+// A count beyond the room tells that the list has overflowed.
+fn add_edge(ends: vec4f, note: vec3f) {
+    let count = slots[slot].path.tracks[linked].region.count;
+    if count < setup.room {
+        outlines[edge_place(count)] = ends;
+        if setup.utd == 1u {
+            outlines[edge_place(setup.room + count)] = vec4f(note, 0.0);
+        }
     }
-    slots[slot].path.region.count = count + 1u;
+    slots[slot].path.tracks[linked].region.count = count + 1u;
 }
 
 fn take_sample(invocation: u32) -> bool {
     setup = setups[opaque(0u)];
-    return take(invocation);
+    let taken = take(invocation);
+    linked = slots[slot].path.linked;
+    return taken;
 }
 
 // The entry point of each kernel that has only a `run`.

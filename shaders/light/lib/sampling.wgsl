@@ -9,21 +9,26 @@ const STREAM_SEARCH = 8u;
 
 const LATTICE = vec4u(1u, 364981u, 245389u, 97823u);
 
-// A shifted lattice over a pixel's samples or all subpaths from lamps, in an order of the stream's own.
+// A shifted lattice over a pixel's samples, in an order of the stream's own. For subpaths from lamps
+// it is also one over each pass, or over a plane's samples.
 fn draw(stream: u32) -> vec4f {
     let path = &slots[slot].path;
-    let key = select(path.key, vec2u(path.turn, path.pixel), path.side == FROM_CAMERA);
+    let key = select(vec2u(path.turn, select(0u, path.pixel, path.side == FROM_CAMERA)), path.key, setup.camera == 0u);
     let bits = hash(vec4u(key.y, path.side, path.depth, stream) ^ setup.scramble);
-    var place = reverseBits(key.x) + ((bits.x * (bits.y | 1u)) ^ bits.z);
+    let place = setup.camera * path.side * shuffled(path.rank, (bits.w * (bits.z | 1u)) ^ bits.y);
+    return unit(LATTICE * shuffled(key.x, (bits.x * (bits.y | 1u)) ^ bits.z) + LATTICE.yzwx * place + bits);
+}
+
+fn shuffled(index: u32, seed: u32) -> u32 {
+    var place = reverseBits(index) + seed;
     place ^= place * 0x6c50b47cu;
     place ^= place * 0xb82f1e52u;
     place ^= place * 0xc7afe638u;
-    place ^= place * 0x8d22f6e6u;
-    return unit(LATTICE * place + bits);
+    return place ^ (place * 0x8d22f6e6u);
 }
 
 fn search_stream(purpose: u32) -> u32 {
-    return STREAM_SEARCH + 4u * slots[slot].path.leg.searches + purpose;
+    return STREAM_SEARCH + 4u * slots[slot].path.searches + purpose;
 }
 
 fn frame(normal: vec3f) -> mat3x3f {
@@ -56,6 +61,21 @@ fn cauchy(random: f32) -> f32 {
 
 fn cauchy_density(value: f32, width: f32) -> f32 {
     return width / (PI * (width * width + value * value));
+}
+
+// Draws one of a series of items by its weight, in one pass and with one random number.
+struct Reservoir {
+    random: f32,
+    total: f32,
+}
+
+// Whether the item replaces the one chosen so far.
+fn offer(choice: ptr<function, Reservoir>, weight: f32) -> bool {
+    choice.total += weight;
+    let chance = weight / max(choice.total, 1e-37);
+    let taken = choice.random < chance;
+    choice.random = min(select((choice.random - chance) / (1.0 - chance), choice.random / chance, taken), 0.999999);
+    return taken;
 }
 
 fn mean(value: vec4f) -> f32 {

@@ -50,6 +50,7 @@ struct Lamp {
     area: f32,
     table: u32,
     count: u32,
+    direct_chance: f32,
 }
 
 struct Setup {
@@ -59,6 +60,10 @@ struct Setup {
     rows: u32,
     up: vec3f,
     camera: u32,
+    gap_low: vec3f,
+    gap: f32,
+    gap_high: vec3f,
+    room: u32,
     analyser: vec4f,
     scramble: vec4u,
     half_size: vec2f,
@@ -80,6 +85,8 @@ struct Setup {
     radius: f32,
     window: f32,
     footprint: f32,
+    small_lamps: u32,
+    utd: u32,
 }
 
 var<private> setup: Setup;

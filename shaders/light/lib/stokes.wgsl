@@ -43,6 +43,33 @@ fn wave_through(wave: Wave, m: Mueller, own_axis: vec3f, direction: vec3f) -> Wa
     return Wave(stokes, direction, wave.single, across(axis, direction));
 }
 
+fn wave_bent(wave: Wave, direction: vec3f) -> Wave {
+    return Wave(wave.stokes, direction, wave.single, across(wave.axis, direction));
+}
+
+fn first_lane(stokes: array<vec4f, 4>) -> vec4f {
+    return vec4f(stokes[0].x, stokes[1].x, stokes[2].x, stokes[3].x);
+}
+
+fn wave_state(wave: Wave) -> vec4f {
+    let state = first_lane(wave_turned(wave, frame(wave.direction)[0]));
+    return select(vec4f(1.0, 0.0, 0.0, 0.0), state / state.x, state.x > 0.0);
+}
+
+fn wave_with_state(wave: Wave, state: vec4f) -> Wave {
+    let stokes = wave_new(wave.stokes[0], state, wave.direction, wave.axis).stokes;
+    return Wave(stokes, wave.direction, wave.single, frame(wave.direction)[0]);
+}
+
+fn wave_response(wave: Wave, importance: Wave) -> vec4f {
+    let parts = first_lane(wave_turned(importance, frame(wave.direction)[0]));
+    return overlap(wave, importance) * wave.stokes[0].x * parts * vec4f(1.0, 1.0, -1.0, 1.0);
+}
+
+fn overlap(wave: Wave, importance: Wave) -> f32 {
+    return select(1.0, 0.25, (wave.single & importance.single) == 1u);
+}
+
 fn wave_scaled(wave: Wave, by: vec4f) -> Wave {
     let s = wave.stokes;
     return Wave(array(s[0] * by, s[1] * by, s[2] * by, s[3] * by), wave.direction, wave.single, wave.axis);
@@ -59,6 +86,5 @@ fn wave_collapsed(wave: Wave) -> Wave {
 fn wave_measured(wave: Wave, importance: Wave) -> vec4f {
     let s = wave_turned(wave, importance.axis);
     let w = importance.stokes;
-    let twice = select(1.0, 0.25, (wave.single & importance.single) == 1u);
-    return max(twice * (s[0] * w[0] + s[1] * w[1] - s[2] * w[2] + s[3] * w[3]), vec4f());
+    return max(overlap(wave, importance) * (s[0] * w[0] + s[1] * w[1] - s[2] * w[2] + s[3] * w[3]), vec4f());
 }

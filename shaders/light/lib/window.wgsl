@@ -10,10 +10,12 @@ struct Stretch {
     found: bool,
 }
 
-struct Exit {
-    edge: vec4f,
-    point: vec2f,
-    start: vec2f,
+// A point of the outline: the number of an edge, and a share of the way along it.
+struct Place {
+    index: u32,
+    share: f32,
+    // Where it was drawn for a point that the ray is to land on, the density of landing there.
+    total: f32,
 }
 
 // A ray of the same wave at the window, and its direction's part across the leg.
@@ -30,23 +32,80 @@ fn draw_passage(leg: Leg, random: vec2f) -> vec2f {
     return sqrt(max(1.0 - pow(1.0 - random.x, 1.0 / 3.0), 0.0)) * from_angle(TAU * random.y);
 }
 
-fn radius_at(leg: Leg, depth: f32) -> f32 {
-    return select(setup.window * sqrt(min(leg.source + depth, 2.0 * setup.radius)), leg.beam, leg.beam > 0.0);
+fn widest_window() -> f32 {
+    return setup.window * sqrt(2.0 * setup.radius);
 }
 
-fn leg_cone(leg: Leg, far: f32) -> Cone {
+fn scattered_leg() -> Leg {
+    var leg: Leg;
+    leg.kind = select(LEG_RAY, LEG_WAVE, setup.gap > 0.0);
+    leg.coherence = INFINITE;
+    return leg;
+}
+
+fn pupil_leg() -> Leg {
+    var leg: Leg;
+    leg.origin = setup.position;
+    leg.kind = select(LEG_RAY, LEG_PUPIL, setup.gap > 0.0);
+    leg.source = INFINITE;
+    leg.beam = widest_window();
+    leg.coherence = INFINITE;
+    return leg;
+}
+
+fn turned_leg(region: Region) -> Leg {
+    var leg: Leg;
+    leg.kind = LEG_WAVE;
+    leg.start = 2.0 * region.radius;
+    leg.coherence = select(INFINITE, 0.0, region.owner == OWNER_LAMP);
+    return leg;
+}
+
+// The depths at which a region may start, on a ray that is free up to `blocked`.
+fn leg_range(leg: Leg, blocked: f32) -> vec2f {
+    var range = vec2f(max(leg.start, leg.coherence), min(leg.end, blocked - DEPTH * radius_at(leg, blocked)));
+    if range.x >= range.y {
+        range = vec2f(INFINITE, 0.0);
+    }
+    let inverse = ray_new(leg.origin, leg.direction).inverse;
+    let low = (setup.gap_low - leg.origin) * inverse;
+    let high = (setup.gap_high - leg.origin) * inverse;
+    let within = vec2f(largest(min(low, high)), -largest(-max(low, high)));
+    let clear = DEPTH * DEPTH * setup.window * setup.window;
+    let first = max(max(leg.start, within.x - 2.0 * widest_window()), clear - leg.source);
+    let last = min(min(leg.coherence, within.y + 2.0 * widest_window()), leg.end - max(clear, DEPTH * leg.beam));
+    return select(range, vec2f(first, max(last, range.y)), (setup.gap > 0.0) & (within.x <= within.y) & (first < last));
+}
+
+fn radius_at(leg: Leg, depth: f32) -> f32 {
+    let rest = select(INFINITE, max(leg.end - depth, 1e-12), depth < leg.coherence);
+    return select(setup.window * sqrt(min(min(leg.source + depth, rest), 2.0 * setup.radius)), leg.beam, leg.beam > 0.0);
+}
+
+fn cylinder(leg: Leg, origin: vec3f, radius: f32) -> Cone {
     let axes = frame(leg.direction);
     var cone: Cone;
-    cone.origin = leg.origin;
-    cone.radius = (1.0 + length(leg.passage)) * radius_at(leg, far);
+    cone.origin = origin;
+    cone.radius = radius;
     cone.direction = leg.direction;
     cone.x_axis = axes[0];
     cone.y_axis = axes[1];
     return cone;
 }
 
+fn leg_cone(leg: Leg, far: f32) -> Cone {
+    let widest = select(far, max(min(far, 0.5 * (leg.end - leg.source)), 0.0), far < leg.coherence);
+    return cylinder(leg, leg.origin, (1.0 + length(leg.passage)) * radius_at(leg, widest));
+}
+
 // The part of an edge that bounds the light in the window, within a range of depths.
 fn silhouette(leg: Leg, wedge: Wedge, range: vec2f, plane: f32) -> Stretch {
+    // The edges of the face that has just mirrored the ray have diffracted its light already.
+    let normals = mat2x3f(cross(wedge.direction, wedge.tangents[0].xyz), cross(wedge.direction, wedge.tangents[1].xyz));
+    let on_face = abs((wedge.anchor - leg.origin) * normals) < vec2f(3.0 * clearance(leg.origin));
+    if leg.source > 0.0 && any(on_face & (abs(leg.direction * normals) > vec2f(0.05))) {
+        return Stretch();
+    }
     let axes = frame(leg.direction);
     let anchor = (wedge.anchor - leg.origin) * axes;
     let stride = wedge.direction * axes;
@@ -83,11 +142,10 @@ fn silhouette(leg: Leg, wedge: Wedge, range: vec2f, plane: f32) -> Stretch {
     let shrink = stride.z / from_source;
     let seen = (span - closest) / max(1.0 + shrink * (span - closest), vec2f(1e-6));
     let kept = vec2f(max(seen.x, foot - sqrt(reach)), min(seen.y, foot + sqrt(reach)));
-    let depths = nearest.z + stride.z * kept / max(1.0 - shrink * kept, vec2f(1e-6));
     let order = select(kept.yx, kept, firm > 0.0);
     return Stretch(
         vec4f(middle + order.x * along, middle + order.y * along),
-        vec2f(min(depths.x, depths.y), max(depths.x, depths.y)),
+        nearest.z + stride.z * order / max(1.0 - shrink * order, vec2f(1e-6)),
         any(kept != seen) || any(span != wedge.span),
         (kept.y - kept.x) * length(along) >= 1e-6,
     );
@@ -98,15 +156,21 @@ fn ray_through(leg: Leg, region: Region, point: vec2f) -> Neighbour {
     return Neighbour(leg.origin + frame(leg.direction) * vec3f(aside, region.far), aside / region.source);
 }
 
+// Where the subpath's ray passes its window.
+fn window_point() -> vec3f {
+    let track = &slots[slot].path.tracks[0];
+    return track.leg.origin + track.region.far * track.leg.direction;
+}
+
 fn leg_margin(leg: Leg, region: Region) -> f32 {
     return clearance(max(abs(leg.origin), abs(leg.origin + region.far * leg.direction))) / region.radius;
 }
 
-fn draw_exit(leg: Leg, region: Region, random: f32) -> Exit {
-    if region.trials > 0u {
-        return Exit(vec4f(), region.passage, region.passage);
-    }
-    var exit = draw_edge(region, random);
-    exit.start += leg_margin(leg, region) * perp(measure(exit.edge).xy);
-    return exit;
+// Puts the exit of a track's region at a place, and returns the subpath's ray that passes beside it.
+fn leave_edge(track: u32, place: Place) -> Neighbour {
+    let leg = slots[slot].path.tracks[0].leg;
+    let region = &slots[slot].path.tracks[track].region;
+    let edge = edge_at(place.index);
+    region.exit = mix(edge.xy, edge.zw, place.share);
+    return ray_through(leg, *region, region.exit + leg_margin(leg, *region) * perp(measure(edge).xy));
 }

@@ -31,7 +31,7 @@ pub(crate) fn transition(x: f32) -> Vec2 {
 /// cot(angle / 2n) F(kL a) / (√(2kL) exp(jπ/4)), for `root` = √(2kL).
 ///
 /// The factors are regrouped so that each stays finite on the boundary, where `angle` is 0.
-fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
+pub(crate) fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
     let period = TAU * n;
     let half = 0.5 * (angle - period * nearest(angle / period));
     let size = half.abs().max(1e-9);

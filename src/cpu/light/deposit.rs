@@ -4,7 +4,7 @@ use super::Context;
 use crate::film::Film;
 use crate::layout::light::{Path, SPECTRUM_SIZE, Stage, TABLE_OBSERVER};
 
-pub(super) fn run(context: &Context, path: &Path, film: &Film) -> Stage {
+pub(super) fn run(context: &Context, path: &mut Path, film: &Film) -> Stage {
     let (setup, value) = (context.setup, path.link.value * path.shares);
     for channel in 0..setup.channels {
         let sum = match setup.channels {

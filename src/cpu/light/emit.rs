@@ -3,18 +3,21 @@
 use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::Context;
+use super::lib::lamp::INFINITE;
 use super::lib::sampling::{STREAM_EMISSION, STREAM_LAMP, draw};
 use crate::layout::light::*;
 
 pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
     let setup = context.setup;
     (path.side, path.depth) = (FROM_LAMP, 0);
-    let (random, more) = (draw(setup, path, STREAM_EMISSION), draw(setup, path, STREAM_LAMP));
-    let lamp = Lamp::choose(context, more.x);
-    let ray = lamp.emit(context, path, random.xy().extend(more.y), random.zw());
-    path.leg = lamp.leg(setup, &ray);
+    let (place, aim) = (draw(setup, path, STREAM_LAMP), draw(setup, path, STREAM_EMISSION));
+    let lamp = Lamp::choose(context, FROM_LAMP, place.x);
+    let ray = lamp.emit(context, path, place.yzw(), aim.xy());
+    let leg = lamp.leg(setup, &ray);
+    path.tracks[0].leg = leg;
     // The camera's integrator follows a lamp's light only to find what diffracts it.
-    if ray.wave.stokes[0] == Vec4::ZERO || (setup.integrator == INTEGRATOR_CAMERA && path.leg.diffracts == 0)
+    if ray.wave.stokes[0] == Vec4::ZERO
+        || (setup.integrator == INTEGRATOR_CAMERA && leg.coherence == INFINITE)
     {
         return path.retire(setup);
     }

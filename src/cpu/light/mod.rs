@@ -3,13 +3,17 @@
 //! A sample is a subpath from the camera and then one from a lamp, with the same wavelengths.
 
 mod arrive;
+mod census;
 mod connect;
 mod deposit;
+mod detour;
 mod diffract;
 mod emit;
 mod gather;
+mod illuminate;
 mod interfere;
 pub(crate) mod lib;
+mod order;
 mod outline;
 pub(crate) mod record;
 mod scatter;
@@ -22,7 +26,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use crate::film::Film;
-use crate::layout::light::{EDGE_LIMIT, Path, Setup, Stage, Vertex};
+use crate::layout::light::{Path, Setup, Stage, Vertex};
 use crate::world::World;
 use crate::world::light::LightWorld;
 
@@ -40,11 +44,19 @@ pub(crate) struct Context<'a> {
 struct Slot {
     path: Path,
     vertices: Vec<Vertex>,
-    /// The two ends of each of the region's edges. The open side is on the left.
+    /// The two ends of each of the regions' edges, with the open side on the left; then the notes on them.
     edges: Vec<Vec4>,
 }
 
 impl Slot {
+    fn new(setup: &Setup) -> Self {
+        Self {
+            path: Path::default(),
+            vertices: vec![Vertex::default(); setup.vertices as usize],
+            edges: vec![Vec4::ZERO; setup.edge_list() as usize],
+        }
+    }
+
     fn step(&mut self, stage: Stage, context: &Context, number: u32, film: &Film) -> Stage {
         let path = &mut self.path;
         match stage {
@@ -54,10 +66,13 @@ impl Slot {
             Stage::Seek => seek::run(context, path),
             Stage::Gather => gather::run(context, path, &mut self.edges, film),
             Stage::Outline => outline::run(context, path, &mut self.edges, film),
+            Stage::Census => census::run(context, path, film),
+            Stage::Detour => detour::run(context, path, &self.vertices, &self.edges),
             Stage::Diffract => diffract::run(context, path, &self.edges),
             Stage::Arrive => arrive::run(context, path, &mut self.vertices),
             Stage::Interfere => interfere::run(context, path, &self.edges),
-            Stage::Connect => connect::run(context, path, &self.vertices, &self.edges),
+            Stage::Illuminate => illuminate::run(context, path, &self.edges),
+            Stage::Connect => connect::run(context, path, &self.vertices),
             Stage::Shadow => shadow::run(context, path),
             Stage::Deposit => deposit::run(context, path, film),
             Stage::Scatter => scatter::run(context, path),
@@ -67,14 +82,10 @@ impl Slot {
 
 /// Adds `count` samples to the film, and returns the number of segments traced.
 pub(crate) fn trace_batch(context: &Context, count: u32, film: &Film) -> u64 {
-    let new_slot = || Slot {
-        path: Path::default(),
-        vertices: vec![Vertex::default(); context.setup.vertices as usize],
-        edges: vec![Vec4::ZERO; EDGE_LIMIT as usize],
-    };
+    let order = order::Order::new(context.setup, count);
     let chunk = |slot: &mut Slot, index: u32| {
         let mut segments = 0;
-        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
+        for number in (index * CHUNK..(index + 1) * CHUNK).filter_map(|step| order.sample(step)) {
             let mut stage = Stage::Source;
             loop {
                 stage = slot.step(stage, context, number, film);
@@ -86,5 +97,5 @@ pub(crate) fn trace_batch(context: &Context, count: u32, film: &Film) -> u64 {
         }
         segments
     };
-    (0..count.div_ceil(CHUNK)).into_par_iter().map_init(new_slot, chunk).sum()
+    (0..order.steps.div_ceil(CHUNK)).into_par_iter().map_init(|| Slot::new(context.setup), chunk).sum()
 }

@@ -1,13 +1,13 @@
 //! Follows light from a lamp through the stages, and notes what they do, for the viewer to draw.
 
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::{Context, Slot};
 use crate::cpu::lib::envelope::Traversal;
 use crate::cpu::record::{Beam, Frustum};
 use crate::film::Film;
 use crate::layout::NONE;
-use crate::layout::light::{EDGE_LIMIT, Path, Stage, Vertex};
+use crate::layout::light::{Stage, Track};
 
 /// A lamp cannot be aimed, so this many of its paths are tried.
 const TRIES: u32 = 20_000;
@@ -17,8 +17,7 @@ const TRIES: u32 = 20_000;
 /// `origin` is where the world's origin lies in the scene.
 pub(crate) fn beam(context: &Context, origin: DVec3, target: DVec3, attempt: u32) -> Beam {
     let film = Film::new(context.world.cells());
-    let vertices = vec![Vertex::default(); context.setup.vertices as usize];
-    let mut slot = Slot { path: Path::default(), vertices, edges: vec![Vec4::ZERO; EDGE_LIMIT as usize] };
+    let mut slot = Slot::new(context.setup);
     let first = attempt % (1 << 16) * TRIES;
     let beams = (first..first + TRIES).map(|number| follow(context, &mut slot, number, &film, origin));
     let rank = |beam: &Beam| {
@@ -40,15 +39,17 @@ fn follow(context: &Context, slot: &mut Slot, number: u32, film: &Film, origin: 
     slot.step(Stage::Source, context, number, film);
     let mut stage = Stage::Emit;
     while stage != Stage::Source {
-        let (ran, before) = (stage, slot.path.leg);
+        let (ran, before, searches) = (stage, slot.path.tracks[0].leg, slot.path.searches);
+        let linked = slot.path.linked == 1;
         stage = slot.step(stage, context, number, film);
-        let (path, leg) = (&slot.path, &slot.path.leg);
+        let (path, Track { leg, region }) = (&slot.path, &slot.path.tracks[0]);
         let ahead = |distance: f32| [path.origin, path.origin + distance * path.wave.direction].map(place);
         match (ran, stage) {
+            _ if linked => {}
             (Stage::Trace, _) => {
                 beam.segments.push(ahead(if path.hit == NONE { setup.radius } else { path.distance }))
             }
-            (Stage::Seek, _) if leg.searches > before.searches => {
+            (Stage::Seek, _) if path.searches > searches => {
                 let (passage, far) = if leg.start > before.start {
                     (leg.passage, leg.start)
                 } else {
@@ -58,7 +59,7 @@ fn follow(context: &Context, slot: &mut Slot, number: u32, film: &Film, origin: 
                 beam.cones.push(Frustum::new(origin, &before.cone(setup, passage, far), [before.start, far]));
             }
             (Stage::Gather, Stage::Outline) => {
-                let (cone, near) = (leg.cone(setup, leg.passage, leg.start), path.region.near);
+                let (cone, near) = (leg.cone(setup, leg.passage, leg.start), region.near);
                 beam.regions.push(Frustum::new(origin, &cone, [near, leg.start]));
                 let (mut traversal, range) =
                     (Traversal::new(&world.edge_tree, &cone), Vec2::new(2.0 * near - leg.start, leg.start));

@@ -12,10 +12,11 @@ pub(super) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
     let low = setup.first_sample.x.wrapping_add(number);
     path.key = UVec2::new(low, setup.first_sample.y + u32::from(low < number));
     (path.gathered, path.kept, path.depth, path.parallel) = (Vec4::ZERO, 0, 0, 0);
-    (path.side, path.pixel) = (FROM_LAMP, NONE);
+    (path.side, path.pixel, path.lensed) = (FROM_LAMP, NONE, 0);
     if setup.camera == 1 {
         // Each pass visits every pixel once, in an order that spreads an unfinished pass evenly.
         let (pixels, place) = (setup.columns * setup.rows, setup.first_pixel + number);
+        path.rank = place % pixels;
         let mut pixel = (place + setup.scramble.w % pixels) % pixels;
         for _ in 0..3 {
             pixel = pixel * setup.stride % pixels;
@@ -26,7 +27,8 @@ pub(super) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
 
     let random = draw(setup, path, STREAM_SENSOR);
     for lane in 0..4 {
-        let band = tables.pick(setup.band_table, setup.bands, (random.x + 0.25 * lane as f32).fract());
+        let place = random.x + 0.25 * lane as f32;
+        let band = tables.pick(setup.band_table, setup.bands, place - f32::from(place >= 1.0));
         let start = setup.band_table + setup.bands + 1 + band.index;
         let width = tables.number(start + setup.bands);
         path.wavelengths[lane] = tables.number(start) + width * band.rest;
@@ -44,5 +46,6 @@ pub(super) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
     let place = setup.half_size * (2.0 * (corner + Vec2::new(random.y, random.z)) / size - 1.0);
     let direction = (setup.forward() + place.x * setup.right + place.y * setup.up).normalize();
     path.origin = setup.position;
+    path.tracks[0].leg = Leg::pupil(setup);
     path.begin(setup.importance(direction), Vec2::new(1.0 / setup.camera_density(direction), 0.0))
 }

@@ -2,18 +2,12 @@
 
 use super::Context;
 use crate::cpu::lib::ray::Ray;
-use crate::layout::light::{FROM_CAMERA, Path, Stage};
+use crate::layout::light::{Path, Stage};
 
 pub(super) fn run(context: &Context, path: &mut Path) -> Stage {
     let setup = context.setup;
     let hit = Ray::new(path.origin, path.wave.direction)
         .first_hit(context.world, path.origin.length() + 2.0 * setup.radius);
     (path.hit, path.distance) = (hit.triangle, hit.distance);
-    if hit.distance == 0.0 {
-        path.retire(setup)
-    } else if path.side == FROM_CAMERA {
-        Stage::Arrive
-    } else {
-        path.follow(setup)
-    }
+    if hit.distance == 0.0 { path.retire(setup) } else { path.follow(setup) }
 }

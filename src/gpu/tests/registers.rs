@@ -17,11 +17,21 @@ const FAMILY: (&str, &str) = ("RADV_FORCE_FAMILY", "navi21");
 /// Vector registers for a kernel that waits on memory as it walks a tree, and for any other.
 const TRAVERSAL_LIMIT: u64 = 96;
 const LIMIT: u64 = 128;
-const TRAVERSALS: [&str; 8] =
-    ["trace", "rays", "ballistic", "cone", "light trace", "light shadow", "light seek", "light gather"];
+const TRAVERSALS: [&str; 10] = [
+    "trace",
+    "rays",
+    "ballistic",
+    "cone",
+    "light trace",
+    "light shadow",
+    "light seek",
+    "light gather",
+    "light outline",
+    "light census",
+];
 
 /// Kernels that are known to be over their limits. They fail the test only if they were asked for.
-const OVER: &[&str] = &["interact", "light connect", "light scatter"];
+const OVER: &[&str] = &["interact"];
 
 const COLUMNS: [&str; 7] =
     ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Scratch size", "LDS size", "Code size"];

@@ -65,14 +65,34 @@ constants! {
     FROM_CAMERA = 0;
     FROM_LAMP = 1;
 
-    // What `interfere` weights.
+    // Which edges a leg diffracts at: none, those that `Leg::coherence` tells, or narrow openings by the camera.
+    LEG_RAY = 0;
+    LEG_WAVE = 1;
+    LEG_PUPIL = 2;
+
+    // How a region's field is found and drawn from.
+    /// Fresnel's, from lobes on the edges.
+    METHOD_EDGES = 0;
+    /// Fresnel's, from the far field.
+    METHOD_FAR = 1;
+    /// Fraunhofer's. It does not depend on the distance, so the region does not stay open.
+    METHOD_FRAUNHOFER = 2;
+    METHOD_UTD = 3;
+
+    // Which subpaths can draw a region's turns.
+    OWNER_LAMP = 0;
+    OWNER_BOTH = 1;
+    OWNER_CAMERA = 2;
+
+    // Where `interfere` weights light: at the next region, at the end of a link, or at a surface.
     WEIGH_LEG = 0;
     WEIGH_LINK = 1;
     WEIGH_VERTEX = 2;
-    WEIGH_DETOUR = 3;
 
-    /// Room for the edges of one region. Where some may hide others, their visible pieces need room too.
-    EDGE_LIMIT = 384;
+    /// The most room that a sample has for edges.
+    EDGE_LIMIT = 1024;
+    /// The regions of one sample in so many are measured.
+    CENSUS_STRIDE = 64;
 }
 
 /// The stages of a sample's life, in the order in which the GPU dispatches them.
@@ -83,9 +103,12 @@ pub(crate) enum Stage {
     Seek,
     Gather,
     Outline,
+    Census,
+    Detour,
     Diffract,
-    Arrive,
     Interfere,
+    Arrive,
+    Illuminate,
     Connect,
     Shadow,
     Deposit,
@@ -94,15 +117,18 @@ pub(crate) enum Stage {
 }
 
 impl Stage {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 16] = [
         Self::Source,
         Self::Trace,
         Self::Seek,
         Self::Gather,
         Self::Outline,
+        Self::Census,
+        Self::Detour,
         Self::Diffract,
-        Self::Arrive,
         Self::Interfere,
+        Self::Arrive,
+        Self::Illuminate,
         Self::Connect,
         Self::Shadow,
         Self::Deposit,

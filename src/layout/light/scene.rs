@@ -60,7 +60,7 @@ records! {
         kind: u32,
         /// Where it shines. For an environment, its zenith.
         direction: Vec3,
-        /// The chance that it is chosen.
+        /// The chance that a subpath starts from it.
         chance: f32,
         /// At right angles to `direction`: the electric field, or where an environment's picture starts.
         axis: Vec3,
@@ -75,10 +75,13 @@ records! {
         /// The wavelength of a laser line in nm, or 0.
         line: f32,
         area: f32,
-        /// An area's distribution over `count` triangles and then their numbers, or an environment's
-        /// distributions over `count` rows and twice as many columns.
+        /// An area's distribution over `count` triangles and then their numbers. For an environment or an
+        /// aimed beam, distributions over `count` rows and twice as many columns.
         table: u32,
         count: u32,
+        /// The chance that next-event estimation picks it.
+        direct_chance: f32,
+        _pad: [u32; 3],
     }
 
     /// One batch of samples through one analyser.
@@ -91,6 +94,13 @@ records! {
         up: Vec3,
         /// 1 for a camera, 0 for a plane.
         camera: u32,
+        /// A box round all the narrow openings.
+        gap_low: Vec3,
+        /// The width below which an opening is narrow, or 0 if the scene has none.
+        gap: f32,
+        gap_high: Vec3,
+        /// The length of a sample's list of edges. With UTD, as many notes on them follow.
+        room: u32,
         /// The sensor responds to the dot product of this and a Stokes vector.
         analyser: Vec4,
         scramble: UVec4,
@@ -111,7 +121,8 @@ records! {
         /// The table of the distribution over `bands`, which their starts and then their widths follow.
         band_table: u32,
         bands: u32,
-        /// The table of the distribution over lamps. The `distant` ones, which rays may miss into, come first.
+        /// The table of two distributions over lamps, by `chance` and by `direct_chance`. The `distant`
+        /// lamps, which rays may miss into, come first.
         lamp_table: u32,
         lamps: u32,
         distant: u32,
@@ -123,6 +134,9 @@ records! {
         window: f32,
         /// The angle that a camera's pixel spans, or 0.
         footprint: f32,
-        _pad: [u32; 3],
+        /// 1 if some lamp is small enough for every edge to diffract its light.
+        small_lamps: u32,
+        utd: u32,
+        _pad: u32,
     }
 }

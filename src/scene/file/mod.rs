@@ -15,7 +15,7 @@ use toml::de::DeTable;
 use super::builtin::MODEL_PREFIX;
 use super::materials::{Catalogue, Replacement};
 use super::units::{self, Dimension};
-use super::{Mode, Sensor, Settings, Transmitter, limits};
+use super::{Diffraction, Mode, Sensor, Settings, Transmitter, limits};
 use crate::import::Source;
 pub(super) use transmitter::DEFAULT_NOISE_POWER;
 pub(super) use value::closest;
@@ -133,8 +133,18 @@ fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
 }
 
 fn settings(value: Value) -> Result<Settings> {
-    let keys = ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size"];
-    settings_in(value.table()?.only(&keys)?, Settings::default())
+    let keys =
+        ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size", "diffraction"];
+    let table = value.table()?.only(&keys)?;
+    table.optional("diffraction", |value| match diffraction(value)? {
+        Diffraction::Utd => Ok(()),
+        Diffraction::Fraunhofer => Err(value.error(super::optics::load::ONLY_FOR_LIGHT)),
+    })?;
+    settings_in(table, Settings::default())
+}
+
+fn diffraction(value: Value) -> Result<Diffraction> {
+    value.choice(&[("fraunhofer", Diffraction::Fraunhofer), ("utd", Diffraction::Utd)])
 }
 
 fn settings_in(table: Table, default: Settings) -> Result<Settings> {

@@ -7,7 +7,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DVec3, Vec3};
 
 use super::{
-    Camera, Colour, Emitter, Integrator, Light, LightKind, Material, Model, Optics, Spectrum, Texture,
+    Camera, Colour, Diffraction, Emitter, Integrator, Light, LightKind, Material, Model, Optics, Spectrum,
+    Texture,
 };
 use crate::import::{self, Format, Source};
 use crate::layout::light::{ALPHA, FINISH_PLASTIC, WRAP_CLAMP};
@@ -20,6 +21,9 @@ const TYPICAL_NM: f64 = 550.0;
 
 /// The name of the light that a bare model gets if it has none.
 pub(crate) const DEFAULT_SKY: &str = "the default sky";
+
+/// Why radio cannot have Fraunhofer's method.
+pub(in crate::scene) const ONLY_FOR_LIGHT: &str = "cannot be \"fraunhofer\" for radio: that holds only at small angles to openings many wavelengths wide; use \"utd\"";
 
 const RESOLUTION: [u32; 2] = [640, 480];
 const SAMPLES_PER_PIXEL: u64 = 64;
@@ -44,6 +48,10 @@ pub(in crate::scene) fn load(
         ensure!(
             !of_light,
             "{name}: --spp and --integrator are for scenes of light, and this is one of radio"
+        );
+        ensure!(
+            overrides.diffraction != Some(Diffraction::Fraunhofer),
+            "{name}: --diffraction {ONLY_FOR_LIGHT}"
         );
         return Ok(None);
     };
@@ -124,7 +132,7 @@ fn overview(model: &Model, [columns, rows]: [u32; 2]) -> Option<Camera> {
 }
 
 fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Scene, Vec<String>)> {
-    let LightFile { mut model, plane, exposure, integrator, settings, samples_given } = file;
+    let LightFile { mut model, plane, exposure, integrator, diffraction, settings, samples_given } = file;
     let mut common = SceneFile { settings, ..SceneFile::default() };
     crate::scene::load::apply(overrides, &mut common)?;
     let mut settings = common.settings;
@@ -183,6 +191,10 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         monochrome: wavelength.is_some(),
         exposure,
         integrator,
+        diffraction: overrides
+            .diffraction
+            .or(diffraction)
+            .filter(|&method| method != Diffraction::Fraunhofer),
         shading: model.shading,
         materials: model.materials,
         lights: model.lights,

@@ -26,6 +26,9 @@ pub(crate) struct Optics {
     /// What a picture's values are multiplied by before tone mapping. None leaves it to the picture.
     pub exposure: Option<f64>,
     pub integrator: Integrator,
+    /// None unless it differs from what the wavelength suggests.
+    #[serde(default)]
+    pub diffraction: Option<Diffraction>,
     /// One for each of the scene's triangles, whose materials are indices into `materials`.
     pub shading: Vec<Shading>,
     pub materials: Vec<Material>,
@@ -54,6 +57,16 @@ pub enum Integrator {
     Light,
     /// From both ends, joined in every way and weighted by multiple importance sampling.
     Bidirectional,
+}
+
+/// The theory by which edges diffract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Diffraction {
+    /// Fraunhofer's edge terms, and Fresnel's near an opening: scalar, for any outline. The default for light.
+    Fraunhofer,
+    /// The uniform theory of diffraction: polarised, at any angle, for long edges. Radio has no other.
+    Utd,
 }
 
 /// A pinhole camera. As for a plane, row 0 of its result is the lowest and column 0 the leftmost.

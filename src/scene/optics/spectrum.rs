@@ -18,7 +18,7 @@ pub(crate) const XYZ_TO_SRGB: DMat3 = DMat3::from_cols(
 pub(crate) const METALS: [&str; 8] =
     ["aluminium", "chromium", "copper", "gold", "iron", "nickel", "silver", "titanium"];
 
-/// Sellmeier's B and C (in µm²): n² = 1 + Σ B λ² / (λ² − C).
+/// Sellmeier's B and C (in µm²): n² = 1 + Σ B λ² / (λ² − C). They are those of the refractiveindex.info database.
 const GLASSES: [(&str, [[f64; 2]; 3]); 5] = [
     // Schott's N-BK7 and N-SF11.
     (
@@ -183,6 +183,22 @@ mod tests {
             ("water", 1.3334),
         ] {
             assert!((Spectrum::glass(name).unwrap().at(587.56) - index).abs() < 3e-4, "{name}");
+        }
+        // The four terms of Daimon and Masumura, and Schott's Abbe numbers.
+        let terms = [
+            [0.568_402_756_5, 0.005_101_829_712],
+            [0.172_617_739_1, 0.018_211_539_36],
+            [0.020_861_895_78, 0.026_207_222_93],
+            [0.113_074_868_8, 10.697_927_21],
+        ];
+        for nm in [360.0, 500.0, 830.0] {
+            let exact =
+                (1.0 + terms.iter().map(|[b, c]| b / (1.0 - 1e6 * c / (nm * nm))).sum::<f64>()).sqrt();
+            assert!((Spectrum::glass("water").unwrap().at(nm) - exact).abs() < 6e-5, "{nm}");
+        }
+        for (name, abbe) in [("glass", 64.17), ("flint", 25.68)] {
+            let index = |nm| Spectrum::glass(name).unwrap().at(nm);
+            assert!(((index(587.56) - 1.0) / (index(486.13) - index(656.27)) - abbe).abs() < 0.02, "{name}");
         }
         let made = Spectrum::dispersive(1.5, 40.0);
         assert!((0.5 / (made.at(486.13) - made.at(656.27)) - 40.0).abs() < 0.01);

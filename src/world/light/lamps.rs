@@ -14,6 +14,11 @@ use crate::scene::optics::{Emitter, Light, LightKind, Optics, Spectrum, Texture}
 /// The share of lamps that are drawn evenly, not by power. A dim lamp may light what the camera looks at.
 const EVEN_SHARE: f64 = 0.5;
 
+/// A beam is thin below this share of the scene's radius. Next-event estimation seldom finds one, so
+/// where both subpaths are traced it is drawn less often by that, and this much more often to start from.
+const THIN_BEAM: f32 = 0.02;
+const THIN_BEAM_FAVOUR: f64 = 6.0;
+
 /// The most rows of an environment's distribution.
 const SKY_ROWS: u32 = 256;
 
@@ -79,12 +84,23 @@ pub(super) fn build(
     let chance =
         |&power: &f64| if power > 0.0 { EVEN_SHARE / lit + (1.0 - EVEN_SHARE) * power / total } else { 0.0 };
     let chances: Vec<_> = powers.iter().map(chance).collect();
-    (setup.lamp_table, setup.lamps) = (packer.distribution(&chances), drafts.len() as u32);
+    let scaled = |factor: f64| {
+        let joined = setup.integrator == INTEGRATOR_BIDIRECTIONAL;
+        let is_thin =
+            |lamp: &Lamp| joined && lamp.kind == LAMP_BEAM && lamp.radius < THIN_BEAM * setup.radius;
+        let scale =
+            |(draft, chance): (&Draft, &f64)| chance * if is_thin(&draft.lamp) { factor } else { 1.0 };
+        Vec::from_iter(drafts.iter().zip(&chances).map(scale))
+    };
+    let [table, direct_table] =
+        [THIN_BEAM_FAVOUR, THIN_BEAM_FAVOUR.powi(-2)].map(|factor| packer.distribution(&scaled(factor)));
+    (setup.lamp_table, setup.lamps) = (table, drafts.len() as u32);
     bands(&drafts, &seen, &chances, &eye, packer, setup);
 
     let finish = |(index, draft): (u32, Draft)| Lamp {
         emission: packer.paint(&draft.emitter.colour),
         chance: packer.tables.chance(setup.lamp_table, index),
+        direct_chance: packer.tables.chance(direct_table, index),
         line: draft.emitter.line.unwrap_or(0.0),
         ..draft.lamp
     };
@@ -181,11 +197,7 @@ fn sky_distribution(sky: &Texture, packer: &mut Packer) -> (u32, u32) {
             places.map(value).fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
         sum / count * (PI * (row as f64 + 0.5) / rows as f64).sin()
     };
-    let weights: Vec<Vec<_>> =
-        (0..rows).map(|row| (0..2 * rows).map(|column| weight(row, column)).collect()).collect();
-    let table = packer.distribution(&Vec::from_iter(weights.iter().map(|row| row.iter().sum())));
-    for row in &weights {
-        packer.distribution(row);
-    }
-    (table, rows as u32)
+    let weights =
+        Vec::from_iter((0..2 * rows * rows).map(|cell| weight(cell / (2 * rows), cell % (2 * rows))));
+    (packer.grid(&weights, rows as u32), rows as u32)
 }

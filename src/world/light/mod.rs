@@ -1,6 +1,8 @@
 //! A scene of light to flat buffers, in f32 round the middle of its geometry.
 
+mod aim;
 mod corner;
+mod gaps;
 mod lamps;
 mod packing;
 
@@ -13,7 +15,7 @@ use crate::cpu::lib::random::hash;
 use crate::cpu::light::lib::tables::Tables;
 use crate::layout::light::*;
 use crate::layout::{CENSUS_CELLS, FAULT_CROWDED, NONE, Params};
-use crate::scene::optics::{Integrator, LightKind, Optics};
+use crate::scene::optics::{Diffraction, Integrator, Optics};
 use crate::scene::{Mode, Scene, Triangle};
 use packing::Packer;
 
@@ -57,27 +59,23 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
     let finishes = optics.materials.iter().map(|material| packer.finish(material, origin)).collect();
     let mut setup = setup(scene, optics, origin, radius);
     let triangles: Vec<_> = kept.iter().map(|(triangle, _)| **triangle).collect();
-    let lamps = lamps::build(optics, &triangles, &mut shading, origin, &mut packer, &mut setup);
+    let mut lamps = lamps::build(optics, &triangles, &mut shading, origin, &mut packer, &mut setup);
 
-    // Only light that is coherent somewhere in the scene needs edges. See `Lamp::leg`.
-    let coherent = optics.lights.iter().any(|light| light.kind != LightKind::Environment)
-        || lamps.iter().any(|lamp| lamp.kind == LAMP_AREA && 10.0 * lamp.radius < setup.radius);
+    setup.utd = u32::from(optics.diffraction == Some(Diffraction::Utd));
     let mut edges = Vec::new();
-    if scene.settings.mode == Mode::Wave && coherent {
-        // All surfaces stop light alike, so pieces of one edge may join whatever they are made of.
-        let plain: Vec<_> = triangles.iter().map(|triangle| Triangle { material: 0, ..*triangle }).collect();
-        edges = topology::analyse(&plain, scene.wavelength()).edges;
-    }
-    setup.diffraction = u32::from(!edges.is_empty());
-    if setup.integrator == INTEGRATOR_BIDIRECTIONAL
-        || (setup.integrator == INTEGRATOR_CAMERA && setup.diffraction == 1)
-    {
-        setup.vertices = setup.max_depth;
+    if scene.settings.mode == Mode::Wave {
+        // But for UTD all surfaces stop light alike, so pieces of one edge may join whatever they are made of.
+        let plain = |triangle: &Triangle| Triangle { material: setup.utd * triangle.material, ..*triangle };
+        edges = topology::analyse(&Vec::from_iter(triangles.iter().map(plain)), scene.wavelength()).edges;
     }
 
     let faces = triangles.into_iter().map(|triangle| topology::Face { triangle, facet: NONE }).collect();
     let analysers = if optics.stokes { 4 } else { 1 };
     let mut world = World::of_geometry(topology::Topology { faces, edges, creases: Vec::new() }, origin);
+    set_diffraction(&mut setup, &world, &lamps, scene.wavelength() as f32);
+    for lamp in lamps.iter_mut().filter(|lamp| lamp.kind == LAMP_BEAM) {
+        aim::at_openings(lamp, &world, setup.radius, &mut packer);
+    }
     // The back ends run a scene layer by layer. For light a layer is an analyser, and is told by its first cell.
     world.layers = (0..analysers).map(|_| Params::default()).collect();
     for (index, layer) in (0..).zip(&mut world.layers) {
@@ -93,6 +91,29 @@ pub(super) fn build(scene: &Scene, optics: &Optics) -> World {
         warned: Once::new(),
     });
     world
+}
+
+/// Finds which light can diffract, and makes the room that a sample needs for it.
+fn set_diffraction(setup: &mut Setup, world: &World, lamps: &[Lamp], wavelength: f32) {
+    // An opening any wider spreads light by under half a pixel, or does not fit in a window.
+    let gap = match setup.camera {
+        1 => setup.widest_window().min(2.0 * wavelength / setup.footprint),
+        _ => 0.5 * setup.widest_window(),
+    };
+    if let Some([low, high]) = gaps::bounds(world, gap) {
+        (setup.gap, setup.gap_low, setup.gap_high) = (gap, low, high);
+    }
+    let is_coherent = |lamp: &Lamp| lamp.coherent_from() < 2.0 * setup.radius + lamp.position.length();
+    setup.small_lamps = u32::from(!world.wedges.is_empty() && lamps.iter().any(is_coherent));
+    setup.diffraction = setup.small_lamps | u32::from(setup.gap > 0.0);
+    // A subpath and its link each have a region, with its visible pieces and a rim.
+    setup.room = setup.diffraction * (6 * world.wedges.len() as u64 + 128).min(EDGE_LIMIT.into()) as u32;
+    let keeps = match setup.integrator {
+        INTEGRATOR_CAMERA => setup.small_lamps == 1,
+        INTEGRATOR_LIGHT => setup.camera == 1 && setup.gap > 0.0,
+        _ => true,
+    };
+    setup.vertices = if keeps { setup.max_depth } else { 0 };
 }
 
 fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
@@ -176,8 +197,9 @@ impl LightWorld {
         if faults & FAULT_CROWDED != 0 {
             self.warned.call_once(|| {
                 log::warn!(
-                    "some beams met more than {EDGE_LIMIT} pieces of edge at once, and went on as rays; \
-                     a smaller --beam-size takes in fewer"
+                    "some beams met more than {} pieces of edge at once, and went on as rays; \
+                     a smaller --beam-size takes in fewer",
+                    self.setup.room
                 );
             });
         }

@@ -50,6 +50,16 @@ impl Packer {
         self.numbers(std::iter::once(0.0).chain(sums))
     }
 
+    /// The distribution over `rows` rows of twice as many cells, and then that within each row.
+    pub fn grid(&mut self, weights: &[f64], rows: u32) -> u32 {
+        let rows = weights.chunks(2 * rows as usize);
+        let table = self.distribution(&Vec::from_iter(rows.clone().map(|row| row.iter().sum())));
+        for row in rows {
+            self.distribution(row);
+        }
+        table
+    }
+
     fn spectrum(&mut self, spectrum: Option<&Spectrum>) -> u32 {
         let Some(spectrum) = spectrum else { return NONE };
         let bits: Vec<_> = spectrum.0.iter().map(|value| value.to_bits()).collect();

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use wavecone::Overrides;
 
 use super::{BACKENDS, assert_near, beam, layer, mean, plane, render, run};
-use crate::support::Array;
+use crate::support::{Array, Folder};
 
 pub(super) fn screen(holes: &[[f64; 4]]) -> String {
     let holes: Vec<_> =
@@ -28,7 +28,7 @@ fn laser(radius: f64) -> String {
 }
 
 /// The intensity at `x` behind a slit from `low` to `high`, at 500 nm and the reduced distance `z`.
-fn fresnel(low: f64, high: f64, x: f64, z: f64) -> f64 {
+pub(super) fn fresnel(low: f64, high: f64, x: f64, z: f64) -> f64 {
     let integral = |end: f64| {
         let end = (end - x) * (2.0 / (500e-9 * z)).sqrt();
         let term = |step| DVec2::from_angle(FRAC_PI_2 * (end * (f64::from(step) + 0.5) / 2000.0).powi(2));
@@ -42,7 +42,7 @@ fn fresnel(low: f64, high: f64, x: f64, z: f64) -> f64 {
 }
 
 /// The root mean square of the errors of a row of cells `width` wide in all, against means of `exact`.
-fn misfit(cells: &[f64], width: f64, exact: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn misfit(cells: &[f64], width: f64, exact: impl Fn(f64) -> f64) -> f64 {
     let at = |cell: usize, point: i32| {
         exact(width * ((cell as f64 + (f64::from(point) + 0.5) / 8.0) / cells.len() as f64 - 0.5))
     };
@@ -60,9 +60,9 @@ fn the_optics_cases_match_the_fresnel_integral() {
             serde_json::from_slice(&std::fs::read(folder.join("grade.json")).unwrap()).unwrap();
         let expected = layer(&Array::read(folder.join("expected.npy")), 0);
         let lift = grade["floor"].as_f64().unwrap() * expected.iter().copied().fold(0.0, f64::max);
-        // A fifth of the case's own samples, which is harder.
+        // A twentieth of the case's own samples, which is harder.
         let mut overrides = Overrides::default();
-        overrides.samples = Some(6_000_000);
+        overrides.samples = Some(1_500_000);
         for backend in BACKENDS {
             let result = layer(&run(folder.join("scene.toml"), &overrides, backend), 0);
             let errors =
@@ -168,5 +168,25 @@ fn fringes_fade_as_van_cittert_and_zernike_predict() {
         for (x, expected) in [(0.0, 1.0), (2.0, 0.5767), (3.8317, 0.0), (5.1356, -0.1323)] {
             assert_near(coherence(x * 500e-9 / (PI * apart)), expected, 0.035, (backend, x));
         }
+    }
+}
+
+/// The window is the beam's own disc, and all the screen's triangles meet a corner of its hole.
+#[test]
+fn the_statistics_give_the_area_and_the_triangles_of_the_cones() {
+    let folder = Folder::new();
+    let scene = screen(&[[-2e-5, 2e-5, -2e-5, 2e-5]]) + &laser(4e-5) + &behind(0.05, [0.1; 2], [1, 1]);
+    folder.write("scene.toml", scene);
+    for backend in ["cpu", "gpu"] {
+        folder
+            .run(&format!("scene.toml --offline --backend {backend} --samples 64k --stats run.json"))
+            .succeeded();
+        let stats = folder.json("run.json");
+        let figure = |name: &str, part: &str| stats[name][part].as_f64().unwrap();
+        // One sample in 64 is measured, and 1 / π of them pass.
+        assert_near(stats["regions_measured"].as_f64().unwrap(), 1000.0 / PI, 50.0, backend);
+        assert_near(figure("cone_area_m2", "mean") / (PI * 16e-10), 1.0, 1e-4, backend);
+        assert_near(figure("triangles_per_cone", "mean"), stats["triangles"].as_f64().unwrap(), 0.0, backend);
+        assert_near(figure("triangles_per_cone", "standard_deviation"), 0.0, 1e-3, backend);
     }
 }

@@ -9,22 +9,22 @@ use super::diffraction::screen;
 use super::{BACKENDS, assert_near, beam, layer, mean, render, run};
 use crate::support::Array;
 
-const INTEGRATORS: [&str; 3] = ["camera", "light", "bidirectional"];
+pub(super) const INTEGRATORS: [&str; 3] = ["camera", "light", "bidirectional"];
 
-fn camera(position: [f64; 3], target: [f64; 3], degrees: f64, pixels: u32) -> String {
+pub(super) fn camera(position: [f64; 3], target: [f64; 3], degrees: f64, pixels: u32) -> String {
     format!(
         "[sensor]\ntype = 'camera'\nposition = {position:?}\nlook_at = {target:?}\nfield_of_view = '{degrees}deg'\nresolution = [{pixels}, {pixels}]\n"
     )
 }
 
 /// CIE Y, which is never negative.
-fn luminance(image: &Array) -> Vec<f64> {
+pub(super) fn luminance(image: &Array) -> Vec<f64> {
     let [red, green, blue] = [0, 1, 2].map(|channel| layer(image, channel));
     (0..red.len()).map(|pixel| 0.2126 * red[pixel] + 0.7152 * green[pixel] + 0.0722 * blue[pixel]).collect()
 }
 
 /// The greatest difference in any pixel, over the reference there plus `floor` times its peak.
-fn worst(image: &[f64], reference: &[f64], floor: f64) -> f64 {
+pub(super) fn worst(image: &[f64], reference: &[f64], floor: f64) -> f64 {
     let lift = floor * reference.iter().copied().fold(0.0, f64::max);
     image.iter().zip(reference).map(|(a, b)| (a - b).abs() / (b + lift)).fold(0.0, f64::max)
 }

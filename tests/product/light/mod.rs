@@ -4,6 +4,8 @@ mod diffraction;
 mod files;
 mod integrators;
 mod materials;
+mod openings;
+mod utd;
 
 use glam::DVec3;
 use wavecone::{Backend, Overrides, Scene, Simulation};

@@ -10,10 +10,10 @@ use std::f32::consts::{PI, TAU};
 use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::fraunhofer::{lobe_length, measure};
-use super::sampling::cauchy_density;
+use super::sampling::{Reservoir, cauchy_density};
 use super::tables::Tables;
 use crate::cpu::lib::complex::{delay, mul};
-use crate::layout::light::{CORNER_SIZE, Region, TABLE_CORNER};
+use crate::layout::light::{CORNER_SIZE, METHOD_EDGES, METHOD_UTD, Region, TABLE_CORNER};
 
 /// The field at one point.
 pub(crate) struct NearField {
@@ -26,6 +26,21 @@ pub(crate) struct NearField {
     /// The share of the intensity that straight rays stand for. It depends on the point alone, and not
     /// on the distance that any one ray expected, so the two shares add up to 1.
     pub share: f32,
+    /// For UTD, the `Link::state` of the light there.
+    pub state: Vec4,
+}
+
+/// `NearField::share`, from the chance of going straight and the two densities that suit the point.
+pub(crate) fn straight_share(chance: f32, straight: f32, turned: f32) -> f32 {
+    chance * straight / (chance * straight + (1.0 - chance) * turned).max(1e-30)
+}
+
+/// How the rays from one edge's lobe land at a point, which is `height` above the edge. The edge begins
+/// `start` beyond it. Returns their density, and the width of the stretch that they come from.
+fn landing(lobe: f32, curvature: f32, height: f32, start: f32, length: f32) -> (f32, f32) {
+    let across = 2.0 * curvature * height;
+    let width = lobe_length(lobe, length, across) / (2.0 * curvature);
+    (cauchy_density(across, lobe) * (width * length).atan2(width * width + start * (start + length)), width)
 }
 
 /// The change in openness from `from` to `to` that an edge makes, given their heights over it.
@@ -88,18 +103,40 @@ impl Region {
     /// The lobes' width and the chance of going straight that suit light which lands where σ is `scale`.
     pub fn suited(&self, scale: f32) -> Vec2 {
         let lobe = self.far_lobe.max(1.2 * scale);
-        Vec2::new(lobe, (1.0 - 2.0 * self.perimeter / (PI * lobe * self.area)).clamp(0.02, 0.95))
+        // UTD is chosen for the wide angles, which get few rays by their power.
+        let most = if self.method == METHOD_UTD { 0.5 } else { 0.95 };
+        Vec2::new(lobe, (1.0 - 2.0 * self.perimeter / (PI * lobe * self.area)).clamp(0.02, most))
     }
 
-    /// The field where a ray lands that left from `exit`, turned by `turn`.
-    pub fn near_field(
+    /// Draws where a turned ray that lands at `point` has left: an edge, and a share of the way along it.
+    /// Also returns the density of landing there, by wave vector.
+    pub fn draw_exit_to(
         &self,
-        tables: &Tables,
         edges: &[Vec4],
-        exit: Vec2,
-        turn: Vec2,
+        point: Vec2,
         curvature: f32,
-    ) -> NearField {
+        random: Vec2,
+    ) -> (Vec4, f32, f32) {
+        let place = |edge: Vec4| {
+            let ((direction, length), offset) = (measure(edge), edge.xy() - point);
+            let start = offset.dot(direction);
+            (landing(self.lobe, curvature, offset.perp_dot(direction), start, length), start, length)
+        };
+        let (mut choice, mut chosen) = (Reservoir::new(random.x), edges[self.first as usize]);
+        for &edge in self.outline(edges) {
+            if choice.offer(place(edge).0.0) {
+                chosen = edge;
+            }
+        }
+        let ((_, width), start, length) = place(chosen);
+        let [low, high] = [start, start + length].map(|end| (end / width).atan());
+        let share = ((width * (low + (high - low) * random.y).tan() - start) / length).clamp(0.0, 1.0);
+        (chosen, share, choice.total / (2.0 * curvature * PI * self.perimeter))
+    }
+
+    /// The field where the ray lands that left from `exit`, turned by `turn`.
+    pub fn near_field(&self, tables: &Tables, edges: &[Vec4], curvature: f32) -> NearField {
+        let (exit, turn) = (self.exit, self.turn);
         let (scale, shift) = (curvature.sqrt(), turn / (2.0 * curvature));
         let point = exit + shift;
         // Phases are taken against that from `exit`, in a form that does not cancel.
@@ -125,12 +162,8 @@ impl Region {
             }
             field -= self.taper(nearest) / TAU * wave;
 
-            let across = 2.0 * curvature * heights.y;
-            let density = |lobe| {
-                let width = lobe_length(lobe, length, across) / (2.0 * curvature);
-                cauchy_density(across, lobe) * (width * length).atan2(width * width + start * end)
-            };
-            lobes.x += if self.trials == 0 { density(self.lobe) } else { 0.0 };
+            let density = |lobe| landing(lobe, curvature, heights.y, start, length).0;
+            lobes.x += if self.method == METHOD_EDGES && self.turned == 1 { density(self.lobe) } else { 0.0 };
             lobes.y += if is_shared { density(ideal.x) } else { 0.0 };
         }
         // Rounding leaves gaps between edges, through which a point far outside the window can seem open.
@@ -140,15 +173,12 @@ impl Region {
             field += passing * phase(point);
         }
         lobes *= self.power * 2.0 * curvature / (PI * self.perimeter);
-        if self.trials > 0 {
-            lobes.x = self.power * 4.0 * curvature * curvature * self.far_density(edges, turn);
-        }
-        let claim = if is_shared { ideal.y * passing * passing } else { 0.0 };
         NearField {
             intensity: field.length_squared(),
             straight: passing * passing,
             turned: lobes.x,
-            share: claim / (claim + (1.0 - ideal.y) * lobes.y).max(1e-30),
+            share: if is_shared { straight_share(ideal.y, passing * passing, lobes.y) } else { 0.0 },
+            state: Vec4::X,
         }
     }
 }

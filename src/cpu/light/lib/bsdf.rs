@@ -6,7 +6,7 @@ use glam::{Mat3, Vec2, Vec3, Vec4};
 
 use super::fresnel::{interface, reflectance, reflectances};
 use super::microfacet::{distribution, draw_normal, normal_density, unshadowed};
-use super::sampling::{cosine, mean};
+use super::sampling::{cosine, frame, mean};
 use super::stationary::{draw_halo, draw_order, halo, halo_density, halo_share};
 use super::stokes::{Mueller, across};
 use crate::layout::light::*;
@@ -25,9 +25,15 @@ pub(crate) struct Response {
     pub specular: bool,
     /// Whether the direction is right for the first wavelength alone.
     pub dispersed: bool,
-    /// Q over I of what plastic's coat passes, on the way in and on the way out, and the coat's normal.
+    /// Q over I of what plastic's coat passes, on the way in and on the way out.
     pub coat: Vec2,
+    /// The shading normal, or zero if the surface only depolarises.
     pub normal: Vec3,
+}
+
+/// Shading normals are not reciprocal (Veach's thesis, 5.3). Each pair has the cosines of `from` and `to`.
+fn adjoint(shaded: Vec2, actual: Vec2) -> f32 {
+    shaded.x * actual.y / (actual.x * shaded.y)
 }
 
 impl Bsdf {
@@ -56,12 +62,38 @@ impl Bsdf {
     }
 
     /// The response towards `to`, without specular directions.
+    #[inline]
     pub fn evaluate(&self, from: Vec3, to: Vec3, wavelengths: Vec4, side: u32) -> Response {
+        if self.kind == FINISH_DIFFUSE {
+            self.matte(from, to, side)
+        } else {
+            self.glossy(from, to, wavelengths, side)
+        }
+    }
+
+    #[inline]
+    fn matte(&self, from: Vec3, to: Vec3, side: u32) -> Response {
+        let shaded = Vec2::new(self.normal.dot(from), self.normal.dot(to));
+        let actual = Vec2::new(self.plane.dot(from), self.plane.dot(to));
+        let reflects = shaded.x * shaded.y > 0.0 && shaded.abs().min_element() >= 1e-6;
+        let valid = reflects && (shaded * actual).min_element() > 1e-12;
+        let densities = if valid { shaded.abs() * FRAC_1_PI } else { Vec2::ZERO };
+        let factor = if side == FROM_LAMP && valid { adjoint(shaded, actual) } else { 1.0 };
+        let matrix = Mueller { diffuse: self.colour * (densities.y * factor), ..Default::default() };
+        Response { matrix, to, density: densities.y, reverse: densities.x, ..Default::default() }
+    }
+
+    fn glossy(&self, from: Vec3, to: Vec3, wavelengths: Vec4, side: u32) -> Response {
         let to_local = self.axes().transpose();
         self.in_world(self.lobes(to_local * from, to_local * to, wavelengths), from, side)
     }
 
+    #[inline]
     pub fn draw(&self, from: Vec3, wavelengths: Vec4, side: u32, random: Vec3) -> Response {
+        if self.kind == FINISH_DIFFUSE {
+            let to = self.axes() * cosine(random.truncate()) * self.normal.dot(from).signum();
+            return self.matte(from, to, side);
+        }
         let local = self.axes().transpose() * from;
         let mut response = self.choose(local, wavelengths, random);
         if !response.specular {
@@ -81,8 +113,7 @@ impl Bsdf {
         }
         let mut factor = 1.0;
         if side == FROM_LAMP {
-            // Shading normals are not reciprocal (Veach's thesis, 5.3).
-            factor = shaded.x * actual.y / (actual.x * shaded.y);
+            factor = adjoint(shaded, actual);
         } else if self.refracts() && shaded.x * shaded.y < 0.0 {
             factor = self.ratio(Vec3::Z * shaded.x).powi(-2);
         }
@@ -108,10 +139,7 @@ impl Bsdf {
         // Each holds the value for drawing `to`, then that for drawing `from`.
         let mut densities = Vec2::ZERO;
         let mut chances = Vec2::ONE;
-        if self.kind == FINISH_DIFFUSE {
-            response.matrix.diffuse = self.colour * (cosines.x * FRAC_1_PI);
-            densities = cosines * FRAC_1_PI;
-        } else if self.kind == FINISH_PLASTIC {
+        if self.kind == FINISH_PLASTIC {
             chances = Vec2::new(self.coat_chance(from), self.coat_chance(to));
             densities = (1.0 - chances) * cosines * FRAC_1_PI;
         }
@@ -171,7 +199,6 @@ impl Bsdf {
         let (pair, half) = (random.truncate(), 0.5 * self.colour);
         let mut chance = 1.0;
         match self.kind {
-            FINISH_DIFFUSE => return towards(cosine(pair) * from.z.signum()),
             FINISH_POLARISER => {
                 return sharp(-from, Mueller { a: half, b: half, ..Default::default() }, Vec3::X, 1.0);
             }
@@ -250,7 +277,16 @@ impl Bsdf {
 
 impl Wave {
     /// The wave that a response sends on, not yet divided by the density.
+    #[inline]
     pub fn scattered(&self, response: &Response) -> Self {
+        if response.normal == Vec3::ZERO {
+            let stokes = [response.matrix.diffuse * self.stokes[0], Vec4::ZERO, Vec4::ZERO, Vec4::ZERO];
+            return Self { stokes, direction: response.to, axis: frame(response.to).x_axis, ..*self };
+        }
+        self.polarised(response)
+    }
+
+    fn polarised(&self, response: &Response) -> Self {
         let mut wave = self.through(&response.matrix, response.axis, response.to);
         if response.coat != Vec2::ZERO {
             // The base depolarises, but the coat passes more of p than of s, going in and coming out.

@@ -29,9 +29,16 @@ pub(crate) struct Emission {
 }
 
 impl Lamp {
-    pub fn choose<'a>(context: &Context<'a>, random: f32) -> &'a Self {
+    /// Draws the lamp that a subpath starts from, or that the camera's connects to.
+    #[inline]
+    pub fn choose<'a>(context: &Context<'a>, side: u32, random: f32) -> &'a Self {
         let setup = context.setup;
-        &context.light.lamps[context.light.tables.pick(setup.lamp_table, setup.lamps, random).index as usize]
+        let table = setup.lamp_table + if side == FROM_CAMERA { setup.lamps + 1 } else { 0 };
+        &context.light.lamps[context.light.tables.pick(table, setup.lamps, random).index as usize]
+    }
+
+    fn chances(&self) -> Vec2 {
+        Vec2::new(self.direct_chance, self.chance)
     }
 
     /// Whether a ray from the camera can strike it.
@@ -44,6 +51,7 @@ impl Lamp {
         self.kind != LAMP_POINT && self.kind != LAMP_AREA
     }
 
+    #[inline]
     fn strength(&self, context: &Context, path: &Path, uv: Vec2) -> Vec4 {
         if self.line > 0.0 {
             let matches = path.wavelengths.cmpeq(Vec4::splat(self.line));
@@ -54,6 +62,7 @@ impl Lamp {
             * tables.paint(&self.emission, tables.texture(self.emission.texture, uv).xyz(), path)
     }
 
+    #[inline]
     fn wave(&self, power: Vec4, direction: Vec3) -> Wave {
         Wave::new(power, Vec4::new(1.0, self.polarised, 0.0, 0.0), direction, self.axis)
     }
@@ -76,6 +85,7 @@ impl Lamp {
         }
     }
 
+    #[inline]
     fn draw_point(&self, context: &Context, random: Vec3) -> Point {
         let tables = &context.light.tables;
         let triangle =
@@ -88,16 +98,22 @@ impl Lamp {
         Mat3::from_cols(self.axis, self.axis.cross(self.direction), self.direction)
     }
 
+    /// A point of the unit square, by row and column, drawn from the lamp's table; and its density.
+    fn draw_cell(&self, context: &Context, random: Vec2) -> (Vec2, f32) {
+        let (tables, rows) = (&context.light.tables, self.count);
+        let row = tables.pick(self.table, rows, random.x);
+        let column = tables.pick(self.table + rows + 1 + row.index * (2 * rows + 1), 2 * rows, random.y);
+        let place = Vec2::new(row.index as f32 + row.rest, 0.5 * (column.index as f32 + column.rest));
+        (place / rows as f32, row.chance * column.chance * (2 * rows * rows) as f32)
+    }
+
     /// A direction towards the environment.
     fn draw_sky(&self, context: &Context, random: Vec2) -> Vec3 {
         if self.table == NONE {
             return cone(2.0, random);
         }
-        let (tables, rows) = (&context.light.tables, self.count);
-        let row = tables.pick(self.table, rows, random.x);
-        let column = tables.pick(self.table + rows + 1 + row.index * (2 * rows + 1), 2 * rows, random.y);
-        let place = Vec2::new(column.index as f32 + column.rest, row.index as f32 + row.rest);
-        let [round, down] = (PI * place / rows as f32).to_array().map(Vec2::from_angle);
+        let [down, round] =
+            (Vec2::new(PI, TAU) * self.draw_cell(context, random).0).to_array().map(Vec2::from_angle);
         self.sky() * (down.y * round).extend(down.x)
     }
 
@@ -119,13 +135,14 @@ impl Lamp {
         }
         Emission {
             wave: self.wave(share * self.strength(context, path, uv), -towards),
-            densities: self.chance * density * Vec2::new(1.0, self.disc_density()),
+            densities: self.chances() * density * Vec2::new(1.0, self.disc_density()),
             cosine: 1.0,
             ..Default::default()
         }
     }
 
     /// The radiance of an area at `point`, and the densities.
+    #[inline]
     pub fn surface(&self, context: &Context, path: &Path, point: &Point, direction: Vec3) -> Emission {
         let cosine = point.plane.dot(direction);
         let radiance = if cosine > 1e-6 { self.strength(context, path, point.uv) } else { Vec4::ZERO };
@@ -134,7 +151,7 @@ impl Lamp {
             wave: self.wave(radiance, direction),
             origin: leave(context.setup, point.position, point.plane, direction),
             length: 0.0,
-            densities: self.chance / self.area * Vec2::new(1.0, cosine * FRAC_1_PI),
+            densities: self.chances() / self.area * Vec2::new(1.0, cosine * FRAC_1_PI),
             cosine,
         }
     }
@@ -150,7 +167,7 @@ impl Lamp {
             wave: self.wave(share * self.strength(context, path, Vec2::ZERO), direction),
             origin: self.position,
             length: 0.0,
-            densities: self.chance * densities,
+            densities: self.chances() * densities,
             cosine: 1.0,
         }
     }
@@ -169,15 +186,26 @@ impl Lamp {
             LAMP_ENVIRONMENT => self.beyond(context, path, self.draw_sky(context, aim)),
             _ => self.aimed(context, path, self.draw_direction(aim)),
         };
+        // Multiple importance sampling may take a beam as even, aimed or not, so long as it always does.
+        let (place, share) = if self.kind == LAMP_BEAM && self.table != NONE {
+            let (point, density) = self.draw_cell(context, place.truncate());
+            let point = 2.0 * point - 1.0;
+            (point, f32::from(point.length_squared() < 1.0) * 4.0 / (PI * density))
+        } else {
+            (disc(place.truncate()), 1.0)
+        };
         if self.is_parallel() {
             let behind = if self.kind == LAMP_BEAM { 0.0 } else { -1.0 };
-            ray.origin = self.position
-                + self.radius * (frame(ray.wave.direction) * disc(place.truncate()).extend(behind));
+            ray.origin = self.position + self.radius * (frame(ray.wave.direction) * place.extend(behind));
         }
-        Emission { wave: ray.wave.scaled(Vec4::splat(ray.cosine / ray.densities.y.max(1e-30))), ..ray }
+        Emission {
+            wave: ray.wave.scaled(Vec4::splat(share * ray.cosine / ray.densities.y.max(1e-30))),
+            ..ray
+        }
     }
 
     /// Draws a ray that ends at `target`.
+    #[inline]
     pub fn illuminate(&self, context: &Context, path: &Path, target: Vec3, random: Vec3) -> Emission {
         let mut ray = match self.kind {
             LAMP_AREA => {
@@ -205,28 +233,35 @@ impl Lamp {
         Emission { wave: ray.wave.scaled(Vec4::splat(share)), ..ray }
     }
 
+    /// The distance from which it spans under a tenth of a radian. Nearer, its light is coherent over
+    /// ten wavelengths at most.
+    pub fn coherent_from(&self) -> f32 {
+        match self.kind {
+            LAMP_POINT | LAMP_AREA => 20.0 * self.radius,
+            LAMP_BEAM | LAMP_SUN if 8.0 * self.cap <= 0.01 => 0.0,
+            _ => INFINITE,
+        }
+    }
+
     /// The leg that starts with a ray of this lamp.
+    #[inline]
     pub fn leg(&self, setup: &Setup, ray: &Emission) -> Leg {
         let (source, size) = match self.kind {
             LAMP_POINT | LAMP_AREA => (0.0, 2.0 * self.radius),
             _ => (INFINITE, INFINITE * (8.0 * self.cap).sqrt()),
         };
-        // Where a source spans a tenth of a radian, light is coherent over ten wavelengths only.
-        let start = (10.0 * size - source).max(0.0);
-        let narrow =
-            self.kind == LAMP_BEAM && self.radius <= 2.0 * setup.window * (2.0 * setup.radius).sqrt();
+        let coherence = if setup.small_lamps == 1 { self.coherent_from() } else { INFINITE };
+        let narrow = self.kind == LAMP_BEAM && coherence == 0.0 && self.radius <= 2.0 * setup.widest_window();
         Leg {
             origin: ray.origin,
-            diffracts: u32::from(
-                setup.diffraction == 1 && self.kind != LAMP_ENVIRONMENT && start < 0.5 * INFINITE,
-            ),
+            kind: if coherence < INFINITE || setup.gap > 0.0 { LEG_WAVE } else { LEG_RAY },
             direction: ray.wave.direction,
             source,
-            offset: ray.origin - self.position,
+            offset: if narrow { ray.origin - self.position } else { Vec3::ZERO },
             beam: if narrow { self.radius } else { 0.0 },
-            start,
             end: ray.length,
             size,
+            coherence,
             ..Default::default()
         }
     }

@@ -6,7 +6,9 @@ pub(crate) mod flow;
 pub(crate) mod fraunhofer;
 pub(crate) mod fresnel;
 pub(crate) mod lamp;
+pub(crate) mod link;
 pub(crate) mod microfacet;
+pub(crate) mod plan;
 pub(crate) mod sampling;
 pub(crate) mod sensor;
 pub(crate) mod stationary;
@@ -15,4 +17,5 @@ pub(crate) mod surface;
 pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
+pub(crate) mod wedge;
 pub(crate) mod window;

@@ -26,12 +26,14 @@ impl Mueller {
         Self { a: share, c: share, ..Default::default() }
     }
 
+    #[inline]
     pub fn scaled(&self, by: Vec4) -> Self {
         Self { a: self.a * by, b: self.b * by, c: self.c * by, s: self.s * by, diffuse: self.diffuse * by }
     }
 }
 
 /// The unit vector nearest `axis` at right angles to `direction`, or any if the two are parallel.
+#[inline]
 pub(crate) fn across(axis: Vec3, direction: Vec3) -> Vec3 {
     let part = axis - axis.dot(direction) * direction;
     if part.length_squared() > 1e-10 { part.normalize() } else { frame(direction).x_axis }
@@ -39,12 +41,14 @@ pub(crate) fn across(axis: Vec3, direction: Vec3) -> Vec3 {
 
 impl Wave {
     /// `state` is the Stokes vector for unit `power`.
+    #[inline]
     pub fn new(power: Vec4, state: Vec4, direction: Vec3, axis: Vec3) -> Self {
         let stokes = state.to_array().map(|part| part * power);
         Self { stokes, direction, axis: across(axis, direction), single: 0, _pad: 0 }
     }
 
     /// The Stokes vector with x along `axis`, a unit vector across the wave.
+    #[inline]
     pub fn turned(&self, axis: Vec3) -> [Vec4; 4] {
         let (cos, sin) = (self.axis.dot(axis), self.direction.cross(self.axis).dot(axis));
         let (cos, sin) = (cos * cos - sin * sin, 2.0 * cos * sin);
@@ -53,6 +57,7 @@ impl Wave {
     }
 
     /// The wave that leaves in `direction` from a matrix whose own axis is `axis`.
+    #[inline]
     pub fn through(&self, matrix: &Mueller, axis: Vec3, direction: Vec3) -> Self {
         let axis = across(axis, self.direction);
         let [i, q, u, v] = self.turned(axis);
@@ -61,6 +66,34 @@ impl Wave {
         Self { stokes, direction, axis: across(axis, direction), ..*self }
     }
 
+    /// The same wave in a new direction.
+    pub fn bent(&self, direction: Vec3) -> Self {
+        Self { direction, axis: across(self.axis, direction), ..*self }
+    }
+
+    /// The first lane's Stokes vector over its I, in the axes of `frame(direction)`.
+    pub fn state(&self) -> Vec4 {
+        let state = Vec4::from_array(self.turned(frame(self.direction).x_axis).map(|part| part.x));
+        if state.x > 0.0 { state / state.x } else { Vec4::X }
+    }
+
+    pub fn with_state(&self, state: Vec4) -> Self {
+        let stokes = state.to_array().map(|part| part * self.stokes[0]);
+        Self { stokes, axis: frame(self.direction).x_axis, ..*self }
+    }
+
+    /// What `state` is dotted with to give the first lane of `measured`.
+    pub fn response(&self, importance: &Self) -> Vec4 {
+        let parts = importance.turned(frame(self.direction).x_axis).map(|part| part.x);
+        self.overlap(importance) * self.stokes[0].x * Vec4::from_array(parts) * Vec4::new(1.0, 1.0, -1.0, 1.0)
+    }
+
+    /// If both are single, both have been raised to stand for four lanes.
+    fn overlap(&self, importance: &Self) -> f32 {
+        if self.single & importance.single == 1 { 0.25 } else { 1.0 }
+    }
+
+    #[inline]
     pub fn scaled(&self, by: Vec4) -> Self {
         Self { stokes: self.stokes.map(|part| part * by), ..*self }
     }
@@ -71,11 +104,10 @@ impl Wave {
     }
 
     /// The response of `importance`, which runs the opposite way, to this light.
+    #[inline]
     pub fn measured(&self, importance: &Self) -> Vec4 {
         let ([i, q, u, v], w) = (self.turned(importance.axis), importance.stokes);
-        // If both are single, both have been raised to stand for four lanes.
-        let twice = if self.single & importance.single == 1 { 0.25 } else { 1.0 };
-        (twice * (i * w[0] + q * w[1] - u * w[2] + v * w[3])).max(Vec4::ZERO)
+        (self.overlap(importance) * (i * w[0] + q * w[1] - u * w[2] + v * w[3])).max(Vec4::ZERO)
     }
 }
 

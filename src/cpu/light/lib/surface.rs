@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::sampling::roots;
+use super::sampling::{STREAM_FINISH, draw, roots};
 use super::stokes::across;
 use crate::cpu::lib::ray::slack;
 use crate::cpu::light::Context;
@@ -24,6 +24,7 @@ pub(crate) struct Point {
 
 impl Point {
     /// `place` holds the weights of the second and third corners.
+    #[inline]
     pub fn within(context: &Context, triangle: u32, place: Vec2) -> Self {
         let (face, uvs) =
             (&context.world.faces[triangle as usize], context.light.shading[triangle as usize].uvs);
@@ -38,6 +39,7 @@ impl Point {
     }
 
     /// The point of the triangle's plane nearest `position`, which a long ray gives only roughly.
+    #[inline]
     pub fn near(context: &Context, triangle: u32, position: Vec3) -> Self {
         let (face, shading) =
             (&context.world.faces[triangle as usize], &context.light.shading[triangle as usize]);
@@ -51,17 +53,23 @@ impl Point {
 }
 
 /// Where a ray in `direction` starts from a surface, clear of what rounding could put it behind.
+#[inline]
 pub(crate) fn leave(setup: &Setup, position: Vec3, plane: Vec3, direction: Vec3) -> Vec3 {
     position + clearance(setup, position) * plane.dot(direction).signum() * plane
 }
 
+#[inline]
 pub(crate) fn clearance(setup: &Setup, position: Vec3) -> f32 {
     8.0 * slack(position) + 2e-7 * setup.radius
 }
 
+#[inline]
 fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
     let shading = &context.light.shading[point.triangle as usize];
     let [a, b, c] = shading.normals.map(Vec4::truncate);
+    if a == Vec3::ZERO && b == Vec3::ZERO && c == Vec3::ZERO && finish.normal_texture == NONE {
+        return point.plane;
+    }
     let normal = (point.weights.x * a + point.weights.y * b + point.weights.z * c).normalize_or(point.plane);
     let normal = normal * normal.dot(point.plane).signum();
     if finish.normal_texture == NONE {
@@ -77,8 +85,9 @@ fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
     (texel.x * tangent - handed * texel.y * normal.cross(tangent) + texel.z * normal).normalize_or(normal)
 }
 
-/// A finish that is a mixture becomes one of its parts, chosen by `random`.
-pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point, random: Vec4) -> Bsdf {
+/// A finish that is a mixture becomes one of its parts, chosen at random.
+#[inline]
+pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point) -> Bsdf {
     let (light, tables) = (context.light, &context.light.tables);
     let finish = &light.finishes[light.shading[point.triangle as usize].finish as usize];
     let texel = tables.texture(finish.colour.texture, point.uv);
@@ -111,6 +120,9 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point, random: Vec
         ..Default::default()
     };
 
+    let mixed =
+        finish.metallic + finish.transmission > 0.0 || finish.opacity < 1.0 || finish.flags & ALPHA != 0;
+    let random = if mixed { draw(context.setup, path, STREAM_FINISH) } else { Vec4::ZERO };
     let metal = random.x < finish.metallic * mixture.z;
     if metal {
         bsdf.kind = FINISH_CONDUCTOR;

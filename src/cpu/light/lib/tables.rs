@@ -30,22 +30,23 @@ impl Tables {
     }
 
     /// Beyond its ends a spectrum stays constant.
+    #[inline]
     pub fn spectrum(&self, table: u32, wavelengths: Vec4) -> Vec4 {
         let place = ((wavelengths - SHORTEST_NM as f32) / STEP_NM as f32)
             .clamp(Vec4::ZERO, Vec4::splat(SPECTRUM_SIZE as f32 - 1.001));
-        let index = place.as_uvec4();
-        let at = |first: u32| Vec4::from_array(index.to_array().map(|index| self.number(first + index)));
-        let low = at(table);
-        low + (at(table + 1) - low) * (place - index.as_vec4())
+        // Adding 1.5 · 2²³ rounds to a whole number, which the low bits then hold.
+        let whole = (place - 0.499_99) + 8_388_608.0_f32 * 1.5;
+        let values = &self.words[table as usize..][..SPECTRUM_SIZE as usize];
+        let index = whole.to_array().map(|whole| whole.to_bits() as u8 as usize);
+        let at = |step: usize| Vec4::from_array(index.map(|index| f32::from_bits(values[index + step])));
+        at(0) + (at(1) - at(0)) * (place - (whole - 8_388_608.0 * 1.5))
     }
 
     /// A distribution over `count` entries is `count + 1` cumulative chances, from 0 to 1.
+    #[inline]
     pub fn pick(&self, table: u32, count: u32, random: f32) -> Pick {
-        let (mut low, mut high) = (0, count);
-        while high - low > 1 {
-            let middle = (low + high) / 2;
-            if self.number(table + middle) <= random { low = middle } else { high = middle }
-        }
+        let starts = &self.words[table as usize + 1..][..count as usize - 1];
+        let low = starts.partition_point(|&start| f32::from_bits(start) <= random) as u32;
         let chance = self.chance(table, low);
         Pick { index: low, chance, rest: ((random - self.number(table + low)) / chance).min(0.999_999) }
     }
@@ -76,10 +77,12 @@ impl Tables {
     }
 
     /// Linear red, green, blue and alpha, filtered bilinearly. No texture is white.
+    #[inline]
     pub fn texture(&self, texture: u32, uv: Vec2) -> Vec4 {
-        if texture == NONE {
-            return Vec4::ONE;
-        }
+        if texture == NONE { Vec4::ONE } else { self.filtered(texture, uv) }
+    }
+
+    fn filtered(&self, texture: u32, uv: Vec2) -> Vec4 {
         let size = Vec2::new(self.word(texture) as f32, self.word(texture + 1) as f32);
         let place = (uv * size - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
         let (corner, share) = (place.floor().as_ivec2(), place - place.floor());
@@ -96,6 +99,7 @@ impl Tables {
     }
 
     /// The paint's spectrum where its texture has the value `texel`.
+    #[inline]
     pub fn paint(&self, paint: &Paint, texel: Vec3, path: &Path) -> Vec4 {
         let (rgb, [red, green, blue]) = (paint.rgb * texel, path.primaries);
         let lifted = rgb.x * red + rgb.y * green + rgb.z * blue;

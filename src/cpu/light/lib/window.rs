@@ -5,12 +5,13 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{Mat3, Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 use super::fraunhofer::measure;
+use super::lamp::INFINITE;
 use super::sampling::frame;
 use super::surface::clearance;
-use crate::layout::light::{Leg, Region, Setup};
+use crate::layout::light::*;
 use crate::layout::{Cone, Wedge};
 
 /// A region's depth in window radii: enough to hold a screen that is tilted by 60°.
@@ -23,16 +24,9 @@ const EDGE_ON: f32 = 1e-5;
 pub(crate) struct Stretch {
     /// The two ends. The open side is on the left.
     pub ends: Vec4,
-    /// The least and the greatest depth along the leg.
+    /// Their depths along the leg.
     pub depths: Vec2,
     pub clipped: bool,
-}
-
-pub(crate) struct Exit {
-    pub edge: Vec4,
-    pub point: Vec2,
-    /// Beside `point`, where a ray can start.
-    pub start: Vec2,
 }
 
 /// Where the ray passes through its window.
@@ -43,28 +37,106 @@ pub(crate) fn draw_passage(leg: &Leg, random: Vec2) -> Vec2 {
     (1.0 - (1.0 - random.x).cbrt()).max(0.0).sqrt() * Vec2::from_angle(TAU * random.y)
 }
 
+impl Setup {
+    /// The radius of the widest window, which is also that of the camera's pupil.
+    pub fn widest_window(&self) -> f32 {
+        self.window * (2.0 * self.radius).sqrt()
+    }
+
+    /// The entries of a sample's list of edges.
+    pub fn edge_list(&self) -> u32 {
+        self.room * (1 + self.utd)
+    }
+}
+
+impl Region {
+    /// Adds an edge. Its note holds its ends' depths and its wedge's number, which is negative for a
+    /// beam's rim. A count beyond the room tells that the list has overflowed.
+    pub fn add(&mut self, setup: &Setup, edges: &mut [Vec4], ends: Vec4, note: Vec3) {
+        if self.count < setup.room {
+            edges[self.count as usize] = ends;
+            if setup.utd == 1 {
+                edges[(setup.room + self.count) as usize] = note.extend(0.0);
+            }
+        }
+        self.count += 1;
+    }
+}
+
 impl Leg {
-    /// The window's radius at a depth: several Fresnel zones, wherever in the scene the light lands.
+    /// That of light which a surface has scattered.
+    pub fn scattered(setup: &Setup) -> Self {
+        let kind = if setup.gap > 0.0 { LEG_WAVE } else { LEG_RAY };
+        Self { kind, coherence: INFINITE, ..Default::default() }
+    }
+
+    /// That of a ray from the camera.
+    pub fn pupil(setup: &Setup) -> Self {
+        if setup.gap == 0.0 {
+            return Self::default();
+        }
+        let (origin, beam) = (setup.position, setup.widest_window());
+        Self { origin, kind: LEG_PUPIL, source: INFINITE, beam, coherence: INFINITE, ..Default::default() }
+    }
+
+    /// That of a ray which a region has turned. A ballistic run takes it clear of the edges that it has just left.
+    pub fn turned(region: &Region) -> Self {
+        let coherence = if region.owner == OWNER_LAMP { 0.0 } else { INFINITE };
+        Self { kind: LEG_WAVE, start: 2.0 * region.radius, coherence, ..Default::default() }
+    }
+
+    /// The depths at which a region may start, on a ray that is free up to `blocked`. It must pass all of one.
+    pub fn range(&self, setup: &Setup, blocked: f32) -> Vec2 {
+        let mut range = Vec2::new(INFINITE, 0.0);
+        if self.coherence < self.end {
+            let last = self.end.min(blocked - DEPTH * self.radius_at(setup, blocked));
+            if self.start.max(self.coherence) < last {
+                range = Vec2::new(self.start.max(self.coherence), last);
+            }
+        }
+        if setup.gap > 0.0 && self.start < self.coherence {
+            let tiny = self.direction.abs().cmplt(Vec3::splat(1e-20));
+            let steps = Vec3::select(tiny, Vec3::splat(1e-20), self.direction).recip();
+            let (low, high) = ((setup.gap_low - self.origin) * steps, (setup.gap_high - self.origin) * steps);
+            let (enters, leaves) = (low.min(high).max_element(), low.max(high).min_element());
+            // Nearer to either end than this, a region is deeper than its distance from there.
+            let (clear, pad) = ((DEPTH * setup.window).powi(2), 2.0 * setup.widest_window());
+            let first = self.start.max(enters - pad).max(clear - self.source);
+            let last = self.coherence.min(leaves + pad).min(self.end - clear.max(DEPTH * self.beam));
+            if enters <= leaves && first < last {
+                range = Vec2::new(first, last.max(range.y));
+            }
+        }
+        range
+    }
+
+    /// The window's radius at a depth. Coherent light has several Fresnel zones, wherever in the scene
+    /// it lands. Other light has a cone from each end of the leg, and the two meet half way.
     pub fn radius_at(&self, setup: &Setup, depth: f32) -> f32 {
         if self.beam > 0.0 {
-            self.beam
-        } else {
-            setup.window * (self.source + depth).min(2.0 * setup.radius).sqrt()
+            return self.beam;
         }
+        let rest = if depth < self.coherence { (self.end - depth).max(1e-12) } else { INFINITE };
+        setup.window * (self.source + depth).min(rest).min(2.0 * setup.radius).sqrt()
+    }
+
+    fn cylinder(&self, origin: Vec3, radius: f32) -> Cone {
+        let Mat3 { x_axis, y_axis, .. } = frame(self.direction);
+        Cone { origin, radius, direction: self.direction, x_axis, y_axis, ..Default::default() }
     }
 
     /// Holds the window at every depth up to `far`.
     pub fn cone(&self, setup: &Setup, passage: Vec2, far: f32) -> Cone {
-        let axes = frame(self.direction);
-        let radius = (1.0 + passage.length()) * self.radius_at(setup, far);
-        Cone {
-            origin: self.origin,
-            radius,
-            direction: self.direction,
-            x_axis: axes.x_axis,
-            y_axis: axes.y_axis,
-            ..Default::default()
-        }
+        let widest =
+            if far < self.coherence { far.min(0.5 * (self.end - self.source)).max(0.0) } else { far };
+        self.cylinder(self.origin, (1.0 + passage.length()) * self.radius_at(setup, widest))
+    }
+
+    /// The region's own window, and its depths.
+    pub fn frustum(&self, setup: &Setup, region: &Region) -> (Cone, Vec2) {
+        let origin = self.origin - frame(self.direction) * (region.radius * region.passage).extend(0.0);
+        let near = region.near - self.margin(setup, region) * region.radius;
+        (self.cylinder(origin, region.radius), Vec2::new(near, self.start))
     }
 
     /// The part of an edge that bounds the light in the window, within a range of depths.
@@ -78,8 +150,25 @@ impl Leg {
         range: Vec2,
         plane: f32,
     ) -> Option<Stretch> {
+        let offset = wedge.anchor - self.origin;
+        let [first, second] = wedge.tangents.map(Vec4::truncate);
+        // Most edges are nowhere near a silhouette, which takes far less to tell.
+        let grazing =
+            wedge.direction.cross(offset / self.source.max(1.0) + self.source.min(1.0) * self.direction);
+        if grazing.dot(first) * grazing.dot(second) < -1e-4 * grazing.length_squared() {
+            return None;
+        }
+        // The edges of the face that has just mirrored the ray have diffracted its light already.
+        let has_left = |tangent: Vec3| {
+            let normal = wedge.direction.cross(tangent);
+            normal.dot(offset).abs() < 3.0 * clearance(setup, self.origin)
+                && normal.dot(self.direction).abs() > 0.05
+        };
+        if self.source > 0.0 && (has_left(first) || has_left(second)) {
+            return None;
+        }
         let to_local: Mat3 = frame(self.direction).transpose();
-        let (anchor, step) = (to_local * (wedge.anchor - self.origin), to_local * wedge.direction);
+        let (anchor, step) = (to_local * offset, to_local * wedge.direction);
         let climb = if step.z.abs() < 1e-12 { 1e-12 } else { step.z };
         let bounds = (range - anchor.z) / climb;
         let span = Vec2::new(wedge.span.x.max(bounds.min_element()), wedge.span.y.min(bounds.max_element()));
@@ -118,11 +207,10 @@ impl Leg {
         if (part.y - part.x) * along.length() < 1e-6 {
             return None;
         }
-        let depths = nearest.z + step.z * part / (1.0 - shrink * part).max(Vec2::splat(1e-6));
         let order = if sides[firm] > 0.0 { part } else { Vec2::new(part.y, part.x) };
         Some(Stretch {
             ends: join(middle + order.x * along, middle + order.y * along),
-            depths: Vec2::new(depths.min_element(), depths.max_element()),
+            depths: nearest.z + step.z * order / (1.0 - shrink * order).max(Vec2::splat(1e-6)),
             clipped: part != seen || span != wedge.span,
         })
     }
@@ -134,13 +222,10 @@ impl Leg {
         (self.origin + frame(self.direction) * aside.extend(region.far), aside / region.source)
     }
 
-    /// Draws where turned light leaves: from an edge, or for the far field from where the ray passes.
-    pub fn draw_exit(&self, setup: &Setup, region: &Region, edges: &[Vec4], random: f32) -> Exit {
-        if region.trials > 0 {
-            return Exit { edge: Vec4::ZERO, point: region.passage, start: region.passage };
-        }
-        let (edge, point) = region.draw_edge(edges, random);
-        Exit { edge, point, start: point + self.margin(setup, region) * measure(edge).0.perp() }
+    /// Puts the region's exit `share` of the way along an edge, and returns the ray that passes beside it.
+    pub fn leave_edge(&self, setup: &Setup, region: &mut Region, edge: Vec4, share: f32) -> (Vec3, Vec2) {
+        region.exit = edge.xy().lerp(edge.zw(), share);
+        self.ray_through(region, region.exit + self.margin(setup, region) * measure(edge).0.perp())
     }
 
     /// How far from an edge, in the window's units, a ray is sure to miss its triangles.

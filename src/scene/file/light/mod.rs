@@ -12,9 +12,9 @@ use glam::{DAffine3, DMat3, DVec3};
 use toml::de::DeTable;
 
 use super::value::{Table, Value};
-use super::{devices, settings_in, version};
+use super::{devices, diffraction, settings_in, version};
 use crate::import::Source;
-use crate::scene::optics::{Camera, Integrator, Model, load};
+use crate::scene::optics::{Camera, Diffraction, Integrator, Model, load};
 use crate::scene::units::Dimension;
 use crate::scene::{Sensor, Settings, limits};
 
@@ -28,6 +28,7 @@ pub(in crate::scene) struct LightFile {
     pub plane: Option<Sensor>,
     pub exposure: Option<f64>,
     pub integrator: Option<Integrator>,
+    pub diffraction: Option<Diffraction>,
     pub settings: Settings,
     /// Whether `settings.samples` is the user's wish, and no default.
     pub samples_given: bool,
@@ -37,7 +38,15 @@ impl LightFile {
     pub fn bare(model: Model) -> Self {
         let usual = load::settings();
         let settings = Settings { max_depth: model.max_depth.unwrap_or(usual.max_depth), ..usual };
-        Self { model, plane: None, exposure: None, integrator: None, settings, samples_given: false }
+        Self {
+            model,
+            plane: None,
+            exposure: None,
+            integrator: None,
+            diffraction: None,
+            settings,
+            samples_given: false,
+        }
     }
 }
 
@@ -148,7 +157,17 @@ fn sensor(value: Value, file: &mut LightFile) -> Result<()> {
 }
 
 fn render(value: Value, file: &mut LightFile) -> Result<()> {
-    let keys = ["samples", "spp", "max_depth", "mode", "integrator", "seed", "time_limit", "beam_size"];
+    let keys = [
+        "samples",
+        "spp",
+        "max_depth",
+        "mode",
+        "integrator",
+        "seed",
+        "time_limit",
+        "beam_size",
+        "diffraction",
+    ];
     let table = value.table()?.only(&keys)?;
     file.settings = settings_in(table, load::settings())?;
     file.model.samples_per_pixel =
@@ -164,5 +183,6 @@ fn render(value: Value, file: &mut LightFile) -> Result<()> {
         ("bidirectional", Integrator::Bidirectional),
     ];
     file.integrator = table.optional("integrator", |value| value.choice(&choices))?;
+    file.diffraction = table.optional("diffraction", diffraction)?;
     Ok(())
 }

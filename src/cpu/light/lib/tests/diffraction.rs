@@ -1,11 +1,13 @@
 use std::f32::consts::{PI, TAU};
 
-use glam::{DVec2, UVec4, Vec2, Vec4, Vec4Swizzles};
+use glam::{DVec2, UVec4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{LIMIT, misfit};
 use crate::cpu::lib::random::{hash, unit};
-use crate::cpu::light::lib::fraunhofer::measure;
+use crate::cpu::light::lib::fraunhofer::{lobe_length, measure};
+use crate::cpu::light::lib::sampling::cauchy_density;
 use crate::cpu::light::lib::tables::Tables;
+use crate::cpu::light::lib::wedge::Blade;
 use crate::cpu::light::lib::window::{draw_passage, join};
 use crate::layout::light::{Leg, Region};
 use crate::world::World;
@@ -65,12 +67,12 @@ fn misfit_of_turns(region: &Region, draw: impl Fn(UVec4) -> Vec2, density: impl 
 #[test]
 fn the_rejection_sampler_draws_with_its_density_however_many_trials_it_has() {
     for (edges, region) in openings() {
-        for trials in [0, 6, 400] {
+        for trials in [0, 8, 400] {
             let region = Region { trials, ..region };
             let misfit = misfit_of_turns(
                 &region,
                 |seed| region.draw_far_field(&edges, seed),
-                |q| region.far_density(&edges, q),
+                |q| region.pattern(&edges, q, Vec4::ONE).drawn.x,
             );
             assert!(misfit < LIMIT, "{} edges, {trials} trials: {misfit}", edges.len());
         }
@@ -83,9 +85,9 @@ fn the_envelope_lies_above_the_far_field() {
         for index in 0..100_000 {
             let random = unit(hash(UVec4::new(index, 0, 0, 0)));
             let q = region.lobe * 10f32.powf(4.0 * random.x - 1.5) * Vec2::from_angle(TAU * random.y);
-            let field = region.far_field(&edges, q);
+            let field = region.far_field(&edges, [q.x, q.y].map(Vec4::splat));
             let central = if q.length() < region.lobe { region.area / (4.0 * PI * PI) } else { 0.0 };
-            assert!(field.density <= 1.001 * (region.envelope().x * field.lobes + central), "{q}");
+            assert!(field.density.x <= 1.001 * (region.envelope().x * field.lobes.x + central), "{q}");
         }
     }
 }
@@ -95,16 +97,67 @@ fn rays_from_the_edges_land_with_the_density_that_the_near_field_reports() {
     let (tables, curvature) = (tables(), 20.0);
     for (edges, region) in openings() {
         let land = |bits| {
-            let (edge, point) = region.draw_edge(&edges, unit(bits).z);
-            2.0 * curvature * point + region.draw_lobe(edge, unit(bits).xy())
+            let (index, share) = region.draw_edge(&edges, unit(bits).z);
+            let edge = edges[index];
+            2.0 * curvature * edge.xy().lerp(edge.zw(), share) + region.draw_lobe(edge, unit(bits).xy())
         };
-        let density = |q| {
-            region.near_field(&tables, &edges, Vec2::ZERO, q, curvature).turned
+        let density = |turn| {
+            Region { turn, turned: 1, ..region }.near_field(&tables, &edges, curvature).turned
                 / (region.power * 4.0 * curvature * curvature)
         };
         let misfit = misfit_of_turns(&region, land, density);
         assert!(misfit < LIMIT, "{} edges: {misfit}", edges.len());
     }
+}
+
+/// The joint density of an exit and a turn is the edge's chance times its lobe.
+#[test]
+fn the_exit_for_a_given_landing_point_is_drawn_as_rays_that_land_there_have_it() {
+    let (point, curvature) = (Vec2::new(0.15, 0.1), 8.0);
+    for (edges, region) in openings() {
+        let lengths: Vec<_> = edges.iter().map(|&edge| measure(edge).1).collect();
+        let draw = |bits| {
+            let (edge, share, _) = region.draw_exit_to(&edges, point, curvature, unit(bits).xy());
+            let index = edges.iter().position(|&other| other == edge).unwrap();
+            Some(Vec2::new(share, (index as f32 + unit(bits).z) / 16.0))
+        };
+        let total = region.draw_exit_to(&edges, point, curvature, Vec2::ZERO).2;
+        let density = |place: Vec2| {
+            let index = (16.0 * place.y) as usize;
+            let Some(&edge) = edges.get(index) else { return 0.0 };
+            let (direction, q) =
+                (measure(edge).0, 2.0 * curvature * (point - edge.xy().lerp(edge.zw(), place.x)));
+            let width = lobe_length(region.lobe, lengths[index], direction.perp_dot(q));
+            let lobe =
+                cauchy_density(direction.perp_dot(q), region.lobe) * cauchy_density(direction.dot(q), width);
+            16.0 * lengths[index] / region.perimeter * lobe / total
+        };
+        let misfit = misfit(draw, density);
+        assert!(misfit < LIMIT, "{} edges: {misfit}", edges.len());
+    }
+}
+
+/// A wedge of 60° that is oblique to a point source, and the plane z = 2 behind it.
+#[test]
+fn rays_on_the_keller_cone_land_with_the_density_that_utd_reports() {
+    let region = Region { radius: 1.0, source: 5.0, ..Default::default() };
+    let direction = Vec3::new(0.0, -0.8, 0.6);
+    let tangents = [-0.5, 0.5].map(|angle| glam::Quat::from_axis_angle(direction, angle) * Vec3::NEG_X);
+    let blade =
+        Blade { start: -direction, direction, length: 2.0, chance: 0.5, tangents, finish: 0, mirrored: 0.3 };
+    let draw = |bits| {
+        let (random, side) = (unit(bits), 6.0);
+        let (way, start) =
+            (blade.draw(&region, random.z, 0.2, random.xy())?, (2.0 * random.z - 1.0) * direction);
+        let point = (start + way * (2.0 - start.z) / way.z).truncate() / side + 0.5;
+        (way.z > 0.0 && point.min_element() >= 0.0 && point.max_element() < 1.0).then_some(point)
+    };
+    let density = |point: Vec2| {
+        let ray = blade.keller(&region, (6.0 * (point - 0.5)).extend(2.0));
+        ray.map_or(0.0, |ray| 36.0 * ray.leaving.z * blade.landing(&region, &ray, 0.2))
+    };
+    let misfit = misfit(draw, density);
+    assert!(misfit < LIMIT, "{misfit}");
 }
 
 #[test]
@@ -140,7 +193,8 @@ fn the_near_field_of_a_rectangle_is_the_product_of_two_fresnel_integrals() {
             Vec2::new(2.0, -3.0),
         ] {
             let expected = (along(low.x, high.x, point.x) * along(low.y, high.y, point.y)).sqrt();
-            let field = region.near_field(&tables, &edges, point, Vec2::ZERO, curvature).intensity.sqrt();
+            let field =
+                Region { exit: point, ..region }.near_field(&tables, &edges, curvature).intensity.sqrt();
             assert!(
                 (field - expected).abs() < 2e-4 + 2e-3 * peak,
                 "{curvature} at {point}: {field} {expected}"
@@ -153,6 +207,6 @@ fn the_near_field_of_a_rectangle_is_the_product_of_two_fresnel_integrals() {
 fn a_gap_in_an_outline_lets_no_light_into_the_shadow() {
     let (edges, region) = opening(&[rectangle(Vec2::splat(-0.3), Vec2::splat(0.3))]);
     // The line from the anchor enters by the right side, and leaves where the left one is missing.
-    let field = Region { count: 3, ..region }.near_field(&tables(), &edges, -region.anchor, Vec2::ZERO, 40.0);
+    let field = Region { count: 3, exit: -region.anchor, ..region }.near_field(&tables(), &edges, 40.0);
     assert!(field.straight == 0.0 && field.intensity < 0.01, "{}", field.intensity);
 }

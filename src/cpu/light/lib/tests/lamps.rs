@@ -106,8 +106,26 @@ fn wavelengths_come_with_the_density_that_their_shares_undo() {
 }
 
 #[test]
+fn a_beam_is_aimed_at_a_hole_and_its_weights_make_it_even_again() {
+    let keys = "type = 'collimated'\nirradiance = 1\nradius = 0.01\nposition = [3, 0, 0]\nlook_at = [3, 0, 1]\n\
+        [[geometry]]\nshape = 'rectangle'\nsize = [1, 1]\nposition = [3, 0, 1]\nholes = [[[0, 0], [0.006, 0], [0, 0.006]]]";
+    with_lamp(keys, |context, lamp, path| {
+        let emit = |place: Vec2| lamp.emit(context, path, place.extend(0.0), Vec2::ZERO);
+        let even = Lamp { table: crate::layout::NONE, ..*lamp }.emit(context, path, Vec3::ZERO, Vec2::ZERO);
+        // A ray kept with the chance of its weight, over 6, lands evenly on the disc.
+        let draw = |bits| {
+            let (ray, kept) = (emit(unit(bits).xy()), 6.0 * unit(bits).z * even.wave.stokes[0].x);
+            (kept < ray.wave.stokes[0].x).then(|| 50.0 * (ray.origin - lamp.position).truncate() + 0.5)
+        };
+        let disc = |point: Vec2| f32::from(point.distance(Vec2::splat(0.5)) < 0.5) * 4.0 / (6.0 * PI);
+        assert!(emit(Vec2::splat(0.5)).wave.stokes[0].x < 0.2 * even.wave.stokes[0].x);
+        assert!(misfit(draw, disc) < LIMIT);
+    });
+}
+
+#[test]
 fn the_numbers_of_two_depths_are_independent() {
-    let (setup, mut index) = (Setup { scramble: UVec4::splat(7), ..Default::default() }, 0);
+    let (setup, mut index) = (Setup { scramble: UVec4::splat(7), camera: 1, ..Default::default() }, 0);
     let pair = |_| {
         index += 1;
         let at = |depth| {
