@@ -174,8 +174,9 @@ fn fringes_fade_as_van_cittert_and_zernike_predict() {
 /// The window is the beam's own disc, and all the screen's triangles meet a corner of its hole.
 #[test]
 fn the_statistics_give_the_area_and_the_triangles_of_the_cones() {
-    let folder = Folder::new();
-    let scene = screen(&[[-2e-5, 2e-5, -2e-5, 2e-5]]) + &laser(4e-5) + &behind(0.05, [0.1; 2], [1, 1]);
+    // So much of this beam passes that it is not aimed.
+    let (folder, radius) = (Folder::new(), 2.85e-5);
+    let scene = screen(&[[-2e-5, 2e-5, -2e-5, 2e-5]]) + &laser(radius) + &behind(0.05, [0.1; 2], [1, 1]);
     folder.write("scene.toml", scene);
     for backend in ["cpu", "gpu"] {
         folder
@@ -183,9 +184,14 @@ fn the_statistics_give_the_area_and_the_triangles_of_the_cones() {
             .succeeded();
         let stats = folder.json("run.json");
         let figure = |name: &str, part: &str| stats[name][part].as_f64().unwrap();
-        // One sample in 64 is measured, and 1 / π of them pass.
-        assert_near(stats["regions_measured"].as_f64().unwrap(), 1000.0 / PI, 50.0, backend);
-        assert_near(figure("cone_area_m2", "mean") / (PI * 16e-10), 1.0, 1e-4, backend);
+        // One sample in 64 is measured, if it passes.
+        assert_near(
+            stats["regions_measured"].as_f64().unwrap(),
+            1000.0 * 16e-10 / (PI * radius * radius),
+            50.0,
+            backend,
+        );
+        assert_near(figure("cone_area_m2", "mean") / (PI * radius * radius), 1.0, 1e-4, backend);
         assert_near(figure("triangles_per_cone", "mean"), stats["triangles"].as_f64().unwrap(), 0.0, backend);
         assert_near(figure("triangles_per_cone", "standard_deviation"), 0.0, 1e-3, backend);
     }
