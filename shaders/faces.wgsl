@@ -1,19 +1,16 @@
 // Collects the triangles of a region's frustum, adds the terms of geometrical optics, and closes it.
 
-var<private> scan: Scan;
-// As it was at the start. Terms are added in memory.
-var<private> region: Region;
-
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    scan = walk_scan();
-    region = (*walk).region;
     grain = (*walk).grain;
+    let scan = walk_scan();
+    let region = (*walk).region;
     let depth = cone_depth(scan.cone, region.route.pivot);
     // The pivot on an edge lies beside the axis.
     let beside = distance(region.route.pivot, scan.cone.origin + depth * scan.cone.direction);
     let cone = cone_narrowed(scan.cone, region.near, region_radius(scan.cone, region.route) + beside);
     let measured = (*walk).measured == 1u;
+    var count = region.triangles;
     if region.facet_count > 0u || measured {
         var traversal = traversal_new(cone, false);
         loop {
@@ -21,49 +18,60 @@ fn run() -> u32 {
             if triangle == NONE {
                 break;
             }
-            let named = region_names(region, faces[triangle].facet);
+            let named = region_names(walk_region(), faces[triangle].facet);
             if (named || measured) && cone_meets(cone, triangle, region.near, region.far) {
-                region.triangles++;
+                count++;
                 if named {
                     add_reflection(triangle);
                 }
             }
         }
-        (*walk).region.triangles = region.triangles;
+        (*walk).region.triangles = count;
         if traversal_unfinished(traversal) {
             return STAGE_FACES;
         }
     }
-    if (scan.own == OWN_REFLECTED) | (scan.own == OWN_DIFFRACTED) {
-        add_direct();
-    }
-
     if measured {
         let area = cone_area(cone, depth);
-        let triangles = f32(region.triangles);
+        let triangles = f32(count);
         (*walk).census += vec4f(area, area * area, triangles, triangles * triangles);
         (*walk).regions++;
+    }
+    if (scan.own == OWN_REFLECTED) | (scan.own == OWN_DIFFRACTED) {
+        add_direct();
     }
     close_region();
     return STAGE_INTERFERE;
 }
 
-fn add(field: Field, detour: Detour) {
-    region_add(field_scaled(field, route_factor(region.route, detour, 1.0 / (detour.back + detour.onward))));
+fn walk_region() -> Region {
+    return slots[afresh(slot)].walk.region;
+}
+
+fn factor_of(route: Route, detour: Detour) -> vec2f {
+    return route_factor(route, detour, 1.0 / (detour.back + detour.onward));
 }
 
 fn add_reflection(triangle: u32) {
+    let route = walk_region().route;
     let surface = planes[triangle].surface;
-    let detour = route_bounce(region.route, surface);
+    let detour = route_bounce(route, surface);
     let lifted = detour.point + lift(detour.point) * signum(dot(surface.xyz, detour.leaving)) * surface.xyz;
-    if admits(scan, region.route, detour) && encloses(triangle, detour.point, 0.0) && unblocked(scan, region.route, lifted, lifted, detour) {
-        add(surface_scatter(triangle, incident(scan.cone.direction, detour), detour.arriving, true), detour);
+    let factor = factor_of(route, detour);
+    if nearby(route, detour) && encloses(triangle, detour.point, 0.0) {
+        let scan = walk_scan();
+        if scan_holds(scan, detour.point) && unblocked(scan, route, lifted, lifted, detour) {
+            let field = incident(walk_scan().cone.direction, detour);
+            region_add(field_scaled(surface_scatter(triangle, field, detour.arriving, true), factor));
+        }
     }
 }
 
 // The ray that runs straight from the source to the target, if it does so inside the cone. It
 // may cross the one wall of a sheet, or the two of a corner.
 fn add_direct() {
+    let scan = walk_scan();
+    let region = walk_region();
     let to_source = route_source(region.route);
     let to_target = route_target(region.route);
     let line = (to_target - to_source) / max(distance(to_target, to_source), 1e-20);
@@ -75,13 +83,14 @@ fn add_direct() {
     let margin = region_radius(scan.cone, region.route);
     let before = room(scan, detour.point, -line, max(depth - region.near, 0.0) + margin);
     let beyond = room(scan, detour.point, line, max(region.far - depth, 0.0) + margin);
+    let factor = factor_of(region.route, detour);
     var field = incident(scan.cone.direction, detour);
     var origin = detour.point - before * line;
     var rest = before + beyond;
     for (var walls = 2u * u32(TRANSMISSION); ; walls--) {
         let hit = ray_search(origin, line, rest, walls == 0u);
         if hit.triangle == NONE {
-            add(field, detour);
+            region_add(field_scaled(field, factor));
         }
         if (hit.triangle == NONE) | (walls == 0u) {
             return;
