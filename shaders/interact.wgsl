@@ -5,36 +5,39 @@ const SEEKING_CHANCE = 0.5;
 const FAR_OFF = 1e4;
 const ROULETTE_POWER = 1e-6;
 
+// The path as `follow` changes it.
 var<private> path: Path;
 
 fn run() -> u32 {
-    path = slots[slot].path;
+    let stored = &slots[slot].path;
+    var feeds = WAVES && (*stored).feed.sent < (*stored).feed.rays;
     loop {
-        if WAVES && path.feed.sent < path.feed.rays {
+        if WAVES && feeds {
             if take_edge() {
                 break;
             }
-        } else if path.hit != NONE && path.depth < params.max_depth && follow() {
+        } else if (*stored).hit != NONE && (*stored).depth < params.max_depth && follow() {
             break;
-        } else if !WAVES || path.diffractions == 0u {
+        } else if !WAVES || (*stored).diffractions == 0u {
             return STAGE_SOURCE;
         } else {
-            let branches = path.branches;
-            path = forks[place_of(path.diffractions - 1u)].path;
-            path.branches = branches;
+            var earlier = forks[place_of((*stored).diffractions - 1u)].path;
+            earlier.branches = (*stored).branches;
+            *stored = earlier;
         }
         // Other lanes would wait for this one's next try, so it makes that in the next dispatch.
-        if path.feed.sent < path.feed.rays && steps > 0u {
-            slots[slot].path = path;
+        feeds = (*stored).feed.sent < (*stored).feed.rays;
+        if feeds && steps > 0u {
             return STAGE_INTERACT;
         }
     }
-    path.depth++;
-    slots[slot].path = path;
+    (*stored).depth++;
     return STAGE_TRACE;
 }
 
 fn follow() -> bool {
+    let stored = &slots[slot].path;
+    path = *stored;
     let segment = segments[place_of(path.depth)];
     segments[place_of(path.depth)].length = path.reach;
     let draws = draw(path, 1u);
@@ -79,13 +82,19 @@ fn follow() -> bool {
             path.front = front_reflected(path.front, normal);
         }
     }
-    path.field = field;
+    (*stored).field = field;
+    (*stored).front = path.front;
+    (*stored).weight = path.weight;
+    (*stored).throughput = path.throughput;
+    (*stored).feed.seeking = path.feed.seeking;
     segments[place_of(path.depth + 1u)] = next;
     return true;
 }
 
+// `passage_over` and `diffract` each need most of the registers, so the path stays in memory.
 fn take_edge() -> bool {
     steps++;
+    path = slots[slot].path;
     let fork = &forks[place_of(path.diffractions)];
     if path.feed.sent == 0u {
         (*fork).known = 0u;
@@ -93,6 +102,7 @@ fn take_edge() -> bool {
     let feed = path.feed;
     path.feed.sent++;
     (*fork).path = path;
+    slots[slot].path.feed.sent = path.feed.sent;
 
     let segment = segments[place_of(path.depth)];
     segments[place_of(path.depth)].length = feed.depth;
@@ -112,25 +122,29 @@ fn take_edge() -> bool {
     let azimuth = fan_sample(fan, (f32(feed.sent) + path.fan_draw) / f32(feed.rays));
     let turn = sin_beta * from_angle(azimuth);
     let direction = normalize(cos_beta * wedge.direction + turn.x * wedge.tangents[0].xyz + turn.y * wedge_normal(wedge, 0u));
+    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
+    let share = feed.density * sin_beta / fan_density(fan, azimuth);
     var passage = passage_over(feed.edge, point, to_source, FAR_OFF * front.radius_v * direction, segment.direction);
     let origin = wedge_lifted(wedges[passage.last], passage.exit);
-    if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedge, point), origin, passage)) {
+    if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedges[afresh(feed.edge)], point), origin, passage)) {
         return false;
     }
 
-    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
-    path.weight *= feed.density * sin_beta / fan_density(fan, azimuth);
-    passage.onward = passage.back;
-    path.field = diffract(field_turned(path.field, segment.direction, arriving), passage);
-    path.gain = feed.gain;
-    path.front = front_diffracted(front, wedge.direction, direction, passage.length);
-    let bits = draw_bits(path, 3u + feed.sent);
-    path.key = bits.xy;
-    path.fan_draw = unit(bits).z;
-    path.feed.seeking = select(0.0, 1.0 / SEEKING_CHANCE, unit(bits).w < SEEKING_CHANCE);
-    path.diffractions++;
-    path.branches++;
+    let stored = &slots[afresh(slot)].path;
+    path = *stored;
     segments[place_of(path.depth + 1u)] = Segment(origin, 0.0, direction, 4u * feed.edge + DIFFRACTED);
+    let edge = wedges[afresh(feed.edge)].direction;
+    let bits = draw_bits(path, 3u + feed.sent);
+    (*stored).weight = path.weight * share;
+    (*stored).gain = path.feed.gain;
+    (*stored).front = front_diffracted(front_advanced(path.front, path.feed.depth), edge, direction, passage.length);
+    (*stored).key = bits.xy;
+    (*stored).fan_draw = unit(bits).z;
+    (*stored).feed.seeking = select(0.0, 1.0 / SEEKING_CHANCE, unit(bits).w < SEEKING_CHANCE);
+    (*stored).diffractions = path.diffractions + 1u;
+    (*stored).branches = path.branches + 1u;
+    passage.onward = passage.back;
+    (*stored).field = diffract(field_turned(path.field, segment.direction, arriving), passage);
     return true;
 }
 

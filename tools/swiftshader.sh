@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command with SwiftShader as the only adapter, such as `tools/swiftshader.sh cargo test --release`.
 #
-# Lavapipe has every optional feature and exact sines. SwiftShader has neither, as many real GPUs do not.
+# Lavapipe has every optional feature and exact sines. SwiftShader has neither.
 # It comes with Chromium. SWIFTSHADER_ICD may name the vk_swiftshader_icd.json of any copy.
 set -euo pipefail
 
