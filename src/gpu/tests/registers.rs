@@ -17,11 +17,12 @@ const FAMILY: (&str, &str) = ("RADV_FORCE_FAMILY", "navi21");
 /// Vector registers for a kernel that waits on memory as it walks a tree, and for any other.
 const TRAVERSAL_LIMIT: u64 = 96;
 const LIMIT: u64 = 128;
-const TRAVERSALS: [&str; 10] = [
+const TRAVERSALS: &[&str] = &[
     "trace",
     "rays",
     "ballistic",
     "cone",
+    "faces",
     "light trace",
     "light shadow",
     "light seek",
@@ -29,9 +30,6 @@ const TRAVERSALS: [&str; 10] = [
     "light outline",
     "light census",
 ];
-
-/// Kernels that are known to be over their limits. They fail the test only if they were asked for.
-const OVER: &[&str] = &["interact"];
 
 const COLUMNS: [&str; 7] =
     ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Scratch size", "LDS size", "Code size"];
@@ -155,8 +153,7 @@ fn kernels_fit_their_registers() {
         let cells = COLUMNS.map(|column| format!("{:1$}", statistics[column], column.len()));
         println!("| {name:15} | {limit:3} | {} |", cells.join(" | "));
         measured += 1;
-        let over = figures[0] > limit || figures[2..5] != [0; 3];
-        if over && (wanted.is_some() || !OVER.contains(&name.as_str())) {
+        if figures[0] > limit || figures[2..5] != [0; 3] {
             failed.push(name);
         }
     }
