@@ -5,9 +5,8 @@
 const OVERRUN = 4.0;
 
 const SHARP = 1.8 * PI;
-const LEAST_RAYS = 0.125;
-const MOST_RAYS = 8.0;
-const BRANCH_BUDGET = 64.0;
+const MOST_RAYS = 16.0;
+const BRANCH_BUDGET = 128.0;
 
 var<private> path: Path;
 
@@ -39,14 +38,14 @@ fn run() -> u32 {
         let approach = wedge_approach(wedge, segment.origin, segment.direction);
         let lit = illumination(segment, wedge, approach);
         if lit.x > 0.0 {
-            let worth = guide[params.guide + GUIDE_EDGES + edge / params.cluster_size];
-            let power = worth * path.weight * field_power(path.field) * feed.seeking * lit.y * lit.x * lit.z;
-            let demand = clamp(power, 1e-30, 1e30);
+            let advice = edge_advice(edge);
+            let power = path.weight * field_power(path.field) * feed.seeking * lit.y * lit.x;
+            let demand = min(max(guide[advice + ADVICE_WORTH] * power, guide[advice + ADVICE_LEAST_RAYS] * lit.z), 1e30);
             feed.demand += demand;
             let chance = demand / feed.demand;
             if feed.draw < chance {
                 let rest = feed.draw / chance;
-                feed = Feed(edge, approach.x, approach.y, lit.x / demand, lit.y, lit.z, feed.demand, rest, 0u, 0u, feed.seeking);
+                feed = Feed(edge, approach.x, approach.y, lit.x / demand, lit.y, 0u, feed.demand, rest, 0u, 0u, feed.seeking);
             } else {
                 feed.draw = (feed.draw - chance) / (1.0 - chance);
             }
@@ -59,10 +58,10 @@ fn run() -> u32 {
     }
 
     if feed.demand > 0.0 {
-        let least = LEAST_RAYS / f32(1u + path.diffractions * path.diffractions);
         let crowding = min(BRANCH_BUDGET / f32(max(path.branches, 1u)), 1.0);
-        let rays = clamp(feed.demand, least, MOST_RAYS) * crowding * crowding;
+        let rays = min(feed.demand, MOST_RAYS) * crowding * crowding;
         feed.rays = u32(rays + draws.y);
+        feed.tried = feed.rays;
         feed.density *= feed.demand * feed.seeking / select(f32(feed.rays), rays, rays < 1.0);
         if feed.rays > 0u && !in_sight(segment, feed) {
             feed.rays = 0u;

@@ -1,7 +1,6 @@
 // Sends a path on from the end of a segment: over an edge, or off or through a surface.
 // src/cpu/interact.rs explains the tree that a sample grows, and the constants.
 
-const SEEKING_CHANCE = 0.5;
 const FAR_OFF = 1e4;
 const ROULETTE_POWER = 1e-6;
 
@@ -43,7 +42,7 @@ fn follow() -> bool {
     let draws = draw(path, 1u);
     let normal = planes[path.hit].surface.xyz;
     let slope = dot(normal, segment.direction);
-    let material = materials[faces[path.hit].material];
+    let material = materials[path.material];
     let response = material_response(material, abs(slope));
     let reflected = factors_power(response.reflection) * (1.0 + material.scattering);
     let transmitted = factors_power(response.transmission) * f32(params.transmission);
@@ -118,12 +117,15 @@ fn take_edge() -> bool {
     let incidence = wedge_open_azimuth(wedge, -arriving);
     let to_source = -front.radius_v * arriving;
     let range = wedge_fan_range(wedge, incidence, wedge_dark_side(wedge, to_source, flush(point)));
-    let fan = fan_new(wedge, point, incidence, range, 1.5 / root);
-    let azimuth = fan_sample(fan, (f32(feed.sent) + path.fan_draw) / f32(feed.rays));
-    let turn = sin_beta * from_angle(azimuth);
+    let advice = edge_advice(feed.edge);
+    let leaving = fan_sample(wedge, advice, incidence, 1.5 / root, (f32(feed.sent) + path.fan_draw) / f32(feed.rays));
+    if (leaving.azimuth < range.x) | (leaving.azimuth > range.y) {
+        return false;
+    }
+    let turn = sin_beta * from_angle(leaving.azimuth);
     let direction = normalize(cos_beta * wedge.direction + turn.x * wedge.tangents[0].xyz + turn.y * wedge_normal(wedge, 0u));
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
-    let share = feed.density * sin_beta / fan_density(fan, azimuth);
+    let share = feed.density * sin_beta / leaving.density;
     var passage = passage_over(feed.edge, point, to_source, FAR_OFF * front.radius_v * direction, segment.direction);
     let origin = wedge_lifted(wedges[passage.last], passage.exit);
     if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedges[afresh(feed.edge)], point), origin, passage)) {
@@ -140,7 +142,8 @@ fn take_edge() -> bool {
     (*stored).front = front_diffracted(front_advanced(path.front, path.feed.depth), edge, direction, passage.length);
     (*stored).key = bits.xy;
     (*stored).fan_draw = unit(bits).z;
-    (*stored).feed.seeking = select(0.0, 1.0 / SEEKING_CHANCE, unit(bits).w < SEEKING_CHANCE);
+    (*stored).advice = advice;
+    (*stored).fan_place = leaving.place;
     (*stored).diffractions = path.diffractions + 1u;
     (*stored).branches = path.branches + 1u;
     passage.onward = passage.back;

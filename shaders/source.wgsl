@@ -1,5 +1,7 @@
 // Starts a path at the antenna.
 
+const GOLDEN = 0x9e3779b9u;
+
 struct Slice {
     index: u32,
     place: f32,
@@ -32,10 +34,11 @@ fn run(number: u32) -> u32 {
     let level = from_angle(angles.x) * sqrt(max(1.0 - angles.y * angles.y, 0.0));
     let direction = normalize(antenna_frame() * vec3f(level, angles.y));
 
+    let mixed = place.y * GOLDEN;
     var path: Path;
     path.front = front_emitted(direction);
-    path.key = hash(scramble ^ vec4u(place.y, 0u, 0u, 0u)).xy;
-    path.feed.seeking = f32(params.diffraction);
+    path.key = scramble.zw ^ vec2u((mixed << 16u) | (mixed >> 16u), 0u);
+    path.advice = select(NONE, launch_advice(), WAVES);
     path.weight = range.x * range.y * row.width * column.width / PI;
     path.gain = antenna_gain_towards(direction);
     path.field = antenna_field(direction);

@@ -1,4 +1,4 @@
-// Traces a segment's central ray, and notes where it crosses the sensor.
+// Traces a segment's central ray, decides whether it looks for edges, and notes where it crosses the sensor.
 
 // The least chance that a crossing counts, however clean its part of the map is.
 const LEAST_CHANCE = 1.0 / 64.0;
@@ -32,8 +32,16 @@ fn run() -> u32 {
     let stopped = hit.distance == 0.0;
     path.hit = select(hit.triangle, NONE, stopped);
     path.feed.rays = 0u;
-    path.feed.seeking = select(path.feed.seeking, 0.0, stopped | (path.depth == params.max_depth));
+    path.feed.seeking = 0.0;
+    let power = path.weight * path.gain * field_power(path.field);
+    if WAVES && ((path.advice != NONE) & !stopped & (path.depth < params.max_depth)) {
+        let chance = min(max(guide[path.advice + ADVICE_SEEKING] * power, guide[path.advice + ADVICE_LEAST_SEEKING]), 1.0);
+        path.feed.seeking = select(0.0, 1.0 / chance, draw(path, 2u).x < chance);
+    }
     (*stored).hit = path.hit;
+    if path.hit != NONE {
+        (*stored).material = faces[path.hit].material;
+    }
     (*stored).feed.rays = 0u;
     (*stored).feed.sent = 0u;
     (*stored).feed.seeking = path.feed.seeking;
@@ -47,10 +55,8 @@ fn run() -> u32 {
         if !WAVES {
             return STAGE_DEPOSIT;
         }
-        let worth = guide[params.guide + GUIDE_TILES + sensor_tile(crossing.cell)];
-        let power = path.weight * path.gain * field_power(path.field);
-        let chance = clamp(worth * power / crossing.facing, LEAST_CHANCE, 1.0);
-        if draw(path, 2u).x < chance {
+        let chance = clamp(cell_worth(crossing.cell) * power / crossing.facing, LEAST_CHANCE, 1.0);
+        if path.fan_draw < chance {
             (*stored).boost = 1.0 / chance;
             slots[slot].walk.task = TASK_LAUNCH;
             return STAGE_CARRY;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::cpu;
+use crate::cpu::lib::sequence::whole_blocks;
 use crate::film::Film;
 use crate::gpu;
 use crate::layout::{FAULT_FILM_FULL, FAULT_LOOP_CUT, Params};
@@ -144,7 +145,11 @@ impl Simulation {
         let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
         let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let last = left < time.as_secs_f64();
-        let size = self.world.light.as_ref().map_or(size, |light| light.whole_passes(next, size, last));
+        let size = match &self.world.light {
+            Some(light) => light.whole_passes(next, size, last),
+            None if last => size,
+            None => whole_blocks(next, size, self.world.layers[0].sensor.groups),
+        };
         let size = size.min(wanted.end - next);
 
         let (began, samples) = (Instant::now(), next..next + size);

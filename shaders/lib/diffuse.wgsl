@@ -6,7 +6,7 @@ fn material_scatters(material: Material, path: ptr<private, Path>, drawn: f32) -
     let scatters = drawn * (1.0 + amplitude) < amplitude;
     let share = select(1.0, amplitude, scatters);
     (*path).weight *= (1.0 + amplitude) / share;
-    (*path).feed.seeking = select((*path).feed.seeking, 0.0, scatters);
+    (*path).advice = select((*path).advice, NONE, scatters);
     return scatters;
 }
 

@@ -1,72 +1,45 @@
-// Draws the azimuth at which a ray leaves an edge, on its Keller cone.
+// Draws the azimuth at which a ray leaves an edge, on its Keller cone. src/cpu/lib/fan.rs explains how.
 
-const LOBE_SHARE = 0.15;
-const SENSOR_SHARE = 0.4;
-const OPEN_SHARE = 1.0 - 2.0 * LOBE_SHARE - SENSOR_SHARE;
+const LOBE_SHARE = 0.04;
+const GUIDED_SHARE = 1.0 - 2.0 * LOBE_SHARE;
 
-// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
-// to the sensor, and all of the open space.
-struct Fan {
-    range: vec2f,
-    boundaries: vec2f,
-    width: f32,
-    towards_sensor: vec2f,
+struct Leaving {
+    azimuth: f32,
+    place: f32,
+    density: f32,
 }
 
-fn corner_turn(middle: vec2f, corner: vec2f) -> f32 {
-    return heading(vec2f(dot(middle, middle + corner) - 1e-20, perp_dot(middle, corner)));
+fn wedge_fan_domain(wedge: Wedge) -> vec2f {
+    let runs = vec2f(min(wedge.angle - TAU, 0.0), max(wedge.angle, TAU));
+    return select(runs, vec2f(0.0, wedge.angle), wedge.partners == vec2u(NONE));
 }
 
-// The range of open azimuths that the sensor spans, or all of them if that is no help.
-fn sensor_azimuths(wedge: Wedge, point: vec3f, open: vec2f) -> vec2f {
-    let sensor = params.sensor;
-    let middle = wedge_section(wedge, sensor.center - point);
-    let right = wedge_section(wedge, sensor.right * sensor.half_size.x);
-    let up = wedge_section(wedge, sensor.up * sensor.half_size.y);
-    let rising = vec2f(corner_turn(middle, right + up), corner_turn(middle, -right - up));
-    let falling = vec2f(corner_turn(middle, right - up), corner_turn(middle, up - right));
-    let margin = sensor.bulge / max(length(middle), 1e-9);
-    let low = -largest(vec3f(-min(rising, falling), 0.0)) - margin;
-    let high = largest(vec3f(max(rising, falling), 0.0)) + margin;
-    var first = wedge_azimuth(wedge, sensor.center - point) + low;
-    if first + 0.5 * (high - low) > 0.5 * (open.x + open.y + TAU) {
-        first -= TAU;
-    }
-    let range = vec2f(max(first, open.x), min(first + high - low, open.y));
-    return select(open, range, high - low < PI && range.y - range.x > 1e-3);
-}
-
-fn fan_new(wedge: Wedge, point: vec3f, incidence: f32, range: vec2f, width: f32) -> Fan {
+// `incidence` is φ′, and `width` the lobes' half width.
+fn fan_sample(wedge: Wedge, advice: u32, incidence: f32, width: f32, drawn: f32) -> Leaving {
+    let bounds = advice + ADVICE_BOUNDS;
+    let domain = wedge_fan_domain(wedge);
+    let extent = domain.y - domain.x;
     let boundaries = vec2f(abs(PI - incidence), wedge.angle - abs(PI - wedge.angle + incidence));
-    return Fan(range, boundaries, width, sensor_azimuths(wedge, point, range));
-}
-
-fn fan_lobe_range(fan: Fan, boundary: f32) -> vec2f {
-    return atan((fan.range - boundary) / fan.width);
-}
-
-fn fan_sample(fan: Fan, drawn: f32) -> f32 {
-    let rest = drawn - 2.0 * LOBE_SHARE;
-    var azimuth = mix(fan.range.x, fan.range.y, (rest - SENSOR_SHARE) / OPEN_SHARE);
-    if rest < 0.0 {
-        let boundary = select(fan.boundaries.x, fan.boundaries.y, drawn >= LOBE_SHARE);
-        let range = fan_lobe_range(fan, boundary);
-        azimuth = boundary + fan.width * tan(mix(range.x, range.y, drawn / LOBE_SHARE - step(LOBE_SHARE, drawn)));
-    } else if rest < SENSOR_SHARE {
-        azimuth = mix(fan.towards_sensor.x, fan.towards_sensor.y, rest / SENSOR_SHARE);
+    let guided = drawn < GUIDED_SHARE;
+    let scaled = select((drawn - GUIDED_SHARE) / LOBE_SHARE, drawn / GUIDED_SHARE * f32(FAN_SLICES), guided);
+    var slice = min(u32(scaled), FAN_SLICES - 1u);
+    var place = 0.0;
+    if !guided {
+        let centred = 2.0 * (scaled - step(1.0, scaled)) - 1.0;
+        let boundary = select(boundaries.x, boundaries.y, scaled >= 1.0);
+        place = (boundary + width * centred / max(1.0 - abs(centred), 1e-9) - domain.x) / extent;
+        slice = 0u;
+        for (var stride = 1u << firstLeadingBit(FAN_SLICES); stride > 0u; stride /= 2u) {
+            let later = min(slice + stride, FAN_SLICES - 1u);
+            slice = select(slice, later, guide[bounds + later] <= place);
+        }
     }
-    return clamp(azimuth, fan.range.x, fan.range.y);
-}
-
-fn fan_lobe(fan: Fan, boundary: f32, azimuth: f32) -> f32 {
-    let range = fan_lobe_range(fan, boundary);
-    let off = azimuth - boundary;
-    return fan.width / (off * off + fan.width * fan.width) / (range.y - range.x);
-}
-
-fn fan_density(fan: Fan, azimuth: f32) -> f32 {
-    let range = fan.towards_sensor;
-    let sensor = select(0.0, SENSOR_SHARE / (range.y - range.x), azimuth >= range.x && azimuth <= range.y);
-    let lobes = fan_lobe(fan, fan.boundaries.x, azimuth) + fan_lobe(fan, fan.boundaries.y, azimuth);
-    return LOBE_SHARE * lobes + sensor + OPEN_SHARE / (fan.range.y - fan.range.x);
+    let start = guide[bounds + slice];
+    let span = guide[bounds + slice + 1u] - start;
+    place = select(place, start + (scaled - f32(slice)) * span, guided);
+    let azimuth = domain.x + place * extent;
+    let off = abs(azimuth - boundaries) + width;
+    let lobes = 0.5 * width / (off * off);
+    let density = LOBE_SHARE * (lobes.x + lobes.y) + GUIDED_SHARE / (f32(FAN_SLICES) * extent * max(span, 1e-12));
+    return Leaving(azimuth, place, density);
 }

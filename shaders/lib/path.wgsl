@@ -20,7 +20,7 @@ struct Feed {
     along: f32,
     density: f32,
     gain: f32,
-    strength: f32,
+    tried: u32,
     demand: f32,
     draw: f32,
     rays: u32,
@@ -48,6 +48,9 @@ struct Path {
     node: u32,
     group: u32,
     facing: f32,
+    advice: u32,
+    fan_place: f32,
+    material: u32,
 }
 
 struct Fork {

@@ -99,7 +99,8 @@ struct Params {
     max_depth: u32,
     diffraction: u32,
     transmission: u32,
-    cluster_size: u32,
+    advice_count: u32,
+    tile_count: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;

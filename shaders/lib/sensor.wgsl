@@ -98,10 +98,3 @@ fn on_receiver(segment: Segment, hit: Hit, mark: Mark) -> Crossing {
     let share = 2.0 * mark.shape.w / params.sensor.grain;
     return Crossing(select(0.0, depth, inside & (depth < hit.distance)), params.sensor.first_cell + mark.item, share * share);
 }
-
-// The guide's tile that holds a cell of the film.
-fn sensor_tile(cell: u32) -> u32 {
-    let sensor = params.sensor;
-    let index = cell - sensor.first_cell;
-    return index / sensor.columns * TILES / (sensor.rows * sensor.floors) * TILES + index % sensor.columns * TILES / sensor.columns;
-}

@@ -11,6 +11,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, segment) = (context.world, slot.walked(slot.walk.beam.segment));
     let walk = &mut slot.walk;
     let cone = Cone::around(&segment, &walk.beam.front, walk.beam.envelope);
+    let mut touched = segment.leaves_surface().then_some(segment.item() as u32);
     loop {
         let depth = walk.resume + walk.beam.stride;
         if depth >= segment.length {
@@ -18,9 +19,13 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
             return Stage::Carry;
         }
         walk.resume = depth;
-        let mut traversal = Traversal::new(&world.triangle_tree, &cone);
-        let mut candidates = std::iter::from_fn(|| traversal.next(depth, depth)).map(|index| index as usize);
-        if !candidates.any(|index| cone.meets(&world.faces[index], &world.planes[index], depth, depth)) {
+        let meets = |&index: &u32| cone.cuts(&world.faces[index as usize], depth);
+        // The wall or the ground that it touched last is the likeliest.
+        touched = touched.filter(meets).or_else(|| {
+            let mut traversal = Traversal::new(&world.triangle_tree, &cone);
+            std::iter::from_fn(|| traversal.next(depth, depth)).find(meets)
+        });
+        if touched.is_none() {
             walk.beam.stride = 0.0;
             return Stage::Carry;
         }

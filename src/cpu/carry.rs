@@ -6,6 +6,7 @@
 use glam::{Vec3, Vec4};
 
 use super::lib::envelope::{fit, narrowest};
+use super::lib::math::both;
 use super::lib::ray::plane_through;
 use super::lib::vertex::arrive;
 use super::lib::wedge::core_radius;
@@ -87,7 +88,7 @@ pub(super) fn faces_ahead(context: &Context, slot: &Slot, index: u32) -> [Vec4; 
         return [NOWHERE; 2];
     }
     let wedge = &context.world.wedges[next.item()];
-    [0, 1].map(|side| plane_through(wedge.anchor, wedge.normal(side)))
+    both(|side| plane_through(wedge.anchor, wedge.normal(side)))
 }
 
 /// Starts a scan that runs from the current segment's origin to the end of segment `last`.

@@ -17,27 +17,24 @@ pub(super) fn run(context: &Context, walk: &mut Walk) -> Stage {
     (batch.count, batch.next) = (0, 0);
     let (near, mut far) = (scan.near.max(batch.last.depth), scan.far);
     let tolerance = flush(params, scan.route.pivot);
-    let mut traversal = Traversal::new(&world.edge_tree, &scan.cone).within(scan.limit);
-
-    let widest = scan.limit.x.max(scan.limit.y - scan.limit.z * near);
+    let mut traversal =
+        Traversal::new(&world.edge_tree, &scan.cone).within(scan.limit).between(walk.ends(params));
 
     // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     while let Some(edge) = traversal.next(near - tolerance, far + tolerance) {
         let wedge = &world.wedges[edge as usize];
-        let across = scan.cone.direction.cross(wedge.direction);
-        if edge == scan.own_edge
-            || (wedge.anchor - scan.cone.origin).dot(across).powi(2)
-                > widest * widest * across.length_squared()
-            || scan
-                .cone
-                .chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance)
-                .is_none()
+        let Some(term) = (edge != scan.own_edge).then(|| walk.edge_term(context, edge)).flatten() else {
+            continue;
+        };
+        if scan
+            .cone
+            .chord(wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance)
+            .is_none()
         {
             continue;
         }
-        let Some(term) = walk.edge_term(context, edge) else { continue };
         let member = Member { depth: term.depth, edge };
-        if term.depth < scan.near || term.depth >= scan.far || !precedes(batch.last, member) {
+        if !precedes(batch.last, member) {
             continue;
         }
         let mut place = batch.count as usize;

@@ -12,7 +12,7 @@ use super::lib::random::draw;
 use super::lib::ray::{Ray, height};
 use super::lib::wedge::{NEAR_FIELD, core_radius, flush, lift};
 use super::{Context, Slot};
-use crate::layout::{Cone, Feed, GUIDE_EDGES, NONE, Stage, Wedge};
+use crate::layout::{ADVICE_LEAST_RAYS, ADVICE_WORTH, Cone, Feed, NONE, Stage, Wedge};
 
 /// A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN: f32 = 4.0;
@@ -20,12 +20,11 @@ const OVERRUN: f32 = 4.0;
 /// Past this exterior angle, the middle of the open space lies almost in the faces' planes.
 const SHARP: f32 = 1.8 * std::f32::consts::PI;
 
-/// The range of rays that a first edge sends on average. The guide chooses within it.
-const LEAST_RAYS: f32 = 0.125;
-const MOST_RAYS: f32 = 8.0;
+/// The most rays that leave an edge for one beam. More would only crowd one curve of the map.
+const MOST_RAYS: f32 = 16.0;
 
 /// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
-const BRANCH_BUDGET: f32 = 64.0;
+const BRANCH_BUDGET: f32 = 128.0;
 
 pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params) = (context.world, context.params);
@@ -47,14 +46,15 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         let wedge = &world.wedges[edge as usize];
         let approach = wedge.approach(segment.origin, segment.direction);
         let Some([density, gain, strength]) = illumination(context, slot, wedge, approach) else { continue };
-        let worth = context.guide[(params.guide + GUIDE_EDGES + edge / params.cluster_size) as usize];
-        let demand = (worth * path.weight * path.field.power() * feed.seeking * gain * density * strength)
-            .clamp(1e-30, 1e30);
+        let advice = &context.guide[context.advice(edge) as usize..];
+        let power = path.weight * path.field.power() * feed.seeking * gain * density;
+        let least = advice[ADVICE_LEAST_RAYS as usize] * strength;
+        let demand = (advice[ADVICE_WORTH as usize] * power).max(least).min(1e30);
         feed.demand += demand;
         let chance = demand / feed.demand;
         if feed.draw < chance {
             let (depth, along, draw) = (approach.x, approach.y, feed.draw / chance);
-            feed = Feed { edge, depth, along, density: density / demand, gain, strength, draw, ..feed };
+            feed = Feed { edge, depth, along, density: density / demand, gain, draw, ..feed };
         } else {
             feed.draw = (feed.draw - chance) / (1.0 - chance);
         }
@@ -62,10 +62,10 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     }
 
     if feed.demand > 0.0 {
-        let least = LEAST_RAYS / (1 + path.diffractions * path.diffractions) as f32;
         let crowding = (BRANCH_BUDGET / path.branches.max(1) as f32).min(1.0);
-        let rays = feed.demand.clamp(least, MOST_RAYS) * crowding * crowding;
+        let rays = feed.demand.min(MOST_RAYS) * crowding * crowding;
         feed.rays = (rays + draws.y) as u32;
+        feed.tried = feed.rays;
         feed.density *= feed.demand * feed.seeking / if rays < 1.0 { rays } else { feed.rays as f32 };
         if feed.rays > 0 && !in_sight(context, slot, &feed) {
             feed.rays = 0;

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4Swizzles};
 
 use super::lib::body::{Passage, passage};
 use super::lib::diffuse::lambertian;
-use super::lib::fan::Fan;
+use super::lib::fan::{Fan, Leaving};
 use super::lib::front::reflect;
 use super::lib::math::{from_angle, unit_again};
 use super::lib::random::{draw, draw_bits, unit};
@@ -16,9 +16,6 @@ use super::lib::utd::diffract;
 use super::lib::wedge::flush;
 use super::{Context, Slot};
 use crate::layout::{DIFFRACTED, EMITTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
-
-/// How often a diffracted beam looks for further edges, which costs more than its rays do.
-const SEEKING_CHANCE: f32 = 0.5;
 
 /// A target this many times as far off as the source is fixed by its direction alone.
 const FAR_OFF: f32 = 1e4;
@@ -55,7 +52,7 @@ fn follow(context: &Context, slot: &mut Slot) -> Option<Segment> {
     segment.length = path.reach;
     let normal = context.world.planes[path.hit as usize].surface.truncate();
     let slope = normal.dot(segment.direction);
-    let material = &context.world.materials[context.world.faces[path.hit as usize].material as usize];
+    let material = &context.world.materials[path.material as usize];
     let response = material.response(slope.abs());
     let reflected = response.reflection.power() * (1.0 + material.scattering);
     let transmitted = response.transmission.power() * context.params.transmission as f32;
@@ -95,7 +92,9 @@ fn follow(context: &Context, slot: &mut Slot) -> Option<Segment> {
     } else {
         let direction = unit_again(reflect(arriving, normal));
         path.field = response.reflection.apply(&path.field, normal, arriving, direction);
-        path.front = path.front.reflected(normal);
+        if context.params.diffraction == 1 {
+            path.front = path.front.reflected(normal);
+        }
         (direction, REFLECTED)
     };
     Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
@@ -123,8 +122,13 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     let incidence = wedge.open_azimuth(-arriving);
     let to_source = -front.radius_v * arriving;
     let range = wedge.fan_range(incidence, wedge.dark_side(to_source, flush(params, point)));
-    let fan = Fan::new(wedge, point, incidence, range, 1.5 / root, &params.sensor);
-    let azimuth = fan.sample((feed.sent as f32 + path.fan_draw) / feed.rays as f32);
+    let advice = context.advice(feed.edge);
+    let fan = Fan::new(wedge, &context.guide[advice as usize..], incidence, 1.5 / root);
+    let Leaving { azimuth, place, density } =
+        fan.sample((feed.sent as f32 + path.fan_draw) / feed.rays as f32);
+    if azimuth < range.x || azimuth > range.y {
+        return None;
+    }
     let turn = sin_beta * from_angle(azimuth);
     let direction =
         (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
@@ -142,14 +146,14 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     }
 
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
-    path.weight *= feed.density * sin_beta / fan.density(azimuth);
+    path.weight *= feed.density * sin_beta / density;
     let field = path.field.turned(segment.direction, arriving);
     path.field = diffract(context, &field, &Passage { onward: passage.back, ..passage });
     path.gain = feed.gain;
     path.front = front.diffracted(wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3 + feed.sent);
     (path.key, path.fan_draw) = (bits.xy(), unit(bits).z);
-    path.feed.seeking = if unit(bits).w < SEEKING_CHANCE { 1.0 / SEEKING_CHANCE } else { 0.0 };
+    (path.advice, path.fan_place) = (advice, place);
     path.diffractions += 1;
     path.branches += 1;
     Some(Segment { origin, length: 0.0, direction, start: 4 * feed.edge + DIFFRACTED })

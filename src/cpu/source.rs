@@ -1,13 +1,19 @@
 //! Starts a path at the antenna.
 
-use glam::{UVec4, Vec2, Vec4Swizzles};
+use std::f32::consts::FRAC_1_PI;
+
+use glam::{UVec2, UVec4, Vec2, Vec4Swizzles};
 
 use super::lib::math::{from_angle, unit_again};
 use super::lib::random::{hash, unit};
 use super::lib::sequence::{in_order, point};
 use super::{Context, Slot};
-use crate::layout::{EMITTED, Feed, Front, GUIDE_COLUMNS, GUIDE_ROWS, Path, Segment, Stage};
+use crate::layout::{EMITTED, Front, GUIDE_COLUMNS, GUIDE_ROWS, NONE, Path, Segment, Stage};
 
+/// 2³² over the golden ratio. It mixes an index's bits, so that a key says nothing of the direction.
+const GOLDEN: u32 = 0x9e37_79b9;
+
+#[inline]
 pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let params = context.params;
     let (low, carry) = params.first_sample.x.overflowing_add(number);
@@ -20,28 +26,31 @@ pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
     let scramble = hash(params.scramble ^ UVec4::new(high, group, 0, 0));
     let draw = unit(point(index, scramble));
 
-    let (place, density) = guided(&context.guide[params.guide as usize..], draw.xy());
+    let (place, area) = guided(&context.guide[params.guide as usize..], draw.xy());
     let range = params.antenna.launch_range(params.diffraction);
     let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
     let level = from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
     let direction = unit_again(params.antenna.in_world(level.extend(rise)));
     slot.segments[0] = Segment { origin: params.antenna.position, length: 0.0, direction, start: EMITTED };
+    let waves = params.diffraction == 1;
     slot.path = Path {
-        front: Front::emitted(direction),
         field: params.antenna.field(direction),
-        feed: Feed { seeking: params.diffraction as f32, ..Default::default() },
-        key: hash(scramble ^ UVec4::new(index, 0, 0, 0)).xy(),
-        weight: range.x * range.y / (std::f32::consts::PI * density),
+        key: scramble.zw() ^ UVec2::new(index.wrapping_mul(GOLDEN).rotate_left(16), 0),
+        advice: if waves { params.launch_advice() } else { NONE },
+        weight: range.x * range.y * area * FRAC_1_PI,
         gain: params.antenna.gain_towards(direction),
         group,
         throughput: 1.0,
         fan_draw: draw.z,
         ..Default::default()
     };
+    if waves {
+        slot.path.front = Front::emitted(direction);
+    }
     Stage::Trace
 }
 
-/// A place in the unit square of azimuth and sine of elevation, and its probability density.
+/// A place in the unit square of azimuth and sine of elevation, and 1 over its probability density.
 fn guided(table: &[f32], draw: Vec2) -> (Vec2, f32) {
     let slice = |bounds: &[f32], count: u32, draw: f32| {
         let scaled = draw * count as f32;
@@ -52,5 +61,5 @@ fn guided(table: &[f32], draw: Vec2) -> (Vec2, f32) {
     let (row, y, height) = slice(table, GUIDE_ROWS, draw.y);
     let (_, x, width) =
         slice(&table[(GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1)) as usize..], GUIDE_COLUMNS, draw.x);
-    (Vec2::new(x, y), 1.0 / (width * height))
+    (Vec2::new(x, y), width * height)
 }

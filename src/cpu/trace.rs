@@ -1,10 +1,11 @@
-//! Traces a segment's central ray, and sends it on a walk if it crosses the sensor.
+//! Traces a segment's central ray, decides whether it looks for edges, and sends it on a walk if it
+//! crosses the sensor.
 
 use super::lib::random::draw;
 use super::lib::ray::{Hit, Ray};
-use super::lib::sensor::{Crossing, crossing, tile};
+use super::lib::sensor::{Crossing, crossing};
 use super::{Context, Slot};
-use crate::layout::{GUIDE_TILES, NONE, Stage, TASK_LAUNCH};
+use crate::layout::{ADVICE_LEAST_SEEKING, ADVICE_SEEKING, NONE, Stage, TASK_LAUNCH};
 
 /// The least chance that a crossing counts, however clean its part of the map is.
 const LEAST_CHANCE: f32 = 1.0 / 64.0;
@@ -16,6 +17,7 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
 }
 
 /// The rest of the stage, once the ray's hit is known.
+#[inline(always)]
 pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
     let (params, segment, path) = (context.params, *slot.segment(), &mut slot.path);
     (path.reach, path.hit, path.feed.rays, path.feed.sent, path.crossing) =
@@ -24,8 +26,18 @@ pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
         (path.hit, path.feed.seeking) = (NONE, 0.0);
         return path.after_feed();
     }
-    if path.depth == params.max_depth {
-        path.feed.seeking = 0.0;
+    if hit.triangle != NONE {
+        path.material = context.world.faces[hit.triangle as usize].material;
+    }
+    path.feed.seeking = 0.0;
+    if path.advice != NONE && path.depth < params.max_depth {
+        let advice = &context.guide[path.advice as usize..];
+        let chance = (advice[ADVICE_SEEKING as usize] * path.power())
+            .max(advice[ADVICE_LEAST_SEEKING as usize])
+            .min(1.0);
+        if chance == 1.0 || draw(path, 2).x < chance {
+            path.feed.seeking = 1.0 / chance;
+        }
     }
 
     if let Some(Crossing { depth, cell, facing }) =
@@ -35,9 +47,9 @@ pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
         if params.diffraction == 0 {
             return Stage::Deposit;
         }
-        let worth = context.guide[(params.guide + GUIDE_TILES + tile(&params.sensor, cell)) as usize];
+        let worth = context.cell_worth(cell);
         let chance = (worth * path.power() / facing).clamp(LEAST_CHANCE, 1.0);
-        if draw(path, 2).x < chance {
+        if path.fan_draw < chance {
             (path.boost, slot.walk.task) = (1.0 / chance, TASK_LAUNCH);
             return Stage::Carry;
         }

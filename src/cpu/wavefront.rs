@@ -52,7 +52,7 @@ impl Pool {
             let queue = std::mem::take(&mut queues[Stage::Trace as usize]);
             segments += u64::from(queue.count_ones());
             self.rays.clear();
-            self.rays.extend(members(queue).map(|index| *self.slots[index].segment()));
+            members(queue).for_each(|index| self.rays.push(*self.slots[index].segment()));
             first_hits(context.world, &self.rays, context.params.diameter, &mut self.hits);
             for (index, hit) in members(queue).zip(self.hits.drain(..)) {
                 queues[trace::land(context, &mut self.slots[index], hit) as usize] |= 1 << index;

@@ -10,7 +10,7 @@ use super::texels::Textures;
 use super::{Device, Limits};
 use crate::Result;
 use crate::layout::light::Setup;
-use crate::layout::{CELL_WORDS, FilmPart, GUIDE_SIZE, MATERIAL_LIMIT, Material, Params};
+use crate::layout::{CELL_WORDS, FilmPart, MATERIAL_LIMIT, Material, Params};
 use crate::world::World;
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
@@ -62,7 +62,10 @@ impl Buffers {
             pool: Pool::new(device, world, limits),
             params: uniform("params", size_of::<Params>()),
             setup: uniform("setup", 2 * size_of::<Setup>()),
-            guide: storage("transmitters' tables", world.layers.len() as u64 * 4 * u64::from(GUIDE_SIZE))?,
+            guide: storage(
+                "transmitters' tables",
+                world.layers.last().map_or(0, |layer| 4 * u64::from(layer.guide_end())),
+            )?,
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
             film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
             materials: filled(materials, bytemuck::cast_slice(&world.materials)),

@@ -17,6 +17,7 @@ const LIBRARY: &str = sources!(
     "lib/scene",
     "lib/path",
     "lib/queue",
+    "lib/advice",
     "lib/antenna",
     "lib/body",
     "lib/complex",

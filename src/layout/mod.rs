@@ -107,13 +107,25 @@ constants! {
     // and each row into columns, that are all equally likely.
     GUIDE_ROWS = 128;
     GUIDE_COLUMNS = 128;
-    /// The second has the rays that unit power is worth at each cluster of neighbouring edges.
-    GUIDE_EDGES = GUIDE_ROWS + 1 + GUIDE_ROWS * (GUIDE_COLUMNS + 1);
-    CLUSTERS = 4096;
-    /// The third has the walks that it is worth in each tile of the sensor, `TILES` to a side.
-    GUIDE_TILES = GUIDE_EDGES + CLUSTERS;
-    TILES = 48;
-    GUIDE_SIZE = GUIDE_TILES + TILES * TILES;
+    /// The side of the third table's tiles, in cells.
+    GUIDE_TILE_SIDE = GUIDE_ROWS + 1 + GUIDE_ROWS * (GUIDE_COLUMNS + 1);
+    /// The second has `advice_count` entries for edges, one for other edges, and one for the antenna.
+    /// The third has the walks that unit power is worth in each tile of the sensor.
+    GUIDE_EDGES = (GUIDE_TILE_SIDE + 1).next_multiple_of(ADVICE_SIZE);
+
+    // The parts of an entry for an edge.
+    /// Which of the edges that share the entry it is for, from 1.
+    ADVICE_TAG = 0;
+    /// The rays that unit power is worth, and the fewest that the edge sends on average.
+    ADVICE_WORTH = 1;
+    ADVICE_LEAST_RAYS = 2;
+    /// The chance that one of their segments looks for edges: for unit power, and the least.
+    ADVICE_SEEKING = 3;
+    ADVICE_LEAST_SEEKING = 4;
+    /// The bounds of equally likely slices of `Wedge::fan_domain`, from 0 to 1.
+    ADVICE_BOUNDS = 5;
+    FAN_SLICES = 26;
+    ADVICE_SIZE = ADVICE_BOUNDS + FAN_SLICES + 1;
 
     /// 32-bit words in a film cell.
     CELL_WORDS = 5;

@@ -37,8 +37,8 @@ records! {
         density: f32,
         /// The antenna's gain towards the edge.
         gain: f32,
-        /// `Wedge::strength`, for the guide's pilots.
-        strength: f32,
+        /// The rays that it would send if it were in sight, for the guide's pilots.
+        tried: u32,
         /// How many rays all the edges met so far are worth.
         demand: f32,
         /// What is left of the random number that draws the edge.
@@ -46,7 +46,7 @@ records! {
         /// How many rays leave the edge, and how many of them have done so.
         rays: u32,
         sent: u32,
-        /// 1 over the chance that this leg looks for edges, or 0 if it does not.
+        /// 1 over the chance that this segment looks for edges, or 0 if it does not.
         seeking: f32,
     }
 
@@ -71,7 +71,7 @@ records! {
         gain: f32,
         /// Unpolarised power that surfaces have left, for their own roulette.
         throughput: f32,
-        /// The random number that turns the next Keller cone's rays.
+        /// The random number that turns the next Keller cone's rays, and that meets roulette at the sensor.
         fan_draw: f32,
         /// Where the current segment crosses the sensor, and 1 over the chance that it counts.
         crossing: f32,
@@ -85,6 +85,13 @@ records! {
         group: u32,
         /// See `Crossing`.
         facing: f32,
+        /// The guide's entry for the last edge or the antenna, or `NONE` where nothing diffracts.
+        advice: u32,
+        /// Where in that edge's fan the ray left, from 0 to 1, for the guide's pilots.
+        fan_place: f32,
+        /// That of `hit`, which spares `interact` a binding.
+        material: u32,
+        _pad: u32,
     }
 
     /// An edge that the path has taken. When the branch ends, the path goes back to it.

@@ -149,8 +149,9 @@ records! {
         max_depth: u32,
         diffraction: u32,
         transmission: u32,
-        /// How many edges, in the order of their tree, share an entry of the guide.
-        cluster_size: u32,
-        _pad: [u32; 3],
+        /// The guide's entries for edges, and the most tiles that it has room for.
+        advice_count: u32,
+        tile_count: u32,
+        _pad: [u32; 2],
     }
 }

@@ -15,7 +15,7 @@ use crate::world::World;
 use crate::{Error, Result, Scene, placement};
 
 /// A sketch's guide is that of a run this short, which is the quickest to learn.
-const SKETCH_SAMPLES: u64 = 80_000;
+const SKETCH_SAMPLES: u64 = 16_384;
 
 impl Simulation {
     /// Makes the next steps trace with a rough guide, if the real one would keep the user waiting.

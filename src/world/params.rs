@@ -5,15 +5,17 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3, UVec2, UVec4};
 
+use super::sensor::FOLD;
 use crate::cpu::lib::random::hash;
-use crate::layout::{self, CENSUS_CELLS, CLUSTERS, GUIDE_SIZE, Node, Params};
+use crate::layout::{self, CENSUS_CELLS, Node, Params};
 use crate::scene::{Mode, Scene, Transmitter};
 
 /// a₀ k tan α of the narrowest physical beam: σ_x σ_k = ½, with the envelope at 3σ on both.
 const BEAM_PRODUCT: f64 = 4.5;
 
-/// In a large scene, fewer edges would see too few of the guide's pilot paths.
-const SMALLEST_CLUSTER: u32 = 24;
+/// The most entries for edges, and tiles, in a transmitter's guide. Many transmitters share fewer.
+const MOST_ENTRIES: u32 = 1 << 16;
+const ENTRIES_IN_ALL: u32 = 1 << 18;
 
 pub(super) fn layers(
     scene: &Scene,
@@ -31,6 +33,7 @@ pub(super) fn layers(
         .max(marks.first().map_or(0.0, |root| root.center.length() + root.half.length()).into())
         .max((bounds.center.length() + bounds.half.length()).into());
     let cells = (scene.transmitters.len() * scene.cells()) as u32;
+    let entries = (ENTRIES_IN_ALL / scene.transmitters.len() as u32).min(MOST_ENTRIES);
     let seed = words(settings.seed);
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
@@ -44,7 +47,7 @@ pub(super) fn layers(
         scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
         first_sample: UVec2::ZERO,
         sample_count: 0,
-        guide: index * GUIDE_SIZE,
+        guide: 0,
         wavelength: wavelength as f32,
         wavenumber: (TAU / wavelength) as f32,
         beam_radius: (settings.beam_size * wavelength) as f32,
@@ -53,10 +56,15 @@ pub(super) fn layers(
         max_depth: settings.max_depth,
         diffraction: (settings.mode == Mode::Wave && edges > 0 && settings.max_depth > 0).into(),
         transmission: settings.transmission.into(),
-        cluster_size: (edges as u32).div_ceil(CLUSTERS).max(SMALLEST_CLUSTER.min(edges as u32 / 64)).max(1),
-        _pad: [0; 3],
+        advice_count: (edges as u32).clamp(1, entries),
+        tile_count: (8 * entries).min(MOST_ENTRIES).min(scene.cells().next_multiple_of(FOLD as usize) as u32),
+        _pad: [0; 2],
     };
-    (0..).zip(&scene.transmitters).map(layer).collect()
+    let mut layers: Vec<_> = (0..).zip(&scene.transmitters).map(layer).collect();
+    for index in 1..layers.len() {
+        layers[index].guide = layers[index - 1].guide_end();
+    }
+    layers
 }
 
 fn words(value: u64) -> UVec2 {

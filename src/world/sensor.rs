@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::bvh;
 use crate::cpu::lib::ray::{encloses, height};
 use crate::layout::{
-    self, Face, Mark, NONE, Node, Planes, SENSOR_FLOORS, SENSOR_PLANE, SENSOR_POINTS, SENSOR_TERRAIN, TILES,
+    self, Face, Mark, NONE, Node, Planes, SENSOR_FLOORS, SENSOR_PLANE, SENSOR_POINTS, SENSOR_TERRAIN,
 };
 use crate::scene::{Scene, Survey};
 
@@ -16,6 +16,9 @@ const SHARE_OF_RANGE: f64 = 0.25;
 
 /// Keeps a sphere off the surface nearest to it, from which rays start a little way out.
 const SHARE_OF_CLEARANCE: f32 = 0.98;
+
+/// Receivers in a row of the sensor.
+pub(super) const FOLD: u32 = 48;
 
 /// All but its place in the film.
 pub(super) fn record(scene: &Scene, origin: DVec3) -> layout::Sensor {
@@ -44,13 +47,13 @@ pub(super) fn record(scene: &Scene, origin: DVec3) -> layout::Sensor {
             patches: UVec2::from(terrain.patches),
             ..plane
         },
-        // The list is folded into rows, so that it has all of the guide's tiles.
+        // The list is folded into rows, so that the guide's square tiles can cover it.
         Some(Survey::Points { receivers, radius }) => layout::Sensor {
             bulge: bulge(&mut receivers.iter().map(|receiver| receiver.position.z - sensor.center.z))
                 + *radius as f32,
             kind: SENSOR_POINTS,
-            columns: TILES,
-            rows: columns.div_ceil(TILES),
+            columns: FOLD,
+            rows: columns.div_ceil(FOLD),
             grain: 2.0 * *radius as f32,
             ..plane
         },

@@ -8,7 +8,7 @@ use super::complex::{delay, mul};
 use super::front::sideways;
 use crate::layout::{
     Antenna, CUT_SAMPLES, Field, PATTERN_HALF_WAVE_DIPOLE, PATTERN_MEASURED, PATTERN_SHORT_DIPOLE,
-    PATTERN_TR38901,
+    PATTERN_TR38901, PATTERN_UNIFORM,
 };
 
 /// The greatest angle between a central ray and an edge that it feeds. See `feed`.
@@ -34,6 +34,7 @@ impl Antenna {
         local.x * self.forward + local.y * self.left + local.z * self.up
     }
 
+    #[inline]
     pub fn gain_towards(&self, direction: Vec3) -> f32 {
         let local = self.local(direction);
         let lit = (self.half_azimuth >= PI || local.y.atan2(local.x).abs() <= self.half_azimuth)
@@ -42,7 +43,11 @@ impl Antenna {
     }
 
     /// The gain along a direction in the launch range, which rounding must not put outside a sector.
+    #[inline]
     pub fn launch_gain(&self, direction: Vec3) -> f32 {
+        if self.pattern == PATTERN_UNIFORM && self.rows * self.columns == 1 {
+            return self.gain.max(LEAST_GAIN);
+        }
         let local = self.local(direction);
         (self.gain * self.element_pattern(local) * self.array_factor(local)).max(LEAST_GAIN)
     }
@@ -116,6 +121,9 @@ impl Antenna {
     ///
     /// Rays just outside a sector still feed the edges just inside it.
     pub fn launch_range(&self, diffraction: u32) -> Vec2 {
+        if self.half_azimuth >= PI && self.half_elevation >= FRAC_PI_2 {
+            return Vec2::new(PI, 1.0);
+        }
         let margin = if diffraction == 1 { CORE_ANGLE } else { 0.0 };
         let elevation = (self.half_elevation + margin).min(FRAC_PI_2);
         let azimuth = (self.half_azimuth + margin / elevation.cos().max(0.01)).min(PI);

@@ -5,11 +5,11 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI, PI};
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::complex::{delay, mul};
-use super::math::heading;
-use super::utd::transition;
+use super::math::{both, heading};
+use super::utd::transitions;
 use super::wedge::{Incidence, core_radius, flush};
 use crate::cpu::Context;
 use crate::layout::{Material, NONE, Params, Wedge};
@@ -54,7 +54,8 @@ pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
     let gap = (a - b).abs().max(0.02 * (a + b) + 0.002);
     let low = (0.5 * (a + b - gap)).max(0.0);
     let high = low + gap;
-    let (at_low, at_high) = (transition(low), transition(high));
+    let [re, im] = transitions(Vec4::new(low, high, 0.0, 0.0));
+    let (at_low, at_high) = (Vec2::new(re.x, im.x), Vec2::new(re.y, im.y));
     // 1 − F(x²), from its asymptotic series where the difference would cancel.
     let deficit = |x: f32, at: Vec2| match x > 6.0 {
         true => Vec2::new(0.75 / (x * x), -0.5) / (x * x),
@@ -133,7 +134,7 @@ impl Passage {
 impl Wedge {
     /// The side that a source at `to_source` does not light, if there is one.
     pub fn dark_side(&self, to_source: Vec3, tolerance: f32) -> u32 {
-        let [first, second] = [0, 1].map(|side| to_source.dot(self.normal(side)));
+        let [first, second] = both(|side| to_source.dot(self.normal(side)));
         if first.min(second) >= tolerance { NONE } else { u32::from(second < first) }
     }
 

@@ -22,7 +22,7 @@ impl Material {
         let scatters = draw(path, 1).w * (1.0 + amplitude) < amplitude;
         path.weight *= (1.0 + amplitude) / if scatters { amplitude } else { 1.0 };
         if scatters {
-            path.feed.seeking = 0.0;
+            path.advice = NONE;
         }
         scatters
     }

@@ -104,6 +104,25 @@ impl Cone {
         (low <= high).then(|| Vec2::new(low, high) + shift)
     }
 
+    /// Whether the triangle cuts the cone's ellipse at `depth`: `meets`, for a frustum of no length.
+    pub fn cuts(&self, face: &Face, depth: f32) -> bool {
+        let center = self.origin + depth * self.direction;
+        let mut corners = [face.a - center, face.b - center, face.c - center];
+        let ahead = |corner: Vec3| corner.dot(self.direction) > 0.0;
+        // The corner that is alone on its side of the ellipse's plane comes first.
+        match (ahead(corners[0]) == ahead(corners[1]), ahead(corners[0]) == ahead(corners[2])) {
+            (true, true) => return false,
+            (true, false) => corners.swap(0, 2),
+            (false, true) => corners.swap(0, 1),
+            (false, false) => {}
+        }
+        let [alone, first, second] = [self.local(corners[0]), self.local(corners[1]), self.local(corners[2])];
+        let crossing = |other: Vec3| alone.xy().lerp(other.xy(), alone.z / (alone.z - other.z));
+        let (start, step) = (crossing(first), crossing(second) - crossing(first));
+        let nearest = start + (-start.dot(step) / step.length_squared().max(1e-30)).clamp(0.0, 1.0) * step;
+        nearest.length_squared() <= self.radius_at(depth).powi(2)
+    }
+
     /// Whether the triangle and the frustum share a point. `near` may equal `far`.
     pub fn meets(&self, face: &Face, planes: &Planes, near: f32, far: f32) -> bool {
         let normal = planes.surface.truncate();
@@ -111,8 +130,8 @@ impl Cone {
         let tilt = Vec2::new(normal.dot(x), normal.dot(y));
         let upward = (tilt.x * x + tilt.y * y) / tilt.length().max(1e-12);
         let extreme = |sign: f32| {
-            let [a, b] =
-                [near, far].map(|z| self.origin + z * self.direction + sign * self.radius_at(z) * upward);
+            let at = |z: f32| self.origin + z * self.direction + sign * self.radius_at(z) * upward;
+            let (a, b) = (at(near), at(far));
             if sign * normal.dot(b - a) > 0.0 { b } else { a }
         };
         let (bottom, top) = (extreme(-1.0), extreme(1.0));

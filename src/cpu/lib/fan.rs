@@ -2,83 +2,69 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
-use crate::layout::{Sensor, Wedge};
+use crate::layout::{ADVICE_BOUNDS, FAN_SLICES, NONE, Wedge};
 
 /// The share of each boundary's lobe. Maps are read in dB, so most go to weak directions.
-const LOBE_SHARE: f32 = 0.15;
-const SENSOR_SHARE: f32 = 0.4;
-const OPEN_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE - SENSOR_SHARE;
+const LOBE_SHARE: f32 = 0.04;
+const GUIDED_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE;
 
-/// A mixture: a Cauchy lobe on each face's shadow or reflection boundary, the azimuths that lead
-/// to the sensor, and all of the open space.
-pub(crate) struct Fan {
-    range: Vec2,
+/// A mixture: a lobe on each face's shadow or reflection boundary, where |D|² peaks, and the
+/// guide's slices of all the azimuths, which are equally likely.
+pub(crate) struct Fan<'a> {
+    bounds: &'a [f32],
+    domain: Vec2,
     boundaries: [f32; 2],
     width: f32,
-    towards_sensor: Vec2,
 }
 
-impl Fan {
-    /// `incidence` is φ′, `range` that of φ, and `width` the lobes' half width.
-    pub fn new(wedge: &Wedge, point: Vec3, incidence: f32, range: Vec2, width: f32, sensor: &Sensor) -> Self {
+pub(crate) struct Leaving {
+    /// It may lie outside the wedge's range, and then sends no ray.
+    pub azimuth: f32,
+    /// The same, from 0 to 1 over the domain.
+    pub place: f32,
+    pub density: f32,
+}
+
+impl Wedge {
+    /// The azimuths that hold `fan_range` for any source.
+    pub fn fan_domain(&self) -> Vec2 {
+        let first = if self.partners.x == NONE { 0.0 } else { (self.angle - TAU).min(0.0) };
+        Vec2::new(first, if self.partners.y == NONE { self.angle } else { self.angle.max(TAU) })
+    }
+}
+
+impl<'a> Fan<'a> {
+    /// `incidence` is φ′, and `width` the lobes' half width.
+    pub fn new(wedge: &Wedge, advice: &'a [f32], incidence: f32, width: f32) -> Self {
         Self {
-            range,
+            bounds: &advice[ADVICE_BOUNDS as usize..][..=FAN_SLICES as usize],
+            domain: wedge.fan_domain(),
             boundaries: [(PI - incidence).abs(), wedge.angle - (PI - wedge.angle + incidence).abs()],
             width,
-            towards_sensor: sensor_azimuths(wedge, point, range, sensor),
         }
     }
 
-    /// The values of a lobe's distribution function, times π, at the range's ends.
-    fn lobe_range(&self, boundary: f32) -> Vec2 {
-        ((self.range - boundary) / self.width).map(f32::atan)
-    }
-
-    pub fn sample(&self, draw: f32) -> f32 {
-        let between = |range: Vec2, share: f32| range.x + (range.y - range.x) * share;
-        let rest = draw - 2.0 * LOBE_SHARE;
-        let azimuth = if rest < 0.0 {
-            let lobe = usize::from(draw >= LOBE_SHARE);
-            let boundary = self.boundaries[lobe];
-            boundary + self.width * between(self.lobe_range(boundary), draw / LOBE_SHARE - lobe as f32).tan()
-        } else if rest < SENSOR_SHARE {
-            between(self.towards_sensor, rest / SENSOR_SHARE)
+    pub fn sample(&self, draw: f32) -> Leaving {
+        let (bounds, extent) = (self.bounds, self.domain.y - self.domain.x);
+        let (place, slice) = if draw < GUIDED_SHARE {
+            let scaled = draw / GUIDED_SHARE * FAN_SLICES as f32;
+            let slice = (scaled as u32).min(FAN_SLICES - 1) as usize;
+            (bounds[slice] + (scaled - slice as f32) * (bounds[slice + 1] - bounds[slice]), slice)
         } else {
-            between(self.range, (rest - SENSOR_SHARE) / OPEN_SHARE)
+            let scaled = (draw - GUIDED_SHARE) / LOBE_SHARE;
+            let lobe = usize::from(scaled >= 1.0);
+            let centred = 2.0 * (scaled - lobe as f32) - 1.0;
+            let azimuth = self.boundaries[lobe] + self.width * centred / (1.0 - centred.abs()).max(1e-9);
+            let place = (azimuth - self.domain.x) / extent;
+            (place, bounds[1..FAN_SLICES as usize].partition_point(|&bound| bound <= place))
         };
-        azimuth.clamp(self.range.x, self.range.y)
+        let azimuth = self.domain.x + place * extent;
+        let lobe = |boundary: f32| 0.5 * self.width / ((azimuth - boundary).abs() + self.width).powi(2);
+        let span = FAN_SLICES as f32 * extent * (bounds[slice + 1] - bounds[slice]).max(1e-12);
+        let density =
+            LOBE_SHARE * (lobe(self.boundaries[0]) + lobe(self.boundaries[1])) + GUIDED_SHARE / span;
+        Leaving { azimuth, place, density }
     }
-
-    pub fn density(&self, azimuth: f32) -> f32 {
-        let lobes = self.boundaries.map(|boundary| {
-            let range = self.lobe_range(boundary);
-            self.width / ((azimuth - boundary).powi(2) + self.width * self.width) / (range.y - range.x)
-        });
-        let [first, last] = self.towards_sensor.to_array();
-        let sensor = if (first..=last).contains(&azimuth) { SENSOR_SHARE / (last - first) } else { 0.0 };
-        LOBE_SHARE * (lobes[0] + lobes[1]) + sensor + OPEN_SHARE / (self.range.y - self.range.x)
-    }
-}
-
-/// The range of open azimuths that the sensor spans, or all of them if that is no help.
-fn sensor_azimuths(wedge: &Wedge, point: Vec3, open: Vec2, sensor: &Sensor) -> Vec2 {
-    let middle = wedge.section(sensor.center - point);
-    let (right, up) =
-        (wedge.section(sensor.right * sensor.half_size.x), wedge.section(sensor.up * sensor.half_size.y));
-    let (mut low, mut high) = (0.0f32, 0.0f32);
-    for corner in [right + up, right - up, up - right, -right - up] {
-        let turn = middle.perp_dot(corner).atan2(middle.dot(middle + corner) - 1e-20);
-        (low, high) = (low.min(turn), high.max(turn));
-    }
-    let margin = sensor.bulge / middle.length().max(1e-9);
-    (low, high) = (low - margin, high + margin);
-    let mut first = wedge.azimuth(sensor.center - point) + low;
-    // Of the turns of the range that reach into open space, take the one that holds its middle.
-    if first + 0.5 * (high - low) > 0.5 * (open.element_sum() + TAU) {
-        first -= TAU;
-    }
-    let range = Vec2::new(first.max(open.x), (first + high - low).min(open.y));
-    if high - low < PI && range.y - range.x > 1e-3 { range } else { open }
 }

@@ -58,6 +58,11 @@ pub(super) fn dot<S: Simd>(a: &Lanes<S>, b: Vec3) -> f32x8<S> {
     a[0].mul_add(b.x, a[1].mul_add(b.y, a[2] * b.z))
 }
 
+#[inline(always)]
+pub(super) fn inner<S: Simd>(a: &Lanes<S>, b: &Lanes<S>) -> f32x8<S> {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
+}
+
 /// Visits the leaves that `enters` leads to, the nearest child of each node first.
 ///
 /// Both are given the limit so far. `visit` returns the new one, or `None` to stop.

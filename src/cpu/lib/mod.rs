@@ -1,6 +1,7 @@
 //! What the stages share. Each module has a twin of the same name in `shaders/lib/`, but for
 //! `lanes`, `packet` and `traversal`: the shaders walk binary trees, in `ray` and `envelope`.
 
+pub(crate) mod advice;
 pub(crate) mod antenna;
 pub(crate) mod body;
 pub(crate) mod complex;
@@ -18,7 +19,7 @@ pub(crate) mod route;
 pub(crate) mod sensor;
 pub(crate) mod sequence;
 pub(crate) mod surface;
-mod traversal;
+pub(crate) mod traversal;
 pub(crate) mod utd;
 pub(super) mod vertex;
 pub(crate) mod wedge;

@@ -15,6 +15,9 @@ const GROUPS: usize = 2;
 const SPREAD: f32 = 0.04;
 const SCATTER: f32 = 0.004;
 
+/// Testing this many triangles costs more than a ray's own search.
+const TRIANGLES_PER_RAY: usize = 12;
+
 /// Each segment's first hit within `limit`, which is the scene's diameter.
 pub(crate) fn first_hits(world: &World, mut segments: &[Segment], limit: f32, hits: &mut Vec<Hit>) {
     while let Some(first) = segments.first() {
@@ -24,12 +27,11 @@ pub(crate) fn first_hits(world: &World, mut segments: &[Segment], limit: f32, hi
                 && (other.direction * first.direction).cmpgt(Vec3::ZERO).all()
         };
         let count = 1 + segments[1..].iter().take(8 * GROUPS - 1).take_while(beside).count();
-        if count == 1 {
-            hits.push(Ray::new(first.origin, first.direction).first_hit(world, limit));
-        } else {
-            dispatch!(Level::new(), simd => search(simd, world, &segments[..count], limit, hits));
+        let packet;
+        (packet, segments) = segments.split_at(count);
+        if count == 1 || !dispatch!(Level::new(), simd => search(simd, world, packet, limit, hits)) {
+            hits.extend(packet.iter().map(|ray| Ray::new(ray.origin, ray.direction).first_hit(world, limit)));
         }
-        segments = &segments[count..];
     }
 }
 
@@ -93,8 +95,10 @@ impl<S: Simd> Group<S> {
     }
 }
 
+/// False if it gives up, among triangles that are small beside the packet.
 #[inline(always)]
-fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hits: &mut Vec<Hit>) {
+fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hits: &mut Vec<Hit>) -> bool {
+    let mut patience = TRIANGLES_PER_RAY * segments.len();
     let mut groups = [Group::new(simd, segments, 0, limit), Group::new(simd, segments, 8, limit)];
     // On each axis, the rays that are first to enter a box and last to leave it bound the others.
     let sign = segments[0].direction.signum();
@@ -124,11 +128,16 @@ fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hit
             for group in &mut groups {
                 group.improve(simd, &world.planes[triangle as usize], triangle);
             }
-            Some(groups[0].distance.max(groups[1].distance).reduce_max())
+            patience -= 1;
+            (patience > 0).then_some(groups[0].distance.max(groups[1].distance).reduce_max())
         },
     );
+    if patience == 0 {
+        return false;
+    }
     hits.extend((0..segments.len()).map(|index| {
         let group = &groups[index / 8];
         Hit { distance: group.distance[index % 8], triangle: group.triangle[index % 8] }
     }));
+    true
 }

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::body::{Passage, passage};
 use super::ray::{Ray, height, plane_through};
 use super::route::Detour;
+use super::traversal::Ends;
 use super::wedge::{NEAR_FIELD, core_radius, flush};
 use crate::cpu::Context;
 use crate::layout::{
@@ -30,6 +31,12 @@ pub(crate) struct EdgeTerm {
     pub depth: f32,
 }
 
+impl Detour {
+    fn is_coherent(&self, params: &Params) -> bool {
+        self.excess.abs() < COHERENCE_LENGTH * params.wavelength
+    }
+}
+
 impl Walk {
     /// How far beside the path terms matter: the parts for the level, and per metre to the target.
     pub fn relevance(&self, params: &Params, back: f32, onward: f32) -> Vec2 {
@@ -47,14 +54,17 @@ impl Walk {
     }
 
     /// Whether the detour is near enough the route, in space and in length, to interfere with it.
+    #[inline]
     pub fn admits(&self, params: &Params, route: &Route, detour: &Detour) -> bool {
-        let (scan, beside) =
-            (&self.scan, (detour.point - route.pivot).reject_from_normalized(route.incoming));
-        beside.length() <= self.relevant_radius(params, route)
-            && detour.excess.abs() < COHERENCE_LENGTH * params.wavelength
-            && scan.cone.contains(detour.point)
-            && height(scan.entry, detour.point).min(height(scan.exit, detour.point))
-                > flush(params, detour.point)
+        detour.is_coherent(params) && self.is_near(params, route, detour.point)
+    }
+
+    #[inline(always)]
+    fn is_near(&self, params: &Params, route: &Route, point: Vec3) -> bool {
+        let (scan, beside) = (&self.scan, (point - route.pivot).reject_from_normalized(route.incoming));
+        height(scan.entry, point).min(height(scan.exit, point)) > flush(params, point)
+            && beside.length() <= self.relevant_radius(params, route)
+            && scan.cone.contains(point)
     }
 
     /// Fades an edge's fringes out over the outer half of the region's cross-section. A sudden end
@@ -88,6 +98,23 @@ impl Walk {
         let depth = (route.pivot - self.scan.cone.origin).dot(route.incoming);
         route.back = self.beam.front.advanced(depth).source_distance(wedge.direction, route.onward);
         route
+    }
+
+    /// Bounds the sources and the margins that `edge_term` gives any edge.
+    pub fn ends(&self, params: &Params) -> Ends {
+        let (route, front) = (&self.scan.route, &self.beam.front);
+        let pivot = route.pivot - self.scan.cone.origin;
+        let (mut backs, target) = ([route.back; 2], pivot + route.target());
+        if self.scan.own != OWN_DIFFRACTED {
+            backs = [front.radius_u, front.radius_v].map(|radius| radius + pivot.dot(route.incoming));
+        }
+        let back = backs[0].max(backs[1]);
+        let shorter = match self.scan.own {
+            OWN_PASSING => route.onward.min(0.5 * (back + route.onward)),
+            _ => route.onward.min(back),
+        };
+        let sources = backs.map(|back| pivot - back * route.incoming);
+        Ends { sources, target, margin: 1.25 * core_radius(params, shorter) }
     }
 
     /// The edge's term, if it has a Keller point in the cone that faces the source and the target.
@@ -124,15 +151,19 @@ impl Walk {
             offset = offset.reject_from_normalized(scan.planes[0].truncate());
         }
 
+        let depth = scan.cone.depth(route.pivot + offset);
+        if depth < scan.near || depth >= scan.far || !self.is_near(params, &route, route.pivot + offset) {
+            return None;
+        }
         let mut detour = route.detour(offset);
-        if !self.admits(params, &route, &detour) {
+        if !detour.is_coherent(params) {
             return None;
         }
         let (to_source, to_target) = (route.source() - offset, route.target() - offset);
         let passage = passage(context, edge, detour.point, to_source, to_target, scan.cone.direction)?;
         detour.excess += passage.extra;
         detour.leaving = passage.leaving;
-        Some(EdgeTerm { route, detour, passage, depth: scan.cone.depth(detour.point) })
+        Some(EdgeTerm { route, detour, passage, depth })
     }
 
     /// The field that the source sends along the detour, on the scale of the path's own.

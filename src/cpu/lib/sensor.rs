@@ -8,7 +8,7 @@ use glam::{UVec2, UVec4, Vec2, Vec3, Vec3Swizzles};
 use super::random::hash;
 use super::ray::{Hit, slack};
 use crate::cpu::Context;
-use crate::layout::{Mark, NONE, Path, SENSOR_FLOORS, SENSOR_PLANE, SENSOR_TERRAIN, Segment, Sensor, TILES};
+use crate::layout::{Mark, NONE, Path, SENSOR_FLOORS, SENSOR_PLANE, SENSOR_TERRAIN, Segment, Sensor};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Crossing {
@@ -122,11 +122,4 @@ fn on_receiver(sensor: &Sensor, segment: &Segment, hit: &Hit, receiver: &Mark) -
         cell: sensor.first_cell + receiver.item,
         facing,
     })
-}
-
-/// The guide's tile that holds a cell of the film.
-pub(crate) fn tile(sensor: &Sensor, cell: u32) -> u32 {
-    let (row, column) =
-        ((cell - sensor.first_cell) / sensor.columns, (cell - sensor.first_cell) % sensor.columns);
-    row * TILES / (sensor.rows * sensor.floors) * TILES + column * TILES / sensor.columns
 }

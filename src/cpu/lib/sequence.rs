@@ -52,6 +52,12 @@ pub(crate) fn in_order(sample: u32, first: u32, end: u32, groups: u32) -> (u32, 
     (place >> bits, block | within)
 }
 
+/// The most samples from `first`, up to `count`, that end with a large block of `in_order`.
+pub(crate) fn whole_blocks(first: u64, count: u64, groups: u32) -> u64 {
+    let block = u64::from(groups) << (count / u64::from(groups)).max(1).ilog2();
+    count - first.wrapping_add(count) % block % count.max(1)
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;

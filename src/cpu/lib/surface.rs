@@ -1,9 +1,12 @@
 //! Reflection from, and transmission through, a slab in air (ITU-R P.2040, single layer).
 
-use glam::{Vec2, Vec3};
+use std::f32::consts::TAU;
 
-use super::complex::{delay, lossy_root, mul};
+use glam::{Vec2, Vec3, Vec4Swizzles};
+
+use super::complex::{lossy_root, mul};
 use super::front::{reflect, sideways};
+use super::math::from_turns;
 use crate::layout::{Field, MATERIAL_BLACK, MATERIAL_CONDUCTOR, Material};
 
 /// Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
@@ -85,9 +88,11 @@ impl Material {
         let cosine = cosine.max(1e-6);
         // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
         let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
-        let crossing = (self.phase_depth * root.y).max(-80.0).exp() * delay(self.phase_depth * root.x);
+        let turns = self.phase_depth * (1.0 / TAU);
+        let phases = from_turns(-turns * root.x, turns * cosine);
+        let crossing = (self.phase_depth * root.y).max(-80.0).exp() * phases.xy();
         // The ray goes on from the surface itself, so the air that the slab displaces comes off.
-        let advanced = mul(crossing, delay(-self.phase_depth * cosine));
+        let advanced = mul(crossing, phases.zw());
         let round_trip = mul(crossing, crossing);
         let mirrored = (1.0 + self.scattering).sqrt().recip();
         // Each lane is one polarisation: TE, then TM.

@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*, u32x8};
 use glam::Vec3;
 use smallvec::SmallVec;
 
-use super::lanes::{Line, dot, load};
+use super::lanes::{Lanes, Line, dot, inner, load};
 use crate::layout::Cone;
 use crate::world::tree::{LEAF, Tree};
 
@@ -18,16 +18,32 @@ pub(crate) struct Traversal<'a> {
     current: (u32, u32),
     above: SmallVec<[(u32, u32); 24]>,
     started: bool,
+    ends: Option<Ends>,
+}
+
+/// A source and a target, from the cone's origin. An edge counts only if it can have a Keller point for them.
+#[derive(Clone, Copy)]
+pub(crate) struct Ends {
+    /// The source lies between these two.
+    pub sources: [Vec3; 2],
+    pub target: Vec3,
+    /// How far past its end the point may lie, for an edge at right angles to the ray.
+    pub margin: f32,
 }
 
 impl<'a> Traversal<'a> {
     pub fn new(tree: &'a Tree, cone: &'a Cone) -> Self {
         let (axis, limit) = (Line::new(cone.origin, cone.direction), Vec3::new(1e14, 0.0, 0.0));
-        Self { tree, cone, axis, limit, current: (0, 0), above: SmallVec::new(), started: false }
+        Self { tree, cone, axis, limit, current: (0, 0), above: SmallVec::new(), started: false, ends: None }
     }
 
     pub fn within(mut self, limit: Vec3) -> Self {
         self.limit = limit;
+        self
+    }
+
+    pub fn between(mut self, ends: Ends) -> Self {
+        self.ends = Some(ends);
         self
     }
 
@@ -83,9 +99,46 @@ impl<'a> Traversal<'a> {
             z.mul_sub(along.x, x * along.z),
             x.mul_sub(along.y, y * along.x),
         ];
-        let apart = across[0].mul_add(offsets[0], across[1].mul_add(offsets[1], across[2] * offsets[2]));
-        let scale = across[0].mul_add(across[0], across[1].mul_add(across[1], across[2] * across[2]));
-        let edges = u32x8::load_array_ref(simd, &node.children).simd_ge(LEAF);
-        entered & !((apart * apart).simd_gt(radius * radius * scale) & edges).to_bitmask() as u32
+        let apart = inner(&across, &offsets);
+        let scale = inner(&across, &across);
+        let edges = u32x8::load_array_ref(simd, &node.children).simd_ge(LEAF).to_bitmask() as u32;
+        let near = entered & !((apart * apart).simd_gt(radius * radius * scale).to_bitmask() as u32 & edges);
+        match &self.ends {
+            Some(ends) if near & edges != 0 => near & !(ends.missed(&offsets, &[x, y, z], slack) & edges),
+            _ => near,
+        }
     }
+}
+
+impl Ends {
+    /// A bit for each edge whose Keller point lies well beyond it.
+    #[inline(always)]
+    fn missed<S: Simd>(&self, middle: &Lanes<S>, half: &Lanes<S>, slack: f32) -> u32 {
+        let length = inner(half, half).sqrt();
+        let scale = length.recip();
+        let direction = [half[0] * scale, half[1] * scale, half[2] * scale];
+        let (target_along, target_apart, _) = seen_from(self.target, middle, &direction);
+        let (mut below, mut above) = (u32::MAX, u32::MAX);
+        for source in self.sources {
+            let (along, apart, distance) = seen_from(source, middle, &direction);
+            // Both are scaled by the sum of the distances apart, and by the source's.
+            let point = along.mul_add(target_apart, target_along * apart) * apart;
+            let reach = (length + slack).mul_add(apart, distance * self.margin) * (apart + target_apart);
+            below &= point.simd_lt(-reach).to_bitmask() as u32;
+            above &= point.simd_gt(reach).to_bitmask() as u32;
+        }
+        below | above
+    }
+}
+
+/// How far a point lies along each line from its middle, from the line, and from the middle.
+#[inline(always)]
+fn seen_from<S: Simd>(
+    point: Vec3,
+    middle: &Lanes<S>,
+    direction: &Lanes<S>,
+) -> (f32x8<S>, f32x8<S>, f32x8<S>) {
+    let offset = [-middle[0] + point.x, -middle[1] + point.y, -middle[2] + point.z];
+    let (along, square) = (inner(&offset, direction), inner(&offset, &offset));
+    (along, (square - along * along).max(0.0).sqrt(), square.sqrt())
 }

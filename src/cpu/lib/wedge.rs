@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use super::math::heading;
+use super::math::{both, heading};
 use super::ray::slack;
 use crate::layout::{NONE, Params, Wedge};
 
@@ -86,8 +86,9 @@ impl Wedge {
     /// near edge already accounts for this one.
     ///
     /// A source in the plane of a sheet lights the side that the `central` ray runs on.
+    #[inline]
     pub fn incidence(&self, to_source: Vec3, central: Vec3, tolerance: f32) -> Option<Incidence> {
-        let [first, second] = [0, 1].map(|side| {
+        let [first, second] = both(|side| {
             to_source.dot(self.tangent(side)) > 0.0 && to_source.dot(self.normal(side)).abs() < tolerance
         });
         if first || second {

@@ -9,8 +9,8 @@ use crate::cpu::Context;
 use crate::cpu::lib::body::{creeping, flat_top, passage};
 use crate::cpu::lib::fan::Fan;
 use crate::cpu::lib::front::reflect;
-use crate::cpu::lib::utd::{diffract, transition};
-use crate::layout::{self, Field, MATERIAL_SLAB};
+use crate::cpu::lib::utd::{diffract, transitions};
+use crate::layout::{self, ADVICE_BOUNDS, FAN_SLICES, Field, MATERIAL_SLAB};
 use crate::scene::Material;
 use crate::world::World;
 
@@ -38,7 +38,8 @@ fn assert_near(found: Vec2, exact: DVec2, share: f64) {
 #[test]
 fn the_transition_function_matches_its_integral() {
     for x in [0.0, 1e-3, 0.1, 0.4, 0.9, 1.7, 3.0, 8.0, 40.0, 99.0, 101.0, 1e4] {
-        assert_near(transition(x), exact_transition(x.into()), 1e-4);
+        let [re, im] = transitions(glam::Vec4::splat(x));
+        assert_near(Vec2::new(re.x, im.x), exact_transition(x.into()), 1e-4);
     }
 }
 
@@ -187,20 +188,17 @@ fn a_lossy_wedge_is_reciprocal() {
 fn a_fan_is_drawn_with_the_density_that_it_states() {
     let (world, edge) = corner(Material::Conductor);
     let wedge = &world.wedges[edge as usize];
-    let sensor = layout::Sensor {
-        center: Vec3::new(30.0, -9.0, 0.0),
-        half_size: Vec2::splat(4.0),
-        ..world.layers[0].sensor
-    };
-    let range = Vec2::new(-0.5, wedge.angle);
-    let fan = Fan::new(wedge, Vec3::ZERO, 3.9, range, 0.02, &sensor);
+    // Slices that differ ten thousand times in width.
+    let bounds = (0..=FAN_SLICES).map(|slice| (slice as f32 / FAN_SLICES as f32).powi(4));
+    let advice: Vec<f32> = std::iter::repeat_n(0.0, ADVICE_BOUNDS as usize).chain(bounds).collect();
+    let (fan, domain) = (Fan::new(wedge, &advice, 3.9, 0.02), wedge.fan_domain());
     // The mean of f / density is f's integral only if the density is right wherever f is not zero.
-    for (from, to) in [(-0.5, 0.3), (0.7, 0.8), (1.0, 2.5), (2.5, wedge.angle)] {
-        let draws = (0..200_000).map(|index| fan.sample((index as f32 + 0.5) / 2e5));
+    for (from, to) in [(domain.x, 0.3), (0.7, 0.8), (1.0, 2.5), (2.5, domain.y)] {
+        let draws = (0..800_000).map(|index| fan.sample((index as f32 + 0.5) / 8e5));
         let width: f64 = draws
-            .filter(|azimuth| (from..to).contains(azimuth))
-            .map(|azimuth| 1.0 / f64::from(fan.density(azimuth)))
+            .filter(|leaving| (from..to).contains(&leaving.azimuth))
+            .map(|leaving| 1.0 / f64::from(leaving.density))
             .sum();
-        assert!((width / 2e5 / f64::from(to - from) - 1.0).abs() < 2e-3, "from {from} to {to}");
+        assert!((width / 8e5 / f64::from(to - from) - 1.0).abs() < 2e-3, "from {from} to {to}");
     }
 }

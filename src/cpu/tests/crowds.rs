@@ -1,6 +1,8 @@
-//! A cone that holds far more edges than one batch.
+//! The edges that scans collect, against trying every edge.
 
-use super::fence;
+use super::{city, fence};
+use crate::Scene;
+use crate::cpu::lib::wedge::flush;
 use crate::cpu::{Context, Slot, guide};
 use crate::film::Film;
 use crate::layout::{BATCH, Stage};
@@ -8,8 +10,17 @@ use crate::world::World;
 
 #[test]
 fn a_crowded_cone_yields_each_edge_once_and_in_order() {
-    let scene = fence();
-    let world = World::new(&scene);
+    let largest = largest_scan(&fence());
+    assert!(largest > 20 * BATCH as usize, "the largest scan had only {largest} edges");
+}
+
+#[test]
+fn a_scan_in_a_city_skips_no_edge_that_has_a_term() {
+    assert!(largest_scan(&city()) > 2);
+}
+
+fn largest_scan(scene: &Scene) -> usize {
+    let world = World::new(scene);
     let (guide, film) = (guide::learn(&world, &scene.settings), Film::new(world.cells()));
     let context = Context { world: &world, params: &world.layers[0].batch(0..300), guide: &guide };
     let (mut slot, mut largest) = (Slot::new(context.params), 0);
@@ -26,7 +37,7 @@ fn a_crowded_cone_yields_each_edge_once_and_in_order() {
             stage = next;
         }
     }
-    assert!(largest > 20 * BATCH as usize, "the largest scan had only {largest} edges");
+    largest
 }
 
 fn collect(context: &Context, mut slot: Slot, film: &Film) -> Vec<u32> {
@@ -47,7 +58,13 @@ fn brute_force(context: &Context, slot: &Slot) -> Vec<u32> {
     let mut found: Vec<_> = (0..context.world.wedges.len() as u32)
         .filter(|&edge| edge != scan.own_edge)
         .filter_map(|edge| Some((slot.walk.edge_term(context, edge)?.depth, edge)))
-        .filter(|(depth, _)| (scan.near..scan.far).contains(depth))
+        .filter(|&(_, edge)| {
+            let (wedge, margin) =
+                (&context.world.wedges[edge as usize], flush(context.params, scan.route.pivot));
+            scan.cone
+                .chord(wedge.anchor, wedge.direction, wedge.span, scan.near - margin, scan.far + margin)
+                .is_some()
+        })
         .collect();
     found.sort_by(|a, b| a.partial_cmp(b).unwrap());
     found.into_iter().map(|(_, edge)| edge).collect()

@@ -8,6 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use super::scene_of;
 use crate::cpu::lib::envelope::{Traversal, fit};
+use crate::cpu::lib::packet::first_hits;
 use crate::cpu::lib::ray::Ray;
 use crate::layout::{Cone, Face, Front, NONE, Segment};
 use crate::scene::Material;
@@ -101,7 +102,8 @@ proptest! {
         // A frustum of no depth has no inside, so it is judged by slightly deeper one's.
         let pad = if near == far { 0.01 } else { 0.0 };
         for (face, planes) in world.faces.iter().zip(&world.planes) {
-            if cone.meets(face, planes, near, far) {
+            let meets = if near == far { cone.cuts(face, near) } else { cone.meets(face, planes, near, far) };
+            if meets {
                 prop_assert!(clearance(&cone, near, far, face) < ROUNDING);
             } else if pad == 0.0 {
                 prop_assert!(clearance(&cone, near, far, face) > -ROUNDING);
@@ -132,6 +134,22 @@ proptest! {
             prop_assert_eq!(ray.first_hit(&world, limit).triangle, first);
             prop_assert_eq!(ray.blocked(&world, limit), first != NONE);
         }
+    }
+
+    #[test]
+    fn rays_in_a_packet_hit_what_they_do_alone(
+        soup in soup(),
+        (origin, direction) in (point(8.0), direction()),
+        offsets in prop::collection::vec((point(0.1), point(0.015)), 1..60),
+    ) {
+        let world = World::new(&scene_of(soup, Material::Conductor));
+        let beside = |&(shift, turn): &(Vec3, Vec3)| {
+            Segment { origin: origin + shift, direction: (direction + turn).normalize(), ..Default::default() }
+        };
+        let (segments, mut hits) = (Vec::from_iter(offsets.iter().map(beside)), Vec::new());
+        first_hits(&world, &segments, 100.0, &mut hits);
+        let alone = segments.iter().map(|ray| Ray::new(ray.origin, ray.direction).first_hit(&world, 100.0));
+        prop_assert_eq!(hits, Vec::from_iter(alone));
     }
 
     #[test]

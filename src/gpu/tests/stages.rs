@@ -24,7 +24,8 @@ struct Case {
 fn record(context: &Context) -> Vec<Vec<Case>> {
     let mut cases: Vec<_> = Stage::ALL.iter().map(|_| Vec::new()).collect();
     let film = Film::new(context.world.cells());
-    for number in 0..CASES as u32 {
+    // Most samples never reach the later stages.
+    for number in 0..10 * CASES as u32 {
         let (mut slot, mut stage) = (Slot::new(context.params), Stage::Source);
         loop {
             let before = slot.clone();

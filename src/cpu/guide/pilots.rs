@@ -1,0 +1,121 @@
+//! Builds pilots' trees of paths, with no walks, and notes what each ray met.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use crate::cpu::{Context, Slot, feed, interact, source, trace};
+use crate::layout::{DIFFRACTED, NONE, Params, Stage};
+
+const CHUNK: u32 = 256;
+
+/// The ray from the antenna or from an edge that led somewhere, by way of any surfaces.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    /// `NONE` for the antenna.
+    pub edge: u32,
+    /// In the unit square of launch directions; or, as `x`, in the edge's fan.
+    pub place: Vec2,
+}
+
+/// Power that crossed a cell, or that fed an edge.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub origin: Origin,
+    pub target: u32,
+    pub power: f32,
+}
+
+impl Arrival {
+    /// Its power times `worth`, which beyond `trusted` grows only as its square root.
+    pub fn need(&self, worth: f32, trusted: f32) -> f32 {
+        let need = (worth * self.power).min(1e30);
+        need.min((need * trusted).sqrt())
+    }
+}
+
+/// An arrival at an edge, and what left it.
+#[derive(Clone, Copy)]
+pub(super) struct Feeding {
+    pub arrival: Arrival,
+    pub rays: u16,
+    /// The segments of those rays that sought edges, and the power of them all.
+    pub seeks: u32,
+    pub glow: f32,
+}
+
+/// What some pilots met.
+#[derive(Default)]
+pub(super) struct Log {
+    pub crossings: Vec<Arrival>,
+    pub feedings: Vec<Feeding>,
+    pub segments: u64,
+    /// How much each of them counts.
+    pub weight: f32,
+}
+
+pub(super) fn survey(context: &Context, stop: &AtomicBool) -> Vec<Log> {
+    let count = context.params.sample_count;
+    let chunk = |index: u32| {
+        let (mut slot, mut log) = (Slot::new(context.params), Log::default());
+        let mut rays = vec![(Origin { edge: NONE, place: Vec2::ZERO }, 0); slot.segments.len()];
+        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
+            log.fly(context, &mut slot, &mut rays, number);
+        }
+        log.crossings.shrink_to_fit();
+        log.feedings.shrink_to_fit();
+        log
+    };
+    (0..count.div_ceil(CHUNK)).into_par_iter().filter(|_| !stop.load(Relaxed)).map(chunk).collect()
+}
+
+impl Log {
+    /// By the number of edges taken, `rays` has the ray in hand and the feeding that it made last.
+    fn fly(&mut self, context: &Context, slot: &mut Slot, rays: &mut [(Origin, usize)], number: u32) {
+        let mut stage = source::run(context, slot, number);
+        rays[0].0.place = launch_place(context.params, slot.segments[0].direction);
+        while stage != Stage::Source {
+            let level = slot.path.diffractions as usize;
+            stage = match stage {
+                Stage::Trace => {
+                    let (next, path) = (trace::run(context, slot), &slot.path);
+                    self.segments += 1;
+                    if level > 0 {
+                        let parent = &mut self.feedings[rays[level - 1].1];
+                        if slot.segment().kind() == DIFFRACTED {
+                            rays[level].0 =
+                                Origin { edge: parent.arrival.target, place: path.fan_place * Vec2::X };
+                        }
+                        parent.seeks += u32::from(path.feed.seeking > 0.0);
+                        parent.glow += path.power();
+                    }
+                    if path.crossing > 0.0 {
+                        let power = path.power() / path.facing.max(0.01);
+                        self.crossings.push(Arrival { origin: rays[level].0, target: path.cell, power });
+                    }
+                    if matches!(next, Stage::Carry | Stage::Deposit) { path.after_trace() } else { next }
+                }
+                Stage::Feed => {
+                    let (next, path) = (feed::run(context, slot), &slot.path);
+                    let feed = &path.feed;
+                    if feed.tried > 0 {
+                        let power =
+                            path.weight * path.field.power() * feed.gain * feed.density * feed.tried as f32;
+                        let arrival = Arrival { origin: rays[level].0, target: feed.edge, power };
+                        rays[level].1 = self.feedings.len();
+                        self.feedings.push(Feeding { arrival, rays: feed.tried as u16, seeks: 0, glow: 0.0 });
+                    }
+                    next
+                }
+                _ => interact::run(context, slot),
+            };
+        }
+    }
+}
+
+fn launch_place(params: &Params, direction: Vec3) -> Vec2 {
+    let antenna = &params.antenna;
+    let azimuth = direction.dot(antenna.left).atan2(direction.dot(antenna.forward));
+    0.5 + 0.5 * Vec2::new(azimuth, direction.dot(antenna.up)) / antenna.launch_range(params.diffraction)
+}
