@@ -46,7 +46,8 @@ fn seeds_give_independent_estimates_of_one_map() {
     let [first, second] = [1, 2].map(|seed| map(&format!("--backend cpu --samples 100k --seed {seed}")));
     let ratios: Vec<_> =
         first.iter().zip(&second).filter(|(a, b)| **a > 0.0 && **b > 0.0).map(|(a, b)| a / b).collect();
-    assert!(ratios.iter().all(|&ratio| ratio != 1.0));
+    // Paths that outlive roulette all add the same, so a few cells with equal counts are equal.
+    assert!(ratios.iter().filter(|&&ratio| ratio == 1.0).count() < ratios.len() / 50);
     assert!((median(ratios) - 1.0).abs() < 0.05);
 }
 

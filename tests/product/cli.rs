@@ -246,9 +246,10 @@ fn check_compares_the_adapter_with_the_cpu_and_times_every_kernel() {
     let report = Folder::new().run("check").succeeded().stdout;
     assert_eq!(report.matches(" mode: ok; ").count(), 4, "{report}");
     for kernel in ["trace", "cone", "interfere", "light connect", "light diffract"] {
-        let row = report.lines().find_map(|line| line.trim_start().strip_prefix(kernel)).unwrap();
-        let figures: Vec<f64> = row.split_whitespace().take(2).map(|word| word.parse().unwrap()).collect();
-        assert!(figures[0] > 0.0 && figures[1] > 0.0, "{kernel} has no visits or no time: {report}");
+        // In ray mode, one kernel may do all of another's work.
+        let mut rows = report.lines().filter_map(|line| line.trim_start().strip_prefix(kernel));
+        let ran = |row: &str| row.split_whitespace().take(2).all(|word| word.parse::<f64>().unwrap() > 0.0);
+        assert!(rows.any(ran), "{kernel} has no visits or no time: {report}");
     }
 }
 
