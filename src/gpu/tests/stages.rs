@@ -24,8 +24,11 @@ struct Case {
 fn record(context: &Context) -> Vec<Vec<Case>> {
     let mut cases: Vec<_> = Stage::ALL.iter().map(|_| Vec::new()).collect();
     let film = Film::new(context.world.cells());
-    // Most samples never reach the later stages.
     for number in 0..10 * CASES as u32 {
+        // In some scenes, few samples reach the later stages.
+        if number >= CASES as u32 && cases.iter().all(|cases: &Vec<Case>| cases.len() > CASES / 5) {
+            break;
+        }
         let (mut slot, mut stage) = (Slot::new(context.params), Stage::Source);
         loop {
             let before = slot.clone();
