@@ -67,7 +67,7 @@ fn short_guided_runs_have_the_mean_of_a_long_one_with_no_guide() {
     let levels = map(&world, &guide, 1_000_000, 99);
     let runs =
         |guide: &[f32], samples| Vec::from_iter((1..=24).map(|seed| map(&world, guide, samples, seed)));
-    let (short, long) = (runs(&guide, 40_000), runs(&unguided(&world), 500_000));
+    let (short, long) = (runs(&guide, 250_000), runs(&unguided(&world), 1_200_000));
     let estimates = |cells: &[usize]| {
         let weighted = |map: &Vec<f64>| cells.iter().map(|&cell| map[cell] / levels[cell]).sum::<f64>();
         [&short, &long].map(|runs| mean_and_variance(&Vec::from_iter(runs.iter().map(weighted))))

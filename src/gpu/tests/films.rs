@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use glam::DVec3;
 
-use crate::cpu::tests::{city, fence};
+use crate::cpu::tests::{city, fence, scene_of};
 use crate::cpu::{self, Context};
 use crate::film::Film;
 use crate::gpu::{Device, Limits, Tracer};
+use crate::scene::Material;
 use crate::world::World;
 use crate::{Mode, Overrides, Result, Scene};
 
@@ -118,8 +119,10 @@ fn a_scene_too_large_for_textures_is_refused() {
 
 #[test]
 fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
-    let mut scene = city_of_rays();
-    scene.settings.max_depth = 30;
+    // Between two mirrors every path outlasts a submission, so a batch always leaves some in flight.
+    let mirror = |z| [DVec3::new(-1e4, -1e4, z), DVec3::new(1e4, -1e4, z), DVec3::new(0.0, 1e4, z)];
+    let mut scene = scene_of([mirror(-5.0), mirror(5.0)], Material::Conductor);
+    (scene.settings.mode, scene.settings.max_depth) = (Mode::Ray, 24);
     let world = World::new(&scene);
     let guide = cpu::guide::learn(&world, &scene.settings);
     let trace = |ends: &[u64], round_time| {
