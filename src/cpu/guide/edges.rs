@@ -39,6 +39,9 @@ const PERSISTENCE: f32 = 0.25;
 const LEAST_RAYS: f32 = 0.03;
 const LEAST_SEEKING: f32 = 0.04;
 
+/// Among few edges, trying them all costs little, and one that pilots slighted may carry a whole cell.
+const FEW_EDGES: f32 = 4.0;
+
 type Entry = [f32; ADVICE_SIZE as usize];
 
 /// Rays, or searches: how many were tried, how many met something, and the walks that those deserve.
@@ -184,12 +187,14 @@ impl Edges {
 
     /// The less that pilots have tried an edge, the more freely it sends rays and they search.
     fn entry(&self, tag: u32, tally: &Tally, bounds: &[f32]) -> Entry {
-        let mut entry = Entry::default();
+        let (mut entry, spare) = (Entry::default(), (FEW_EDGES / self.fed.len().max(1) as f32).min(0.5));
         entry[ADVICE_TAG as usize] = tag as f32;
         entry[ADVICE_WORTH as usize] = tally.worth;
-        entry[ADVICE_LEAST_RAYS as usize] = (1.0 + 0.25 * tally.feedings).powf(-0.75).max(LEAST_RAYS);
+        entry[ADVICE_LEAST_RAYS as usize] =
+            (1.0 + 0.25 * tally.feedings).powf(-0.75).max(LEAST_RAYS).max(spare);
         entry[ADVICE_SEEKING as usize] = per_power(SEEKS_PER_WALK * self.deserved(&tally.seeks), tally.glow);
-        entry[ADVICE_LEAST_SEEKING as usize] = (1.0 / (4.0 + tally.seeks.tries)).max(LEAST_SEEKING);
+        entry[ADVICE_LEAST_SEEKING as usize] =
+            (1.0 / (4.0 + tally.seeks.tries)).max(LEAST_SEEKING).max(spare);
         entry[ADVICE_BOUNDS as usize..].copy_from_slice(bounds);
         entry
     }
