@@ -2,7 +2,7 @@
 // src/cpu/carry.rs explains how.
 
 // The statistics measure one path in this many.
-const CENSUS_STRIDE = 64u;
+const CENSUS_STRIDE = 256u;
 
 // The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
 const LIMIT_MARGIN = 1.25;
@@ -120,7 +120,7 @@ fn launch() {
     (*walk).region.open = 0u;
     (*walk).census = vec4f();
     (*walk).regions = 0u;
-    (*walk).as_ray = u32(params.diffraction == 0u);
+    (*walk).as_ray = 0u;
     (*walk).measured = u32(slots[slot].path.key.x % CENSUS_STRIDE == 0u);
     var known = slots[slot].path.diffractions;
     while known > 0u && forks[place_of(known - 1u)].known == 0u {

@@ -37,7 +37,6 @@ fn run() -> u32 {
 fn shortlist(count: u32) -> Shortlist {
     let walk = &slots[slot].walk;
     let scan = walk_scan();
-    // The margins keep an edge at the very depth where a batch ends from rounding its way out.
     let tolerance = flush(scan.route.pivot);
     let near = max(scan.near, (*walk).batch.last.depth) - tolerance;
     let far = select(scan.far, (*walk).batch.members[BATCH - 1u].depth, count == BATCH) + tolerance;
@@ -45,7 +44,8 @@ fn shortlist(count: u32) -> Shortlist {
     traversal.limit = scan.limit;
     var list = Shortlist(vec3u(NONE), vec3u(NONE));
     loop {
-        let edge = traversal_next(&traversal, near, far);
+        // Every batch searches the whole scan: a Keller point past an edge's end may lie at any depth.
+        let edge = traversal_next(&traversal, scan.near - tolerance, scan.far + tolerance);
         if edge == NONE {
             break;
         }
@@ -66,7 +66,7 @@ fn shortlist(count: u32) -> Shortlist {
 
 // Puts the edge in its place in the batch, if it has one. Returns the batch's new size.
 fn admit(edge: u32, count: u32) -> u32 {
-    if !in_reach(wedges[edge], count) {
+    if !in_reach(wedges[edge]) {
         return count;
     }
     steps++;
@@ -95,18 +95,15 @@ fn admit(edge: u32, count: u32) -> u32 {
     return min(count + 1u, BATCH);
 }
 
-// Whether the edge itself, and not just its line, enters the part of the cone that is still sought.
-fn in_reach(wedge: Wedge, count: u32) -> bool {
-    let batch = &slots[slot].walk.batch;
+// Whether the edge itself, and not just its line, enters the scan's cone.
+fn in_reach(wedge: Wedge) -> bool {
     let scan = walk_scan();
     let tolerance = flush(scan.route.pivot);
-    let near = max(scan.near, (*batch).last.depth);
-    let far = select(scan.far, (*batch).members[BATCH - 1u].depth, count == BATCH);
-    let widest = max(scan.limit.x, scan.limit.y - scan.limit.z * near);
+    let widest = max(scan.limit.x, scan.limit.y - scan.limit.z * scan.near);
     let across = cross(scan.cone.direction, wedge.direction);
     let apart = dot(wedge.anchor - scan.cone.origin, across);
     return (apart * apart <= widest * widest * squared(across))
-        & cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, near - tolerance, far + tolerance);
+        & cone_meets_line(scan.cone, wedge.anchor, wedge.direction, wedge.span, scan.near - tolerance, scan.far + tolerance);
 }
 
 @compute @workgroup_size(GROUP_SIZE)

@@ -41,7 +41,7 @@ fn run() -> u32 {
         add_direct();
     }
     close_region();
-    return STAGE_INTERFERE;
+    return select(STAGE_CARRY, STAGE_INTERFERE, (*walk).batch.next < (*walk).batch.count);
 }
 
 fn walk_region() -> Region {

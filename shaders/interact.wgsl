@@ -2,9 +2,7 @@
 // src/cpu/interact.rs explains the tree that a sample grows, and the constants.
 
 const FAR_OFF = 1e4;
-const ROULETTE_POWER = 1e-6;
 
-// The path as `follow` changes it.
 var<private> path: Path;
 
 fn run() -> u32 {
@@ -37,56 +35,31 @@ fn run() -> u32 {
 fn follow() -> bool {
     let stored = &slots[slot].path;
     path = *stored;
-    let segment = segments[place_of(path.depth)];
+    var segment = segments[place_of(path.depth)];
+    segment.length = path.reach;
     segments[place_of(path.depth)].length = path.reach;
-    let draws = draw(path, 1u);
     let normal = planes[path.hit].surface.xyz;
-    let slope = dot(normal, segment.direction);
-    let material = materials[path.material];
-    let response = material_response(material, abs(slope));
-    let reflected = factors_power(response.reflection) * (1.0 + material.scattering);
-    let transmitted = factors_power(response.transmission) * f32(params.transmission);
-    if reflected + transmitted < 1e-30 {
+    var chances = vec3f(0.0, 0.0, 1.0);
+    if WAVES {
+        chances = prospects(path, segment_at(segment, path.reach));
+    }
+    let left = bounce(path, segment, normal, chances);
+    if !left.survives {
         return false;
     }
-
-    // By amplitude, not power: the weaker way may be the only one into a room.
-    let reflect_chance = select(1.0, sqrt(reflected) / (sqrt(reflected) + sqrt(transmitted)), transmitted > 0.0);
-    let reflects = draws.y < reflect_chance;
-    let kept = select(transmitted, reflected, reflects);
-    path.throughput *= kept;
-    let survival = clamp(path.throughput / ROULETTE_POWER, 0.25, 1.0);
-    if draws.z >= survival {
-        return false;
-    }
-    path.throughput /= survival;
-    path.weight /= survival * select(1.0 - reflect_chance, reflect_chance, reflects);
-
-    path.front = front_advanced(path.front, path.reach);
-    let beyond = segment_at(segment, path.reach) + segment_clearance(segment, path.reach) * signum(slope) * normal;
-    var next = Segment(beyond, 0.0, segment.direction, 4u * path.hit + TRANSMITTED);
-    var factors = response.transmission;
-    if reflects {
-        factors = response.reflection;
-    }
-    let mirrored = normalize(reflect(segment.direction, normal));
-    var field = factors_apply(factors, path.field, normal, segment.direction, select(segment.direction, mirrored, reflects));
-    if reflects {
-        let origin = segment_at(segment, segment_last_free_depth(segment, path.reach, normal));
-        next = Segment(origin, 0.0, mirrored, 4u * path.hit + REFLECTED);
-        if material_scatters(material, &path, draws.w) {
-            next = Segment(origin, 0.0, lambertian(path, -signum(slope) * normal), 4u * path.hit + EMITTED);
-            field = diffuse_field(material, path.field, field, segment.direction, next.direction);
-        } else {
-            path.front = front_reflected(path.front, normal);
+    (*stored).field = left.field;
+    (*stored).weight = path.weight / left.chance;
+    (*stored).throughput = left.throughput;
+    segments[place_of(path.depth + 1u)] = left.next;
+    // Only beams that may still feed an edge have a use for their fronts.
+    if WAVES {
+        let advice = select(path.advice, NONE, segment_kind(left.next) == EMITTED);
+        (*stored).advice = advice;
+        if advice != NONE {
+            let front = front_advanced(path.front, path.reach);
+            (*stored).front = front_reflected(front, select(vec3f(), normal, segment_kind(left.next) == REFLECTED));
         }
     }
-    (*stored).field = field;
-    (*stored).front = path.front;
-    (*stored).weight = path.weight;
-    (*stored).throughput = path.throughput;
-    (*stored).feed.seeking = path.feed.seeking;
-    segments[place_of(path.depth + 1u)] = next;
     return true;
 }
 

@@ -36,7 +36,9 @@ fn run(number: u32) -> u32 {
 
     let mixed = place.y * GOLDEN;
     var path: Path;
-    path.front = front_emitted(direction);
+    if WAVES {
+        path.front = front_emitted(direction);
+    }
     path.key = scramble.zw ^ vec2u((mixed << 16u) | (mixed >> 16u), 0u);
     path.advice = select(NONE, launch_advice(), WAVES);
     path.weight = range.x * range.y * row.width * column.width / PI;

@@ -1,15 +1,5 @@
 // Diffuse reflection. src/cpu/lib/diffuse.rs explains the model.
 
-// Chooses between the mirror and the scattered part of a reflection, by their amplitudes.
-fn material_scatters(material: Material, path: ptr<private, Path>, drawn: f32) -> bool {
-    let amplitude = sqrt(material.scattering);
-    let scatters = drawn * (1.0 + amplitude) < amplitude;
-    let share = select(1.0, amplitude, scatters);
-    (*path).weight *= (1.0 + amplitude) / share;
-    (*path).advice = select((*path).advice, NONE, scatters);
-    return scatters;
-}
-
 // The scattered field, given the one that the mirror reflects.
 fn diffuse_field(material: Material, field: Field, reflected: Field, arriving: vec3f, leaving: vec3f) -> Field {
     let gain = material.scattering * field_power(reflected) / max(field_power(field), 1e-37);

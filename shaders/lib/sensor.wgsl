@@ -47,17 +47,24 @@ fn sensor_crossing(path: Path, segment: Segment, hit: Hit) -> Crossing {
     return chosen;
 }
 
+// The film's cell at `point` on a floor, or `NONE` off the map.
+fn cell_at(point: vec3f, floor_index: u32) -> u32 {
+    let sensor = params.sensor;
+    let offset = point - sensor.center;
+    let place = 0.5 + 0.5 * vec2f(dot(offset, sensor.right), dot(offset, sensor.up)) / sensor.half_size;
+    let counts = vec2u(sensor.columns, sensor.rows);
+    let cell = min(vec2u(saturate(place) * vec2f(counts)), counts - 1u);
+    let inside = all((place >= vec2f(0.0)) & (place < vec2f(1.0)));
+    return select(NONE, sensor.first_cell + (floor_index * sensor.rows + cell.y) * sensor.columns + cell.x, inside);
+}
+
 // The crossing at `depth` on a floor, if that is on the map.
 fn crossing_at(segment: Segment, depth: f32, floor_index: u32, slope: f32) -> Crossing {
-    let sensor = params.sensor;
-    let offset = segment_at(segment, depth) - sensor.center;
-    let place = 0.5 + 0.5 * vec2f(dot(offset, sensor.right), dot(offset, sensor.up)) / sensor.half_size;
-    if depth <= 0.0 || any(place < vec2f(0.0)) || any(place >= vec2f(1.0)) {
+    let cell = cell_at(segment_at(segment, depth), floor_index);
+    if (depth <= 0.0) | (cell == NONE) {
         return Crossing();
     }
-    let counts = vec2u(sensor.columns, sensor.rows);
-    let cell = min(vec2u(place * vec2f(counts)), counts - 1u);
-    return Crossing(depth, sensor.first_cell + (floor_index * sensor.rows + cell.y) * sensor.columns + cell.x, abs(slope));
+    return Crossing(depth, cell, abs(slope));
 }
 
 fn on_floor(segment: Segment, hit: Hit, floor_index: u32, rise: f32) -> Crossing {

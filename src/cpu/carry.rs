@@ -8,7 +8,9 @@ use glam::{Vec3, Vec4};
 use super::lib::envelope::{fit, narrowest};
 use super::lib::math::both;
 use super::lib::ray::plane_through;
-use super::lib::vertex::arrive;
+use super::lib::region::relevance;
+use super::lib::utd::diffract;
+use super::lib::vertex::{Turns, arrive};
 use super::lib::wedge::core_radius;
 use super::{Context, Slot};
 use crate::layout::{
@@ -17,7 +19,7 @@ use crate::layout::{
 };
 
 /// The statistics measure one path in this many: counting a region's triangles takes time.
-const CENSUS_STRIDE: u32 = 64;
+const CENSUS_STRIDE: u32 = 256;
 
 /// The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
 const LIMIT_MARGIN: f32 = 1.25;
@@ -25,13 +27,30 @@ const LIMIT_MARGIN: f32 = 1.25;
 /// A plane that holds no point.
 pub(super) const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
 
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    let mut turns = Turns::with_capacity(slots.len());
+    for (index, slot) in slots.iter_mut().enumerate() {
+        slot.stage = advance(context, slot, &mut turns, index);
+    }
+    let mut unfinished = false;
+    for (turn, field) in turns.turns.iter().zip(diffract(context, &turns.waves)) {
+        turn.complete(&mut slots[turn.slot].walk, &field);
+        unfinished |= slots[turn.slot].stage == Stage::Carry;
+    }
+    if unfinished {
+        let waiting = slots.iter_mut().filter(|slot| slot.stage == Stage::Carry);
+        run(context, &mut Vec::from_iter(waiting.map(|slot| &mut **slot)));
+    }
+}
+
+/// Goes on until the walk needs another stage, or the field that leaves an edge.
+fn advance(context: &Context, slot: &mut Slot, turns: &mut Turns, index: usize) -> Stage {
     loop {
         let next = match slot.walk.task {
             TASK_LAUNCH => launch(context, slot),
             TASK_DEPART => depart(context, slot),
             TASK_NARROW | TASK_WIDE => pass(context, slot),
-            TASK_ARRIVE => arrive(context, slot),
+            TASK_ARRIVE => arrive(context, slot, turns, index),
             _ => leave(context, slot),
         };
         if let Some(stage) = next {
@@ -102,7 +121,7 @@ pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -
         let behind = walk.beam.front.radius_u.max(walk.beam.front.radius_v);
         let widest = (0.5 * (route.onward - behind)).max(0.0).min(scan.far);
         let [level, fringes] =
-            walk.relevance(context.params, behind + widest, route.onward - widest).to_array();
+            relevance(context.params, walk.grain, behind + widest, route.onward - widest).to_array();
         Vec3::new(level, fringes * route.onward, fringes)
     } else {
         let beside = route.pivot.distance(first.at(first.length));

@@ -4,7 +4,15 @@ use super::{Context, Slot};
 use crate::film::Film;
 use crate::layout::{CENSUS_SHIFT, Stage};
 
-pub(super) fn run(context: &Context, slot: &Slot, film: &Film) -> Stage {
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot], film: &Film) {
+    for Slot { path, .. } in slots.iter().map(|slot| &**slot) {
+        film.prefetch(path.cell);
+        film.prefetch(path.cell + path.group * context.params.sensor.group_stride);
+    }
+    slots.iter_mut().for_each(|slot| slot.stage = deposit(context, slot, film));
+}
+
+fn deposit(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
     // Where nothing diffracts, the path's own field is exact and there is no walk.
     let share = match context.params.diffraction {

@@ -2,49 +2,66 @@
 
 use glam::Vec4;
 
-use super::lib::envelope::Traversal;
 use super::lib::ray::{Ray, encloses, slack};
 use super::lib::route::Detour;
+use super::lib::sweep::sweep;
+use super::lib::traversal::Frustum;
+use super::lib::volley::fire;
 use super::lib::wedge::lift;
 use super::{Context, Slot};
-use crate::layout::{Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, Stage};
+use crate::layout::{Cone, Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, Params, Stage, Walk};
 
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
-    let world = context.world;
-    let (envelope, region) = (slot.walk.scan.cone, slot.walk.region);
-    let depth = envelope.depth(region.route.pivot);
-    // The pivot on an edge lies beside the axis.
-    let beside = region.route.pivot.distance(envelope.origin + depth * envelope.direction);
-    let radius = slot.walk.region_radius(context.params, &envelope, &region.route);
-    let cone = envelope.narrowed(region.near, radius + beside);
-    if region.facet_count > 0 || slot.walk.measured == 1 {
-        let mut traversal = Traversal::new(&world.triangle_tree, &cone);
-        while let Some(index) = traversal.next(region.near, region.far) {
-            let face = &world.faces[index as usize];
-            let named = region.names(face.facet);
-            if (named || slot.walk.measured == 1)
-                && cone.meets(face, &world.planes[index as usize], region.near, region.far)
-            {
-                slot.walk.region.triangles += 1;
-                if named {
-                    add_reflection(context, slot, index as usize);
-                }
-            }
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    let (world, params) = (context.world, context.params);
+    let (mut searches, mut frusta) = (Vec::new(), Vec::new());
+    for (index, Slot { walk, .. }) in slots.iter().map(|slot| &**slot).enumerate() {
+        if walk.region.facet_count > 0 || walk.measured == 1 {
+            let cone = region_cone(params, walk);
+            frusta.push(Frustum::new(&cone, walk.region.near, walk.region.far));
+            searches.push((index, cone));
         }
     }
-    if matches!(slot.walk.scan.own, OWN_REFLECTED | OWN_DIFFRACTED) {
-        add_direct(context, slot);
-    }
+    let mut mirrors = Vec::new();
+    sweep(&world.triangle_tree, &world.faces, &mut frusta, |_, pairs| {
+        for (search, triangle) in (0..pairs.items.len()).map(|place| pairs.get(place)) {
+            let ((index, cone), face) = (&searches[search], &world.faces[triangle]);
+            let Walk { region, measured, .. } = &mut slots[*index].walk;
+            if *measured == 1 && cone.meets(face, &world.planes[triangle], region.near, region.far) {
+                region.triangles += 1;
+            }
+            mirrors.extend(region.names(face.facet).then_some((search, triangle)));
+        }
+    });
+    // Sums depend on their order, which must not depend on the other paths.
+    mirrors.sort_unstable();
+    add_reflections(
+        context,
+        slots,
+        mirrors.into_iter().map(|(search, triangle)| (&searches[search], triangle)),
+    );
 
-    let walk = &mut slot.walk;
-    if walk.measured == 1 {
-        let area = cone.area_at(depth);
-        let triangles = walk.region.triangles as f32;
-        walk.census += Vec4::new(area, area * area, triangles, triangles * triangles);
-        walk.regions += 1;
+    for slot in slots {
+        if matches!(slot.walk.scan.own, OWN_REFLECTED | OWN_DIFFRACTED) {
+            add_direct(context, slot);
+        }
+        let walk = &mut slot.walk;
+        if walk.measured == 1 {
+            let area = region_cone(params, walk).area_at(walk.scan.cone.depth(walk.region.route.pivot));
+            let triangles = walk.region.triangles as f32;
+            walk.census += Vec4::new(area, area * area, triangles, triangles * triangles);
+            walk.regions += 1;
+        }
+        walk.close_region();
+        slot.stage = if walk.batch.next < walk.batch.count { Stage::Interfere } else { Stage::Carry };
     }
-    walk.close_region();
-    Stage::Interfere
+}
+
+/// The part of the envelope that matters to the region.
+fn region_cone(params: &Params, walk: &Walk) -> Cone {
+    let (envelope, route) = (&walk.scan.cone, &walk.region.route);
+    // The pivot on an edge lies beside the axis.
+    let beside = route.pivot.distance(envelope.origin + envelope.depth(route.pivot) * envelope.direction);
+    envelope.narrowed(walk.region.near, walk.region_radius(params, envelope, route) + beside)
 }
 
 fn add(context: &Context, slot: &mut Slot, field: &Field, detour: &Detour) {
@@ -56,19 +73,37 @@ fn add(context: &Context, slot: &mut Slot, field: &Field, detour: &Detour) {
     )));
 }
 
-fn add_reflection(context: &Context, slot: &mut Slot, index: usize) {
-    let (world, params, walk) = (context.world, context.params, &slot.walk);
-    let planes = &world.planes[index];
-    let Some(detour) = walk.region.route.bounce(params, planes.surface) else { return };
-    let normal = planes.surface.truncate();
-    let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
-    if encloses(planes, detour.point, 0.0)
-        && walk.admits(params, &walk.region.route, &detour)
-        && walk.unblocked(context, &walk.region.route, [lifted; 2], &detour)
-    {
-        let material = &world.materials[world.faces[index].material as usize];
-        let field = material.reflect(&walk.incident(params, &slot.path, &detour), normal, detour.arriving);
-        add(context, slot, &field, &detour);
+/// Each of the `mirrors` is a triangle, after the place of its slot and its region's cone.
+fn add_reflections<'a>(
+    context: &Context,
+    slots: &mut [&mut Slot],
+    mirrors: impl Iterator<Item = (&'a (usize, Cone), usize)>,
+) {
+    let (world, params) = (context.world, context.params);
+    let (mut found, mut shots) = (Vec::new(), Vec::new());
+    for (&(index, cone), triangle) in mirrors {
+        let (walk, planes) = (&slots[index].walk, &world.planes[triangle]);
+        let Some(detour) = walk.region.route.bounce(params, planes.surface) else { continue };
+        if encloses(planes, detour.point, 0.0)
+            && walk.admits(params, &walk.region.route, &detour)
+            && cone.meets(&world.faces[triangle], planes, walk.region.near, walk.region.far)
+        {
+            let normal = planes.surface.truncate();
+            let lifted =
+                detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
+            shots.extend(walk.sight_lines(params, &walk.region.route, [lifted; 2], &detour));
+            found.push((index, triangle, detour));
+        }
+    }
+    fire(world, &mut shots);
+    for ((index, triangle, detour), [before, after]) in found.into_iter().zip(shots.as_chunks().0) {
+        if before.is_free() && after.is_free() {
+            let (slot, normal) = (&mut *slots[index], world.planes[triangle].surface.truncate());
+            let material = &world.materials[world.faces[triangle].material as usize];
+            let field =
+                material.reflect(&slot.walk.incident(params, &slot.path, &detour), normal, detour.arriving);
+            add(context, slot, &field, &detour);
+        }
     }
 }
 

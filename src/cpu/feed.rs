@@ -4,15 +4,19 @@
 //! profile across it. The core is half a Fresnel radius wide whatever the envelope's size. So it
 //! blurs less than diffraction does, and little of it is lost to the ground or a nearby wall.
 
-use glam::{Vec2, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::lib::antenna::CORE_ANGLE;
-use super::lib::envelope::Traversal;
+use super::lib::lockstep::{self, Rows};
 use super::lib::random::draw;
-use super::lib::ray::{Ray, height};
+use super::lib::ray::height;
+use super::lib::sweep::sweep;
+use super::lib::traversal::Frustum;
+use super::lib::volley::{Shot, fire};
 use super::lib::wedge::{NEAR_FIELD, core_radius, flush, lift};
 use super::{Context, Slot};
-use crate::layout::{ADVICE_LEAST_RAYS, ADVICE_WORTH, Cone, Feed, NONE, Stage, Wedge};
+use crate::layout::{ADVICE_LEAST_RAYS, ADVICE_WORTH, Cone, Feed, Front, NONE, Params, Segment, Wedge};
 
 /// A ray that strikes a surface still feeds edges this many core radii farther on.
 const OVERRUN: f32 = 4.0;
@@ -26,10 +30,73 @@ const MOST_RAYS: f32 = 16.0;
 /// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
 const BRANCH_BUDGET: f32 = 128.0;
 
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+/// A beam, as edges see it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Core {
+    /// Its length is the central ray's reach.
+    segment: Segment,
+    front: Front,
+    /// The surface that it leaves, with the beam on its front.
+    floor: Vec4,
+}
+
+/// How a core lights an edge.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Lighting {
+    /// Where the central ray comes closest: along the ray, and along the edge.
+    approach: Vec2,
+    arriving: Vec3,
+    /// K there, per metre across the edge.
+    density: f32,
+    strength: f32,
+}
+
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
     let (world, params) = (context.world, context.params);
-    let (segment, path) = (*slot.segment(), &slot.path);
-    let (front, draws) = (path.front, draw(path, 0));
+    let (cores, mut frusta): (Vec<_>, Vec<_>) = slots.iter().map(|slot| core(context, slot)).unzip();
+    let mut lit = Vec::with_capacity(4 * slots.len());
+    sweep(&world.edge_tree, &world.wedges, &mut frusta, |_, pairs| {
+        lockstep::each(
+            Rows::at(&cores, pairs.probes),
+            Rows::at(&world.wedges, pairs.items),
+            #[inline(always)]
+            move |core, wedge| core.lighting(params, wedge),
+            |place, lighting| {
+                context.prefetch_advice(pairs.items[place]);
+                lit.push((pairs.get(place), lighting));
+            },
+        );
+    });
+    // The draw depends on the edges' order, which is that of their tree.
+    lit.sort_unstable_by_key(|&((index, edge), _)| (index as u64) << 32 | edge as u64);
+
+    for slot in slots.iter_mut() {
+        slot.path.feed = Feed { seeking: slot.path.feed.seeking, ..Default::default() };
+    }
+    let (mut watchers, mut shots) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
+    for edges in lit.chunk_by(|a, b| a.0.0 == b.0.0) {
+        let index = edges[0].0.0;
+        let slot = &mut *slots[index];
+        slot.path.feed =
+            choose(context, slot, edges.iter().map(|((_, edge), lighting)| (*edge as u32, lighting)));
+        if slot.path.feed.rays > 0 {
+            add_sight_lines(context, slot, &mut shots);
+            watchers.resize(shots.len(), index);
+        }
+    }
+    fire(world, &mut shots);
+    for (index, _) in watchers.into_iter().zip(shots).filter(|(_, shot)| !shot.is_free()) {
+        slots[index].path.feed.rays = 0;
+    }
+    slots.iter_mut().for_each(|slot| slot.stage = slot.path.after_feed());
+}
+
+/// The slot's core, and a frustum that holds it.
+fn core(context: &Context, slot: &Slot) -> (Core, Frustum) {
+    let (world, params) = (context.world, context.params);
+    let (segment, path, front) = (*slot.segment(), &slot.path, slot.path.front);
     let bounds = &world.edge_tree[0];
     let exit =
         (bounds.center - segment.origin).dot(segment.direction) + bounds.half.dot(segment.direction.abs());
@@ -40,12 +107,30 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
     let radius = 0.5 * core_radius(params, touching);
     let cone = Cone::around(&segment, &front, Vec4::new(radius, radius / touching, 1.0, 1.0));
 
-    let mut feed = Feed { seeking: path.feed.seeking, draw: draws.x, ..Default::default() };
-    let mut traversal = Traversal::new(&world.edge_tree, &cone);
-    while let Some(edge) = traversal.next(0.0, far) {
-        let wedge = &world.wedges[edge as usize];
-        let approach = wedge.approach(segment.origin, segment.direction);
-        let Some([density, gain, strength]) = illumination(context, slot, wedge, approach) else { continue };
+    let mut floor = Vec4::new(0.0, 0.0, 0.0, 1e30);
+    if segment.leaves_surface() {
+        let plane = world.planes[segment.item()].surface;
+        floor = plane * plane.truncate().dot(segment.direction).signum();
+    }
+    (Core { segment: Segment { length: path.reach, ..segment }, front, floor }, Frustum::new(&cone, 0.0, far))
+}
+
+/// Draws one of the edges by the rays that each deserves, and gives it the rays of them all.
+fn choose<'a>(context: &Context, slot: &Slot, edges: impl Iterator<Item = (u32, &'a Lighting)>) -> Feed {
+    let (path, draws) = (&slot.path, draw(&slot.path, 0));
+    let mut feed = Feed { draw: draws.x, ..path.feed };
+    for (edge, &Lighting { approach, arriving, density, strength }) in edges {
+        let gain = match path.diffractions {
+            0 => {
+                let launch =
+                    path.front.unfolded(slot.segment().direction, slot.segments[0].direction, arriving);
+                context.params.antenna.gain_towards(launch)
+            }
+            _ => path.gain,
+        };
+        if gain == 0.0 {
+            continue;
+        }
         let advice = &context.guide[context.advice(edge) as usize..];
         let power = path.weight * path.field.power() * feed.seeking * gain * density;
         let least = advice[ADVICE_LEAST_RAYS as usize] * strength;
@@ -67,17 +152,13 @@ pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
         feed.rays = (rays + draws.y) as u32;
         feed.tried = feed.rays;
         feed.density *= feed.demand * feed.seeking / if rays < 1.0 { rays } else { feed.rays as f32 };
-        if feed.rays > 0 && !in_sight(context, slot, &feed) {
-            feed.rays = 0;
-        }
     }
-    slot.path.feed = feed;
-    slot.path.after_feed()
+    feed
 }
 
 /// The core reaches through walls, so the edge must be in sight of the central ray.
-fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
-    let (world, path, segment) = (context.world, &slot.path, slot.segment());
+fn add_sight_lines(context: &Context, slot: &Slot, shots: &mut Vec<Shot>) {
+    let (world, path, segment, feed) = (context.world, &slot.path, slot.segment(), &slot.path.feed);
     let wedge = &world.wedges[feed.edge as usize];
     let free = match path.hit {
         NONE => feed.depth,
@@ -89,55 +170,41 @@ fn in_sight(context: &Context, slot: &Slot, feed: &Feed) -> bool {
     // A sheet's rays start in its plane, which a ray that skims it cannot reach with certainty.
     let detour = if wedge.angle > SHARP { lift(context.params, point) } else { 0.0 };
     let before = point - detour * segment.direction;
-    Ray::joins(world, segment.at(free), before) && (detour == 0.0 || Ray::joins(world, before, point))
+    shots.push(Shot::between(segment.at(free), before));
+    shots.extend((detour > 0.0).then(|| Shot::between(before, point)));
 }
 
-/// K, per metre across the edge, where the central ray comes closest to it; the gain; and
-/// the edge's strength.
-fn illumination(context: &Context, slot: &Slot, wedge: &Wedge, approach: Vec2) -> Option<[f32; 3]> {
-    let (params, segment) = (context.params, slot.segment());
-    let core = core_radius(params, slot.path.front.radius_v + approach.x.max(0.0));
-    if approach.x <= 0.0
-        || !wedge.holds(approach.y, core / wedge.section(segment.direction).length().max(1e-3))
-    {
-        return None;
-    }
-    let (front, point) = (slot.path.front.advanced(approach.x), wedge.at(approach.y));
-    let offset = point - segment.at(approach.x);
-    let apart = wedge.section(offset + front.radius_v * segment.direction).length();
-    // Near the source, K must stay narrow in angle.
-    let radius = core.min(CORE_ANGLE * apart);
-    if offset.length_squared() > radius * radius
-        || approach.x > slot.path.reach + OVERRUN * radius
-        || apart < NEAR_FIELD * params.wavelength
-    {
-        return None;
-    }
+impl Core {
+    /// Also whether it lights the edge at all.
+    #[inline(always)]
+    fn lighting(&self, params: &Params, wedge: &Wedge) -> (Lighting, bool) {
+        let segment = &self.segment;
+        let approach = wedge.approach(segment.origin, segment.direction);
+        let core = core_radius(params, self.front.radius_v + approach.x.max(0.0));
+        let margin = core / wedge.section(segment.direction).length().max(1e-3);
+        let mut lit = (approach.x > 0.0) & wedge.holds(approach.y, margin);
+        let (front, point) = (self.front.advanced(approach.x), wedge.at(approach.y));
+        let offset = point - segment.at(approach.x);
+        let apart = wedge.section(offset + front.radius_v * segment.direction).length();
+        // Near the source, K must stay narrow in angle.
+        let radius = core.min(CORE_ANGLE * apart);
+        lit &= (offset.length_squared() <= radius * radius)
+            & (approach.x <= segment.length + OVERRUN * radius)
+            & (apart >= NEAR_FIELD * params.wavelength);
 
-    // The rim of the surface just left was fed on the way in, and D holds the reflection.
-    let tolerance = flush(params, point);
-    if segment.leaves_surface() {
-        let plane = context.world.planes[segment.item()].surface;
-        if height(plane, point) * plane.truncate().dot(segment.direction).signum() < tolerance {
-            return None;
-        }
-    }
-    let arriving = front.ray_at(segment.direction, offset);
-    let incidence = wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance)?;
+        // The rim of the surface just left was fed on the way in, and D holds the reflection.
+        let tolerance = flush(params, point);
+        lit &= height(self.floor, point) >= tolerance;
+        let arriving = front.ray_at(segment.direction, offset);
+        let incidence = wedge.incidence(-front.radius_v * arriving, segment.direction, tolerance);
+        lit &= (incidence.share > 0.0) & (wedge.section(arriving).length() > 1e-3);
 
-    // Rays that skim a face strike it long before its edge, so those on the open side count double.
-    let side = usize::from(incidence.azimuth > 0.5 * wedge.angle);
-    let normal = wedge.normal(side);
-    let skims = arriving.dot(wedge.tangent(side)) < 0.0 && arriving.dot(normal).abs() < 1.0 / OVERRUN;
-    let gain = match slot.path.diffractions {
-        0 => params.antenna.gain_towards(front.unfolded(
-            segment.direction,
-            slot.segments[0].direction,
-            arriving,
-        )),
-        _ => slot.path.gain,
-    };
-    let lit = gain > 0.0 && wedge.section(arriving).length() > 1e-3 && !(skims && offset.dot(normal) >= 0.0);
-    let strength = wedge.strength(wedge.dark_side(-front.radius_v * arriving, tolerance));
-    lit.then_some([if skims { 1.0 } else { 0.5 } / radius, gain, strength])
+        // Rays that skim a face strike it long before its edge, so those on the open side count double.
+        let side = usize::from(incidence.azimuth > 0.5 * wedge.angle);
+        let normal = wedge.normal(side);
+        let skims = (arriving.dot(wedge.tangent(side)) < 0.0) & (arriving.dot(normal).abs() < 1.0 / OVERRUN);
+        lit &= !(skims & (offset.dot(normal) >= 0.0));
+        let strength = wedge.strength(wedge.dark_side(-front.radius_v * arriving, tolerance));
+        (Lighting { approach, arriving, density: if skims { 1.0 } else { 0.5 } / radius, strength }, lit)
+    }
 }

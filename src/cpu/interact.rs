@@ -6,101 +6,76 @@
 use glam::{Vec3, Vec4Swizzles};
 
 use super::lib::body::{Passage, passage};
-use super::lib::diffuse::lambertian;
+use super::lib::bounce::{Impact, bounce};
 use super::lib::fan::{Fan, Leaving};
-use super::lib::front::reflect;
-use super::lib::math::{from_angle, unit_again};
-use super::lib::random::{draw, draw_bits, unit};
+use super::lib::lockstep::{self, Rows};
+use super::lib::math::from_angle;
+use super::lib::random::{draw_bits, unit};
 use super::lib::ray::Ray;
-use super::lib::utd::diffract;
+use super::lib::utd::{Wave, diffract};
 use super::lib::wedge::flush;
 use super::{Context, Slot};
-use crate::layout::{DIFFRACTED, EMITTED, NONE, Path, REFLECTED, Segment, Stage, TRANSMITTED};
+use crate::layout::{DIFFRACTED, NONE, Path, Segment, Stage};
 
 /// A target this many times as far off as the source is fixed by its direction alone.
 const FAR_OFF: f32 = 1e4;
 
-/// Russian roulette starts when surfaces have taken 60 dB. Maps are read far down, so not sooner.
-const ROULETTE_POWER: f32 = 1e-6;
-
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
-    let next = loop {
-        let path = &mut slot.path;
-        if path.feed.sent < path.feed.rays {
-            if let Some(next) = take_edge(context, slot) {
-                break next;
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    let (mut at_edges, mut waves) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
+    let (mut at_surfaces, mut impacts) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));
+    for slot in slots.iter_mut().map(|slot| &mut **slot) {
+        slot.stage = Stage::Source;
+        loop {
+            let path = &slot.path;
+            if path.feed.sent < path.feed.rays {
+                let Some((next, wave)) = take_edge(context, slot) else { continue };
+                slot.go_on(next);
+                waves.push(wave);
+                break at_edges.push(slot);
             }
-            continue;
+            if path.hit != NONE && path.depth < context.params.max_depth {
+                slot.segments[path.depth as usize].length = path.reach;
+                impacts.push(Impact::new(context, path, slot.segment()));
+                break at_surfaces.push(slot);
+            }
+            let Some(fork) = path.diffractions.checked_sub(1) else { break };
+            slot.path = Path { branches: path.branches, ..slot.forks[fork as usize].path };
         }
-        if path.hit != NONE
-            && path.depth < context.params.max_depth
-            && let Some(next) = follow(context, slot)
-        {
-            break next;
-        }
-        let Some(fork) = slot.path.diffractions.checked_sub(1) else { return Stage::Source };
-        slot.path = Path { branches: slot.path.branches, ..slot.forks[fork as usize].path };
-    };
-    slot.path.depth += 1;
-    slot.segments[slot.path.depth as usize] = next;
-    Stage::Trace
+    }
+    at_edges.into_iter().zip(diffract(context, &waves)).for_each(|(slot, field)| slot.path.field = field);
+
+    let (params, materials) =
+        (context.params, Vec::from_iter(at_surfaces.iter().map(|slot| slot.path.material)));
+    lockstep::each(
+        Rows::all(&impacts),
+        Rows::at(&context.world.materials, &materials),
+        #[inline(always)]
+        move |impact, material| bounce(params, impact, material),
+        #[inline(always)]
+        |place, bounce| {
+            bounce.apply(context.world, &mut at_surfaces[place].path);
+            at_surfaces[place].go_on(bounce.next);
+        },
+    );
+    // What a surface has absorbed goes back to its last edge.
+    at_surfaces.retain(|slot| slot.stage == Stage::Source && slot.path.diffractions > 0);
+    if !at_surfaces.is_empty() {
+        at_surfaces.iter_mut().for_each(|slot| slot.path.hit = NONE);
+        run(context, &mut at_surfaces);
+    }
 }
 
-fn follow(context: &Context, slot: &mut Slot) -> Option<Segment> {
-    let path = &mut slot.path;
-    let segment = &mut slot.segments[path.depth as usize];
-    segment.length = path.reach;
-    let normal = context.world.planes[path.hit as usize].surface.truncate();
-    let slope = normal.dot(segment.direction);
-    let material = &context.world.materials[path.material as usize];
-    let response = material.response(slope.abs());
-    let reflected = response.reflection.power() * (1.0 + material.scattering);
-    let transmitted = response.transmission.power() * context.params.transmission as f32;
-    if reflected + transmitted < 1e-30 {
-        return None;
+impl Slot {
+    #[inline]
+    fn go_on(&mut self, next: Segment) {
+        self.path.depth += 1;
+        self.segments[self.path.depth as usize] = next;
+        self.stage = Stage::Trace;
     }
-
-    // By amplitude, not power: the weaker way may be the only one into a room.
-    let mut reflects = true;
-    if transmitted > 0.0 {
-        let chance = reflected.sqrt() / (reflected.sqrt() + transmitted.sqrt());
-        reflects = draw(path, 1).y < chance;
-        path.weight /= if reflects { chance } else { 1.0 - chance };
-    }
-    path.throughput *= if reflects { reflected } else { transmitted };
-    if path.throughput < ROULETTE_POWER {
-        let survival = (path.throughput / ROULETTE_POWER).max(0.25);
-        if draw(path, 1).z >= survival {
-            return None;
-        }
-        path.throughput /= survival;
-        path.weight /= survival;
-    }
-
-    path.front = path.front.advanced(segment.length);
-    let arriving = segment.direction;
-    if !reflects {
-        path.field = response.transmission.apply(&path.field, normal, arriving, arriving);
-        let origin = segment.at(path.reach) + segment.clearance(path.reach) * slope.signum() * normal;
-        return Some(Segment { origin, length: 0.0, direction: arriving, start: 4 * path.hit + TRANSMITTED });
-    }
-    let origin = segment.at(segment.last_free_depth(path.reach, normal));
-    let (direction, kind) = if material.scatters(path) {
-        let direction = lambertian(path, -slope.signum() * normal);
-        path.field = material.scatter(&path.field, normal, arriving, direction);
-        (direction, EMITTED)
-    } else {
-        let direction = unit_again(reflect(arriving, normal));
-        path.field = response.reflection.apply(&path.field, normal, arriving, direction);
-        if context.params.diffraction == 1 {
-            path.front = path.front.reflected(normal);
-        }
-        (direction, REFLECTED)
-    };
-    Some(Segment { origin, length: 0.0, direction, start: 4 * path.hit + kind })
 }
 
-fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
+/// The edge's next ray, and the wave whose field the path is to carry.
+fn take_edge(context: &Context, slot: &mut Slot) -> Option<(Segment, Wave)> {
     let (params, path) = (context.params, &mut slot.path);
     let fork = &mut slot.forks[path.diffractions as usize];
     if path.feed.sent == 0 {
@@ -148,7 +123,6 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
     path.weight *= feed.density * sin_beta / density;
     let field = path.field.turned(segment.direction, arriving);
-    path.field = diffract(context, &field, &Passage { onward: passage.back, ..passage });
     path.gain = feed.gain;
     path.front = front.diffracted(wedge.direction, direction, passage.length);
     let bits = draw_bits(path, 3 + feed.sent);
@@ -156,7 +130,8 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<Segment> {
     (path.advice, path.fan_place) = (advice, place);
     path.diffractions += 1;
     path.branches += 1;
-    Some(Segment { origin, length: 0.0, direction, start: 4 * feed.edge + DIFFRACTED })
+    let next = Segment { origin, length: 0.0, direction, start: 4 * feed.edge + DIFFRACTED };
+    Some((next, Wave { field, passage: Passage { onward: passage.back, ..passage } }))
 }
 
 /// Whether nothing stands on the body between the two ends of a run.

@@ -7,37 +7,68 @@ use std::f32::consts::SQRT_2;
 
 use glam::Vec2;
 
-use super::lib::region::{EdgeTerm, footprint};
-use super::lib::utd::diffract;
+use super::lib::region::footprint;
+use super::lib::term::EdgeTerm;
+use super::lib::utd::{Wave, diffract};
+use super::lib::volley::fire;
 use super::{Context, Slot};
 use crate::layout::{BATCH, OWN_DIFFRACTED, OWN_PASSING, Params, Region, Stage, Walk, Wedge};
 
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    work_out_fields(context, slots);
+    slots.iter_mut().for_each(|slot| slot.stage = sum(context, slot));
+}
+
+/// Finds which terms of each new batch are in sight, and what they send to the target.
+fn work_out_fields(context: &Context, slots: &mut [&mut Slot]) {
+    let (world, params) = (context.world, context.params);
+    let (mut terms, mut shots) = (Vec::with_capacity(3 * slots.len()), Vec::with_capacity(6 * slots.len()));
+    for (index, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| slot.walk.batch.next == 0) {
+        slot.fields.clear();
+        slot.fields.resize(slot.terms.len(), None);
+        for (place, (member, term)) in slot.terms.iter().enumerate() {
+            let entry = world.wedges[member.edge as usize].lifted(params, term.detour.point);
+            let exit = match term.passage.last == member.edge && term.passage.exit == term.detour.point {
+                true => entry,
+                false => world.wedges[term.passage.last as usize].lifted(params, term.passage.exit),
+            };
+            shots.extend(slot.walk.sight_lines(params, &term.route, [entry, exit], &term.detour));
+            terms.push((index, place));
+        }
+    }
+    fire(world, &mut shots);
+    let (mut sights, mut waves) = (shots.as_chunks::<2>().0.iter(), Vec::with_capacity(terms.len()));
+    terms.retain(|&(index, place)| {
+        let (slot, term) = (&slots[index], &slots[index].terms[place].1);
+        if !sights.next().is_some_and(|[before, after]| before.is_free() && after.is_free()) {
+            return false;
+        }
+        let field = slot.walk.incident(params, &slot.path, &term.detour);
+        waves.extend((field.power() > 0.0).then_some(Wave { field, passage: term.passage }));
+        field.power() > 0.0
+    });
+    for ((index, place), field) in terms.into_iter().zip(diffract(context, &waves)) {
+        let slot = &mut slots[index];
+        let term = &slot.terms[place].1;
+        let spreading = slot.walk.taper(params, term) * term.passage.spreading();
+        slot.fields[place] = Some(field.scaled(term.route.factor(params, &term.detour, spreading)));
+    }
+}
+
+fn sum(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params, walk) = (context.world, context.params, &mut slot.walk);
-    while walk.batch.next < walk.batch.count {
-        let member = walk.batch.members[walk.batch.next as usize];
+    while let Some((member, term)) = slot.terms.get(walk.batch.next as usize) {
         if walk.region.open == 1 && member.depth >= walk.region.far && !try_close(walk) {
             return Stage::Faces;
         }
+        let (wedge, field) = (&world.wedges[member.edge as usize], slot.fields[walk.batch.next as usize]);
         walk.batch.next += 1;
-        walk.batch.last = member;
-        let wedge = &world.wedges[member.edge as usize];
-        let Some(term) = walk.edge_term(context, member.edge) else { continue };
-        let incident = walk.incident(params, &slot.path, &term.detour);
-        let exit = world.wedges[term.passage.last as usize].lifted(params, term.passage.exit);
-        let points = [wedge.lifted(params, term.detour.point), exit];
-        if incident.power() == 0.0 || !walk.unblocked(context, &term.route, points, &term.detour) {
-            continue;
-        }
+        walk.batch.last = *member;
+        let Some(field) = field else { continue };
         if walk.region.open == 0 {
-            open(params, walk, wedge, &term);
+            open(params, walk, wedge, term);
         }
-        let field = diffract(context, &incident, &term.passage);
-        walk.region.add(&field.scaled(term.route.factor(
-            params,
-            &term.detour,
-            walk.taper(params, &term) * term.passage.spreading(),
-        )));
+        walk.region.add(&field);
         walk.name_facets(params, wedge, term.detour.point);
         if walk.scan.own == OWN_DIFFRACTED {
             // The ellipse through the corners of a box holds all of it.

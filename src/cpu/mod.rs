@@ -18,8 +18,9 @@ pub(crate) mod tests;
 mod trace;
 mod wavefront;
 
+use self::lib::term::EdgeTerm;
 use crate::film::Film;
-use crate::layout::{Fork, Params, Path, Segment, Stage, Walk};
+use crate::layout::{Field, Fork, Member, Params, Path, Segment, Stage, Walk};
 use crate::world::World;
 
 pub(crate) use wavefront::trace_batch;
@@ -38,13 +39,29 @@ pub(crate) struct Slot {
     pub walk: Walk,
     pub segments: Vec<Segment>,
     pub forks: Vec<Fork>,
+    /// The sample's number in its batch, and the stage that it needs next. `Source` ends the path.
+    pub number: u32,
+    pub stage: Stage,
+    /// The walk's batch in full, and the fields of those in sight. The GPU works them out afresh.
+    terms: Vec<(Member, EdgeTerm)>,
+    fields: Vec<Option<Field>>,
 }
 
 impl Slot {
     pub fn new(params: &Params) -> Self {
         let segments = vec![Segment::default(); params.max_depth as usize + 1];
         let forks = vec![Fork::default(); params.max_depth as usize];
-        Self { path: Path::default(), walk: Walk::default(), segments, forks }
+        let (path, walk) = Default::default();
+        Self {
+            path,
+            walk,
+            segments,
+            forks,
+            number: 0,
+            stage: Stage::Source,
+            terms: Vec::new(),
+            fields: Vec::new(),
+        }
     }
 
     /// The segment that the path has reached.
@@ -52,20 +69,26 @@ impl Slot {
         &self.segments[self.path.depth as usize]
     }
 
-    /// Runs one stage for the batch's sample `number`, and names the next. `Source` ends the path.
-    #[inline(always)]
+    /// Runs one stage on this path alone, as the batch's sample `number`, and names the next.
     pub fn step(&mut self, stage: Stage, context: &Context, number: u32, film: &Film) -> Stage {
-        match stage {
-            Stage::Source => source::run(context, self, number),
-            Stage::Trace => trace::run(context, self),
-            Stage::Feed => feed::run(context, self),
-            Stage::Carry => carry::run(context, self),
-            Stage::Ballistic => ballistic::run(context, self),
-            Stage::Cone => cone::run(context, &mut self.walk),
-            Stage::Interfere => interfere::run(context, self),
-            Stage::Faces => faces::run(context, self),
-            Stage::Deposit => deposit::run(context, self, film),
-            Stage::Interact => interact::run(context, self),
-        }
+        self.number = number;
+        run(stage, context, &mut [self], film);
+        self.stage
+    }
+}
+
+/// Takes paths through a stage, which names each one's next. No path's result depends on the others.
+fn run(stage: Stage, context: &Context, slots: &mut [&mut Slot], film: &Film) {
+    match stage {
+        Stage::Source => source::run(context, slots),
+        Stage::Trace => trace::run(context, slots),
+        Stage::Feed => feed::run(context, slots),
+        Stage::Carry => carry::run(context, slots),
+        Stage::Ballistic => ballistic::run(context, slots),
+        Stage::Cone => cone::run(context, slots),
+        Stage::Interfere => interfere::run(context, slots),
+        Stage::Faces => faces::run(context, slots),
+        Stage::Deposit => deposit::run(context, slots, film),
+        Stage::Interact => interact::run(context, slots),
     }
 }

@@ -2,64 +2,106 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use glam::{UVec2, UVec4, Vec2, Vec4Swizzles};
+use bytemuck::{Pod, Zeroable};
+use glam::{UVec2, UVec4, Vec2, Vec3, Vec4Swizzles};
 
+use super::lib::lockstep::{self, Rows};
 use super::lib::math::{from_angle, unit_again};
-use super::lib::random::{hash, unit};
+use super::lib::random::{hash, uniform};
 use super::lib::sequence::{in_order, point};
 use super::{Context, Slot};
-use crate::layout::{EMITTED, Front, GUIDE_COLUMNS, GUIDE_ROWS, NONE, Path, Segment, Stage};
+use crate::layout::{
+    EMITTED, Field, Front, GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_TILE_SIDE, NONE, Params, Path, Segment, Stage,
+};
 
 /// 2³² over the golden ratio. It mixes an index's bits, so that a key says nothing of the direction.
 const GOLDEN: u32 = 0x9e37_79b9;
 
+/// The guide's rows, and the columns of each.
+type Table = [f32; GUIDE_TILE_SIDE as usize];
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Launch {
+    field: Field,
+    direction: Vec3,
+    weight: f32,
+    key: UVec2,
+    fan_draw: f32,
+}
+
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    let (params, waves) = (context.params, context.params.diffraction == 1);
+    let table =
+        context.guide[params.guide as usize..].first_chunk().expect("a guide starts with its launches");
+    let range = params.antenna.launch_range(params.diffraction);
+    let (sequences, indices): (Vec<_>, Vec<_>) = slots.iter().map(|slot| sample(params, slot.number)).unzip();
+    lockstep::each(
+        Rows::all(&sequences),
+        Rows::all(&indices),
+        #[inline(always)]
+        move |&sequence, &index| (launch(params, table, range, sequence, index), true),
+        #[inline(always)]
+        |place, Launch { field, direction, weight, key, fan_draw }| {
+            let slot = &mut *slots[place];
+            slot.segments[0] =
+                Segment { origin: params.antenna.position, length: 0.0, direction, start: EMITTED };
+            slot.path = Path {
+                field,
+                key,
+                advice: if waves { params.launch_advice() } else { NONE },
+                weight,
+                gain: params.antenna.gain_towards(direction),
+                group: sequences[place].y,
+                throughput: 1.0,
+                fan_draw,
+                ..Default::default()
+            };
+            if waves {
+                slot.path.front = Front::emitted(direction);
+            }
+            slot.stage = Stage::Trace;
+        },
+    );
+}
+
+/// What selects the sequence of the batch's sample `number`, with its group as `y`; and its index there.
 #[inline]
-pub(super) fn run(context: &Context, slot: &mut Slot, number: u32) -> Stage {
-    let params = context.params;
+fn sample(params: &Params, number: u32) -> (UVec4, u32) {
     let (low, carry) = params.first_sample.x.overflowing_add(number);
     let high = params.first_sample.y + u32::from(carry);
     // A batch may run into the next 2³² samples, which are a sequence of their own.
     let first = if carry { 0 } else { params.first_sample.x };
     let end = low.saturating_add(params.sample_count.saturating_sub(number));
     let (group, index) = in_order(low, first, end, params.sensor.groups);
-    // Each of the noise estimate's groups has its own scrambling.
-    let scramble = hash(params.scramble ^ UVec4::new(high, group, 0, 0));
-    let draw = unit(point(index, scramble));
-
-    let (place, area) = guided(&context.guide[params.guide as usize..], draw.xy());
-    let range = params.antenna.launch_range(params.diffraction);
-    let [azimuth, rise] = ((2.0 * place - 1.0) * range).to_array();
-    let level = from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
-    let direction = unit_again(params.antenna.in_world(level.extend(rise)));
-    slot.segments[0] = Segment { origin: params.antenna.position, length: 0.0, direction, start: EMITTED };
-    let waves = params.diffraction == 1;
-    slot.path = Path {
-        field: params.antenna.field(direction),
-        key: scramble.zw() ^ UVec2::new(index.wrapping_mul(GOLDEN).rotate_left(16), 0),
-        advice: if waves { params.launch_advice() } else { NONE },
-        weight: range.x * range.y * area * FRAC_1_PI,
-        gain: params.antenna.gain_towards(direction),
-        group,
-        throughput: 1.0,
-        fan_draw: draw.z,
-        ..Default::default()
-    };
-    if waves {
-        slot.path.front = Front::emitted(direction);
-    }
-    Stage::Trace
+    (UVec4::new(high, group, 0, 0), index)
 }
 
-/// A place in the unit square of azimuth and sine of elevation, and 1 over its probability density.
-fn guided(table: &[f32], draw: Vec2) -> (Vec2, f32) {
-    let slice = |bounds: &[f32], count: u32, draw: f32| {
-        let scaled = draw * count as f32;
-        let (index, rest) = (scaled as i32 as usize, scaled - scaled as i32 as f32);
-        let width = bounds[index + 1] - bounds[index];
-        (index as u32, bounds[index] + rest * width, width * count as f32)
-    };
-    let (row, y, height) = slice(table, GUIDE_ROWS, draw.y);
-    let (_, x, width) =
-        slice(&table[(GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1)) as usize..], GUIDE_COLUMNS, draw.x);
-    (Vec2::new(x, y), width * height)
+#[inline(always)]
+fn launch(params: &Params, table: &Table, range: Vec2, sequence: UVec4, index: u32) -> Launch {
+    // Each of the noise estimate's groups has its own scrambling.
+    let scramble = hash(params.scramble ^ sequence);
+    let bits = point(index, scramble);
+    let (row, y, height) = slice(table, 0, GUIDE_ROWS, bits.y);
+    let (_, x, width) = slice(table, GUIDE_ROWS + 1 + row * (GUIDE_COLUMNS + 1), GUIDE_COLUMNS, bits.x);
+    let [azimuth, rise] = ((2.0 * Vec2::new(x, y) - 1.0) * range).to_array();
+    let level = from_angle(azimuth) * (1.0 - rise * rise).max(0.0).sqrt();
+    let direction = unit_again(params.antenna.in_world(level.extend(rise)));
+    Launch {
+        field: params.antenna.field(direction),
+        direction,
+        weight: range.x * range.y * (width * height) * FRAC_1_PI,
+        key: scramble.zw() ^ UVec2::new(index.wrapping_mul(GOLDEN).rotate_left(16), 0),
+        fan_draw: uniform(bits.z),
+    }
+}
+
+/// Draws from `count` equally likely slices, a power of two, whose bounds begin at `start`. Gives the
+/// slice, a place in it, and 1 over the probability density there.
+#[inline(always)]
+fn slice(table: &Table, start: u32, count: u32, bits: u32) -> (u32, f32, f32) {
+    let (index, rest) = (bits >> (32 - count.ilog2()), uniform(bits >> 8 << 8 << count.ilog2()));
+    let first = ((start + index) as usize).min(table.len() - 2);
+    let width = table[first + 1] - table[first];
+    (index, table[first] + rest * width, width * count as f32)
 }

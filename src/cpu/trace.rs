@@ -1,8 +1,9 @@
 //! Traces a segment's central ray, decides whether it looks for edges, and sends it on a walk if it
 //! crosses the sensor.
 
+use super::lib::packet::first_hits;
 use super::lib::random::draw;
-use super::lib::ray::{Hit, Ray};
+use super::lib::ray::Hit;
 use super::lib::sensor::{Crossing, crossing};
 use super::{Context, Slot};
 use crate::layout::{ADVICE_LEAST_SEEKING, ADVICE_SEEKING, NONE, Stage, TASK_LAUNCH};
@@ -10,15 +11,15 @@ use crate::layout::{ADVICE_LEAST_SEEKING, ADVICE_SEEKING, NONE, Stage, TASK_LAUN
 /// The least chance that a crossing counts, however clean its part of the map is.
 const LEAST_CHANCE: f32 = 1.0 / 64.0;
 
-pub(super) fn run(context: &Context, slot: &mut Slot) -> Stage {
-    let segment = slot.segment();
-    let hit = Ray::new(segment.origin, segment.direction).first_hit(context.world, context.params.diameter);
-    land(context, slot, hit)
+pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
+    let rays = Vec::from_iter(slots.iter().map(|slot| *slot.segment()));
+    let hits = first_hits(context.world, &rays, context.params.diameter);
+    for (slot, hit) in slots.iter_mut().zip(hits) {
+        slot.stage = land(context, slot, hit);
+    }
 }
 
-/// The rest of the stage, once the ray's hit is known.
-#[inline(always)]
-pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
+fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
     let (params, segment, path) = (context.params, *slot.segment(), &mut slot.path);
     (path.reach, path.hit, path.feed.rays, path.feed.sent, path.crossing) =
         (hit.distance, hit.triangle, 0, 0, 0.0);
@@ -27,7 +28,7 @@ pub(super) fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
         return path.after_feed();
     }
     if hit.triangle != NONE {
-        path.material = context.world.faces[hit.triangle as usize].material;
+        path.material = context.world.face_materials[hit.triangle as usize];
     }
     path.feed.seeking = 0.0;
     if path.advice != NONE && path.depth < params.max_depth {

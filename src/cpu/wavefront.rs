@@ -1,68 +1,64 @@
-//! Takes a few neighbouring samples through the stages together, on each core.
+//! Keeps a pool of neighbouring samples on each core, and takes them through the stages together.
 //!
-//! Their rays can then share one search, and the processor can overlap one path's work with the next's.
+//! A stage then searches the trees for all its paths at once, and works out their physics in lockstep.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::lib::packet::first_hits;
-use super::lib::ray::Hit;
-use super::{Context, Slot, trace};
+use super::{Context, Slot, run};
 use crate::film::Film;
-use crate::layout::{Segment, Stage};
+use crate::layout::Stage;
 
-/// Paths in flight on a core: one for each bit of a queue.
-const POOL: u32 = u64::BITS;
+/// Paths in flight on a core. More would fill the vectors better, but crowd the scene out of its cache.
+const POOL: usize = 80;
+
+/// A core takes this many of a batch's samples at a time, or fewer if other cores would have none.
+const SHARE: u64 = 1024;
 
 /// Adds a batch to the film, and returns the number of central rays traced.
 pub(crate) fn trace_batch(context: &Context, film: &Film) -> u64 {
-    let count = context.params.sample_count;
-    let run =
-        |pool: &mut Pool, index: u32| pool.run(context, index * POOL..count.min((index + 1) * POOL), film);
-    (0..count.div_ceil(POOL)).into_par_iter().with_max_len(64).map_init(|| Pool::new(context), run).sum()
+    let (count, cores) = (u64::from(context.params.sample_count), rayon::current_num_threads());
+    let (next, share) = (AtomicU64::new(0), (count / (16 * cores as u64)).clamp(16, SHARE));
+    let claim = || -> Option<Range<u32>> {
+        let first = next.fetch_add(share, Relaxed);
+        (first < count).then(|| first as u32..count.min(first + share) as u32)
+    };
+    let core = |_| fly(context, std::iter::from_fn(claim).fuse().flatten(), film, |_, _| {});
+    (0..cores).into_par_iter().with_max_len(1).map(core).sum()
 }
 
-struct Pool {
-    slots: Vec<Slot>,
-    rays: Vec<Segment>,
-    hits: Vec<Hit>,
-}
-
-fn members(mut queue: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let slot = (queue != 0).then(|| queue.trailing_zeros() as usize)?;
-        queue &= queue - 1;
-        Some(slot)
-    })
-}
-
-impl Pool {
-    fn new(context: &Context) -> Self {
-        Self { slots: vec![Slot::new(context.params); POOL as usize], rays: Vec::new(), hits: Vec::new() }
-    }
-
-    fn run(&mut self, context: &Context, numbers: Range<u32>, film: &Film) -> u64 {
-        let (mut queues, mut segments) = ([0u64; Stage::ALL.len()], 0);
-        for (index, (slot, number)) in self.slots.iter_mut().zip(numbers).enumerate() {
-            queues[slot.step(Stage::Source, context, number, film) as usize] |= 1 << index;
-        }
-        // Paths that have ended gather in the source's queue.
-        while queues[Stage::Trace as usize..].iter().any(|&queue| queue != 0) {
-            let queue = std::mem::take(&mut queues[Stage::Trace as usize]);
-            segments += u64::from(queue.count_ones());
-            self.rays.clear();
-            members(queue).for_each(|index| self.rays.push(*self.slots[index].segment()));
-            first_hits(context.world, &self.rays, context.params.diameter, &mut self.hits);
-            for (index, hit) in members(queue).zip(self.hits.drain(..)) {
-                queues[trace::land(context, &mut self.slots[index], hit) as usize] |= 1 << index;
+/// Follows these samples to their ends, and returns the number of central rays traced.
+///
+/// `watch` sees each path after each stage, and may send it elsewhere.
+pub(super) fn fly(
+    context: &Context,
+    mut numbers: impl Iterator<Item = u32>,
+    film: &Film,
+    mut watch: impl FnMut(Stage, &mut Slot),
+) -> u64 {
+    let mut slots = vec![Slot::new(context.params); POOL];
+    let (mut queues, mut queue, mut segments) = (Stage::ALL.map(|_| Vec::new()), Vec::new(), 0);
+    // Paths that have ended gather in the source's queue.
+    queues[Stage::Source as usize].extend(&mut slots);
+    while queues.iter().any(|queue| !queue.is_empty()) {
+        queues[Stage::Source as usize]
+            .retain_mut(|slot| numbers.next().map(|number| slot.number = number).is_some());
+        for stage in Stage::ALL {
+            if queues[stage as usize].is_empty() {
+                continue;
             }
-            for &stage in &Stage::ALL[Stage::Trace as usize + 1..] {
-                for index in members(std::mem::take(&mut queues[stage as usize])) {
-                    queues[self.slots[index].step(stage, context, 0, film) as usize] |= 1 << index;
-                }
+            std::mem::swap(&mut queue, &mut queues[stage as usize]);
+            if stage == Stage::Trace {
+                segments += queue.len() as u64;
+            }
+            run(stage, context, &mut queue, film);
+            for slot in queue.drain(..) {
+                watch(stage, slot);
+                queues[slot.stage as usize].push(slot);
             }
         }
-        segments
     }
+    segments
 }

@@ -12,6 +12,7 @@ mod light;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use crate::cpu::lib::fetch::prefetch;
 use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
 use crate::measurement::Spread;
 
@@ -41,6 +42,10 @@ impl Film {
 
     pub fn raise(&self, fault: u32) {
         self.faults.fetch_or(fault, Relaxed);
+    }
+
+    pub fn prefetch(&self, cell: u32) {
+        prefetch(self.words.as_chunks::<WORDS>().0, cell as usize);
     }
 
     /// Adds a non-negative value.

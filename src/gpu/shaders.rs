@@ -20,6 +20,7 @@ const LIBRARY: &str = sources!(
     "lib/advice",
     "lib/antenna",
     "lib/body",
+    "lib/bounce",
     "lib/complex",
     "lib/diffuse",
     "lib/envelope",
@@ -33,6 +34,7 @@ const LIBRARY: &str = sources!(
     "lib/sensor",
     "lib/sequence",
     "lib/surface",
+    "lib/term",
     "lib/utd",
     "lib/wedge"
 );

@@ -16,6 +16,7 @@ records! {
     }
 
     /// A triangle as rays see it. A plane is (unit normal, offset), so its values are metres.
+    #[repr(align(64))]
     struct Planes {
         surface: Vec4,
         /// Positive towards the inside.

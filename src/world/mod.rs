@@ -28,6 +28,8 @@ pub(crate) struct World {
     pub triangle_tree: Tree,
     pub planes: Vec<Planes>,
     pub faces: Vec<Face>,
+    /// Their materials again, in a form that stays in a cache.
+    pub face_materials: Vec<u32>,
     /// A tree of their own lets a cone skip all that cannot diffract.
     pub edge_tree: Tree,
     pub wedges: Vec<Wedge>,
@@ -105,6 +107,7 @@ impl World {
             light: None,
             triangle_tree,
             planes,
+            face_materials: faces.iter().map(|face| face.material).collect(),
             faces,
             edge_tree,
             wedges,

@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy in two forms: binary for the GPU, and eight wide for the CPU's SIMD.
+//! A bounding volume hierarchy in two forms: binary for the GPU, and sixteen wide for the CPU's SIMD.
 
 use std::ops::Deref;
 
@@ -7,7 +7,7 @@ use glam::Vec3;
 use crate::layout::{NONE, Node, Wedge};
 
 /// Children of a wide node.
-pub(crate) const WIDTH: usize = 8;
+pub(crate) const WIDTH: usize = 16;
 
 /// Marks a child that is a triangle or an edge, not another node.
 pub(crate) const LEAF: u32 = 1 << 31;
@@ -20,9 +20,9 @@ pub(crate) struct Tree {
     pub edge_slack: Option<f32>,
 }
 
-/// Eight boxes, one to a lane, by axis.
+/// Sixteen boxes, one to a lane, by axis.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub(crate) struct WideNode {
     pub center: [[f32; WIDTH]; 3],
     /// For an edge, the signs are those that lead from its middle to one of its ends.

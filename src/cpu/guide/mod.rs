@@ -36,9 +36,9 @@ const RAY_SHARE: f64 = 0.125;
 const TREE_WEIGHT: f32 = 3.0;
 
 /// Pilots take about a seventh of a run: a pilot is half the work of a sample, and two cores trace
-/// some two million of their segments a second.
+/// some two and a half million of their segments a second.
 const PILOTS_PER_SAMPLE: f64 = 0.25;
-const SEGMENTS_PER_SECOND: f64 = 2.5e5;
+const SEGMENTS_PER_SECOND: f64 = 3.5e5;
 
 /// On a slow or busy machine, the clock ends the pilots once they have taken this share of a time limit.
 const GREATEST_TIME_SHARE: f64 = 0.3;

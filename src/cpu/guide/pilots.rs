@@ -5,10 +5,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::cpu::{Context, Slot, feed, interact, source, trace};
+use crate::cpu::wavefront::fly;
+use crate::cpu::{Context, Slot};
+use crate::film::Film;
 use crate::layout::{DIFFRACTED, NONE, Params, Stage};
 
-const CHUNK: u32 = 256;
+/// A round is cut into this many logs, whatever the cores, with their pilots within these limits.
+const LOGS: u32 = 16;
+const FEWEST_PILOTS: u32 = 256;
+const MOST_PILOTS: u32 = 8192;
 
 /// The ray from the antenna or from an edge that led somewhere, by way of any surfaces.
 #[derive(Clone, Copy)]
@@ -57,59 +62,53 @@ pub(super) struct Log {
 
 pub(super) fn survey(context: &Context, stop: &AtomicBool) -> Vec<Log> {
     let count = context.params.sample_count;
+    let size = count.div_ceil(LOGS).clamp(FEWEST_PILOTS, MOST_PILOTS);
     let chunk = |index: u32| {
-        let (mut slot, mut log) = (Slot::new(context.params), Log::default());
-        let mut rays = vec![(Origin { edge: NONE, place: Vec2::ZERO }, 0); slot.segments.len()];
-        for number in index * CHUNK..count.min((index + 1) * CHUNK) {
-            log.fly(context, &mut slot, &mut rays, number);
-        }
+        let (mut log, levels) = (Log::default(), context.params.max_depth as usize + 1);
+        let mut rays = vec![(Origin { edge: NONE, place: Vec2::ZERO }, 0); levels * size as usize];
+        let numbers = (index * size..count.min((index + 1) * size)).take_while(|_| !stop.load(Relaxed));
+        log.segments = fly(context, numbers, &Film::new(0), |stage, slot| {
+            log.note(context.params, stage, slot, &mut rays[(slot.number - index * size) as usize * levels..])
+        });
         log.crossings.shrink_to_fit();
         log.feedings.shrink_to_fit();
         log
     };
-    (0..count.div_ceil(CHUNK)).into_par_iter().filter(|_| !stop.load(Relaxed)).map(chunk).collect()
+    (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(chunk).collect()
 }
 
 impl Log {
+    /// Notes what a stage has done, and keeps the path from the film.
+    ///
     /// By the number of edges taken, `rays` has the ray in hand and the feeding that it made last.
-    fn fly(&mut self, context: &Context, slot: &mut Slot, rays: &mut [(Origin, usize)], number: u32) {
-        let mut stage = source::run(context, slot, number);
-        rays[0].0.place = launch_place(context.params, slot.segments[0].direction);
-        while stage != Stage::Source {
-            let level = slot.path.diffractions as usize;
-            stage = match stage {
-                Stage::Trace => {
-                    let (next, path) = (trace::run(context, slot), &slot.path);
-                    self.segments += 1;
-                    if level > 0 {
-                        let parent = &mut self.feedings[rays[level - 1].1];
-                        if slot.segment().kind() == DIFFRACTED {
-                            rays[level].0 =
-                                Origin { edge: parent.arrival.target, place: path.fan_place * Vec2::X };
-                        }
-                        parent.seeks += u32::from(path.feed.seeking > 0.0);
-                        parent.glow += path.power();
+    fn note(&mut self, params: &Params, stage: Stage, slot: &mut Slot, rays: &mut [(Origin, usize)]) {
+        let (path, level) = (&slot.path, slot.path.diffractions as usize);
+        match stage {
+            Stage::Source => rays[0].0.place = launch_place(params, slot.segments[0].direction),
+            Stage::Trace => {
+                if level > 0 {
+                    let parent = &mut self.feedings[rays[level - 1].1];
+                    if slot.segment().kind() == DIFFRACTED {
+                        rays[level].0 =
+                            Origin { edge: parent.arrival.target, place: path.fan_place * Vec2::X };
                     }
-                    if path.crossing > 0.0 {
-                        let power = path.power() / path.facing.max(0.01);
-                        self.crossings.push(Arrival { origin: rays[level].0, target: path.cell, power });
-                    }
-                    if matches!(next, Stage::Carry | Stage::Deposit) { path.after_trace() } else { next }
+                    parent.seeks += u32::from(path.feed.seeking > 0.0);
+                    parent.glow += path.power();
                 }
-                Stage::Feed => {
-                    let (next, path) = (feed::run(context, slot), &slot.path);
-                    let feed = &path.feed;
-                    if feed.tried > 0 {
-                        let power =
-                            path.weight * path.field.power() * feed.gain * feed.density * feed.tried as f32;
-                        let arrival = Arrival { origin: rays[level].0, target: feed.edge, power };
-                        rays[level].1 = self.feedings.len();
-                        self.feedings.push(Feeding { arrival, rays: feed.tried as u16, seeks: 0, glow: 0.0 });
-                    }
-                    next
+                if path.crossing > 0.0 {
+                    let power = path.power() / path.facing.max(0.01);
+                    self.crossings.push(Arrival { origin: rays[level].0, target: path.cell, power });
+                    slot.stage = path.after_trace();
                 }
-                _ => interact::run(context, slot),
-            };
+            }
+            Stage::Feed if path.feed.tried > 0 => {
+                let feed = &path.feed;
+                let power = path.weight * path.field.power() * feed.gain * feed.density * feed.tried as f32;
+                let arrival = Arrival { origin: rays[level].0, target: feed.edge, power };
+                rays[level].1 = self.feedings.len();
+                self.feedings.push(Feeding { arrival, rays: feed.tried as u16, seeks: 0, glow: 0.0 });
+            }
+            _ => {}
         }
     }
 }

@@ -9,7 +9,7 @@ pub(super) type Block = (Vec2, f64);
 ///
 /// So a narrow target stays narrow, and a broad one does not take on the pilots' own noise.
 pub(super) fn spread(mut points: Vec<(f32, f64)>, least: f32) -> Vec<Block> {
-    points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let (neighbours, last) = ((points.len() as f64).sqrt() as usize, points.len().saturating_sub(1));
     let block = |(index, &(place, mass)): (usize, &(f32, f64))| {
         let (before, after) =
@@ -29,7 +29,8 @@ pub(super) fn quantiles(blocks: &[Block], parts: u32) -> Vec<f32> {
     };
     let blocks = || blocks.iter().filter(|(ends, _)| ends.x < ends.y);
     let mut steps: Vec<_> = blocks().flat_map(steps).collect();
-    steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // No place is negative, so their bits are in their order.
+    steps.sort_unstable_by_key(|step| step.0.abs().to_bits());
     let part = blocks().map(|(_, mass)| mass).sum::<f64>() / f64::from(parts);
     let (mut bounds, mut below, mut level) = (vec![0.0], 0.0, 0.0);
     for pair in steps.windows(2) {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
-use glam::{Vec2, Vec3, Vec4Swizzles};
+use glam::{Vec2, Vec3};
 
 use super::complex::{delay, mul};
 use super::front::sideways;
@@ -26,16 +26,28 @@ fn from_loss(decibels: f32) -> f32 {
 }
 
 impl Antenna {
+    #[inline(always)]
     fn local(&self, direction: Vec3) -> Vec3 {
         Vec3::new(direction.dot(self.forward), direction.dot(self.left), direction.dot(self.up))
     }
 
+    #[inline(always)]
     pub fn in_world(&self, local: Vec3) -> Vec3 {
         local.x * self.forward + local.y * self.left + local.z * self.up
     }
 
-    #[inline]
+    /// Whether it is one element with an even pattern.
+    pub fn is_even(&self) -> bool {
+        self.pattern == PATTERN_UNIFORM && self.rows * self.columns == 1
+    }
+
+    #[inline(always)]
     pub fn gain_towards(&self, direction: Vec3) -> f32 {
+        let isotropic = self.is_even() && self.half_azimuth >= PI && self.half_elevation >= FRAC_PI_2;
+        if isotropic { self.gain.max(LEAST_GAIN) } else { self.shaped_gain(direction) }
+    }
+
+    fn shaped_gain(&self, direction: Vec3) -> f32 {
         let local = self.local(direction);
         let lit = (self.half_azimuth >= PI || local.y.atan2(local.x).abs() <= self.half_azimuth)
             && (self.half_elevation >= FRAC_PI_2 || local.z.abs() <= self.half_elevation.sin());
@@ -45,7 +57,7 @@ impl Antenna {
     /// The gain along a direction in the launch range, which rounding must not put outside a sector.
     #[inline]
     pub fn launch_gain(&self, direction: Vec3) -> f32 {
-        if self.pattern == PATTERN_UNIFORM && self.rows * self.columns == 1 {
+        if self.is_even() {
             return self.gain.max(LEAST_GAIN);
         }
         let local = self.local(direction);
@@ -105,15 +117,15 @@ impl Antenna {
     }
 
     /// The unit field sent along `direction`.
-    #[inline]
+    #[inline(always)]
     pub fn field(&self, direction: Vec3) -> Field {
         let local = self.local(direction);
         let azimuthal = sideways(local);
         Field::compose(
             self.in_world(azimuthal.cross(local)),
-            self.jones.xy(),
+            Vec2::new(self.jones.x, self.jones.y),
             self.in_world(azimuthal),
-            self.jones.zw(),
+            Vec2::new(self.jones.z, self.jones.w),
         )
     }
 

@@ -5,11 +5,12 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI, PI};
 
-use glam::{Vec2, Vec3, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
 
 use super::complex::{delay, mul};
-use super::math::{both, heading};
-use super::utd::transitions;
+use super::math::heading;
+use super::utd::transition;
 use super::wedge::{Incidence, core_radius, flush};
 use crate::cpu::Context;
 use crate::layout::{Material, NONE, Params, Wedge};
@@ -24,7 +25,8 @@ const GREATEST_CREEP: f32 = 12.0;
 const MOST_FACES: u32 = 2048;
 
 /// Complex factors for E along the edge (soft) and across it (hard).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Factor {
     pub soft: Vec2,
     pub hard: Vec2,
@@ -35,6 +37,11 @@ impl Factor {
 
     pub fn times(self, other: Self) -> Self {
         Self { soft: mul(self.soft, other.soft), hard: mul(self.hard, other.hard) }
+    }
+
+    #[inline(always)]
+    fn scaled(self, share: f32) -> Self {
+        Self { soft: share * self.soft, hard: share * self.hard }
     }
 
     /// On a lossy face, a hard wave that skims at `grazing` radians becomes a soft one. The weight
@@ -54,8 +61,7 @@ pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
     let gap = (a - b).abs().max(0.02 * (a + b) + 0.002);
     let low = (0.5 * (a + b - gap)).max(0.0);
     let high = low + gap;
-    let [re, im] = transitions(Vec4::new(low, high, 0.0, 0.0));
-    let (at_low, at_high) = (Vec2::new(re.x, im.x), Vec2::new(re.y, im.y));
+    let (at_low, at_high) = (transition(low), transition(high));
     // 1 − F(x²), from its asymptotic series where the difference would cancel.
     let deficit = |x: f32, at: Vec2| match x > 6.0 {
         true => Vec2::new(0.75 / (x * x), -0.5) / (x * x),
@@ -98,7 +104,8 @@ pub(crate) fn electrical_width(plain: f32) -> f32 {
 }
 
 /// A ray's way over an edge, and over any edges behind it that hide the target.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Passage {
     pub arriving: Vec3,
     pub leaving: Vec3,
@@ -122,9 +129,32 @@ pub(crate) struct Passage {
     pub back: f32,
     pub onward: f32,
     pub factor: Factor,
+    /// 1 while the way is not yet known, because the wave runs on from its first edge.
+    pub runs: u32,
 }
 
 impl Passage {
+    pub fn at(self, edge: u32) -> Self {
+        Self { faces: [2 * edge, 2 * edge + 1], last: edge, ..self }
+    }
+
+    /// The whole way, for what `first_turn` gave.
+    pub fn completed(self, context: &Context) -> Option<Self> {
+        if self.runs == 0 {
+            return Some(self);
+        }
+        let wedge = &context.world.wedges[self.last as usize];
+        let passage = run(context, wedge, self)?;
+        let share = passage.share(context.params, wedge, self.exit);
+        (share > 0.0).then_some(Self { factor: passage.factor.scaled(share), ..passage })
+    }
+
+    /// How much of the wave the edge sends from about `point`.
+    #[inline(always)]
+    fn share(&self, params: &Params, wedge: &Wedge, point: Vec3) -> f32 {
+        wedge.filling((point - wedge.anchor).dot(wedge.direction), radiating_reach(params, wedge, self))
+    }
+
     /// That of a spherical wave over the equivalent edge, for unit strength at unit distance.
     pub fn spreading(&self) -> f32 {
         1.0 / (self.back * self.onward * (self.back + self.onward)).sqrt()
@@ -133,12 +163,14 @@ impl Passage {
 
 impl Wedge {
     /// The side that a source at `to_source` does not light, if there is one.
+    #[inline(always)]
     pub fn dark_side(&self, to_source: Vec3, tolerance: f32) -> u32 {
-        let [first, second] = both(|side| to_source.dot(self.normal(side)));
+        let [first, second] = [to_source.dot(self.normal(0)), to_source.dot(self.normal(1))];
         if first.min(second) >= tolerance { NONE } else { u32::from(second < first) }
     }
 
     /// The azimuths at which rays may leave: the open space, and more where they can run on.
+    #[inline(always)]
     pub fn fan_range(&self, incidence: f32, dark_side: u32) -> Vec2 {
         let turn = PI + GREATEST_TURN.min(GREATEST_CREEP / self.fock.max(1e-6));
         match dark_side {
@@ -161,8 +193,22 @@ pub(crate) fn passage(
     central: Vec3,
 ) -> Option<Passage> {
     let wedge = &context.world.wedges[edge as usize];
-    let tolerance = flush(context.params, point);
-    let incidence = wedge.incidence(to_source, central, tolerance)?;
+    let (passage, exists) = first_turn(context.params, wedge, point, to_source, to_target, central);
+    exists.then(|| passage.at(edge).completed(context))?
+}
+
+/// As much of `passage` as the first edge alone decides, but for that edge's index; and whether there may be one.
+#[inline(always)]
+pub(crate) fn first_turn(
+    params: &Params,
+    wedge: &Wedge,
+    point: Vec3,
+    to_source: Vec3,
+    to_target: Vec3,
+    central: Vec3,
+) -> (Passage, bool) {
+    let tolerance = flush(params, point);
+    let incidence = wedge.incidence(to_source, central, tolerance);
     let (back, onward) = (to_source.length(), to_target.length().max(1e-12));
     let plain = Passage {
         arriving: -to_source / back,
@@ -171,8 +217,8 @@ pub(crate) fn passage(
         azimuth: wedge.azimuth(to_target),
         angle: wedge.angle,
         dark_side: wedge.dark_side(to_source, tolerance),
-        faces: [2 * edge, 2 * edge + 1],
-        last: edge,
+        faces: [0; 2],
+        last: 0,
         exit: point,
         crossed: 0,
         length: 0.0,
@@ -180,25 +226,24 @@ pub(crate) fn passage(
         back,
         onward,
         factor: Factor::ONE,
+        runs: 0,
     };
     let hidden = plain.azimuth > wedge.angle;
-    let creeps = wedge.fock > 0.0 && (plain.azimuth - incidence.azimuth).abs() > PI;
-    let mut passage = match plain.dark_side != NONE && (hidden || creeps) {
-        true => run(context, wedge, plain)?,
-        false => (!hidden).then_some(plain)?,
-    };
-    let share = wedge.filling(
-        (point - wedge.anchor).dot(wedge.direction),
-        radiating_reach(context.params, wedge, &passage),
-    );
-    passage.factor = Factor { soft: share * passage.factor.soft, hard: share * passage.factor.hard };
-    (share > 0.0).then_some(passage)
+    let creeps = (wedge.fock > 0.0) & ((plain.azimuth - incidence.azimuth).abs() > PI);
+    let runs = (plain.dark_side != NONE) & (creeps | hidden & wedge.has_partner(plain.dark_side as usize));
+    let share = plain.share(params, wedge, point);
+    let factor = Factor::ONE.scaled(if runs { 1.0 } else { share });
+    (
+        Passage { runs: runs.into(), factor, ..plain },
+        (incidence.share > 0.0) & (runs | !hidden & (share > 0.0)),
+    )
 }
 
 /// How far along the edge, to each side of the Keller point, the wave comes from.
 ///
 /// So it fades as that point passes an end. Near a boundary the reach shrinks to nothing: there the
 /// wave must make up in full for a ray that the edge cuts off, and not at all for one that it misses.
+#[inline(always)]
 fn radiating_reach(params: &Params, wedge: &Wedge, passage: &Passage) -> f32 {
     let distance = passage.back * passage.onward / (passage.back + passage.onward);
     let (from, to) = (passage.incidence.azimuth, passage.azimuth);

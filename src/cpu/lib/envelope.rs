@@ -3,7 +3,6 @@
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::ray::{encloses, height};
-pub(crate) use super::traversal::Traversal;
 use crate::layout::{Cone, Face, Front, Params, Planes, Segment};
 
 /// The narrowest physical beam's envelope, in the form of `Walk::envelope`.
@@ -24,6 +23,7 @@ pub(crate) fn fit(params: &Params, semi_axes: Vec2) -> Vec4 {
 
 impl Cone {
     /// The cone round `segment` of a beam that had `envelope` at the start of its leg.
+    #[inline(always)]
     pub fn around(segment: &Segment, front: &Front, envelope: Vec4) -> Self {
         Self {
             origin: segment.origin,
@@ -36,12 +36,20 @@ impl Cone {
         }
     }
 
+    #[inline(always)]
     pub fn radius_at(&self, depth: f32) -> f32 {
         self.radius + self.slope * depth
     }
 
+    #[inline(always)]
     pub fn depth(&self, point: Vec3) -> f32 {
         (point - self.origin).dot(self.direction)
+    }
+
+    /// The same cone, with its origin moved on to `depth`.
+    #[inline(always)]
+    pub fn moved_to(&self, depth: f32) -> Self {
+        Self { origin: self.origin + depth * self.direction, radius: self.radius_at(depth), ..*self }
     }
 
     /// The part of this cone that is no wider than `radius` at `depth`.
@@ -57,17 +65,27 @@ impl Cone {
     }
 
     /// A vector in the coordinates in which the cone is circular, with depth as `z`.
+    #[inline(always)]
     pub fn local(&self, vector: Vec3) -> Vec3 {
         Vec3::new(vector.dot(self.x_axis), vector.dot(self.y_axis), vector.dot(self.direction))
     }
 
+    #[inline(always)]
     pub fn contains(&self, point: Vec3) -> bool {
         let local = self.local(point - self.origin);
         local.xy().length() <= self.radius_at(local.z)
     }
 
     /// The part of the line `anchor + t direction`, for t in `span`, inside the frustum.
+    #[inline(always)]
     pub fn chord(&self, anchor: Vec3, direction: Vec3, span: Vec2, near: f32, far: f32) -> Option<Vec2> {
+        let (chord, exists) = self.clip(anchor, direction, span, near, far);
+        exists.then_some(chord)
+    }
+
+    /// The same with no branch: the part, and whether there is one.
+    #[inline(always)]
+    pub fn clip(&self, anchor: Vec3, direction: Vec3, span: Vec2, near: f32, far: f32) -> (Vec2, bool) {
         let step = self.local(direction);
         let mut point = self.local(anchor - self.origin);
         // Measure from the span's point nearest the axis, where the quadratic cancels least.
@@ -87,9 +105,6 @@ impl Cone {
         let c = point.xy().length_squared() - radius * radius;
         let skew = point.xy().perp_dot(step.xy());
         let discriminant = (radius * step.xy() - growth * point.xy()).length_squared() - skew * skew;
-        if discriminant < 0.0 {
-            return None;
-        }
         let q = -(b + discriminant.sqrt().copysign(b));
         let nonzero = |value: f32| if value.abs() < 1e-20 { 1e-20 } else { value };
         let (one, other) = (q / nonzero(a), c / nonzero(q));
@@ -101,22 +116,22 @@ impl Cone {
         } else {
             high = high.min(first);
         }
-        (low <= high).then(|| Vec2::new(low, high) + shift)
+        (Vec2::new(low, high) + shift, (discriminant >= 0.0) & (low <= high))
     }
 
     /// Whether the triangle cuts the cone's ellipse at `depth`: `meets`, for a frustum of no length.
+    #[inline(always)]
     pub fn cuts(&self, face: &Face, depth: f32) -> bool {
         let center = self.origin + depth * self.direction;
-        let mut corners = [face.a - center, face.b - center, face.c - center];
-        let ahead = |corner: Vec3| corner.dot(self.direction) > 0.0;
+        let [a, b, c] =
+            [self.local(face.a - center), self.local(face.b - center), self.local(face.c - center)];
         // The corner that is alone on its side of the ellipse's plane comes first.
-        match (ahead(corners[0]) == ahead(corners[1]), ahead(corners[0]) == ahead(corners[2])) {
+        let (alone, first, second) = match ((a.z > 0.0) == (b.z > 0.0), (a.z > 0.0) == (c.z > 0.0)) {
             (true, true) => return false,
-            (true, false) => corners.swap(0, 2),
-            (false, true) => corners.swap(0, 1),
-            (false, false) => {}
-        }
-        let [alone, first, second] = [self.local(corners[0]), self.local(corners[1]), self.local(corners[2])];
+            (true, false) => (c, b, a),
+            (false, true) => (b, a, c),
+            (false, false) => (a, b, c),
+        };
         let crossing = |other: Vec3| alone.xy().lerp(other.xy(), alone.z / (alone.z - other.z));
         let (start, step) = (crossing(first), crossing(second) - crossing(first));
         let nearest = start + (-start.dot(step) / step.length_squared().max(1e-30)).clamp(0.0, 1.0) * step;

@@ -4,31 +4,37 @@ use glam::{Vec2, Vec3};
 
 use crate::layout::Front;
 
+#[inline(always)]
 pub(crate) fn reflect(vector: Vec3, normal: Vec3) -> Vec3 {
     vector - 2.0 * vector.dot(normal) * normal
 }
 
 /// A unit vector at right angles to `direction`; level, unless the direction is vertical.
+#[inline(always)]
 pub(crate) fn sideways(direction: Vec3) -> Vec3 {
     let level = Vec3::new(-direction.y, direction.x, 0.0);
     if level.length_squared() < 1e-12 { Vec3::Y } else { level.normalize() }
 }
 
 impl Front {
+    #[inline(always)]
     pub fn emitted(direction: Vec3) -> Self {
         let u = sideways(direction);
         Self { u, radius_u: 0.0, v: direction.cross(u), radius_v: 0.0 }
     }
 
+    #[inline(always)]
     pub fn advanced(&self, distance: f32) -> Self {
         Self { radius_u: self.radius_u + distance, radius_v: self.radius_v + distance, ..*self }
     }
 
+    #[inline(always)]
     pub fn reflected(&self, normal: Vec3) -> Self {
         Self { u: reflect(self.u, normal), v: reflect(self.v, normal), ..*self }
     }
 
     /// The squared components of an edge's direction across the beam. They sum to 1.
+    #[inline(always)]
     fn edge_shares(&self, edge: Vec3) -> Vec2 {
         let across = Vec2::new(edge.dot(self.u), edge.dot(self.v));
         let squares = across * across + 1e-12;
@@ -37,6 +43,7 @@ impl Front {
 
     /// The front that leaves an edge: one caustic is the edge, the other lies ρ_e behind it,
     /// and farther by the length that the wave has run over a body.
+    #[inline(always)]
     pub fn diffracted(&self, edge: Vec3, leaving: Vec3, run_length: f32) -> Self {
         let shares = self.edge_shares(edge);
         let radius_u = run_length + 1.0 / (shares.x / self.radius_u + shares.y / self.radius_v);
@@ -46,6 +53,7 @@ impl Front {
 
     /// How far back a point source gives this edge the same distance parameter L as this front
     /// does, for a target `onward` beyond it.
+    #[inline(always)]
     pub fn source_distance(&self, edge: Vec3, onward: f32) -> f32 {
         let shares = self.edge_shares(edge);
         let (along_u, along_v) = (shares.y / (self.radius_u + onward), shares.x / (self.radius_v + onward));
@@ -53,6 +61,7 @@ impl Front {
     }
 
     /// The direction of the ray that runs `offset` beside the central one.
+    #[inline(always)]
     pub fn ray_at(&self, central: Vec3, offset: Vec3) -> Vec3 {
         (central + offset.dot(self.u) / self.radius_u * self.u + offset.dot(self.v) / self.radius_v * self.v)
             .normalize()

@@ -1,65 +1,69 @@
-//! A line against the eight boxes of a wide node, in the widest vectors that the processor has.
+//! A line against the sixteen boxes of a wide node, in the widest vectors that the processor has.
 //!
 //! These tests only choose what to look at, and err on the side of looking. So processors that
 //! round them differently still give the same paths.
 
-use fearless_simd::{f32x8, prelude::*};
-use glam::Vec3;
+use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
+use glam::{Vec3, Vec3A};
 use smallvec::SmallVec;
 
 use crate::world::tree::{LEAF, Tree, WIDTH, WideNode};
 
-pub(super) type Lanes<S> = [f32x8<S>; 3];
+/// One for each child of a node.
+pub(super) type Floats<S> = f32x16<S>;
+pub(super) type Indices<S> = u32x16<S>;
+pub(crate) type Mask<S> = mask32x16<S>;
+
+pub(super) type Lanes<S> = [Floats<S>; 3];
 
 /// A line, by what the slab test needs of it.
 pub(super) struct Line {
-    origin: Vec3,
+    /// The depth at which it reaches a coordinate x is x `inverse` + `start`.
     inverse: Vec3,
+    start: Vec3,
+    pace: Vec3,
 }
 
 impl Line {
-    pub fn new(origin: Vec3, direction: Vec3) -> Self {
-        let tiny = direction.abs().cmplt(Vec3::splat(1e-20));
-        Self { origin, inverse: Vec3::select(tiny, Vec3::splat(1e-20), direction).recip() }
-    }
-
-    /// The boxes' centres, from the line's origin.
     #[inline(always)]
-    pub fn offsets<S: Simd>(&self, simd: S, node: &WideNode) -> Lanes<S> {
-        let [x, y, z] = load(simd, &node.center);
-        [x - self.origin.x, y - self.origin.y, z - self.origin.z]
+    pub fn new(origin: Vec3, direction: Vec3) -> Self {
+        let (origin, direction) = (Vec3A::from(origin), Vec3A::from(direction));
+        let tiny = direction.abs().cmplt(Vec3A::splat(1e-20));
+        let inverse = Vec3A::select(tiny, Vec3A::splat(1e-20), direction).recip();
+        Self { inverse: inverse.into(), start: (-origin * inverse).into(), pace: inverse.abs().into() }
     }
 
-    /// A bit for each box that the line enters between `near` and `far`; and where it does.
+    /// The boxes that the line enters between `near` and `far`; and where it does.
     #[inline(always)]
     pub fn enters<S: Simd>(
         &self,
-        offsets: &Lanes<S>,
+        center: &Lanes<S>,
         half: &Lanes<S>,
-        mut near: f32x8<S>,
-        mut far: f32x8<S>,
-    ) -> (u32, f32x8<S>) {
+        mut near: Floats<S>,
+        mut far: Floats<S>,
+    ) -> (Mask<S>, Floats<S>) {
         for axis in 0..3 {
-            let (middle, pace) = (offsets[axis] * self.inverse[axis], self.inverse[axis].abs());
+            let (middle, pace) =
+                (center[axis].mul_add(self.inverse[axis], self.start[axis]), self.pace[axis]);
             near = near.max(half[axis].mul_add(-pace, middle));
             far = far.min(half[axis].mul_add(pace, middle));
         }
-        (near.simd_le(far * 1.000_002).to_bitmask() as u32, near)
+        (near.simd_le(far * 1.000_002), near)
     }
 }
 
 #[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; 8]; 3]) -> Lanes<S> {
-    [f32x8::load_array_ref(simd, x), f32x8::load_array_ref(simd, y), f32x8::load_array_ref(simd, z)]
+pub(super) fn load<S: Simd>(simd: S, [x, y, z]: &[[f32; WIDTH]; 3]) -> Lanes<S> {
+    [Floats::load_array_ref(simd, x), Floats::load_array_ref(simd, y), Floats::load_array_ref(simd, z)]
 }
 
 #[inline(always)]
-pub(super) fn dot<S: Simd>(a: &Lanes<S>, b: Vec3) -> f32x8<S> {
+pub(super) fn dot<S: Simd>(a: &Lanes<S>, b: Vec3) -> Floats<S> {
     a[0].mul_add(b.x, a[1].mul_add(b.y, a[2] * b.z))
 }
 
 #[inline(always)]
-pub(super) fn inner<S: Simd>(a: &Lanes<S>, b: &Lanes<S>) -> f32x8<S> {
+pub(super) fn inner<S: Simd>(a: &Lanes<S>, b: &Lanes<S>) -> Floats<S> {
     a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
 }
 

@@ -1,12 +1,14 @@
 //! Rays that run side by side, searched for together. Each gets the very hit that it would alone.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*, u32x8};
+use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Vec3, Vec4};
 
-use super::lanes::{Lanes, descend, load};
-use super::ray::{Hit, LEAST_STEEPNESS, ROUNDING, Ray};
+use super::lanes::{Floats, Indices, Lanes, descend, load};
+use super::ray::{Hit, LEAST_STEEPNESS, ROUNDING};
+use super::volley::{Shot, fire};
 use crate::layout::{NONE, Planes, Segment};
 use crate::world::World;
+use crate::world::tree::WIDTH;
 
 const GROUPS: usize = 2;
 
@@ -18,41 +20,54 @@ const SCATTER: f32 = 0.004;
 /// Testing this many triangles costs more than a ray's own search.
 const TRIANGLES_PER_RAY: usize = 12;
 
+/// Fewer rays than this are sooner found in a volley.
+const LEAST_RAYS: usize = 4;
+
 /// Each segment's first hit within `limit`, which is the scene's diameter.
-pub(crate) fn first_hits(world: &World, mut segments: &[Segment], limit: f32, hits: &mut Vec<Hit>) {
-    while let Some(first) = segments.first() {
+pub(crate) fn first_hits(world: &World, segments: &[Segment], limit: f32) -> Vec<Hit> {
+    let mut hits = vec![Hit { distance: limit, triangle: NONE }; segments.len()];
+    let (mut places, mut shots) = (Vec::with_capacity(hits.len()), Vec::with_capacity(hits.len()));
+    let mut start = 0;
+    while let Some(first) = segments.get(start) {
         let beside = |other: &&Segment| {
             (other.direction - first.direction).length_squared() < SPREAD * SPREAD
                 && (other.origin - first.origin).length_squared() < (SCATTER * limit).powi(2)
                 && (other.direction * first.direction).cmpgt(Vec3::ZERO).all()
         };
-        let count = 1 + segments[1..].iter().take(8 * GROUPS - 1).take_while(beside).count();
-        let packet;
-        (packet, segments) = segments.split_at(count);
-        if count == 1 || !dispatch!(Level::new(), simd => search(simd, world, packet, limit, hits)) {
-            hits.extend(packet.iter().map(|ray| Ray::new(ray.origin, ray.direction).first_hit(world, limit)));
+        let end =
+            start + 1 + segments[start + 1..].iter().take(WIDTH * GROUPS - 1).take_while(beside).count();
+        let (packet, hits) = (&segments[start..end], &mut hits[start..end]);
+        if packet.len() < LEAST_RAYS
+            || !dispatch!(Level::new(), simd => search(simd, world, packet, limit, hits))
+        {
+            places.extend(start..end);
+            shots.extend(packet.iter().map(|ray| Shot::new(ray.origin, ray.direction, limit)));
         }
+        start = end;
     }
+    fire(world, &mut shots);
+    places.into_iter().zip(shots).for_each(|(place, shot)| hits[place] = shot.hit());
+    hits
 }
 
-/// Eight rays, and the best that each has met.
+/// A ray in each lane, and the best that each has met.
 #[derive(Clone, Copy)]
 struct Group<S: Simd> {
     origin: Lanes<S>,
     direction: Lanes<S>,
-    slack: f32x8<S>,
-    distance: f32x8<S>,
-    triangle: u32x8<S>,
+    slack: Floats<S>,
+    distance: Floats<S>,
+    triangle: Indices<S>,
 }
 
 #[inline(always)]
-fn slack<S: Simd>([x, y, z]: &Lanes<S>) -> f32x8<S> {
+fn slack<S: Simd>([x, y, z]: &Lanes<S>) -> Floats<S> {
     x.abs().max(y.abs()).max(z.abs()) * ROUNDING
 }
 
 /// Rounded as `Vec3::dot` is.
 #[inline(always)]
-fn along<S: Simd>(plane: Vec4, [x, y, z]: &Lanes<S>) -> f32x8<S> {
+fn along<S: Simd>(plane: Vec4, [x, y, z]: &Lanes<S>) -> Floats<S> {
     *x * plane.x + *y * plane.y + *z * plane.z
 }
 
@@ -60,15 +75,15 @@ impl<S: Simd> Group<S> {
     /// Lanes past the last segment repeat it.
     #[inline(always)]
     fn new(simd: S, segments: &[Segment], start: usize, limit: f32) -> Self {
-        let (mut origin, mut direction) = ([[0.0; 8]; 3], [[0.0; 8]; 3]);
-        for lane in 0..8 {
+        let (mut origin, mut direction) = ([[0.0; WIDTH]; 3], [[0.0; WIDTH]; 3]);
+        for lane in 0..WIDTH {
             let segment = &segments[(start + lane).min(segments.len() - 1)];
             for axis in 0..3 {
                 (origin[axis][lane], direction[axis][lane]) = (segment.origin[axis], segment.direction[axis]);
             }
         }
         let (origin, direction) = (load(simd, &origin), load(simd, &direction));
-        let (distance, triangle) = (f32x8::splat(simd, limit), u32x8::splat(simd, NONE));
+        let (distance, triangle) = (Floats::splat(simd, limit), Indices::splat(simd, NONE));
         Self { origin, direction, slack: slack(&origin), distance, triangle }
     }
 
@@ -78,8 +93,8 @@ impl<S: Simd> Group<S> {
         let above = along(planes.surface, &self.origin) + planes.surface.w;
         let slope = along(planes.surface, &self.direction);
         let touching = above.abs().simd_le(self.slack);
-        let distance = touching.select(f32x8::splat(simd, 0.0), -above / slope);
-        let steepness = touching.select(f32x8::splat(simd, 1.0), slope.abs().max(LEAST_STEEPNESS));
+        let distance = touching.select(Floats::splat(simd, 0.0), -above / slope);
+        let steepness = touching.select(Floats::splat(simd, 1.0), slope.abs().max(LEAST_STEEPNESS));
         let mut point = self.origin;
         for (coordinate, step) in point.iter_mut().zip(self.direction) {
             *coordinate += distance * step;
@@ -91,15 +106,15 @@ impl<S: Simd> Group<S> {
             better &= (along(side, &point) + side.w).simd_ge(margin);
         }
         self.distance = better.select(distance, self.distance);
-        self.triangle = better.select(u32x8::splat(simd, triangle), self.triangle);
+        self.triangle = better.select(Indices::splat(simd, triangle), self.triangle);
     }
 }
 
 /// False if it gives up, among triangles that are small beside the packet.
 #[inline(always)]
-fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hits: &mut Vec<Hit>) -> bool {
+fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hits: &mut [Hit]) -> bool {
     let mut patience = TRIANGLES_PER_RAY * segments.len();
-    let mut groups = [Group::new(simd, segments, 0, limit), Group::new(simd, segments, 8, limit)];
+    let mut groups = [Group::new(simd, segments, 0, limit), Group::new(simd, segments, WIDTH, limit)];
     // On each axis, the rays that are first to enter a box and last to leave it bound the others.
     let sign = segments[0].direction.signum();
     let [mut ahead, mut behind, mut fast, mut slow] = [Vec3::ZERO; 4];
@@ -116,7 +131,7 @@ fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hit
         #[inline(always)]
         |node, limit| {
             let (center, half) = (load(simd, &node.center), load(simd, &node.half));
-            let (mut near, mut far) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, limit));
+            let (mut near, mut far) = (Floats::splat(simd, 0.0), Floats::splat(simd, limit));
             for axis in 0..3 {
                 near = near.max((center[axis].mul_sub(sign[axis], ahead[axis]) - half[axis]) * fast[axis]);
                 far = far.min((center[axis].mul_sub(sign[axis], behind[axis]) + half[axis]) * slow[axis]);
@@ -135,9 +150,9 @@ fn search<S: Simd>(simd: S, world: &World, segments: &[Segment], limit: f32, hit
     if patience == 0 {
         return false;
     }
-    hits.extend((0..segments.len()).map(|index| {
-        let group = &groups[index / 8];
-        Hit { distance: group.distance[index % 8], triangle: group.triangle[index % 8] }
-    }));
+    for (index, hit) in hits.iter_mut().enumerate() {
+        let group = &groups[index / WIDTH];
+        *hit = Hit { distance: group.distance[index % WIDTH], triangle: group.triangle[index % WIDTH] };
+    }
     true
 }

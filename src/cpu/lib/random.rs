@@ -5,6 +5,7 @@ use glam::{UVec4, Vec4};
 use crate::layout::Path;
 
 /// The pcg4d hash of Jarzynski and Olano, "Hash Functions for GPU Rendering" (2020).
+#[inline(always)]
 pub(crate) fn hash(input: UVec4) -> UVec4 {
     let mix = |mut v: UVec4| {
         v.x = v.x.wrapping_add(v.y.wrapping_mul(v.w));
@@ -17,16 +18,24 @@ pub(crate) fn hash(input: UVec4) -> UVec4 {
     mix(v ^ (v >> 16))
 }
 
-/// Numbers in [0, 1) from the top 24 bits, which f32 holds exactly.
+/// A number in [0, 1) from the top 24 bits, which f32 holds exactly.
+#[inline(always)]
+pub(crate) fn uniform(bits: u32) -> f32 {
+    (bits >> 8) as f32 / 16_777_216.0
+}
+
+#[inline(always)]
 pub(crate) fn unit(bits: UVec4) -> Vec4 {
-    (bits >> 8u32).as_vec4() / 16_777_216.0
+    Vec4::new(uniform(bits.x), uniform(bits.y), uniform(bits.z), uniform(bits.w))
 }
 
 /// Bits for the path's current segment. Each use has its own `stream`.
+#[inline(always)]
 pub(crate) fn draw_bits(path: &Path, stream: u32) -> UVec4 {
     hash(UVec4::new(path.key.x, path.key.y, path.depth, stream))
 }
 
+#[inline(always)]
 pub(crate) fn draw(path: &Path, stream: u32) -> Vec4 {
     unit(draw_bits(path, stream))
 }

@@ -3,10 +3,11 @@
 //! No ray may slip into a closed body. So triangles are a little larger than drawn, and a ray that
 //! starts too near one to tell which side it is on counts as stopped by it.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Vec3, Vec4};
 
-use super::lanes::{Line, descend, load};
+use super::lanes::{Floats, Line, descend, load};
 use crate::layout::{NONE, Planes, Segment};
 use crate::world::World;
 
@@ -17,11 +18,13 @@ pub(super) const ROUNDING: f32 = 5e-7;
 pub(super) const LEAST_STEEPNESS: f32 = 0.05;
 
 /// A bound on the rounding error of a plane's value at `point`.
+#[inline(always)]
 pub(crate) fn slack(point: Vec3) -> f32 {
     ROUNDING * point.abs().max_element()
 }
 
 /// The signed distance of `point` from `plane`.
+#[inline(always)]
 pub(crate) fn height(plane: Vec4, point: Vec3) -> f32 {
     plane.truncate().dot(point) + plane.w
 }
@@ -30,12 +33,15 @@ pub(crate) fn plane_through(point: Vec3, normal: Vec3) -> Vec4 {
     normal.extend(-normal.dot(point))
 }
 
+#[inline(always)]
 pub(crate) fn encloses(planes: &Planes, point: Vec3, margin: f32) -> bool {
-    planes.sides.iter().all(|&side| height(side, point) >= -margin)
+    let [a, b, c] = planes.sides;
+    (height(a, point) >= -margin) & (height(b, point) >= -margin) & (height(c, point) >= -margin)
 }
 
 impl Segment {
     /// How far from a surface that it hits at `reach` the next ray starts.
+    #[inline(always)]
     pub fn clearance(&self, reach: f32) -> f32 {
         4.0 * (slack(self.origin) + slack(self.at(reach)))
     }
@@ -43,11 +49,14 @@ impl Segment {
     /// The last depth at which the ray is clear of that surface.
     ///
     /// Backing off along the ray, unlike along the normal, cannot cross a neighbouring wall.
+    #[inline(always)]
     pub fn last_free_depth(&self, reach: f32, normal: Vec3) -> f32 {
         (reach - self.clearance(reach) / normal.dot(self.direction).abs().max(1e-9)).max(0.0)
     }
 }
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Ray {
     origin: Vec3,
     direction: Vec3,
@@ -67,19 +76,34 @@ impl Ray {
 
     #[inline(always)]
     pub fn meets(&self, planes: &Planes, limit: f32) -> Option<f32> {
+        let (distance, steepness) = self.approach(planes);
+        ((0.0..=limit).contains(&distance) && self.lands(planes, distance, steepness)).then_some(distance)
+    }
+
+    /// The same with no branch: the distance, and whether it counts.
+    #[inline(always)]
+    pub fn test(&self, planes: &Planes, limit: f32) -> (f32, bool) {
+        let (distance, steepness) = self.approach(planes);
+        (distance, (distance >= 0.0) & (distance <= limit) & self.lands(planes, distance, steepness))
+    }
+
+    /// How far it runs to the triangle's plane, and how steeply it arrives.
+    #[inline(always)]
+    fn approach(&self, planes: &Planes) -> (f32, f32) {
         let above = height(planes.surface, self.origin);
         let slope = planes.surface.truncate().dot(self.direction);
-        // At a grazing angle, rounding slides the point along the plane.
-        let (distance, steepness) = if above.abs() <= self.slack {
+        if above.abs() <= self.slack {
             (0.0, 1.0)
         } else {
             (-above / slope, slope.abs().max(LEAST_STEEPNESS))
-        };
-        if !(0.0..=limit).contains(&distance) {
-            return None;
         }
+    }
+
+    #[inline(always)]
+    fn lands(&self, planes: &Planes, distance: f32, steepness: f32) -> bool {
         let point = self.origin + distance * self.direction;
-        encloses(planes, point, (self.slack + slack(point)) / steepness).then_some(distance)
+        // At a grazing angle, rounding slides the point along the plane.
+        encloses(planes, point, (self.slack + slack(point)) / steepness)
     }
 
     /// The first triangle within `limit`, or `NONE` at `limit`.
@@ -108,10 +132,10 @@ impl Ray {
             limit,
             #[inline(always)]
             |node, limit| {
-                let (near, far) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, limit));
+                let (near, far) = (Floats::splat(simd, 0.0), Floats::splat(simd, limit));
                 let (entered, depths) =
-                    line.enters(&line.offsets(simd, node), &load(simd, &node.half), near, far);
-                (entered, depths.to_array())
+                    line.enters(&load(simd, &node.center), &load(simd, &node.half), near, far);
+                (entered.to_bitmask() as u32, depths.to_array())
             },
             #[inline(always)]
             |triangle, limit| match self.meets(&world.planes[triangle as usize], limit) {

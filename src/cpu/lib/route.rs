@@ -2,6 +2,7 @@
 //!
 //! Positions here are offsets from the route's pivot, so that f32 holds path differences.
 
+use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::complex::delay;
@@ -10,7 +11,8 @@ use super::wedge::flush;
 use crate::layout::{Params, Route};
 
 /// A way from the route's source to its target that turns at `point`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Detour {
     pub point: Vec3,
     pub arriving: Vec3,
@@ -22,14 +24,17 @@ pub(crate) struct Detour {
 }
 
 impl Route {
+    #[inline(always)]
     pub fn source(&self) -> Vec3 {
         -self.back * self.incoming
     }
 
+    #[inline(always)]
     pub fn target(&self) -> Vec3 {
         self.onward * self.outgoing
     }
 
+    #[inline(always)]
     pub fn detour(&self, offset: Vec3) -> Detour {
         let (from_source, to_target) = (offset - self.source(), self.target() - offset);
         let (back, onward) = (from_source.length().max(1e-12), to_target.length().max(1e-12));

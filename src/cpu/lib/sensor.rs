@@ -62,7 +62,8 @@ fn on_marks(context: &Context, path: &Path, segment: &Segment, hit: &Hit) -> Opt
 }
 
 /// The film's cell at `point` on a floor, if the point is on the map.
-fn cell_at(sensor: &Sensor, point: Vec3, floor: u32) -> Option<u32> {
+#[inline]
+pub(super) fn cell_at(sensor: &Sensor, point: Vec3, floor: u32) -> Option<u32> {
     let offset = point - sensor.center;
     let place = 0.5 + 0.5 * Vec2::new(offset.dot(sensor.right), offset.dot(sensor.up)) / sensor.half_size;
     let counts = UVec2::new(sensor.columns, sensor.rows);

@@ -6,7 +6,7 @@
 use glam::UVec4;
 
 /// The three coordinates of point `index`, as 32-bit fractions, scrambled in Owen's way.
-#[inline]
+#[inline(always)]
 pub(crate) fn point(index: u32, scramble: UVec4) -> UVec4 {
     let (mut second, mut third) = (index, index);
     for (shift, mask) in
@@ -26,7 +26,7 @@ pub(crate) fn point(index: u32, scramble: UVec4) -> UVec4 {
     for multiplier in [0x6c50_b47c, 0xb82f_1e52, 0xc7af_e638, 0x8d22_f6e6] {
         digits ^= digits.wrapping_mul(UVec4::splat(multiplier));
     }
-    digits.map(u32::reverse_bits)
+    UVec4::new(digits.x.reverse_bits(), digits.y.reverse_bits(), digits.z.reverse_bits(), 0)
 }
 
 /// The group and the point that go with place `sample` of the samples from `first` to `end`.

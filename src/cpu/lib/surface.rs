@@ -2,11 +2,11 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Vec2, Vec3, Vec4Swizzles};
+use glam::{Vec2, Vec3};
 
-use super::complex::{lossy_root, mul};
+use super::complex::{div, lossy_root, mul};
 use super::front::{reflect, sideways};
-use super::math::from_turns;
+use super::math::{decay, from_turns};
 use crate::layout::{Field, MATERIAL_BLACK, MATERIAL_CONDUCTOR, Material};
 
 /// Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
@@ -20,6 +20,7 @@ pub(crate) struct Factors {
 
 impl Factors {
     /// The share of unpolarised power.
+    #[inline(always)]
     pub fn power(&self) -> f32 {
         0.5 * (self.te.length_squared() + self.tm.length_squared())
     }
@@ -34,34 +35,6 @@ impl Factors {
             leaving.cross(te),
             mul(self.tm, field.along(arriving.cross(te))),
         )
-    }
-}
-
-/// Two complex numbers, side by side for SIMD.
-#[derive(Clone, Copy)]
-struct Pair {
-    re: Vec2,
-    im: Vec2,
-}
-
-impl Pair {
-    fn both(value: Vec2) -> Self {
-        Self { re: Vec2::splat(value.x), im: Vec2::splat(value.y) }
-    }
-
-    fn times(self, other: Self) -> Self {
-        Self { re: self.re * other.re - self.im * other.im, im: self.re * other.im + self.im * other.re }
-    }
-
-    fn inverse(self) -> Self {
-        let scale = (self.re * self.re + self.im * self.im + 1e-37).recip();
-        Self { re: self.re * scale, im: -self.im * scale }
-    }
-}
-
-impl From<Pair> for Factors {
-    fn from(Pair { re, im }: Pair) -> Self {
-        Self { te: Vec2::new(re.x, im.x), tm: Vec2::new(re.y, im.y) }
     }
 }
 
@@ -89,37 +62,39 @@ impl Material {
         // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
         let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
         let turns = self.phase_depth * (1.0 / TAU);
-        let phases = from_turns(-turns * root.x, turns * cosine);
-        let crossing = (self.phase_depth * root.y).max(-80.0).exp() * phases.xy();
+        let crossing = decay(-self.phase_depth * root.y) * from_turns(-turns * root.x);
         // The ray goes on from the surface itself, so the air that the slab displaces comes off.
-        let advanced = mul(crossing, phases.zw());
+        let advanced = mul(crossing, from_turns(turns * cosine));
         let round_trip = mul(crossing, crossing);
         let mirrored = (1.0 + self.scattering).sqrt().recip();
-        // Each lane is one polarisation: TE, then TM.
-        let outside = Pair {
-            re: cosine * Vec2::new(1.0, self.permittivity.x),
-            im: cosine * self.permittivity.y * Vec2::Y,
-        };
-        let inverse = Pair { re: outside.re + root.x, im: outside.im + root.y }.inverse();
-        let (outside, inside) = (outside.times(inverse), Pair::both(root).times(inverse));
-        // 1 − r², in a form that does not cancel as r nears ±1.
-        let entering = Pair { re: 4.0 * outside.re, im: 4.0 * outside.im }.times(inside);
-        let (returning, lost) = (entering.times(Pair::both(round_trip)), Vec2::X - round_trip);
-        let echoes = Pair { re: returning.re + lost.x, im: returning.im + lost.y }.inverse();
-        let r = Pair { re: outside.re - inside.re, im: outside.im - inside.im };
+        let te = slab(cosine * Vec2::X, root, round_trip);
+        let tm = slab(cosine * self.permittivity, root, round_trip);
         Response {
-            reflection: r.times(Pair::both(mirrored * lost)).times(echoes).into(),
-            transmission: entering.times(Pair::both(advanced)).times(echoes).into(),
+            reflection: Factors { te: mirrored * te[0], tm: mirrored * tm[0] },
+            transmission: Factors { te: mul(te[1], advanced), tm: mul(tm[1], advanced) },
         }
     }
 
+    #[inline(always)]
     pub fn reflect(&self, field: &Field, normal: Vec3, arriving: Vec3) -> Field {
         let factors = self.response(normal.dot(arriving).abs()).reflection;
         factors.apply(field, normal, arriving, reflect(arriving, normal))
     }
 
+    #[inline(always)]
     pub fn transmit(&self, field: &Field, normal: Vec3, arriving: Vec3) -> Field {
         let factors = self.response(normal.dot(arriving).abs()).transmission;
         factors.apply(field, normal, arriving, arriving)
     }
+}
+
+/// One polarisation's reflection, and its transmission but for the one crossing, with all echoes.
+#[inline(always)]
+fn slab(outside: Vec2, inside: Vec2, round_trip: Vec2) -> [Vec2; 2] {
+    let inverse = div(Vec2::X, outside + inside);
+    let (outside, inside) = (mul(outside, inverse), mul(inside, inverse));
+    // 1 − r², in a form that does not cancel as r nears ±1.
+    let (entering, lost) = (4.0 * mul(outside, inside), Vec2::X - round_trip);
+    let echoes = div(Vec2::X, mul(entering, round_trip) + lost);
+    [mul(mul(outside - inside, lost), echoes), mul(entering, echoes)]
 }

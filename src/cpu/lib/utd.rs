@@ -2,61 +2,55 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, PI, TAU};
 
-use glam::{Vec2, Vec2Swizzles, Vec3, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec2Swizzles, Vec3};
 
 use super::body::{Factor, Passage, electrical_width, flat_top, near_ends};
 use super::complex::{delay, mul};
-use super::math::{both, from_angle, nearest, sines};
+use super::lockstep::{self, Rows};
+use super::math::{both, from_angle, nearest, sine};
+use super::surface::Factors;
 use crate::cpu::Context;
-use crate::layout::{Field, NONE, Wedge};
+use crate::layout::{Field, Material, NONE, Params, Wedge};
 
 /// In radians of phase. A face's far edge fades out beyond this, where it only adds fine ripples.
 const FAR_EDGE_PHASE: f32 = 12.0;
 
 /// F(x²) / (x exp(jπ/4)) for the transition function F, which is √π erfcx(z) at z = x exp(jπ/4).
-/// These are its real and imaginary parts, for four values at once.
 ///
 /// A rational least-squares fit that is exact at both ends, and within 2e-5 between them.
-#[inline]
-pub(crate) fn transitions(x: Vec4) -> [Vec4; 2] {
+#[inline(always)]
+pub(crate) fn transition(x: f32) -> Vec2 {
     // The fit is within rounding of 1 / z long before this, and its powers would overflow.
-    let near = x.min(Vec4::splat(1e4));
+    let t = x.min(1e4) * FRAC_1_SQRT_2;
     // With t = x / √2, the powers of z are t (1 + j), 2 t² j, 2 t³ (j − 1) and −4 t⁴.
-    let t = near * FRAC_1_SQRT_2;
     let square = 2.0 * t * t;
     let quartic = |[a, b, c, d, e]: [f32; 5]| {
-        [a + t * (b - d * square) - e * square * square, t * (b + d * square) + c * square]
+        Vec2::new(a + t * (b - d * square) - e * square * square, t * (b + d * square) + c * square)
     };
-    let [re, im] = quartic([1.772_453_9, 1.936_441_7, 0.950_671_8, 0.207_963_68, 0.0]);
-    let [below_re, below_im] = quartic([1.0, 2.220_769_6, 2.043_344, 0.950_547_7, 0.207_963_68]);
-    let scale = 1e4 / x.max(Vec4::splat(1e4)) / (below_re * below_re + below_im * below_im);
-    [scale * (re * below_re + im * below_im), scale * (im * below_re - re * below_im)]
+    let above = quartic([1.772_453_9, 1.936_441_7, 0.950_671_8, 0.207_963_68, 0.0]);
+    let below = quartic([1.0, 2.220_769_6, 2.043_344, 0.950_547_7, 0.207_963_68]);
+    1e4 / x.max(1e4) / below.length_squared() * mul(above, Vec2::new(below.x, -below.y))
 }
 
-/// cot(angle / 2n) F(kL a) / (√(2kL) exp(jπ/4)) for four angles, and `root` = √(2kL).
+/// cot(angle / 2n) F(kL a) / (√(2kL) exp(jπ/4)), for `root` = √(2kL).
 ///
 /// The factors are regrouped so that each stays finite on the boundary, where its angle is 0.
-fn boundary_terms(angles: Vec4, n: Vec4, root: f32) -> [Vec2; 4] {
-    let period = TAU * n;
-    let half = 0.5 * (angles - period * nearest(angles / period));
-    let size = half.abs().max(Vec4::splat(1e-9));
-    let (sine, divided) = (sines(size.min(PI - size)), size / n);
-    let factor = sines(FRAC_PI_2 - divided) * sine / sines(divided);
-    let factor = Vec4::select(half.cmplt(Vec4::ZERO), -factor, factor);
-    let [re, im] = transitions(root * sine);
-    let (re, im) = (factor * re, factor * im);
-    [Vec2::new(re.x, im.x), Vec2::new(re.y, im.y), Vec2::new(re.z, im.z), Vec2::new(re.w, im.w)]
-}
-
-/// The same for one angle.
+#[inline(always)]
 pub(crate) fn boundary_term(angle: f32, n: f32, root: f32) -> Vec2 {
-    boundary_terms(Vec4::splat(angle), Vec4::splat(n), root)[0]
+    let period = TAU * n;
+    let half = 0.5 * (angle - period * nearest(angle / period));
+    let size = half.abs().max(1e-9);
+    let (rise, divided) = (sine(size.min(PI - size)), size / n);
+    let factor = sine(FRAC_PI_2 - divided) * rise / sine(divided);
+    transition(root * rise) * if half < 0.0 { -factor } else { factor }
 }
 
 /// One face of the wedge that a passage sees.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Face {
-    material: u32,
+    material: Material,
     normal: Vec3,
     /// Whether its reflection term counts, as 1 or 0.
     reflects: f32,
@@ -64,14 +58,56 @@ struct Face {
     elevation: f32,
 }
 
-/// D E, in √m: the diffracted field without its spreading and phase.
-///
+/// A wedge that a wave meets, and the share of the wave that sees it so.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Aspect {
+    faces: [Face; 2],
+    weight: Factor,
+    edge: Vec3,
+    /// As 1 or 0: whether the faces are one sheet, and whether they stand for a curve.
+    sheet: u32,
+    round: u32,
+    _pad: u32,
+}
+
+/// A field, and the passage that it arrives on.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Wave {
+    pub field: Field,
+    pub passage: Passage,
+}
+
+/// D E for each wave, in √m: the diffracted field without its spreading and phase.
+pub(crate) fn diffract(context: &Context, waves: &[Wave]) -> Vec<Field> {
+    let (mut aspects, mut fields) =
+        (Vec::with_capacity(2 * waves.len()), vec![Field::default(); waves.len()]);
+    let (params, mut owners) = (context.params, Vec::with_capacity(aspects.capacity()));
+    for (index, wave) in (0..).zip(waves) {
+        add_aspects(context, &wave.passage, &mut aspects);
+        owners.resize(aspects.len(), index);
+    }
+    lockstep::each(
+        Rows::at(waves, &owners),
+        Rows::all(&aspects),
+        #[inline(always)]
+        move |wave, aspect| (wedge_field(params, wave, aspect), true),
+        |place, term| {
+            let sum = &mut fields[owners[place] as usize];
+            *sum = Field::new(sum.re + term.re, sum.im + term.im);
+        },
+    );
+    fields
+}
+
 /// Where a face of finite width hides the source or the target, the wave is partly that of the
 /// wedge without that face. This is the double diffraction of `flat_top` on its lit side, and makes
 /// the field continuous where the target sinks below the face and the wave starts to run along it.
-pub(crate) fn diffract(context: &Context, field: &Field, passage: &Passage) -> Field {
-    let wedges = &context.world.wedges;
-    let ends = both(|face| (&wedges[passage.faces[face] as usize / 2], passage.faces[face] as usize % 2));
+fn add_aspects(context: &Context, passage: &Passage, aspects: &mut Vec<Aspect>) {
+    let world = context.world;
+    let ends =
+        both(|face| (&world.wedges[passage.faces[face] as usize / 2], passage.faces[face] as usize % 2));
     let edge = ends[usize::from(passage.dark_side == 0)].0;
     let (from, to) = (passage.incidence.azimuth, passage.azimuth);
     let elevations = [Vec2::new(from, to), passage.angle - Vec2::new(from, to)];
@@ -80,37 +116,36 @@ pub(crate) fn diffract(context: &Context, field: &Field, passage: &Passage) -> F
         let (wedge, side) = ends[face];
         // On a round body the faces are those of physical optics: lit, in sight, and no wider than drawn.
         let reflects = !round || (elevations[face].max_element() < PI && passage.dark_side != face as u32);
-        let (normal, elevation) = (wedge.normal(side), elevations[face].min_element());
-        Face { material: wedge.materials[side], normal, reflects: f32::from(reflects), elevation }
-    });
-
-    let mut sum = Field::default();
-    let mut beyond = [None; 2];
-    for (face, (wedge, side)) in ends.into_iter().enumerate() {
-        if !round && wedge.partners[side] != NONE && elevations[face].max_element() - PI > -1e-3 {
-            beyond[face] = behind(context, passage, ends[face], elevations[face], faces[face]);
+        Face {
+            material: world.materials[wedge.materials[side] as usize],
+            normal: wedge.normal(side),
+            reflects: f32::from(reflects),
+            elevation: elevations[face].min_element(),
         }
-    }
-    if let [None, None] = beyond {
-        return wedge_field(context, field, edge, passage, faces, passage.factor, round);
-    }
-    for choice in 0..4 {
-        let (mut weight, mut chosen, mut exists) = (passage.factor, faces, true);
-        for face in 0..2 {
-            match (beyond[face], choice >> face & 1 == 1) {
-                (Some((share, other)), true) => (weight, chosen[face]) = (weight.times(share), other),
-                (Some((share, _)), false) => {
-                    weight = weight.times(Factor { soft: Vec2::X - share.soft, hard: Vec2::X - share.hard })
-                }
-                (None, replaced) => exists &= !replaced,
+    });
+    let (first, sheet) = (aspects.len(), edge.is_sheet().into());
+    aspects.push(Aspect {
+        faces,
+        weight: passage.factor,
+        edge: edge.direction,
+        sheet,
+        round: round.into(),
+        _pad: 0,
+    });
+    for (face, (wedge, side)) in ends.into_iter().enumerate() {
+        let hides = !round && wedge.partners[side] != NONE && elevations[face].max_element() - PI > -1e-3;
+        if hides
+            && let Some((share, other)) = behind(context, passage, ends[face], elevations[face], faces[face])
+        {
+            let rest = Factor { soft: Vec2::X - share.soft, hard: Vec2::X - share.hard };
+            for place in first..aspects.len() {
+                let mut replaced = aspects[place];
+                aspects[place].weight = replaced.weight.times(rest);
+                (replaced.weight, replaced.faces[face]) = (replaced.weight.times(share), other);
+                aspects.push(replaced);
             }
         }
-        if exists {
-            let term = wedge_field(context, field, edge, passage, chosen, weight, round);
-            sum = Field::new(sum.re + term.re, sum.im + term.im);
-        }
     }
-    sum
 }
 
 /// The face behind this one's far edge, and the share of the wave that sees it in this one's place.
@@ -148,36 +183,26 @@ fn behind(
     );
     top.soft *= near_ends(wavenumber, [other, width, direct], shortening, hidden);
     let turn = (fade - 0.1) / 0.9 * delay(phase);
-    let share = top
-        .on(&context.world.materials[face.material as usize], 1.5 / root.max(1.0))
-        .times(Factor { soft: turn, hard: turn });
+    let share = top.on(&face.material, 1.5 / root.max(1.0)).times(Factor { soft: turn, hard: turn });
     let (normal, elevation) = (partner.normal(far_side), face.elevation + partner.angle - PI);
-    Some((share, Face { material: partner.materials[far_side], normal, elevation, ..face }))
+    let material = context.world.materials[partner.materials[far_side] as usize];
+    Some((share, Face { material, normal, elevation, ..face }))
 }
 
-/// The field of a wedge with these faces, times `weight`.
+/// The field of a wedge with the aspect's faces, times its weight.
 ///
 /// Each face's reflection term carries that face's whole reflection matrix, for a ray that the
 /// face would deflect by φ − φ′. That is exact on the reflection boundary at any β, reciprocal,
 /// zero for a flat wedge, and the conductor's D when the faces conduct. The shadow terms carry
 /// what the faces do not transmit.
-fn wedge_field(
-    context: &Context,
-    field: &Field,
-    edge: &Wedge,
-    passage: &Passage,
-    faces: [Face; 2],
-    weight: Factor,
-    round: bool,
-) -> Field {
-    let materials = both(|face| &context.world.materials[faces[face].material as usize]);
-    let axes = |direction: Vec3| {
-        let hard = edge.direction.cross(direction).normalize();
-        (direction.cross(hard), hard)
-    };
-    let ((soft_in, hard_in), (soft_out, hard_out)) = (axes(passage.arriving), axes(passage.leaving));
+#[inline(always)]
+fn wedge_field(params: &Params, Wave { field, passage }: &Wave, aspect: &Aspect) -> Field {
+    let (Aspect { faces, weight, edge, .. }, round) = (*aspect, aspect.round == 1);
+    let (hard_in, hard_out) =
+        (edge.cross(passage.arriving).normalize(), edge.cross(passage.leaving).normalize());
+    let (soft_in, soft_out) = (passage.arriving.cross(hard_in), passage.leaving.cross(hard_out));
     let (soft, hard) = (field.along(soft_in), field.along(hard_in));
-    let (cos_beta, sin_beta) = (edge.direction.dot(passage.arriving), edge.direction.dot(soft_in));
+    let (cos_beta, sin_beta) = (edge.dot(passage.arriving), edge.dot(soft_in));
 
     // Faces that would meet beyond a sheet's angle make a sheet between them.
     let difference = passage.azimuth - passage.incidence.azimuth;
@@ -186,46 +211,51 @@ fn wedge_field(
     let (n, sum) =
         ((difference.abs() + elevations.element_sum()) / PI, difference.abs() + 2.0 * elevations.x);
     let distance = passage.back * passage.onward / (passage.back + passage.onward);
-    let root = (2.0 * context.params.wavenumber * distance).sqrt() * sin_beta;
+    let root = (2.0 * params.wavenumber * distance).sqrt() * sin_beta;
 
     // Of a round body's edges, only the one on its outline casts the shadow, as a knife edge does.
     let shadow_n = if round { 2.0 } else { n };
     let casts = f32::from(!round || passage.dark_side != NONE) * n / shadow_n;
-    let angles = PI + Vec4::new(difference, -difference, -sum, sum);
-    let terms = boundary_terms(angles, Vec4::new(shadow_n, shadow_n, n, n), root);
-    let shadow = casts * (terms[0] + terms[1]);
+    let shadow = casts
+        * (boundary_term(PI + difference, shadow_n, root) + boundary_term(PI - difference, shadow_n, root));
     let mut through = Field::default();
-    if context.params.transmission == 1 && !round {
-        let first = usize::from(passage.dark_side == 0);
-        through = materials[first].transmit(field, faces[first].normal, passage.arriving);
-        if !edge.is_sheet() {
-            through = materials[1 - first].transmit(&through, faces[1 - first].normal, passage.arriving);
+    if params.transmission == 1 && !round {
+        let (lit, dark) = if passage.dark_side == 0 { (faces[1], faces[0]) } else { (faces[0], faces[1]) };
+        through = lit.material.transmit(field, lit.normal, passage.arriving);
+        if aspect.sheet == 0 {
+            through = dark.material.transmit(&through, dark.normal, passage.arriving);
         }
     }
     let (mut soft_sum, mut hard_sum) =
         (mul(shadow, soft - through.along(soft_in)), mul(shadow, hard - through.along(hard_in)));
 
-    // A ray that skims a face which hides the other one is reflected at its own, smaller angle.
-    let skimmed = |elevation: f32| {
-        if elevation + difference.abs() > PI { from_angle(elevation.min(0.5 * PI)).y } else { 1.0 }
-    };
     let half_turn = from_angle(0.5 * difference);
     let deflected = half_turn.x.abs();
-    let grazing = deflected.min(skimmed(elevations.x)).min(skimmed(elevations.y));
+    let grazing = deflected.min(skimmed(elevations.x, difference)).min(skimmed(elevations.y, difference));
     // The TE axis of that reflection, in (soft, hard) coordinates.
     let te = Vec2::new(half_turn.y, cos_beta * deflected).normalize_or(Vec2::X);
     let (te_in, tm_in) = (te.x * soft + te.y * hard, te.y * soft - te.x * hard);
-    let mut factors = materials[0].response(sin_beta * grazing).reflection;
-    for face in 0..2 {
-        if faces[face].material != faces[0].material {
-            factors = materials[face].response(sin_beta * grazing).reflection;
-        }
-        let term = faces[face].reflects * terms[2 + face];
-        let (te_out, tm_out) = (mul(term, mul(factors.te, te_in)), mul(term, mul(factors.tm, tm_in)));
-        soft_sum += te.x * te_out - te.y * tm_out;
-        hard_sum -= te.y * te_out + te.x * tm_out;
-    }
-    // −exp(−jπ/4) / (2n √(2πk) sin β), times what `boundary_terms` leaves out.
-    let scale = -(distance / PI).sqrt() / (2.0 * n) * if passage.incidence.grazing { 0.5 } else { 1.0 };
+    let first = faces[0].reflected(sin_beta * grazing, boundary_term(PI - sum, n, root));
+    let second = faces[1].reflected(sin_beta * grazing, boundary_term(PI + sum, n, root));
+    let (te_out, tm_out) = (mul(first.te + second.te, te_in), mul(first.tm + second.tm, tm_in));
+    soft_sum += te.x * te_out - te.y * tm_out;
+    hard_sum -= te.y * te_out + te.x * tm_out;
+    // −exp(−jπ/4) / (2n √(2πk) sin β), times what `boundary_term` leaves out.
+    let scale = -(distance / PI).sqrt() / (2.0 * n) * passage.incidence.share;
     Field::compose(soft_out, scale * mul(weight.soft, soft_sum), hard_out, scale * mul(weight.hard, hard_sum))
+}
+
+/// A ray that skims a face which hides the other one is reflected at its own, smaller angle.
+#[inline(always)]
+fn skimmed(elevation: f32, difference: f32) -> f32 {
+    if elevation + difference.abs() > PI { sine(elevation.min(FRAC_PI_2)) } else { 1.0 }
+}
+
+impl Face {
+    /// Its reflection at this cosine from the normal, times its term of D.
+    #[inline(always)]
+    fn reflected(&self, cosine: f32, term: Vec2) -> Factors {
+        let Factors { te, tm } = self.material.response(cosine).reflection;
+        Factors { te: mul(self.reflects * term, te), tm: mul(self.reflects * term, tm) }
+    }
 }

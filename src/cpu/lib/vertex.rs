@@ -6,16 +6,51 @@ use super::body::passage;
 use super::complex::delay;
 use super::ray::height;
 use super::region::footprint;
-use super::utd::diffract;
+use super::utd::Wave;
 use super::wedge::flush;
 use crate::cpu::carry::{NOWHERE, begin, faces_ahead};
 use crate::cpu::{Context, Slot};
 use crate::layout::{
     DIFFRACTED, EMITTED, Field, NONE, OWN_DIFFRACTED, OWN_REFLECTED, OWN_TRANSMITTED, REFLECTED, Region,
-    Route, Scan, Segment, Stage, TASK_LEAVE, TRANSMITTED,
+    Route, Scan, Segment, Stage, TASK_LEAVE, TRANSMITTED, Walk,
 };
 
-pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage> {
+/// The waves that walks bring to their own edges, which are diffracted together.
+pub(in crate::cpu) struct Turns {
+    pub waves: Vec<Wave>,
+    pub turns: Vec<Turn>,
+}
+
+impl Turns {
+    pub fn with_capacity(count: usize) -> Self {
+        Self { waves: Vec::with_capacity(count), turns: Vec::with_capacity(count) }
+    }
+}
+
+/// What a walk does with its diffracted field.
+pub(in crate::cpu) struct Turn {
+    pub slot: usize,
+    /// The passage's direction as it leaves, and the path's.
+    leaving: [Vec3; 2],
+    /// The factors for the beam that goes on, and for the path's own term of the region.
+    spread: f32,
+    factor: Vec2,
+}
+
+impl Turn {
+    pub fn complete(&self, walk: &mut Walk, field: &Field) {
+        walk.scattered = field.turned(self.leaving[0], self.leaving[1]).scaled(self.spread * Vec2::X);
+        walk.region.add(&field.scaled(self.factor));
+    }
+}
+
+/// At an edge, it adds to `turns` for the slot at `place`.
+pub(in crate::cpu) fn arrive(
+    context: &Context,
+    slot: &mut Slot,
+    turns: &mut Turns,
+    place: usize,
+) -> Option<Stage> {
     let index = slot.walk.beam.segment;
     if index == slot.path.depth {
         return Some(Stage::Deposit);
@@ -23,7 +58,7 @@ pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage
     slot.walk.task = TASK_LEAVE;
     let (segment, next) = (slot.walked(index), slot.walked(index + 1));
     if next.kind() == DIFFRACTED {
-        return arrive_at_edge(context, slot, &segment, &next);
+        return arrive_at_edge(context, slot, [&segment, &next], turns, place);
     }
 
     let walk = &mut slot.walk;
@@ -69,15 +104,21 @@ pub(in crate::cpu) fn arrive(context: &Context, slot: &mut Slot) -> Option<Stage
 /// The field that leaves the surface at which `vertex` starts.
 fn scatter(context: &Context, field: &Field, vertex: &Segment, arriving: Vec3) -> Field {
     let normal = context.world.planes[vertex.item()].surface.truncate();
-    let material = &context.world.materials[context.world.faces[vertex.item()].material as usize];
+    let material = &context.world.materials[context.world.face_materials[vertex.item()] as usize];
     match vertex.kind() {
         REFLECTED => material.reflect(field, normal, arriving),
         TRANSMITTED => material.transmit(field, normal, arriving),
-        _ => material.scatter(field, normal, arriving, vertex.direction),
+        _ => material.scatter(field, &material.reflect(field, normal, arriving), arriving, vertex.direction),
     }
 }
 
-fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &Segment) -> Option<Stage> {
+fn arrive_at_edge(
+    context: &Context,
+    slot: &mut Slot,
+    [segment, next]: [&Segment; 2],
+    turns: &mut Turns,
+    place: usize,
+) -> Option<Stage> {
     let (params, index) = (context.params, slot.walk.beam.segment);
     let wedge = &context.world.wedges[next.item()];
     slot.start_leg(context, index + 1);
@@ -97,9 +138,6 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     else {
         return Some(slot.path.after_trace());
     };
-    let field = diffract(context, &walk.beam.field.turned(segment.direction, arriving), &passage);
-    let spread = (back * onward / (passage.back * passage.onward)).sqrt();
-    walk.scattered = field.turned(passage.leaving, next.direction).scaled(spread * Vec2::X);
     walk.run_length = passage.length;
 
     let route = Route {
@@ -110,12 +148,17 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
         outgoing: to_target.normalize(),
         _pad: 0,
     };
-    let own =
-        field.scaled((back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra));
+    turns.waves.push(Wave { field: walk.beam.field.turned(segment.direction, arriving), passage });
+    turns.turns.push(Turn {
+        slot: place,
+        leaving: [passage.leaving, next.direction],
+        spread: (back * onward / (passage.back * passage.onward)).sqrt(),
+        factor: (back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra),
+    });
     let radius = walk.region_radius(context.params, &cone, &route);
     let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));
     let (near, far) = ((segment.length - reach.x).max(0.0), segment.length + reach.y);
-    walk.region = Region::opened(&own, &route, Vec2::new(near, far));
+    walk.region = Region::opened(&Field::default(), &route, Vec2::new(near, far));
     if let Some(chord) = cone.chord(wedge.anchor, wedge.direction, wedge.span, near, far) {
         let ends = chord - (pivot - wedge.anchor).dot(wedge.direction);
         walk.region.extent.x = ends.abs().max_element() * wedge.section(arriving).length();
@@ -123,7 +166,7 @@ fn arrive_at_edge(context: &Context, slot: &mut Slot, segment: &Segment, next: &
     // Along a face to its far edge, the other terms of this region are that edge's own.
     if ahead.iter().any(|&plane| height(plane, pivot).abs() < tolerance) {
         walk.region.open = 0;
-        return None;
+        return Some(Stage::Carry);
     }
     let (planes, own_edge) = ([NOWHERE; 2], next.item() as u32);
     let scan = Scan { cone, route, planes, near, far, own: OWN_DIFFRACTED, own_edge, ..Default::default() };

@@ -1,7 +1,7 @@
 //! Counts a region's cross-section and its triangles, for the statistics.
 
 use super::Context;
-use crate::cpu::lib::envelope::Traversal;
+use crate::cpu::lib::traversal::Traversal;
 use crate::film::Film;
 use crate::layout::CENSUS_SHIFT;
 use crate::layout::light::{Path, Stage};

@@ -6,7 +6,7 @@ use super::Context;
 use super::lib::fraunhofer::measure;
 use super::lib::surface::clearance;
 use super::lib::window::{DEPTH, join};
-use crate::cpu::lib::envelope::Traversal;
+use crate::cpu::lib::traversal::Traversal;
 use crate::film::Film;
 use crate::layout::light::{Path, Region, Stage, Track};
 use crate::layout::{FAULT_CROWDED, NONE};

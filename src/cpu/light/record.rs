@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use super::{Context, Slot};
-use crate::cpu::lib::envelope::Traversal;
+use crate::cpu::lib::traversal::Traversal;
 use crate::cpu::record::{Beam, Frustum};
 use crate::film::Film;
 use crate::layout::NONE;

@@ -5,7 +5,7 @@ use glam::Vec4Swizzles;
 use super::Context;
 use super::lib::sampling::{draw, search_stream};
 use super::lib::window::draw_passage;
-use crate::cpu::lib::envelope::Traversal;
+use crate::cpu::lib::traversal::Traversal;
 use crate::layout::light::{Path, Stage, WEIGH_LEG};
 
 pub(super) fn run(context: &Context, path: &mut Path) -> Stage {

@@ -9,7 +9,7 @@ use crate::cpu::Context;
 use crate::cpu::lib::body::{creeping, flat_top, passage};
 use crate::cpu::lib::fan::Fan;
 use crate::cpu::lib::front::reflect;
-use crate::cpu::lib::utd::{diffract, transitions};
+use crate::cpu::lib::utd::{Wave, diffract, transition};
 use crate::layout::{self, ADVICE_BOUNDS, FAN_SLICES, Field, MATERIAL_SLAB};
 use crate::scene::Material;
 use crate::world::World;
@@ -38,8 +38,7 @@ fn assert_near(found: Vec2, exact: DVec2, share: f64) {
 #[test]
 fn the_transition_function_matches_its_integral() {
     for x in [0.0, 1e-3, 0.1, 0.4, 0.9, 1.7, 3.0, 8.0, 40.0, 99.0, 101.0, 1e4] {
-        let [re, im] = transitions(glam::Vec4::splat(x));
-        assert_near(Vec2::new(re.x, im.x), exact_transition(x.into()), 1e-4);
+        assert_near(transition(x), exact_transition(x.into()), 1e-4);
     }
 }
 
@@ -117,7 +116,7 @@ fn scatter(
     let target = apart * Vec2::from_angle(bearing).extend(-source.z / source.truncate().length());
     let context = Context { world, params: &world.layers[0], guide: &[] };
     let passage = passage(&context, *edge, Vec3::ZERO, source, target, -source.normalize()).unwrap();
-    (diffract(&context, &Field::new(field, Vec3::ZERO), &passage), target)
+    (diffract(&context, &[Wave { field: Field::new(field, Vec3::ZERO), passage }])[0], target)
 }
 
 fn gap(a: &Field, b: &Field) -> f32 {

@@ -2,7 +2,6 @@
 
 use super::{city, fence};
 use crate::Scene;
-use crate::cpu::lib::wedge::flush;
 use crate::cpu::{Context, Slot, guide};
 use crate::film::Film;
 use crate::layout::{BATCH, Stage};
@@ -54,16 +53,12 @@ fn collect(context: &Context, mut slot: Slot, film: &Film) -> Vec<u32> {
 }
 
 fn brute_force(context: &Context, slot: &Slot) -> Vec<u32> {
-    let scan = &slot.walk.scan;
+    let (scan, view) = (&slot.walk.scan, slot.walk.view());
     let mut found: Vec<_> = (0..context.world.wedges.len() as u32)
         .filter(|&edge| edge != scan.own_edge)
-        .filter_map(|edge| Some((slot.walk.edge_term(context, edge)?.depth, edge)))
-        .filter(|&(_, edge)| {
-            let (wedge, margin) =
-                (&context.world.wedges[edge as usize], flush(context.params, scan.route.pivot));
-            scan.cone
-                .chord(wedge.anchor, wedge.direction, wedge.span, scan.near - margin, scan.far + margin)
-                .is_some()
+        .filter_map(|edge| {
+            let (term, exists) = view.edge_term(context.params, &context.world.wedges[edge as usize]);
+            Some((exists.then(|| term.completed(context, edge))??.depth, edge))
         })
         .collect();
     found.sort_by(|a, b| a.partial_cmp(b).unwrap());

@@ -2,6 +2,7 @@
 
 mod coefficients;
 mod crowds;
+mod pools;
 mod traversal;
 
 use glam::DVec3;

@@ -7,9 +7,12 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::scene_of;
-use crate::cpu::lib::envelope::{Traversal, fit};
+use crate::cpu::lib::envelope::fit;
 use crate::cpu::lib::packet::first_hits;
 use crate::cpu::lib::ray::Ray;
+use crate::cpu::lib::sweep::sweep;
+use crate::cpu::lib::traversal::{Frustum, Traversal};
+use crate::cpu::lib::volley::{Shot, fire};
 use crate::layout::{Cone, Face, Front, NONE, Segment};
 use crate::scene::Material;
 use crate::world::World;
@@ -80,7 +83,16 @@ proptest! {
     #[test]
     fn traversal_finds_what_brute_force_finds(soup in soup(), frusta in prop::collection::vec(frustum(), 20)) {
         let world = World::new(&scene_of(soup, Material::Conductor));
-        for (cone, near, far) in frusta {
+        let swept = [&world.triangle_tree, &world.edge_tree].map(|tree| {
+            let mut probes = Vec::from_iter(frusta.iter().map(|(cone, near, far)| Frustum::new(cone, *near, *far)));
+            let mut items = vec![Vec::new(); probes.len()];
+            sweep(tree, &world.planes, &mut probes, |_, pairs| {
+                (0..pairs.items.len()).map(|place| pairs.get(place)).for_each(|(probe, item)| items[probe].push(item));
+            });
+            items.iter_mut().for_each(|items| items.sort_unstable());
+            items
+        });
+        for (place, (cone, near, far)) in frusta.into_iter().enumerate() {
             let triangle = |index: usize| cone.meets(&world.faces[index], &world.planes[index], near, far);
             let edge = |index: usize| {
                 let wedge = &world.wedges[index];
@@ -88,9 +100,11 @@ proptest! {
             };
             let mut triangles = found(Traversal::new(&world.triangle_tree, &cone), near, far, triangle);
             triangles.sort_unstable();
+            prop_assert!(swept[0][place].iter().filter(|&&index| triangle(index)).eq(&triangles));
             prop_assert_eq!(triangles, Vec::from_iter((0..world.faces.len()).filter(|&index| triangle(index))));
             // Edges are stored in the tree's order, which both back ends must visit them in.
             let edges = found(Traversal::new(&world.edge_tree, &cone), near, far, edge);
+            prop_assert!(swept[1][place].iter().filter(|&&index| edge(index)).eq(&edges));
             prop_assert_eq!(edges, Vec::from_iter((0..world.wedges.len()).filter(|&index| edge(index))));
         }
     }
@@ -102,14 +116,16 @@ proptest! {
         // A frustum of no depth has no inside, so it is judged by slightly deeper one's.
         let pad = if near == far { 0.01 } else { 0.0 };
         for (face, planes) in world.faces.iter().zip(&world.planes) {
-            let meets = if near == far { cone.cuts(face, near) } else { cone.meets(face, planes, near, far) };
-            if meets {
-                prop_assert!(clearance(&cone, near, far, face) < ROUNDING);
-            } else if pad == 0.0 {
-                prop_assert!(clearance(&cone, near, far, face) > -ROUNDING);
-            } else {
-                let slim = Cone { radius: cone.radius - pad, ..cone };
-                prop_assert!(clearance(&slim, near, far, face) > 1e-6);
+            let cuts = (near == far).then(|| cone.cuts(face, near));
+            for meets in cuts.into_iter().chain([cone.meets(face, planes, near, far)]) {
+                if meets {
+                    prop_assert!(clearance(&cone, near, far, face) < ROUNDING);
+                } else if pad == 0.0 {
+                    prop_assert!(clearance(&cone, near, far, face) > -ROUNDING);
+                } else {
+                    let slim = Cone { radius: cone.radius - pad, ..cone };
+                    prop_assert!(clearance(&slim, near, far, face) > 1e-6);
+                }
             }
         }
         for wedge in &world.wedges {
@@ -127,11 +143,14 @@ proptest! {
     #[test]
     fn rays_hit_what_brute_force_hits(soup in soup(), rays in prop::collection::vec((point(12.0), direction(), 1.0..40.0f32), 40)) {
         let world = World::new(&scene_of(soup, Material::Conductor));
-        for (origin, direction, limit) in rays {
+        let mut shots = Vec::from_iter(rays.iter().map(|&(origin, direction, limit)| Shot::new(origin, direction, limit)));
+        fire(&world, &mut shots);
+        for ((origin, direction, limit), shot) in rays.into_iter().zip(shots) {
             let ray = Ray::new(origin, direction);
             let hits = (0..).zip(&world.planes).filter_map(|(index, planes)| Some((ray.meets(planes, limit)?.to_bits(), index)));
             let first = BTreeSet::from_iter(hits).first().map_or(NONE, |hit| hit.1);
             prop_assert_eq!(ray.first_hit(&world, limit).triangle, first);
+            prop_assert_eq!(shot.hit(), ray.first_hit(&world, limit));
             prop_assert_eq!(ray.blocked(&world, limit), first != NONE);
         }
     }
@@ -146,8 +165,8 @@ proptest! {
         let beside = |&(shift, turn): &(Vec3, Vec3)| {
             Segment { origin: origin + shift, direction: (direction + turn).normalize(), ..Default::default() }
         };
-        let (segments, mut hits) = (Vec::from_iter(offsets.iter().map(beside)), Vec::new());
-        first_hits(&world, &segments, 100.0, &mut hits);
+        let segments = Vec::from_iter(offsets.iter().map(beside));
+        let hits = first_hits(&world, &segments, 100.0);
         let alone = segments.iter().map(|ray| Ray::new(ray.origin, ray.direction).first_hit(&world, 100.0));
         prop_assert_eq!(hits, Vec::from_iter(alone));
     }

@@ -85,7 +85,9 @@ impl Tracer {
                         segments[index * levels..][..levels].to_vec(),
                         forks[index * levels..][..levels - 1].to_vec(),
                     );
-                    (Slot { path, walk, segments, forks }, stage)
+                    let mut slot = Slot::new(params);
+                    (slot.path, slot.walk, slot.segments, slot.forks) = (path, walk, segments, forks);
+                    (slot, stage)
                 })
                 .collect();
         for next in Stage::ALL.into_iter().filter(|&next| next != stage) {

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::cpu::lib::envelope::Traversal;
+use crate::cpu::lib::traversal::Traversal;
 use crate::cpu::light::lib::sampling::frame;
 use crate::layout::{Cone, Wedge};
 use crate::world::World;

@@ -1,0 +1,124 @@
+//! What `interact` does at a surface: it mirrors, scatters, transmits or absorbs the path.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{UVec2, UVec4, Vec3};
+
+use super::diffuse::lambertian;
+use super::front::reflect;
+use super::math::unit_again;
+use super::random::{hash, uniform};
+use crate::cpu::Context;
+use crate::layout::{EMITTED, Field, Material, NONE, Params, Path, REFLECTED, Segment, TRANSMITTED};
+use crate::world::World;
+
+/// Russian roulette starts when surfaces have taken 60 dB. Maps are read far down, so not sooner.
+const ROULETTE_POWER: f32 = 1e-6;
+
+/// A path as it strikes a triangle.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Impact {
+    /// Its `start` is the triangle.
+    segment: Segment,
+    field: Field,
+    normal: Vec3,
+    throughput: f32,
+    key: UVec2,
+    depth: u32,
+    _pad: u32,
+    /// See `Context::prospects`.
+    prospects: Vec3,
+    _tail: u32,
+}
+
+impl Impact {
+    #[inline]
+    pub fn new(context: &Context, path: &Path, segment: &Segment) -> Self {
+        let Path { field, throughput, key, depth, .. } = *path;
+        let segment = Segment { start: path.hit, length: path.reach, ..*segment };
+        let normal = context.world.planes[path.hit as usize].surface.truncate();
+        let prospects = context.prospects(path, segment.at(path.reach));
+        Self { segment, field, normal, throughput, key, depth, _pad: 0, prospects, _tail: 0 }
+    }
+
+    /// As `random::draw_bits`.
+    #[inline(always)]
+    fn bits(&self, stream: u32) -> UVec4 {
+        hash(UVec4::new(self.key.x, self.key.y, self.depth, stream))
+    }
+}
+
+/// How it leaves.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Bounce {
+    pub next: Segment,
+    field: Field,
+    throughput: f32,
+    /// Of the choices that were made.
+    chance: f32,
+    _pad: UVec2,
+}
+
+impl Bounce {
+    #[inline]
+    pub fn apply(&self, world: &World, path: &mut Path) {
+        (path.field, path.throughput) = (self.field, self.throughput);
+        path.weight /= self.chance;
+        if self.next.kind() == EMITTED {
+            path.advice = NONE;
+        }
+        // Only beams that may still feed an edge have a use for their fronts.
+        if path.advice != NONE {
+            path.front = path.front.advanced(path.reach);
+            if self.next.kind() == REFLECTED {
+                path.front = path.front.reflected(world.planes[path.hit as usize].surface.truncate());
+            }
+        }
+    }
+}
+
+/// Also whether the path leaves at all.
+#[inline(always)]
+pub(crate) fn bounce(params: &Params, impact: &Impact, material: &Material) -> (Bounce, bool) {
+    let (Impact { segment, normal, .. }, draws) = (*impact, impact.bits(1));
+    let (arriving, slope) = (segment.direction, normal.dot(segment.direction));
+    let response = material.response(slope.abs());
+    let reflected = response.reflection.power() * (1.0 + material.scattering);
+    let transmitted = response.transmission.power() * params.transmission as f32;
+
+    // By amplitude, not power: the weaker way may be the only one into a room.
+    let reflecting = reflected.sqrt() / (reflected.sqrt() + transmitted.sqrt());
+    let reflects = uniform(draws.y) < reflecting;
+    let mut chance = if reflects { reflecting } else { 1.0 - reflecting };
+
+    let (origin, mut direction, mut kind, factors) = if reflects {
+        let origin = segment.at(segment.last_free_depth(segment.length, normal));
+        (origin, unit_again(reflect(arriving, normal)), REFLECTED, response.reflection)
+    } else {
+        let beyond = segment.clearance(segment.length).copysign(slope) * normal;
+        (segment.at(segment.length) + beyond, arriving, TRANSMITTED, response.transmission)
+    };
+    let mut field = factors.apply(&impact.field, normal, arriving, direction);
+    if reflects {
+        // The mirror and the scattered part are chosen by their amplitudes too.
+        let amplitude = material.scattering.sqrt();
+        let scatters = uniform(draws.w) * (1.0 + amplitude) < amplitude;
+        chance *= if scatters { amplitude } else { 1.0 } / (1.0 + amplitude);
+        if scatters {
+            (direction, kind) = (lambertian(impact.bits(NONE), -1f32.copysign(slope) * normal), EMITTED);
+            field = material.scatter(&impact.field, &field, arriving, direction);
+        }
+    }
+
+    let throughput = impact.throughput * if reflects { reflected } else { transmitted };
+    let lasting = (throughput / ROULETTE_POWER).clamp(0.25, 1.0);
+    let (power, sensor) = (field.power() / chance, &params.sensor);
+    let facing = sensor.right.cross(sensor.up).dot(direction).abs().max(1e-6);
+    let promise = (impact.prospects * Vec3::new(power / facing, power, 1.0)).max_element();
+    let survival = lasting * promise.min(1.0);
+    let survives = (reflected + transmitted >= 1e-30) & (uniform(draws.z) < survival);
+    let next = Segment { origin, length: 0.0, direction, start: 4 * segment.start + kind };
+    let (throughput, chance) = (throughput / lasting, chance * survival);
+    (Bounce { next, field, throughput, chance, _pad: UVec2::ZERO }, survives)
+}
