@@ -16,6 +16,9 @@ pub(super) struct Limits {
     pub texture_rows: u32,
     /// Whether textures are bound as storage, which lavapipe reads fastest.
     pub storage_textures: bool,
+    /// Whether kernels read a path's state once and work on a copy. That would fill a GPU's registers,
+    /// but a driver that runs on the CPU is slow to read a buffer.
+    pub holds_state: bool,
     /// Paths in flight at first, and at most.
     pub first_pool: u32,
     pub largest_pool: u32,
@@ -34,6 +37,7 @@ impl Limits {
             table: buffer,
             texture_rows: limits.max_texture_dimension_2d,
             storage_textures: false,
+            holds_state: false,
             first_pool: 1 << 16,
             largest_pool: 1 << 21,
             state: 1 << 30,
@@ -43,6 +47,7 @@ impl Limits {
         let software = Self {
             table: 0,
             storage_textures: limits.max_storage_textures_per_shader_stage >= STORAGE_TEXTURES,
+            holds_state: true,
             first_pool: 1 << 13,
             largest_pool: 1 << 13,
             ..hardware

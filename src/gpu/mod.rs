@@ -76,7 +76,8 @@ impl Tracer {
                         | Stage::Faces
                 )
         };
-        let (stages, variant) = (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers));
+        let (stages, variant) =
+            (Stage::ALL.into_iter().filter(runs), shaders::Variant::of(&world.layers, limits.holds_state));
         let setup = world.light.as_ref().map(|light| light.setup);
         let kernels = match &setup {
             Some(setup) => light::kernels(&device, &buffers, setup)?,

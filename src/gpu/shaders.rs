@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::layout::{CONSTANTS, PATTERN_UNIFORM, Params, QUEUES, SENSOR_PLANE, Stage};
+use crate::layout::{CONSTANTS, Params, QUEUES, SENSOR_PLANE, Stage};
 
 /// Invocations in a workgroup.
 pub(super) const GROUP_SIZE: u32 = 64;
@@ -51,22 +51,23 @@ pub(super) struct Variant {
     pub even: bool,
     /// Whether waves pass through walls.
     pub transmission: bool,
+    /// See `Limits::holds_state`.
+    pub holds_state: bool,
 }
 
 impl Variant {
     /// The one that has all the code.
     #[cfg(test)]
-    pub const GENERAL: Self = Self { waves: true, plane: false, even: false, transmission: true };
+    pub const GENERAL: Self =
+        Self { waves: true, plane: false, even: false, transmission: true, holds_state: false };
 
-    pub fn of(layers: &[Params]) -> Self {
-        let even = |Params { antenna, .. }: &Params| {
-            antenna.pattern == PATTERN_UNIFORM && antenna.rows * antenna.columns == 1
-        };
+    pub fn of(layers: &[Params], holds_state: bool) -> Self {
         Self {
             waves: layers[0].diffraction == 1,
             plane: layers[0].sensor.kind == SENSOR_PLANE,
-            even: layers.iter().all(even),
+            even: layers.iter().all(|layer| layer.antenna.is_even()),
             transmission: layers[0].transmission == 1,
+            holds_state,
         }
     }
 }
@@ -77,7 +78,35 @@ pub(super) fn name(stage: Stage) -> String {
 
 /// The kernel of a stage, with its entry point `main`. Its other one, `schedule`, sizes the dispatch.
 pub(super) fn source(stage: Stage, variant: Variant) -> String {
-    with_library(code(stage), stage, variant)
+    let text = with_library(code(stage), stage, variant);
+    match changes(stage).filter(|_| variant.holds_state) {
+        None => text,
+        Some(parts) => {
+            let stores: String =
+                parts.split(' ').map(|part| format!("slots[slot].{part} = own_slot.{part};\n")).collect();
+            let main =
+                format!("own_slot = slots[slot];\nlet next_stage = run();\n{stores}finish(next_stage);");
+            let text = text.replace("slots[slot]", "own_slot").replace("slots[afresh(slot)]", "own_slot");
+            text.replace("finish(run());", &main) + "var<private> own_slot: Slot;\n"
+        }
+    }
+}
+
+/// The parts of its slot that a stage may change, if it reads the slot often enough to gain by a copy.
+fn changes(stage: Stage) -> Option<&'static str> {
+    match stage {
+        Stage::Carry => Some(
+            "walk.beam walk.scattered walk.census walk.launch walk.task walk.remaining walk.leg_depth walk.resume \
+             walk.regions walk.measured walk.grain walk.as_ray walk.run_length walk.scan walk.region walk.batch.last",
+        ),
+        Stage::Cone => Some("walk.batch path.node"),
+        Stage::Interfere => Some("walk.region walk.batch.next walk.batch.last walk.beam.coherence"),
+        Stage::Faces => Some(
+            "walk.region.open walk.region.triangles walk.region.sum walk.region.power walk.census walk.regions walk.beam.coherence path.node",
+        ),
+        Stage::Interact => Some("path"),
+        Stage::Source | Stage::Trace | Stage::Feed | Stage::Ballistic | Stage::Deposit => None,
+    }
 }
 
 /// The kernel that takes the source's place in ray mode. `shaders/rays.wgsl` explains it.
@@ -108,7 +137,7 @@ fn code(stage: Stage) -> &'static str {
 }
 
 fn with_library(kernel: &str, stage: Stage, variant: Variant) -> String {
-    let Variant { waves, plane, even, transmission } = variant;
+    let Variant { waves, plane, even, transmission, .. } = variant;
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
     let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));

@@ -19,12 +19,12 @@ fn tracer(world: &World, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
 
 /// As on a real GPU, where every array that fits is in a buffer.
 pub(super) fn in_buffers(limits: Limits) -> Limits {
-    Limits { table: limits.buffer, ..limits }
+    Limits { table: limits.buffer, holds_state: false, ..limits }
 }
 
 /// As on a real GPU, with a scene whose arrays are all too large for that.
 fn in_textures(limits: Limits) -> Limits {
-    Limits { table: 0, storage_textures: false, ..limits }
+    Limits { table: 0, storage_textures: false, holds_state: false, ..limits }
 }
 
 fn city_of_rays() -> Scene {

@@ -9,6 +9,7 @@ use crate::cpu::{self, Context, Slot};
 use crate::film::Film;
 use crate::gpu::{Device, Limits, Tracer};
 use crate::layout::{Control, Fork, Params, Path, Segment, Stage, Walk};
+use crate::scene::Material;
 use crate::world::World;
 
 /// States kept for each stage.
@@ -130,12 +131,13 @@ fn same(a: &str, b: &str) -> bool {
     a == b || (a.parse::<u32>().is_err() && (x - y).abs() <= 2e-3 * x.abs().max(y.abs()).max(1.0))
 }
 
-fn compare_stages(scene: &Scene) {
+fn compare_stages(scene: &Scene, holds_state: bool) {
     let world = World::new(scene);
     let (params, guide) =
         (world.layers[0].batch(0..CASES as u64), cpu::guide::learn(&world, &scene.settings));
     let device = Device::any().unwrap();
-    let tracer = Tracer::within(device.clone(), &world, in_buffers(Limits::of(&device))).unwrap();
+    let limits = Limits { holds_state, ..in_buffers(Limits::of(&device)) };
+    let tracer = Tracer::within(device.clone(), &world, limits).unwrap();
     tracer.set_guide(&guide);
     for (stage, cases) in
         Stage::ALL.into_iter().zip(record(&Context { world: &world, params: &params, guide: &guide }))
@@ -166,10 +168,22 @@ fn compare_stages(scene: &Scene) {
 
 #[test]
 fn each_kernel_matches_its_twin_in_a_city() {
-    compare_stages(&city());
+    compare_stages(&city(), false);
 }
 
 #[test]
 fn each_kernel_matches_its_twin_in_a_crowded_region() {
-    compare_stages(&fence());
+    compare_stages(&fence(), false);
+}
+
+#[test]
+fn each_kernel_matches_its_twin_on_a_copy_of_the_state_and_among_rough_walls() {
+    let mut rough = city();
+    for material in &mut rough.materials {
+        if let Material::Slab { scattering, .. } = material {
+            scattering.coefficient = 0.3;
+        }
+    }
+    compare_stages(&rough, true);
+    compare_stages(&fence(), true);
 }
