@@ -19,6 +19,8 @@ use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 const BATCH_TIME: Duration = Duration::from_millis(1500);
 /// A step this long may leave its last paths in flight. A shorter one is about to be looked at.
 const UNWATCHED: Duration = Duration::from_secs(1);
+/// The samples that are in flight at any moment are the long ones: about this many times the mean.
+const STRAGGLING: f64 = 2.5;
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
@@ -60,6 +62,8 @@ pub struct Simulation {
     seconds: f64,
     /// The size of the last batch, and its samples per second.
     pace: (u64, f64),
+    /// How long the paths of what was to be the last batch took to end. With less time left, none follows.
+    wait: f64,
 }
 
 enum Tracer {
@@ -102,6 +106,7 @@ impl Simulation {
             segments: 0,
             seconds: 0.0,
             pace: (0, 0.0),
+            wait: 0.0,
         }
     }
 
@@ -141,7 +146,7 @@ impl Simulation {
         let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let backlog = self.tracer.backlog();
-        let left = limit - self.seconds - backlog as f64 / self.pace.1.max(1.0);
+        let left = limit - self.seconds - STRAGGLING * backlog as f64 / self.pace.1.max(1.0);
         let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
         let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let last = left < time.as_secs_f64();
@@ -158,9 +163,11 @@ impl Simulation {
         }
         self.samples += size;
         self.seconds += start.elapsed().as_secs_f64();
-        if time < UNWATCHED || last || self.pace.0 == 0 || self.progress().fraction >= 1.0 {
+        if time < UNWATCHED || last || self.progress().fraction >= 1.0 {
+            let before = self.seconds;
             self.tracer.settle(&self.world)?;
             self.collect();
+            self.wait = if last { self.seconds - before } else { 0.0 };
         }
         let ended = (size + backlog).saturating_sub(self.tracer.backlog());
         self.pace = (size, ended as f64 / began.elapsed().as_secs_f64());
@@ -178,7 +185,11 @@ impl Simulation {
 
     pub(crate) fn progress(&self) -> Progress {
         let wanted = self.shard.samples(&self.scene);
-        let by_time = self.scene.settings.time_limit.map_or(0.0, |limit| self.seconds / limit.as_secs_f64());
+        let by_time = self
+            .scene
+            .settings
+            .time_limit
+            .map_or(0.0, |limit| (self.seconds + self.wait) / limit.as_secs_f64());
         let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);
         Progress { samples: self.samples, fraction }
     }
