@@ -16,7 +16,7 @@ fn edge_advice(edge: u32) -> u32 {
 
 const BOUNCES_PER_WALK = 4.0;
 const BOUNCES_PER_SEEK = 2.0;
-const LEAST_BOUNCING = 0.2;
+const LEAST_BOUNCING = 0.5;
 
 // The chances that a diffracted path deserves to go on from a surface at `point`. The first is for
 // unit field that crosses the map squarely beside there, the second for unit field that may feed

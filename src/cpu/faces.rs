@@ -25,20 +25,23 @@ pub(super) fn run(context: &Context, slots: &mut [&mut Slot]) {
     sweep(&world.triangle_tree, &world.faces, &mut frusta, |_, pairs| {
         for (search, triangle) in (0..pairs.items.len()).map(|place| pairs.get(place)) {
             let ((index, cone), face) = (&searches[search], &world.faces[triangle]);
-            let Walk { region, measured, .. } = &mut slots[*index].walk;
-            if *measured == 1 && cone.meets(face, &world.planes[triangle], region.near, region.far) {
-                region.triangles += 1;
+            let (walk, planes) = (&mut slots[*index].walk, &world.planes[triangle]);
+            let (near, far) = (walk.region.near, walk.region.far);
+            let meets = || cone.meets(face, planes, near, far);
+            walk.region.triangles += u32::from(walk.measured == 1 && meets());
+            if walk.region.names(face.facet)
+                && let Some(detour) = walk.region.route.bounce(params, planes.surface)
+                && encloses(planes, detour.point, 0.0)
+                && walk.admits(params, &walk.region.route, &detour)
+                && meets()
+            {
+                mirrors.push((*index, triangle, detour));
             }
-            mirrors.extend(region.names(face.facet).then_some((search, triangle)));
         }
     });
     // Sums depend on their order, which must not depend on the other paths.
-    mirrors.sort_unstable();
-    add_reflections(
-        context,
-        slots,
-        mirrors.into_iter().map(|(search, triangle)| (&searches[search], triangle)),
-    );
+    mirrors.sort_unstable_by_key(|&(index, triangle, _)| (index, triangle));
+    add_reflections(context, slots, &mirrors);
 
     for slot in slots {
         if matches!(slot.walk.scan.own, OWN_REFLECTED | OWN_DIFFRACTED) {
@@ -73,30 +76,17 @@ fn add(context: &Context, slot: &mut Slot, field: &Field, detour: &Detour) {
     )));
 }
 
-/// Each of the `mirrors` is a triangle, after the place of its slot and its region's cone.
-fn add_reflections<'a>(
-    context: &Context,
-    slots: &mut [&mut Slot],
-    mirrors: impl Iterator<Item = (&'a (usize, Cone), usize)>,
-) {
+/// Each of the `mirrors` is the place of a slot, a triangle, and the way by that.
+fn add_reflections(context: &Context, slots: &mut [&mut Slot], mirrors: &[(usize, usize, Detour)]) {
     let (world, params) = (context.world, context.params);
-    let (mut found, mut shots) = (Vec::new(), Vec::new());
-    for (&(index, cone), triangle) in mirrors {
-        let (walk, planes) = (&slots[index].walk, &world.planes[triangle]);
-        let Some(detour) = walk.region.route.bounce(params, planes.surface) else { continue };
-        if encloses(planes, detour.point, 0.0)
-            && walk.admits(params, &walk.region.route, &detour)
-            && cone.meets(&world.faces[triangle], planes, walk.region.near, walk.region.far)
-        {
-            let normal = planes.surface.truncate();
-            let lifted =
-                detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
-            shots.extend(walk.sight_lines(params, &walk.region.route, [lifted; 2], &detour));
-            found.push((index, triangle, detour));
-        }
+    let mut shots = Vec::with_capacity(2 * mirrors.len());
+    for (index, triangle, detour) in mirrors {
+        let (walk, normal) = (&slots[*index].walk, world.planes[*triangle].surface.truncate());
+        let lifted = detour.point + lift(params, detour.point) * normal.dot(detour.leaving).signum() * normal;
+        shots.extend(walk.sight_lines(params, &walk.region.route, [lifted; 2], detour));
     }
     fire(world, &mut shots);
-    for ((index, triangle, detour), [before, after]) in found.into_iter().zip(shots.as_chunks().0) {
+    for (&(index, triangle, detour), [before, after]) in mirrors.iter().zip(shots.as_chunks().0) {
         if before.is_free() && after.is_free() {
             let (slot, normal) = (&mut *slots[index], world.planes[triangle].surface.truncate());
             let material = &world.materials[world.faces[triangle].material as usize];

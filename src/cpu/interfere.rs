@@ -28,10 +28,7 @@ fn work_out_fields(context: &Context, slots: &mut [&mut Slot]) {
         slot.fields.resize(slot.terms.len(), None);
         for (place, (member, term)) in slot.terms.iter().enumerate() {
             let entry = world.wedges[member.edge as usize].lifted(params, term.detour.point);
-            let exit = match term.passage.last == member.edge && term.passage.exit == term.detour.point {
-                true => entry,
-                false => world.wedges[term.passage.last as usize].lifted(params, term.passage.exit),
-            };
+            let exit = world.wedges[term.passage.last as usize].lifted(params, term.passage.exit);
             shots.extend(slot.walk.sight_lines(params, &term.route, [entry, exit], &term.detour));
             terms.push((index, place));
         }

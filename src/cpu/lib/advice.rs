@@ -14,8 +14,8 @@ use crate::layout::{
 const BOUNCES_PER_WALK: f32 = 4.0;
 const BOUNCES_PER_SEEK: f32 = 2.0;
 
-/// The least chance to bounce: the path may land in a darker part of the map.
-const LEAST_BOUNCING: f32 = 0.2;
+/// The least chance to bounce: the path may land in a far darker part of the map, which only such paths reach.
+const LEAST_BOUNCING: f32 = 0.5;
 
 impl Params {
     /// Where entry `index` of the edges' table starts in the guide.
