@@ -129,6 +129,7 @@ pub(super) fn begin(context: &Context, slot: &mut Slot, scan: Scan, last: u32) -
     };
     slot.walk.scan = Scan { entry, exit, limit, near: scan.near.max(0.0), ..scan };
     slot.walk.batch.last = Member { depth: -1.0, edge: 0 };
+    slot.terms.clear();
     Some(Stage::Cone)
 }
 

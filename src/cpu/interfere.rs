@@ -24,9 +24,10 @@ fn work_out_fields(context: &Context, slots: &mut [&mut Slot]) {
     let (world, params) = (context.world, context.params);
     let (mut terms, mut shots) = (Vec::with_capacity(3 * slots.len()), Vec::with_capacity(6 * slots.len()));
     for (index, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| slot.walk.batch.next == 0) {
+        let batch = &slot.terms[..slot.walk.batch.count as usize];
         slot.fields.clear();
-        slot.fields.resize(slot.terms.len(), None);
-        for (place, (member, term)) in slot.terms.iter().enumerate() {
+        slot.fields.resize(batch.len(), None);
+        for (place, (member, term)) in batch.iter().enumerate() {
             let entry = world.wedges[member.edge as usize].lifted(params, term.detour.point);
             let exit = world.wedges[term.passage.last as usize].lifted(params, term.passage.exit);
             shots.extend(slot.walk.sight_lines(params, &term.route, [entry, exit], &term.detour));
@@ -54,7 +55,7 @@ fn work_out_fields(context: &Context, slots: &mut [&mut Slot]) {
 
 fn sum(context: &Context, slot: &mut Slot) -> Stage {
     let (world, params, walk) = (context.world, context.params, &mut slot.walk);
-    while let Some((member, term)) = slot.terms.get(walk.batch.next as usize) {
+    while let Some((member, term)) = slot.terms[..walk.batch.count as usize].get(walk.batch.next as usize) {
         if walk.region.open == 1 && member.depth >= walk.region.far && !try_close(walk) {
             return Stage::Faces;
         }

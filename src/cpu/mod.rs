@@ -42,7 +42,8 @@ pub(crate) struct Slot {
     /// The sample's number in its batch, and the stage that it needs next. `Source` ends the path.
     pub number: u32,
     pub stage: Stage,
-    /// The walk's batch in full, and the fields of those in sight. The GPU works them out afresh.
+    /// The scan's terms from its batch on, and the fields of the batch's that are in sight. The GPU works
+    /// them out afresh.
     terms: Vec<(Member, EdgeTerm)>,
     fields: Vec<Option<Field>>,
 }
