@@ -2,8 +2,7 @@
 //!
 //! A stage then searches the trees for all its paths at once, and works out their physics in lockstep.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -14,16 +13,18 @@ use crate::layout::Stage;
 /// Paths in flight on a core. More would fill the vectors better, but crowd the scene out of its cache.
 const POOL: usize = 80;
 
-/// A core takes this many of a batch's samples at a time, or fewer if other cores would have none.
-const SHARE: u64 = 1024;
+/// The fewest samples that a core takes at a time.
+const LEAST_SHARE: u32 = 32;
 
 /// Adds a batch to the film, and returns the number of central rays traced.
 pub(crate) fn trace_batch(context: &Context, film: &Film) -> u64 {
-    let (count, cores) = (u64::from(context.params.sample_count), rayon::current_num_threads());
-    let (next, share) = (AtomicU64::new(0), (count / (16 * cores as u64)).clamp(16, SHARE));
-    let claim = || -> Option<Range<u32>> {
-        let first = next.fetch_add(share, Relaxed);
-        (first < count).then(|| first as u32..count.min(first + share) as u32)
+    let (count, cores) = (context.params.sample_count, rayon::current_num_threads());
+    // Large shares keep the cores on different parts of the scene and the film, and small ones end together.
+    let end = |first: u32| first + ((count - first) / (2 * cores as u32)).max(LEAST_SHARE).min(count - first);
+    let next = AtomicU32::new(0);
+    let claim = || {
+        let first = next.try_update(Relaxed, Relaxed, |first| (first < count).then(|| end(first))).ok()?;
+        Some(first..end(first))
     };
     let core = |_| fly(context, std::iter::from_fn(claim).fuse().flatten(), film, |_, _| {});
     (0..cores).into_par_iter().with_max_len(1).map(core).sum()
