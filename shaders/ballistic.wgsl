@@ -25,10 +25,16 @@ fn run() -> u32 {
             }
             break;
         }
-        if cone_meets(cone, triangle, depth, depth) {
-            resume = depth;
+        // The wall or the ground that cuts it here is the likeliest to do so at the next depth too.
+        let face = faces[triangle];
+        while (resume + stride < segment.length) & cone_cuts(cone, face, resume + stride) {
+            resume += stride;
             stride = min(2.0 * stride, f32(LONGEST_STRIDE) * params.wavelength);
+            steps++;
             traversal_restart(&traversal);
+            if steps >= budget {
+                break;
+            }
         }
     }
     (*walk).resume = resume;

@@ -20,7 +20,7 @@ fn run() -> u32 {
             }
             let named = region_names(walk_region(), faces[triangle].facet);
             if (named || measured) && cone_meets(cone, triangle, region.near, region.far) {
-                count++;
+                count += u32(measured);
                 if named {
                     add_reflection(triangle);
                 }

@@ -68,12 +68,15 @@ fn take_edge() -> bool {
     steps++;
     path = slots[slot].path;
     let fork = &forks[place_of(path.diffractions)];
-    if path.feed.sent == 0u {
-        (*fork).known = 0u;
-    }
     let feed = path.feed;
+    // For its later rays, the fork has all the rest already.
+    if feed.sent == 0u {
+        (*fork).known = 0u;
+        (*fork).path = path;
+    }
     path.feed.sent++;
-    (*fork).path = path;
+    (*fork).path.feed.sent = path.feed.sent;
+    (*fork).path.branches = path.branches;
     slots[slot].path.feed.sent = path.feed.sent;
 
     let segment = segments[place_of(path.depth)];

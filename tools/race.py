@@ -149,7 +149,7 @@ def segments(wavecone: Wavecone) -> None:
 
 
 def threads(wavecone: Wavecone) -> None:
-    for mode, samples in (("ray", RAY_SAMPLES), ("wave", 200_000)):
+    for mode, samples in (("ray", RAY_SAMPLES), ("wave", 600_000)):
         one, two = (wavecone.run(mode, "--samples", samples, threads=count).seconds for count in (1, 2))
         print(f"{mode}: {one:.1f} s on one thread, {two:.1f} s on two; ratio {one / two:.2f}")
 

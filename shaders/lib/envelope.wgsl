@@ -98,6 +98,25 @@ fn cone_extreme(cone: Cone, normal: vec3f, upward: vec3f, near: f32, far: f32) -
     return select(a, b, dot(normal, b - a) > 0.0);
 }
 
+// Whether the triangle cuts the cone's ellipse at `depth`: `cone_meets`, for a frustum of no length.
+fn cone_cuts(cone: Cone, face: Face, depth: f32) -> bool {
+    let center = cone.origin + depth * cone.direction;
+    let a = cone_local(cone, face.a - center);
+    let b = cone_local(cone, face.b - center);
+    let c = cone_local(cone, face.c - center);
+    // The corner that is alone on its side of the ellipse's plane comes first.
+    let with_a = vec2(b.z > 0.0, c.z > 0.0) == vec2(a.z > 0.0);
+    let alone = select(select(a, b, with_a.y), c, with_a.x);
+    let first = select(b, a, with_a.y);
+    let second = select(c, a, with_a.x);
+    let shares = alone.z / select(alone.z - vec2f(first.z, second.z), vec2f(1.0), all(with_a));
+    let start = mix(alone.xy, first.xy, shares.x);
+    let stride = mix(alone.xy, second.xy, shares.y) - start;
+    let nearest = start + saturate(-dot(start, stride) / max(dot(stride, stride), 1e-30)) * stride;
+    let radius = cone_radius(cone, depth);
+    return !all(with_a) & (dot(nearest, nearest) <= radius * radius);
+}
+
 // Whether the triangle and the frustum share a point. `near` may equal `far`.
 fn cone_meets(cone: Cone, triangle: u32, near: f32, far: f32) -> bool {
     let face = faces[triangle];
