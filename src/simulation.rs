@@ -19,8 +19,9 @@ use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 const BATCH_TIME: Duration = Duration::from_millis(1500);
 /// A step this long may leave its last paths in flight. A shorter one is about to be looked at.
 const UNWATCHED: Duration = Duration::from_secs(1);
-/// The samples that are in flight at any moment are the long ones: about this many times the mean.
-const STRAGGLING: f64 = 2.5;
+/// The samples in flight at any moment are the long ones, and the last of them leave the device idle.
+/// In a city they take about this many times as long as the pace suggests.
+const STRAGGLING: f64 = 5.0;
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
