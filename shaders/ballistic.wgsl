@@ -7,7 +7,7 @@ fn run() -> u32 {
     var traversal = traversal_new(cone, false);
     var resume = (*walk).resume;
     var stride = (*walk).beam.stride;
-    var stage = STAGE_CARRY;
+    var stage = STAGE_PROPAGATE;
     loop {
         let depth = resume + stride;
         if depth >= segment.length {

@@ -14,7 +14,7 @@ struct Shortlist {
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    grain = (*walk).grain;
+    filter_width = (*walk).filter_width;
     var count = select((*walk).batch.count, 0u, slots[slot].path.node == 0u);
     var unfinished = true;
     // Nine candidates in ten fail tests that cost little. The rest are dealt with apart, all lanes at once.
@@ -30,7 +30,7 @@ fn run() -> u32 {
     if unfinished {
         return STAGE_CONE;
     }
-    return select(STAGE_INTERFERE, STAGE_CARRY, (count == 0u) & ((*walk).region.open == 0u));
+    return select(STAGE_INTERFERE, STAGE_PROPAGATE, (count == 0u) & ((*walk).region.open == 0u));
 }
 
 // Goes on with the traversal until it has a few edges.

@@ -2,7 +2,7 @@
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    grain = (*walk).grain;
+    filter_width = (*walk).filter_width;
     let scan = walk_scan();
     let region = (*walk).region;
     let depth = cone_depth(scan.cone, region.route.pivot);
@@ -41,7 +41,7 @@ fn run() -> u32 {
         add_direct();
     }
     close_region();
-    return select(STAGE_CARRY, STAGE_INTERFERE, (*walk).batch.next < (*walk).batch.count);
+    return select(STAGE_PROPAGATE, STAGE_INTERFERE, (*walk).batch.next < (*walk).batch.count);
 }
 
 fn walk_region() -> Region {

@@ -7,7 +7,7 @@ var<private> path: Path;
 
 fn run() -> u32 {
     let stored = &slots[slot].path;
-    var feeds = WAVES && (*stored).feed.sent < (*stored).feed.rays;
+    var feeds = WAVES && (*stored).edge_sample.sent < (*stored).edge_sample.rays;
     loop {
         if WAVES && feeds {
             if take_edge() {
@@ -23,7 +23,7 @@ fn run() -> u32 {
             *stored = earlier;
         }
         // Other lanes would wait for this one's next try, so it makes that in the next dispatch.
-        feeds = (*stored).feed.sent < (*stored).feed.rays;
+        feeds = (*stored).edge_sample.sent < (*stored).edge_sample.rays;
         if feeds && steps > 0u {
             return STAGE_INTERACT;
         }
@@ -51,11 +51,11 @@ fn follow() -> bool {
     (*stored).weight = path.weight / left.chance;
     (*stored).throughput = left.throughput;
     segments[place_of(path.depth + 1u)] = left.next;
-    // Only beams that may still feed an edge have a use for their fronts.
+    // Only beams that may still light an edge have a use for their fronts.
     if WAVES {
-        let advice = select(path.advice, NONE, segment_kind(left.next) == EMITTED);
-        (*stored).advice = advice;
-        if advice != NONE {
+        let guide_entry = select(path.guide_entry, NONE, segment_kind(left.next) == EMITTED);
+        (*stored).guide_entry = guide_entry;
+        if guide_entry != NONE {
             let front = front_advanced(path.front, path.reach);
             (*stored).front = front_reflected(front, select(vec3f(), normal, segment_kind(left.next) == REFLECTED));
         }
@@ -68,23 +68,23 @@ fn take_edge() -> bool {
     steps++;
     path = slots[slot].path;
     let fork = &forks[place_of(path.diffractions)];
-    let feed = path.feed;
+    let edge_sample = path.edge_sample;
     // For its later rays, the fork has all the rest already.
-    if feed.sent == 0u {
+    if edge_sample.sent == 0u {
         (*fork).known = 0u;
         (*fork).path = path;
     }
-    path.feed.sent++;
-    (*fork).path.feed.sent = path.feed.sent;
+    path.edge_sample.sent++;
+    (*fork).path.edge_sample.sent = path.edge_sample.sent;
     (*fork).path.branches = path.branches;
-    slots[slot].path.feed.sent = path.feed.sent;
+    slots[slot].path.edge_sample.sent = path.edge_sample.sent;
 
     let segment = segments[place_of(path.depth)];
-    segments[place_of(path.depth)].length = feed.depth;
-    let front = front_advanced(path.front, feed.depth);
-    let wedge = wedges[feed.edge];
-    let point = wedge_at(wedge, feed.along);
-    let arriving = front_ray_at(front, segment.direction, point - segment_at(segment, feed.depth));
+    segments[place_of(path.depth)].length = edge_sample.depth;
+    let front = front_advanced(path.front, edge_sample.depth);
+    let wedge = wedges[edge_sample.edge];
+    let point = wedge_at(wedge, edge_sample.along);
+    let arriving = front_ray_at(front, segment.direction, point - segment_at(segment, edge_sample.depth));
     let cos_beta = dot(arriving, wedge.direction);
     let sin_beta = length(wedge_section(wedge, arriving));
 
@@ -93,32 +93,32 @@ fn take_edge() -> bool {
     let incidence = wedge_open_azimuth(wedge, -arriving);
     let to_source = -front.radius_v * arriving;
     let range = wedge_fan_range(wedge, incidence, wedge_dark_side(wedge, to_source, flush(point)));
-    let advice = edge_advice(feed.edge);
-    let leaving = fan_sample(wedge, advice, incidence, 1.5 / root, (f32(feed.sent) + path.fan_draw) / f32(feed.rays));
+    let guide_entry = edge_entry(edge_sample.edge);
+    let leaving = fan_sample(wedge, guide_entry, incidence, 1.5 / root, (f32(edge_sample.sent) + path.fan_draw) / f32(edge_sample.rays));
     if (leaving.azimuth < range.x) | (leaving.azimuth > range.y) {
         return false;
     }
     let turn = sin_beta * from_angle(leaving.azimuth);
     let direction = normalize(cos_beta * wedge.direction + turn.x * wedge.tangents[0].xyz + turn.y * wedge_normal(wedge, 0u));
-    // dP = w K |D|² sin β dφ. `carry` puts in D, once it knows the field and how far the ray goes.
-    let share = feed.density * sin_beta / leaving.density;
-    var passage = passage_over(feed.edge, point, to_source, FAR_OFF * front.radius_v * direction, segment.direction);
+    // dP = w K |D|² sin β dφ. `propagate` puts in D, once it knows the field and how far the ray goes.
+    let share = edge_sample.density * sin_beta / leaving.density;
+    var passage = passage_over(edge_sample.edge, point, to_source, FAR_OFF * front.radius_v * direction, segment.direction);
     let origin = wedge_lifted(wedges[passage.last], passage.exit);
-    if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedges[afresh(feed.edge)], point), origin, passage)) {
+    if !passage.exists || (passage.crossed > 0u && !run_is_free(wedge_lifted(wedges[afresh(edge_sample.edge)], point), origin, passage)) {
         return false;
     }
 
     let stored = &slots[afresh(slot)].path;
     path = *stored;
-    segments[place_of(path.depth + 1u)] = Segment(origin, 0.0, direction, 4u * feed.edge + DIFFRACTED);
-    let edge = wedges[afresh(feed.edge)].direction;
-    let bits = draw_bits(path, 3u + feed.sent);
+    segments[place_of(path.depth + 1u)] = Segment(origin, 0.0, direction, 4u * edge_sample.edge + DIFFRACTED);
+    let edge = wedges[afresh(edge_sample.edge)].direction;
+    let bits = draw_bits(path, 3u + edge_sample.sent);
     (*stored).weight = path.weight * share;
-    (*stored).gain = path.feed.gain;
-    (*stored).front = front_diffracted(front_advanced(path.front, path.feed.depth), edge, direction, passage.length);
+    (*stored).gain = path.edge_sample.gain;
+    (*stored).front = front_diffracted(front_advanced(path.front, path.edge_sample.depth), edge, direction, passage.length);
     (*stored).key = bits.xy;
     (*stored).fan_draw = unit(bits).z;
-    (*stored).advice = advice;
+    (*stored).guide_entry = guide_entry;
     (*stored).fan_place = leaving.place;
     (*stored).diffractions = path.diffractions + 1u;
     (*stored).branches = path.branches + 1u;

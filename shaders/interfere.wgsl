@@ -8,10 +8,10 @@ const TERM_STEPS = 40u;
 
 fn run() -> u32 {
     let walk = &slots[slot].walk;
-    grain = (*walk).grain;
+    filter_width = (*walk).filter_width;
     let count = (*walk).batch.count;
     var next = (*walk).batch.next;
-    var stage = select(STAGE_CARRY, STAGE_CONE, count == BATCH);
+    var stage = select(STAGE_PROPAGATE, STAGE_CONE, count == BATCH);
     for (; next < count; next++) {
         let member = (*walk).batch.members[next];
         if steps >= budget {
@@ -25,7 +25,7 @@ fn run() -> u32 {
         (*walk).batch.last = member;
         add_edge(member.edge);
     }
-    if stage == STAGE_CARRY && (*walk).region.open == 1u && !try_close() {
+    if stage == STAGE_PROPAGATE && (*walk).region.open == 1u && !try_close() {
         stage = STAGE_FACES;
     }
     (*walk).batch.next = next;

@@ -40,7 +40,7 @@ fn run(number: u32) -> u32 {
         path.front = front_emitted(direction);
     }
     path.key = scramble.zw ^ vec2u((mixed << 16u) | (mixed >> 16u), 0u);
-    path.advice = select(NONE, launch_advice(), WAVES);
+    path.guide_entry = select(NONE, launch_entry(), WAVES);
     path.weight = range.x * range.y * row.width * column.width / PI;
     path.gain = antenna_gain_towards(direction);
     path.field = antenna_field(direction);

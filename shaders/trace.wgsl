@@ -31,20 +31,20 @@ fn run() -> u32 {
 
     let stopped = hit.distance == 0.0;
     path.hit = select(hit.triangle, NONE, stopped);
-    path.feed.rays = 0u;
-    path.feed.seeking = 0.0;
+    path.edge_sample.rays = 0u;
+    path.edge_sample.seeking = 0.0;
     let power = path.weight * path.gain * field_power(path.field);
-    if WAVES && ((path.advice != NONE) & !stopped & (path.depth < params.max_depth)) {
-        let chance = min(max(guide[path.advice + ADVICE_SEEKING] * power, guide[path.advice + ADVICE_LEAST_SEEKING]), 1.0);
-        path.feed.seeking = select(0.0, 1.0 / chance, draw(path, 2u).x < chance);
+    if WAVES && ((path.guide_entry != NONE) & !stopped & (path.depth < params.max_depth)) {
+        let chance = min(max(guide[path.guide_entry + ENTRY_SEEKING] * power, guide[path.guide_entry + ENTRY_LEAST_SEEKING]), 1.0);
+        path.edge_sample.seeking = select(0.0, 1.0 / chance, draw(path, 2u).x < chance);
     }
     (*stored).hit = path.hit;
     if path.hit != NONE {
         (*stored).material = faces[path.hit].material;
     }
-    (*stored).feed.rays = 0u;
-    (*stored).feed.sent = 0u;
-    (*stored).feed.seeking = path.feed.seeking;
+    (*stored).edge_sample.rays = 0u;
+    (*stored).edge_sample.sent = 0u;
+    (*stored).edge_sample.seeking = path.edge_sample.seeking;
 
     let crossing = sensor_crossing(path, segment, hit);
     let crosses = (crossing.depth > 0.0) & (path.gain > 0.0) & !stopped;
@@ -59,7 +59,7 @@ fn run() -> u32 {
         if path.fan_draw < chance {
             (*stored).boost = 1.0 / chance;
             slots[slot].walk.task = TASK_LAUNCH;
-            return STAGE_CARRY;
+            return STAGE_PROPAGATE;
         }
     }
     return after_trace(path);

@@ -18,26 +18,28 @@
 
 #![warn(missing_docs)]
 
-mod check;
+#[macro_use]
+mod math;
+
 mod checkpoint;
-mod cpu;
 mod error;
 mod film;
+mod geometry;
 mod gpu;
 mod import;
-mod layout;
+mod light;
 mod live;
 mod measurement;
+mod model;
 mod output;
-mod placement;
+mod physics;
 mod quantity;
+mod radio;
 mod scene;
-mod simulation;
+mod solver;
 #[cfg(feature = "viewer")]
 mod viewer;
-mod world;
 
-pub use check::check_gpu;
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub use error::{Error, Result};
 pub use measurement::Measurement;
@@ -47,6 +49,7 @@ pub use scene::{
     Diffraction, Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length,
     parse_power,
 };
-pub use simulation::{Backend, Progress, Simulation};
+pub use solver::check::check_gpu;
+pub use solver::simulation::{Backend, Progress, Simulation};
 #[cfg(feature = "viewer")]
 pub use viewer::view;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::Scene;
 use crate::film::Film;
-use crate::layout::CENSUS_CELLS;
+use crate::film::records::CENSUS_CELLS;
 
 /// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 ///

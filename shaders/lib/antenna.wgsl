@@ -1,6 +1,6 @@
 // The antenna's gain and polarisation.
 
-// The greatest angle between a central ray and an edge that it feeds.
+// The greatest angle between a central ray and an edge that it lights.
 const CORE_ANGLE = 0.2;
 
 // A pattern's nulls stop here, so that a path's gain can be divided by.

@@ -15,8 +15,8 @@ fn wedge_fan_domain(wedge: Wedge) -> vec2f {
 }
 
 // `incidence` is φ′, and `width` the lobes' half width.
-fn fan_sample(wedge: Wedge, advice: u32, incidence: f32, width: f32, drawn: f32) -> Leaving {
-    let bounds = advice + ADVICE_BOUNDS;
+fn fan_sample(wedge: Wedge, guide_entry: u32, incidence: f32, width: f32, drawn: f32) -> Leaving {
+    let bounds = guide_entry + ENTRY_BOUNDS;
     let domain = wedge_fan_domain(wedge);
     let extent = domain.y - domain.x;
     let boundaries = vec2f(abs(PI - incidence), wedge.angle - abs(PI - wedge.angle + incidence));

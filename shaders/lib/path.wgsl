@@ -14,7 +14,7 @@ struct Front {
     radius_v: f32,
 }
 
-struct Feed {
+struct EdgeSample {
     edge: u32,
     depth: f32,
     along: f32,
@@ -32,7 +32,7 @@ struct Path {
     front: Front,
     field: Field,
     key: vec2u,
-    feed: Feed,
+    edge_sample: EdgeSample,
     depth: u32,
     diffractions: u32,
     hit: u32,
@@ -48,7 +48,7 @@ struct Path {
     node: u32,
     group: u32,
     facing: f32,
-    advice: u32,
+    guide_entry: u32,
     fan_place: f32,
     material: u32,
 }
@@ -140,7 +140,7 @@ struct Walk {
     resume: f32,
     regions: u32,
     measured: u32,
-    grain: f32,
+    filter_width: f32,
     as_ray: u32,
     run_length: f32,
     scan: Scan,
@@ -162,11 +162,11 @@ var<private> slot: u32;
 
 // The stage that follows a segment's tracing, and its deposit if it has one.
 fn after_trace(path: Path) -> u32 {
-    return select(after_feed(path), STAGE_FEED, path.feed.seeking > 0.0);
+    return select(after_edge_sample(path), STAGE_SAMPLE_EDGE, path.edge_sample.seeking > 0.0);
 }
 
-fn after_feed(path: Path) -> u32 {
-    return select(STAGE_INTERACT, STAGE_SOURCE, (path.hit == NONE) & (path.feed.rays == 0u) & (path.diffractions == 0u));
+fn after_edge_sample(path: Path) -> u32 {
+    return select(STAGE_INTERACT, STAGE_SOURCE, (path.hit == NONE) & (path.edge_sample.rays == 0u) & (path.diffractions == 0u));
 }
 
 // Where this path's segment `index`, or its fork `index`, is kept.

@@ -5,9 +5,9 @@ const COHERENCE_LENGTH = 24.0;
 const FRESNEL_RADII = 2.0;
 const FRINGES_PER_CELL = 2.0;
 
-// The walk's `grain`. Its scan and its region would fill the registers, so they stay in memory, and
+// The walk's `filter_width`. Its scan and its region would fill the registers, so they stay in memory, and
 // each function here reads what it needs of them.
-var<private> grain: f32;
+var<private> filter_width: f32;
 
 fn walk_scan() -> Scan {
     return slots[afresh(slot)].walk.scan;
@@ -16,7 +16,7 @@ fn walk_scan() -> Scan {
 // How far beside the path terms matter: the parts for the level, and per metre to the target.
 fn relevance(back: f32, ahead: f32) -> vec2f {
     let fresnel = sqrt(params.wavelength * back * ahead / (back + ahead));
-    return vec2f(FRESNEL_RADII * fresnel, FRINGES_PER_CELL * params.wavelength / grain);
+    return vec2f(FRESNEL_RADII * fresnel, FRINGES_PER_CELL * params.wavelength / filter_width);
 }
 
 fn relevant_radius(route: Route) -> f32 {

@@ -67,7 +67,7 @@ struct Sensor {
     up: vec3f,
     first_cell: u32,
     half_size: vec2f,
-    grain: f32,
+    filter_width: f32,
     groups: u32,
     group_stride: u32,
     kind: u32,
@@ -76,7 +76,7 @@ struct Sensor {
     bulge: f32,
 }
 
-struct Mark {
+struct SensorNode {
     center: vec3f,
     skip: u32,
     half: vec3f,
@@ -99,7 +99,7 @@ struct Params {
     max_depth: u32,
     diffraction: u32,
     transmission: u32,
-    advice_count: u32,
+    entry_count: u32,
     tile_count: u32,
 }
 
@@ -111,4 +111,4 @@ struct Params {
 @group(0) @binding(5) var<storage> edge_tree: array<Node>;
 @group(0) @binding(6) var<storage> wedges: array<Wedge>;
 @group(0) @binding(7) var<storage> guide: array<f32>;
-@group(0) @binding(31) var<storage> marks: array<Mark>;
+@group(0) @binding(31) var<storage> sensor_tree: array<SensorNode>;

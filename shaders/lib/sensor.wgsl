@@ -18,8 +18,8 @@ fn sensor_crossing(path: Path, segment: Segment, hit: Hit) -> Crossing {
     }
     // One flat loop, which visits a patch of terrain once for each of its halves.
     var half = 0u;
-    for (var index = 0u; index < marks[0].skip;) {
-        let mark = marks[index];
+    for (var index = 0u; index < sensor_tree[0].skip;) {
+        let mark = sensor_tree[index];
         let enters = ray_enters(ray, Node(mark.center, mark.skip, mark.half, mark.item), 0.0, 0.0, hit.distance);
         if enters & (mark.item != NONE) {
             var crossing: Crossing;
@@ -81,7 +81,7 @@ fn on_floor(segment: Segment, hit: Hit, floor_index: u32, rise: f32) -> Crossing
     return crossing_at(segment, select(0.0, depth, (depth < hit.distance) | lies_on_hit), floor_index, slope);
 }
 
-fn on_terrain(segment: Segment, hit: Hit, mark: Mark, half: u32) -> Crossing {
+fn on_terrain(segment: Segment, hit: Hit, mark: SensorNode, half: u32) -> Crossing {
     let sensor = params.sensor;
     let size = 2.0 * sensor.half_size / vec2f(sensor.patches);
     let corner = vec2f(vec2u(mark.item % sensor.patches.x, mark.item / sensor.patches.x));
@@ -98,10 +98,10 @@ fn on_terrain(segment: Segment, hit: Hit, mark: Mark, half: u32) -> Crossing {
     return crossing_at(segment, select(0.0, depth, inside & (depth < hit.distance)), 0u, slope);
 }
 
-fn on_receiver(segment: Segment, hit: Hit, mark: Mark) -> Crossing {
+fn on_receiver(segment: Segment, hit: Hit, mark: SensorNode) -> Crossing {
     let offset = mark.shape.xyz - segment.origin;
     let depth = dot(offset, segment.direction);
     let inside = squared(offset - depth * segment.direction) < mark.shape.w * mark.shape.w;
-    let share = 2.0 * mark.shape.w / params.sensor.grain;
+    let share = 2.0 * mark.shape.w / params.sensor.filter_width;
     return Crossing(select(0.0, depth, inside & (depth < hit.distance)), params.sensor.first_cell + mark.item, share * share);
 }

@@ -1,4 +1,4 @@
-// What `carry` does where a segment ends: it scatters the field, and sets up the vertex's region.
+// What `propagate` does where a segment ends: it scatters the field, and sets up the vertex's region.
 
 fn arrive() {
     let walk = &slots[slot].walk;

@@ -10,7 +10,7 @@ struct Incidence {
     grazing: bool,
 }
 
-// How near an edge a ray must pass to feed it, `distance` from its source: half a Fresnel radius.
+// How near an edge a ray must pass to light it, `distance` from its source: half a Fresnel radius.
 fn core_radius(distance: f32) -> f32 {
     return 0.5 * sqrt(params.wavelength * distance);
 }

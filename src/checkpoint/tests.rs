@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::import::testing::assert_fails;
-use crate::world::World;
+use crate::radio::world::World;
 use crate::{Backend, Overrides, Simulation, gpu};
 
 fn simulation(backend: Backend) -> Simulation {

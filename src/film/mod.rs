@@ -5,6 +5,7 @@
 //! holds up to 2⁵⁶, keeps every bit of a contribution down to −240 dB, and some down to −313 dB.
 
 pub(crate) mod noise;
+pub(crate) mod records;
 #[cfg(test)]
 mod tests;
 
@@ -12,8 +13,8 @@ mod light;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::cpu::lib::fetch::prefetch;
-use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
+use self::records::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
+use crate::math::prefetch::prefetch;
 use crate::measurement::Spread;
 
 pub(crate) use light::light_scale;

@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use wgpu::BufferUsages as Usage;
 
 use super::pool::Pool;
+use super::records::FilmPart;
 use super::table::Table;
 use super::texels::Textures;
 use super::{Device, Limits};
 use crate::Result;
-use crate::layout::light::Setup;
-use crate::layout::{CELL_WORDS, FilmPart, MATERIAL_LIMIT, Material, Params};
-use crate::world::World;
+use crate::film::records::CELL_WORDS;
+use crate::light::records::Setup;
+use crate::physics::slab::Material;
+use crate::radio::records::{MATERIAL_LIMIT, Params};
+use crate::radio::world::World;
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
 
@@ -103,7 +106,7 @@ fn tables(device: &Device, world: &World, limits: &Limits) -> Result<BTreeMap<u3
         (4, Table::new(device, limits, "triangles", &world.faces)?),
         (5, Table::new(device, limits, "boxes round edges", &world.edge_tree)?),
         (6, Table::new(device, limits, "edges", &world.wedges)?),
-        (31, Table::new(device, limits, "parts of its sensor", &world.marks)?),
+        (31, Table::new(device, limits, "parts of its sensor", &world.sensor_tree)?),
     ]);
     if let Some(light) = &world.light {
         tables.extend([

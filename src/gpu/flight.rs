@@ -10,8 +10,10 @@ use super::Device;
 use super::buffers::Buffers;
 use super::device::Reading;
 use super::kernel::Kernel;
+use super::records::Control;
 use crate::Result;
-use crate::layout::{Control, FAULT_CROWDED, Stage};
+use crate::film::records::FAULT_CROWDED;
+use crate::radio::coverage::records::Stage;
 
 /// Rounds of all the stages in one submission.
 const ROUNDS: u32 = 8;

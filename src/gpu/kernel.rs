@@ -6,7 +6,7 @@ use super::buffers::Buffers;
 use super::program::Program;
 use super::{Device, shaders};
 use crate::Result;
-use crate::layout::Stage;
+use crate::radio::coverage::records::Stage;
 
 pub(super) struct Kernel {
     pub name: String,

@@ -6,15 +6,15 @@ use std::fmt::Write;
 use super::Device;
 use super::buffers::Buffers;
 use super::kernel::Kernel;
+use super::records::QUEUES;
 use super::shaders::{GROUP_SIZE, sources};
 use crate::Result;
-use crate::layout::light::{self, Path, Setup, Stage, Vertex};
-use crate::layout::{self, QUEUES};
+use crate::light::records::{self, Path, Setup, Stage, Vertex};
 
 // The loop starts paths in one queue and counts rays in another, whichever stages it runs.
 const _: () = assert!(
-    Stage::Source as u32 == layout::Stage::Source as u32
-        && Stage::Trace as u32 == layout::Stage::Trace as u32
+    Stage::Source as u32 == crate::radio::coverage::records::Stage::Source as u32
+        && Stage::Trace as u32 == crate::radio::coverage::records::Stage::Trace as u32
 );
 
 const LIBRARY: &str = sources!(
@@ -66,7 +66,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Resu
         }
         Stage::Detour => setup.small_lamps & setup.camera == 1,
         Stage::Illuminate => setup.camera == 1,
-        Stage::Connect => setup.camera == 1 && setup.integrator != light::INTEGRATOR_CAMERA,
+        Stage::Connect => setup.camera == 1 && setup.integrator != records::INTEGRATOR_CAMERA,
         _ => true,
     };
     let kernel = |stage: Stage| {
@@ -104,9 +104,9 @@ fn declarations(stage: Stage) -> String {
     let coefficient = link(sources!("lib/utd"), &["boundary_term"]);
     let mut text = format!("{kernel}{LIBRARY}{SHARED}{coefficient}");
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
-    let named = light::CONSTANTS
+    let named = records::CONSTANTS
         .iter()
-        .chain(layout::CONSTANTS)
+        .chain(super::shaders::constants())
         .chain(&own)
         .map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{stage:?}").to_uppercase(), stage as u32));
@@ -163,7 +163,8 @@ mod tests {
 
     #[test]
     fn records_have_the_shaders_layout() {
-        let records = light::records();
+        let physics = [crate::physics::bsdf::records(), crate::physics::stokes::records()];
+        let records: Vec<_> = physics.into_iter().flatten().chain(records::records()).collect();
         let names: Vec<_> = records.iter().map(|record| record.name).collect();
         assert_layouts(&validated(&link(&declarations(Stage::Source), &names)).0, &records);
     }

@@ -12,6 +12,7 @@ mod limits;
 mod pool;
 mod profile;
 mod program;
+pub(crate) mod records;
 mod resolve;
 mod shaders;
 mod table;
@@ -31,11 +32,13 @@ use limits::Limits;
 pub(crate) use profile::KernelTime;
 pub(crate) use resolve::{Combine, Recipe};
 
+use self::records::Control;
 use crate::Result;
 use crate::film::Film;
-use crate::layout::light::Setup;
-use crate::layout::{Control, Params, Stage};
-use crate::world::World;
+use crate::light::records::Setup;
+use crate::radio::coverage::records::Stage;
+use crate::radio::records::Params;
+use crate::radio::world::World;
 
 /// The pool grows only to a size that the batch would fill this many times.
 const FILLINGS: u32 = 4;
@@ -68,8 +71,8 @@ impl Tracer {
             world.layers[0].diffraction == 1
                 || !matches!(
                     stage,
-                    Stage::Feed
-                        | Stage::Carry
+                    Stage::SampleEdge
+                        | Stage::Propagate
                         | Stage::Ballistic
                         | Stage::Cone
                         | Stage::Interfere

@@ -2,9 +2,11 @@
 
 use wgpu::BufferUsages as Usage;
 
+use super::records::{Control, QUEUES};
 use super::{Device, Limits};
-use crate::layout::{Control, Fork, Path, QUEUES, Segment, Walk};
-use crate::world::World;
+use crate::geometry::records::Segment;
+use crate::radio::coverage::records::{Fork, Path, Walk};
+use crate::radio::world::World;
 
 /// No record is larger. A binding must have room for one, even where a run keeps none.
 const LEAST_BYTES: u64 = 4096;

@@ -2,9 +2,12 @@
 
 use std::time::{Duration, Instant};
 
+use super::records::Control;
 use super::{FILLINGS, Tracer};
 use crate::Result;
-use crate::layout::{Control, FAULT_CROWDED, Params, Stage};
+use crate::film::records::FAULT_CROWDED;
+use crate::radio::coverage::records::Stage;
+use crate::radio::records::Params;
 
 /// One kernel's part in a batch.
 pub(crate) struct KernelTime {

@@ -5,7 +5,7 @@ use wgpu::util::DeviceExt;
 
 use super::Device;
 use crate::Result;
-use crate::layout::{CELL_FRACTION_BITS, CELL_WORDS};
+use crate::film::records::{CELL_FRACTION_BITS, CELL_WORDS};
 
 /// The kernel's workgroups are this many texels wide and high.
 const TILE: u32 = 8;

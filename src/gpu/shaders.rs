@@ -2,7 +2,29 @@
 
 use std::fmt::Write;
 
-use crate::layout::{CONSTANTS, Params, QUEUES, SENSOR_PLANE, Stage};
+use super::records::QUEUES;
+use crate::radio::coverage::records::Stage;
+use crate::radio::records::{Params, SENSOR_PLANE};
+
+/// The constants that every kernel may use.
+pub(super) fn constants<'a>() -> impl Iterator<Item = &'a (&'static str, u32)> {
+    use crate::{film, geometry, math, physics, radio};
+    [
+        math::CONSTANTS,
+        physics::antenna::CONSTANTS,
+        physics::bsdf::CONSTANTS,
+        physics::slab::CONSTANTS,
+        physics::spectrum::CONSTANTS,
+        crate::model::texels::CONSTANTS,
+        geometry::records::CONSTANTS,
+        film::records::CONSTANTS,
+        radio::records::CONSTANTS,
+        radio::coverage::records::CONSTANTS,
+        radio::coverage::guide::lookup::CONSTANTS,
+    ]
+    .into_iter()
+    .flatten()
+}
 
 /// Invocations in a workgroup.
 pub(super) const GROUP_SIZE: u32 = 64;
@@ -17,7 +39,7 @@ const LIBRARY: &str = sources!(
     "lib/scene",
     "lib/path",
     "lib/queue",
-    "lib/advice",
+    "lib/guide",
     "lib/antenna",
     "lib/body",
     "lib/bounce",
@@ -73,7 +95,10 @@ impl Variant {
 }
 
 pub(super) fn name(stage: Stage) -> String {
-    format!("{stage:?}").to_lowercase()
+    match stage {
+        Stage::SampleEdge => "sample_edge".to_owned(),
+        _ => format!("{stage:?}").to_lowercase(),
+    }
 }
 
 /// The kernel of a stage, with its entry point `main`. Its other one, `schedule`, sizes the dispatch.
@@ -95,9 +120,9 @@ pub(super) fn source(stage: Stage, variant: Variant) -> String {
 /// The parts of its slot that a stage may change, if it reads the slot often enough to gain by a copy.
 fn changes(stage: Stage) -> Option<&'static str> {
     match stage {
-        Stage::Carry => Some(
+        Stage::Propagate => Some(
             "walk.beam walk.scattered walk.census walk.launch walk.task walk.remaining walk.leg_depth walk.resume \
-             walk.regions walk.measured walk.grain walk.as_ray walk.run_length walk.scan walk.region walk.batch.last",
+             walk.regions walk.measured walk.filter_width walk.as_ray walk.run_length walk.scan walk.region walk.batch.last",
         ),
         Stage::Cone => Some("walk.batch path.node"),
         Stage::Interfere => Some("walk.region walk.batch.next walk.batch.last walk.beam.coherence"),
@@ -105,7 +130,7 @@ fn changes(stage: Stage) -> Option<&'static str> {
             "walk.region.open walk.region.triangles walk.region.sum walk.region.power walk.census walk.regions walk.beam.coherence path.node",
         ),
         Stage::Interact => Some("path"),
-        Stage::Source | Stage::Trace | Stage::Feed | Stage::Ballistic | Stage::Deposit => None,
+        Stage::Source | Stage::Trace | Stage::SampleEdge | Stage::Ballistic | Stage::Deposit => None,
     }
 }
 
@@ -125,8 +150,8 @@ fn code(stage: Stage) -> &'static str {
     match stage {
         Stage::Source => sources!("source"),
         Stage::Trace => sources!("trace"),
-        Stage::Feed => sources!("feed"),
-        Stage::Carry => sources!("carry", "lib/vertex"),
+        Stage::SampleEdge => sources!("sample_edge"),
+        Stage::Propagate => sources!("propagate", "lib/vertex"),
         Stage::Ballistic => sources!("ballistic"),
         Stage::Cone => sources!("cone"),
         Stage::Interfere => sources!("interfere"),
@@ -139,7 +164,7 @@ fn code(stage: Stage) -> &'static str {
 fn with_library(kernel: &str, stage: Stage, variant: Variant) -> String {
     let Variant { waves, plane, even, transmission, .. } = variant;
     let own = [("GROUP_SIZE", GROUP_SIZE), ("STAGES", QUEUES as u32), ("THIS_STAGE", stage as u32)];
-    let named = CONSTANTS.iter().chain(&own).map(|&(name, value)| (name.to_owned(), value));
+    let named = constants().chain(&own).map(|&(name, value)| (name.to_owned(), value));
     let stages = Stage::ALL.map(|stage| (format!("STAGE_{}", name(stage).to_uppercase()), stage as u32));
     let mut text = format!(
         "{kernel}\n{LIBRARY}\nconst WAVES = {waves};\nconst ONE_PLANE = {plane};\n\

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Gpu, Layout, Run};
+use crate::geometry::topology::Topology;
 use crate::import::{self, Mesh, Substance};
+use crate::radio::world::World;
 use crate::scene::optics::load::DEFAULT_SKY;
 use crate::scene::{Triangle, builtin, load};
-use crate::world::{Topology, World};
 use crate::{Backend, Error, Mode, Overrides, Result, Scene, Simulation};
 
 /// For a model that brings no light.

@@ -5,7 +5,8 @@ use glam::{DVec3, Vec3, Vec4};
 use super::{Field, Quantity};
 use crate::gpu::{Combine, Recipe};
 pub(crate) use crate::output::picture::LUMINANCE;
-use crate::scene::optics::{Optics, spectrum::XYZ_TO_SRGB};
+use crate::physics::spectrum::XYZ_TO_SRGB;
+use crate::scene::optics::Optics;
 use crate::{Measurement, Scene};
 
 /// The standard deviation of a normal distribution over its median absolute deviation.
@@ -66,7 +67,7 @@ pub(super) fn recipe(quantity: Quantity, scene: &Scene, optics: &Optics, samples
         }
     };
     Recipe {
-        first: crate::layout::CENSUS_CELLS,
+        first: crate::film::records::CENSUS_CELLS,
         layer_stride: (scene.cells() * channels) as u32,
         channels: channels as u32,
         combine: if quantity == Quantity::Polarization { Combine::Ratio } else { Combine::Sum },

@@ -15,8 +15,8 @@ mod status;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-pub(crate) use crate::cpu::record::{Beam, Frustum};
 pub(crate) use crate::output::map::server_colour as category_colour;
+pub(crate) use crate::radio::coverage::record::{Beam, Frustum};
 pub(crate) use crate::scene::MAX_DEPTH;
 pub(crate) use engine::{Engine, starting_point};
 pub(crate) use gpu::{Gpu, texture, upload};

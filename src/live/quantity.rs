@@ -151,7 +151,7 @@ impl Selection {
         };
         let weight = |power: f64| if self.quantity == Quantity::Gain { 1.0 } else { (1e3 * power) as f32 };
         Some(Recipe {
-            first: crate::layout::CENSUS_CELLS + (self.floor * scene.cells() / scene.floors()) as u32,
+            first: crate::film::records::CENSUS_CELLS + (self.floor * scene.cells() / scene.floors()) as u32,
             layer_stride: scene.cells() as u32,
             channels: 1,
             combine,

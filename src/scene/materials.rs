@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Material, Triangle, itu};
+use super::{Material, Triangle};
 use crate::import::{Face, Mesh, Scattering, Substance, Surface};
+use crate::physics::itu;
 
 /// In metres. Sionna's scenes assume it.
 const DEFAULT_THICKNESS: f64 = 0.1;

@@ -7,7 +7,6 @@ mod doubts;
 mod file;
 mod ground;
 mod interior;
-mod itu;
 mod limits;
 pub(crate) mod load;
 mod materials;

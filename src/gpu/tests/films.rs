@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use glam::DVec3;
 
-use crate::cpu::tests::{city, fence, scene_of};
-use crate::cpu::{self, Context};
 use crate::film::Film;
 use crate::gpu::{Device, Limits, Tracer};
+use crate::radio::coverage::{self, Context};
+use crate::radio::tests::{city, fence, scene_of};
+use crate::radio::world::World;
 use crate::scene::Material;
-use crate::world::World;
 use crate::{Mode, Overrides, Result, Scene};
 
 fn tracer(world: &World, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
@@ -36,12 +36,12 @@ fn city_of_rays() -> Scene {
 /// Traces the same samples on both back ends, and compares the films cell by cell.
 fn compare_films(scene: &Scene, samples: std::ops::Range<u64>, limits: impl Fn(Limits) -> Limits) -> Tracer {
     let world = World::new(scene);
-    let (params, guide) = (world.layers[0].batch(samples), cpu::guide::learn(&world, &scene.settings));
+    let (params, guide) = (world.layers[0].batch(samples), coverage::guide::learn(&world, &scene.settings));
     let mut tracer = tracer(&world, limits).unwrap();
     tracer.set_guide(&guide);
     let (segments, faults) = tracer.trace_batch(&params).unwrap();
     let (ours, theirs) = (Film::new(world.cells()), tracer.film().unwrap());
-    let traced = cpu::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
+    let traced = coverage::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
     assert!(
         faults == 0 && traced.abs_diff(segments) <= traced / 100,
         "{faults}: {segments} rays for {traced}"
@@ -124,7 +124,7 @@ fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
     let mut scene = scene_of([mirror(-5.0), mirror(5.0)], Material::Conductor);
     (scene.settings.mode, scene.settings.max_depth) = (Mode::Ray, 24);
     let world = World::new(&scene);
-    let guide = cpu::guide::learn(&world, &scene.settings);
+    let guide = coverage::guide::learn(&world, &scene.settings);
     let trace = |ends: &[u64], round_time| {
         let limits = |limits| Limits { first_pool: 64, largest_pool: 1024, round_time, ..limits };
         let (mut tracer, mut segments, mut overlapped) = (tracer(&world, limits).unwrap(), 0, false);

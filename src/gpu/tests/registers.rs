@@ -9,7 +9,6 @@ use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 
 use super::translation::{rays, validated};
 use crate::gpu::{light, shaders};
-use crate::layout;
 
 /// With this variable set, RADV offers a device of that family that can only compile.
 const FAMILY: (&str, &str) = ("RADV_FORCE_FAMILY", "navi21");
@@ -120,9 +119,9 @@ impl Compiler {
 }
 
 fn kernels() -> impl Iterator<Item = (String, String)> {
-    let radio = layout::Stage::ALL
+    let radio = crate::radio::coverage::records::Stage::ALL
         .map(|stage| (shaders::name(stage), shaders::source(stage, shaders::Variant::GENERAL)));
-    let light = layout::light::Stage::ALL
+    let light = crate::light::records::Stage::ALL
         .map(|stage| (format!("light {stage:?}").to_lowercase(), light::source(stage)));
     radio.into_iter().chain([("rays".to_owned(), rays())]).chain(light)
 }

@@ -4,13 +4,16 @@ use bytemuck::Pod;
 
 use super::films::in_buffers;
 use crate::Scene;
-use crate::cpu::tests::{city, fence};
-use crate::cpu::{self, Context, Slot};
 use crate::film::Film;
+use crate::geometry::records::Segment;
+use crate::gpu::records::Control;
 use crate::gpu::{Device, Limits, Tracer};
-use crate::layout::{Control, Fork, Params, Path, Segment, Stage, Walk};
+use crate::radio::coverage::records::{Fork, Path, Stage, Walk};
+use crate::radio::coverage::{self, Context, Slot};
+use crate::radio::records::Params;
+use crate::radio::tests::{city, fence};
+use crate::radio::world::World;
 use crate::scene::Material;
-use crate::world::World;
 
 /// States kept for each stage.
 const CASES: usize = 1500;
@@ -105,7 +108,7 @@ impl Tracer {
 fn numbers(slot: &Slot, next: Stage) -> Vec<String> {
     let (mut path, mut walk) = (slot.path, slot.walk);
     // What is left of the draw grows its rounding error with each edge, and nothing reads it.
-    path.feed.draw = 0.0;
+    path.edge_sample.draw = 0.0;
     walk.batch.members[walk.batch.count as usize..].fill(Default::default());
     if walk.region.open == 0 {
         walk.region = Default::default();
@@ -114,7 +117,7 @@ fn numbers(slot: &Slot, next: Stage) -> Vec<String> {
         (&slot.segments[..=path.depth as usize], &slot.forks[..path.diffractions as usize]);
     let text = match next {
         Stage::Source => String::new(),
-        Stage::Trace | Stage::Feed | Stage::Interact => format!("{path:?} {segments:?} {forks:?}"),
+        Stage::Trace | Stage::SampleEdge | Stage::Interact => format!("{path:?} {segments:?} {forks:?}"),
         _ => format!("{path:?} {segments:?} {walk:?}"),
     };
     let fields = text.split(": ").collect::<Vec<_>>();
@@ -134,7 +137,7 @@ fn same(a: &str, b: &str) -> bool {
 fn compare_stages(scene: &Scene, holds_state: bool) {
     let world = World::new(scene);
     let (params, guide) =
-        (world.layers[0].batch(0..CASES as u64), cpu::guide::learn(&world, &scene.settings));
+        (world.layers[0].batch(0..CASES as u64), coverage::guide::learn(&world, &scene.settings));
     let device = Device::any().unwrap();
     let limits = Limits { holds_state, ..in_buffers(Limits::of(&device)) };
     let tracer = Tracer::within(device.clone(), &world, limits).unwrap();

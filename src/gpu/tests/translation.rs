@@ -6,7 +6,8 @@ use naga::{AddressSpace, Module, TypeInner};
 
 use crate::gpu::shaders;
 use crate::gpu::texels::{self, Textures};
-use crate::layout::{self, Record, Stage};
+use crate::math::twins::Record;
+use crate::radio::coverage::records::Stage;
 
 /// Parses a kernel, and validates it with no optional capability.
 pub(in crate::gpu) fn validated(source: &str) -> (Module, ModuleInfo) {
@@ -83,8 +84,15 @@ fn every_kernel_validates_and_translates() {
 
 #[test]
 fn records_have_the_shaders_layout() {
-    assert_layouts(
-        &validated(&shaders::source(Stage::Deposit, shaders::Variant::GENERAL)).0,
-        &layout::records(),
-    );
+    use crate::{geometry, gpu, physics, radio};
+    let physics =
+        [physics::antenna::records, physics::field::records, physics::front::records, physics::slab::records];
+    let others = [
+        geometry::records::records,
+        gpu::records::records,
+        radio::records::records,
+        radio::coverage::records::records,
+    ];
+    let records: Vec<_> = physics.into_iter().chain(others).flat_map(|records| records()).collect();
+    assert_layouts(&validated(&shaders::source(Stage::Deposit, shaders::Variant::GENERAL)).0, &records);
 }

@@ -12,7 +12,8 @@ use gltf::texture::{Info, WrappingMode};
 use super::accessor::Data;
 use super::buffers;
 use crate::import::files;
-use crate::layout::light::{ALPHA, FINISH_PLASTIC, THIN, WRAP_CLAMP, WRAP_MIRROR, WRAP_REPEAT};
+use crate::model::texels::{WRAP_CLAMP, WRAP_MIRROR, WRAP_REPEAT};
+use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC, THIN};
 use crate::scene::optics::{Colour, Emitter, Material, Model, Spectrum, Texture};
 
 /// Which of a mesh's texture coordinates a material reads, and how it moves them.

@@ -9,7 +9,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 use super::value::{Table, Value};
 use crate::import::MeasuredPattern;
-use crate::layout::ELEMENT_LIMIT;
+use crate::physics::antenna::ELEMENT_LIMIT;
 use crate::scene::units::Dimension;
 use crate::scene::{Antenna, Array, Polarization, Transmitter, limits};
 

@@ -11,7 +11,8 @@ use super::{
     Texture,
 };
 use crate::import::{self, Format, Source};
-use crate::layout::light::{ALPHA, FINISH_PLASTIC, WRAP_CLAMP};
+use crate::model::texels::WRAP_CLAMP;
+use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC};
 use crate::scene::file::SceneFile;
 use crate::scene::file::light::{self, LightFile};
 use crate::scene::{LIGHT_SPEED, Overrides, Scene, Sensor, Settings, limits};

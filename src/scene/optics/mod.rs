@@ -3,15 +3,14 @@
 pub(crate) mod load;
 mod model;
 pub(crate) mod shapes;
-pub(crate) mod spectrum;
 mod texture;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
-use crate::layout::light::{FINISH_DIELECTRIC, FINISH_DIFFUSE};
+use crate::physics::bsdf::{FINISH_DIELECTRIC, FINISH_DIFFUSE};
+pub(crate) use crate::physics::spectrum::Spectrum;
 pub(crate) use model::{Model, Shading};
-pub(crate) use spectrum::Spectrum;
 pub(crate) use texture::Texture;
 
 /// The part of a scene that only light has. Such a scene has no transmitter.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Camera, Light, LightKind, Material};
 use crate::import::{MAX_COORDINATE, MAX_TRIANGLES};
-use crate::layout::light::CIRCULAR;
+use crate::physics::bsdf::CIRCULAR;
 use crate::scene::Triangle;
 
 /// A triangle's corners, beyond their positions.

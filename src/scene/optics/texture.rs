@@ -11,9 +11,8 @@ use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::cpu::light::lib::tables::decode_srgb;
 use crate::import;
-use crate::layout::light::{TEXELS_FLOAT, TEXELS_LINEAR, TEXELS_SRGB, WRAP_REPEAT};
+use crate::model::texels::{TEXELS_FLOAT, TEXELS_LINEAR, TEXELS_SRGB, WRAP_REPEAT, decode_srgb};
 
 /// 16384 x 8192.
 const MAX_TEXELS: usize = 1 << 27;

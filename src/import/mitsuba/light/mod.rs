@@ -11,7 +11,8 @@ use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3};
 
 use super::description;
 use crate::import::{Format, light};
-use crate::layout::light::{ONE_SIDED, WRAP_CLAMP, WRAP_REPEAT};
+use crate::model::texels::{WRAP_CLAMP, WRAP_REPEAT};
+use crate::physics::bsdf::ONE_SIDED;
 use crate::scene::optics::shapes::{self, ROUND};
 use crate::scene::optics::{Camera, Colour, Emitter, Light, LightKind, Material, Model, Texture};
 pub(super) use plugin::Plugin;

@@ -9,7 +9,11 @@ use glam::{DAffine3, DVec2, Vec3};
 
 use super::plugin::Plugin;
 use crate::import::Source;
-use crate::layout::light::*;
+use crate::model::texels::{WRAP_CLAMP, WRAP_MIRROR, WRAP_REPEAT};
+use crate::physics::bsdf::{
+    BECKMANN, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_PLASTIC, FINISH_POLARISER,
+    FINISH_RETARDER, ONE_SIDED, THIN,
+};
 use crate::scene::optics::{Colour, Material, Spectrum, Texture};
 
 const BSDFS: &str = "diffuse, conductor, roughconductor, dielectric, roughdielectric, thindielectric, plastic, \

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::colour::{SPECTRUM_KEYS, emitter, texture};
 use super::{aim, angle, upright};
-use crate::layout::light::WRAP_CLAMP;
+use crate::model::texels::WRAP_CLAMP;
 use crate::scene::file::value::{Table, Value};
 use crate::scene::limits;
 use crate::scene::optics::{Light, LightKind, Material, Model, Spectrum, Texture, shapes};

@@ -7,10 +7,13 @@ use glam::{DVec3, Vec2, Vec4};
 
 use super::colour::{colour, spectrum, texture};
 use super::within;
-use crate::layout::light::*;
+use crate::physics::bsdf::{
+    CIRCULAR, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_GRATING, FINISH_HARVEY_SHACK,
+    FINISH_PLASTIC, FINISH_POLARISER, FINISH_RETARDER, THIN,
+};
+use crate::physics::spectrum::METALS;
 use crate::scene::file::value::{Table, Value, closest};
 use crate::scene::limits;
-use crate::scene::optics::spectrum::METALS;
 use crate::scene::optics::{Colour, Material, Spectrum};
 use crate::scene::units::Dimension;
 

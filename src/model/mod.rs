@@ -1,0 +1,3 @@
+//! Meshes and materials, as plain data.
+
+pub(crate) mod texels;

@@ -1,0 +1,90 @@
+//! The factor C by which a thick or round body differs from the wedge that its first and last faces would
+//! make. It is 1 for a body of no thickness.
+
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI};
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+
+use super::slab::Material;
+use crate::math::complex::{delay, mul};
+use crate::math::special::transition;
+
+/// Complex factors for E along the edge (soft) and across it (hard).
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Factor {
+    pub soft: Vec2,
+    pub hard: Vec2,
+}
+
+impl Factor {
+    pub const ONE: Self = Self { soft: Vec2::X, hard: Vec2::X };
+
+    pub fn times(self, other: Self) -> Self {
+        Self { soft: mul(self.soft, other.soft), hard: mul(self.hard, other.hard) }
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, share: f32) -> Self {
+        Self { soft: share * self.soft, hard: share * self.hard }
+    }
+
+    /// On a lossy face, a hard wave that skims at `grazing` radians becomes a soft one. The weight
+    /// tends to Norton's ground-wave attenuation, and is 1 on a conductor.
+    pub fn on(self, material: &Material, grazing: f32) -> Self {
+        let kept = 0.5 * (Vec2::X + material.response(grazing.min(1.0)).reflection.tm);
+        Self { hard: self.soft + mul(mul(kept, kept), self.hard - self.soft), ..self }
+    }
+}
+
+/// C for one flat face between two turns, each given as √(2 k d) sin(turn / 2).
+///
+/// With E(x) = erfcx(x exp(jπ/4)), the parabolic equation gives (a E(a) − b E(b)) / (a − b) for
+/// soft waves and (a E(b) − b E(a)) / (a − b) for hard ones. Both hold in the transition zones.
+pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
+    // The quotients have a limit at a = b, which a small gap finds well enough.
+    let gap = (a - b).abs().max(0.02 * (a + b) + 0.002);
+    let low = (0.5 * (a + b - gap)).max(0.0);
+    let high = low + gap;
+    let (at_low, at_high) = (transition(low), transition(high));
+    // 1 − F(x²), from its asymptotic series where the difference would cancel.
+    let deficit = |x: f32, at: Vec2| match x > 6.0 {
+        true => Vec2::new(0.75 / (x * x), -0.5) / (x * x),
+        false => Vec2::X - mul(Vec2::splat(x * FRAC_1_SQRT_2), at),
+    };
+    let soft = mul(deficit(low, at_low) - deficit(high, at_high), Vec2::new(FRAC_1_SQRT_2, -FRAC_1_SQRT_2));
+    let scale = 0.5 * FRAC_2_SQRT_PI / gap;
+    Factor { soft: scale * soft, hard: scale * (high * at_low - low * at_high) }
+}
+
+/// What a source `behind` a face and a target `onward` of it leave of `flat_top`'s soft wave.
+///
+/// Deep in the shadow that is `shortening`, the share of the face's width that the equivalent edge
+/// sees. With all in one line it is (2/π) asin √(s′ s / (s′ + d)(s + d)). `turn` leads between them.
+pub(crate) fn near_ends(
+    wavenumber: f32,
+    [behind, width, onward]: [f32; 3],
+    shortening: f32,
+    turn: f32,
+) -> f32 {
+    let in_line = FRAC_2_PI * (behind * onward / ((behind + width) * (onward + width))).sqrt().asin();
+    let depth = 0.5 * wavenumber * turn * turn * behind * onward / (behind + onward);
+    shortening + (in_line - shortening) / (1.0 + depth)
+}
+
+/// C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
+///
+/// With z = ξ exp(jπ/6), the first creeping wave is A z exp(−q z), where q is the first zero of Ai
+/// or of Ai′. A second exponential stands for the other waves, and gives the right slope at 0.
+pub(crate) fn creeping(xi: f32) -> Factor {
+    let z = xi * Vec2::new(0.866_025_4, 0.5);
+    let decay = |rate: f32| (-rate * z.x).exp() * delay(rate * z.y);
+    let wave = |first: f32, strength: f32, others: f32| strength * mul(z, decay(first)) + decay(others);
+    Factor { soft: wave(2.338, 2.034, 3.289), hard: wave(1.019, 3.421, 2.333) }
+}
+
+/// k d for a face, as C needs it. The parabolic equation overrates a face narrower than λ / 2π.
+pub(crate) fn electrical_width(plain: f32) -> f32 {
+    plain * plain / (plain + 1.0)
+}

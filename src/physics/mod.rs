@@ -1,0 +1,16 @@
+//! Pure functions of numbers, which know nothing of scenes or tracing. Time goes as exp(+jωt).
+
+pub(crate) mod antenna;
+pub(crate) mod body;
+pub(crate) mod bsdf;
+pub(crate) mod diffuse;
+pub(crate) mod field;
+pub(crate) mod front;
+pub(crate) mod interface;
+pub(crate) mod itu;
+pub(crate) mod microfacet;
+pub(crate) mod slab;
+pub(crate) mod spectrum;
+pub(crate) mod stationary;
+pub(crate) mod stokes;
+pub(crate) mod utd;

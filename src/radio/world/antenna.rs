@@ -1,0 +1,76 @@
+//! A transmitter's antenna as the kernels read it.
+
+use std::f64::consts::{PI, TAU};
+
+use glam::{DVec3, Vec4};
+
+use crate::import::MeasuredPattern;
+use crate::physics::antenna;
+use crate::physics::antenna::{
+    CUT_SAMPLES, PATTERN_HALF_WAVE_DIPOLE, PATTERN_MEASURED, PATTERN_SHORT_DIPOLE, PATTERN_TR38901,
+    PATTERN_UNIFORM,
+};
+use crate::scene::{Antenna, Transmitter};
+
+/// 4 / Cin(2π).
+const HALF_WAVE_DIPOLE_GAIN: f64 = 1.640_922;
+
+/// In dBi, from 3GPP TR 38.901, Table 7.3-1.
+const TR38901_GAIN: f64 = 8.0;
+
+pub(super) fn record(transmitter: &Transmitter, origin: DVec3) -> antenna::Antenna {
+    let (azimuth, elevation) = match transmitter.antenna {
+        Antenna::Sector { azimuth_width, elevation_width } => (azimuth_width, elevation_width),
+        _ => (TAU, PI),
+    };
+    let (pattern, gain) = match &transmitter.antenna {
+        Antenna::Isotropic | Antenna::Sector { .. } => {
+            (PATTERN_UNIFORM, 4.0 * PI / (azimuth * 2.0 * (elevation / 2.0).sin()))
+        }
+        Antenna::ShortDipole => (PATTERN_SHORT_DIPOLE, 1.5),
+        Antenna::HalfWaveDipole => (PATTERN_HALF_WAVE_DIPOLE, HALF_WAVE_DIPOLE_GAIN),
+        Antenna::Tr38901 => (PATTERN_TR38901, 10_f64.powf(TR38901_GAIN / 10.0)),
+        Antenna::Measured(measured) => (PATTERN_MEASURED, 10_f64.powf(measured.gain / 10.0)),
+    };
+    let mut record = antenna::Antenna {
+        position: (transmitter.position - origin).as_vec3(),
+        gain: gain as f32,
+        forward: transmitter.frame.x_axis.as_vec3(),
+        half_azimuth: (azimuth / 2.0) as f32,
+        left: transmitter.frame.y_axis.as_vec3(),
+        half_elevation: (elevation / 2.0) as f32,
+        up: transmitter.frame.z_axis.as_vec3(),
+        pattern,
+        jones: bytemuck::cast(transmitter.polarization.jones().map(|part| part.as_vec2())),
+        rows: 1,
+        columns: 1,
+        ..Default::default()
+    };
+    if let Antenna::Measured(measured) = &transmitter.antenna {
+        tabulate(measured, &mut record);
+    }
+    if let Some(array) = &transmitter.array {
+        (record.rows, record.columns) = (array.rows, array.columns);
+        record.phase_steps = (TAU * array.spacing).as_vec2();
+        let places = bytemuck::cast_slice_mut(&mut record.weights);
+        places.iter_mut().zip(&array.weights).for_each(|(place, weight)| *place = weight.as_vec2());
+    }
+    record
+}
+
+fn tabulate(measured: &MeasuredPattern, record: &mut antenna::Antenna) {
+    let (horizontal, vertical) = (&measured.horizontal, &measured.vertical);
+    // A vertical cut that is stronger than the boresight can be was taken through the main lobe.
+    // The decibel allows for a squint, and for two measurements that differ.
+    let through_lobe = horizontal.loss(0.0) > vertical.peak().1 + 1.0;
+    let bearing = if through_lobe { horizontal.peak().0 } else { 0.0 };
+    record.cut_bearing = (bearing / 360.0) as f32;
+    let losses: &mut [f32] = bytemuck::cast_slice_mut::<Vec4, _>(&mut record.cuts);
+    for (table, (cut, start)) in
+        losses.chunks_mut(CUT_SAMPLES as usize).zip([(horizontal, bearing), (vertical, 0.0)])
+    {
+        for (index, loss) in (0..).zip(table) {
+            *loss = cut.loss(start + 360.0 * f64::from(index) / f64::from(CUT_SAMPLES)) as f32;
+        }
+    }
+}

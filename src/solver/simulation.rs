@@ -1,0 +1,309 @@
+//! Runs a scene on a back end.
+
+mod examined;
+mod watched;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::film::Film;
+use crate::film::records::{FAULT_FILM_FULL, FAULT_LOOP_CUT};
+use crate::math::quasirandom::whole_blocks;
+use crate::measurement::Statistics;
+use crate::radio::coverage;
+use crate::radio::records::Params;
+use crate::radio::world::World;
+use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard, gpu};
+
+/// A batch aims to last this long: long enough to hide the wait for its last paths.
+const BATCH_TIME: Duration = Duration::from_millis(1500);
+/// A step this long may leave its last paths in flight. A shorter one is about to be looked at.
+const UNWATCHED: Duration = Duration::from_secs(1);
+/// The samples in flight at any moment are the long ones, and the last of them leave the device idle.
+/// In a city they take about this many times as long as the pace suggests.
+const STRAGGLING: f64 = 5.0;
+const SMALLEST_BATCH: u64 = 1 << 12;
+const LARGEST_BATCH: u64 = 1 << 30;
+
+/// Where paths are traced.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, else the CPU.
+    #[default]
+    Auto,
+    /// The WGSL kernels, on any adapter.
+    Gpu,
+    /// The reference path, on all cores.
+    Cpu,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Paths started so far, per transmitter.
+    pub samples: u64,
+    /// The share of the run that is done, from 0 to 1, by samples or time, whichever ends first.
+    pub fraction: f64,
+}
+
+/// A scene on one back end, and all that has been traced of it so far.
+pub struct Simulation {
+    scene: Arc<Scene>,
+    world: World,
+    tracer: Tracer,
+    /// Empty until the first step.
+    guide: Vec<f32>,
+    shard: Shard,
+    /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
+    earlier: Option<Film>,
+    samples: u64,
+    segments: u64,
+    seconds: f64,
+    /// The size of the last batch, and its samples per second.
+    pace: (u64, f64),
+    /// How long the paths of what was to be the last batch took to end. With less time left, none follows.
+    wait: f64,
+}
+
+enum Tracer {
+    Cpu(Film),
+    Gpu(Box<gpu::Tracer>),
+}
+
+impl Simulation {
+    /// Builds the scene's buffers and opens the back end.
+    pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
+        let world = World::new(&scene);
+        for warning in crate::solver::placement::check(&scene, &world)? {
+            log::warn!("{warning}");
+        }
+        let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
+        let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
+        let tracer = match backend {
+            Backend::Cpu => on_cpu(),
+            Backend::Gpu => gpu::Device::any().and_then(on_gpu)?,
+            Backend::Auto => match gpu::Device::hardware() {
+                None => on_cpu(),
+                Some(device) => device.and_then(on_gpu).unwrap_or_else(|error| {
+                    log::warn!("using the CPU: {error}");
+                    on_cpu()
+                }),
+            },
+        };
+        Ok(Self::assemble(scene, world, tracer))
+    }
+
+    fn assemble(scene: Scene, world: World, tracer: Tracer) -> Self {
+        Self {
+            scene: Arc::new(scene),
+            world,
+            tracer,
+            guide: Vec::new(),
+            shard: Shard::default(),
+            earlier: None,
+            samples: 0,
+            segments: 0,
+            seconds: 0.0,
+            pace: (0, 0.0),
+            wait: 0.0,
+        }
+    }
+
+    /// The chosen back end and its device, for people: `cpu (2 threads)`.
+    pub fn backend(&self) -> String {
+        let (backend, device) = self.tracer.names();
+        format!("{backend} ({device})")
+    }
+
+    /// Traces until the scene's samples or time limit are reached.
+    pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<Measurement> {
+        loop {
+            let progress = self.step(BATCH_TIME)?;
+            report(progress);
+            if progress.fraction >= 1.0 {
+                return self.measurement();
+            }
+        }
+    }
+
+    /// Traces one batch that takes about `time`, or less where the run ends.
+    ///
+    /// The film is exact, so the result does not depend on how a run is cut into steps.
+    pub fn step(&mut self, time: Duration) -> Result<Progress> {
+        if self.progress().fraction >= 1.0 {
+            return Ok(self.progress());
+        }
+        self.collect();
+        let start = Instant::now();
+        if self.guide.is_empty() && self.world.light.is_none() {
+            self.guide = coverage::guide::learn(&self.world, &self.scene.settings);
+            if let Tracer::Gpu(gpu) = &self.tracer {
+                gpu.set_guide(&self.guide);
+            }
+        }
+        let wanted = self.shard.samples(&self.scene);
+        let next = wanted.start + self.samples;
+        let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        let backlog = self.tracer.backlog();
+        let left = limit - self.seconds - STRAGGLING * backlog as f64 / self.pace.1.max(1.0);
+        let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
+        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
+        let last = left < time.as_secs_f64();
+        let size = match &self.world.light {
+            Some(light) => light.whole_passes(next, size, last),
+            None if last => size,
+            None => whole_blocks(next, size, self.world.layers[0].sensor.groups),
+        };
+        let size = size.min(wanted.end - next);
+
+        let (began, samples) = (Instant::now(), next..next + size);
+        for layer in &self.world.layers {
+            self.segments += self.tracer.trace(&self.world, &layer.batch(samples.clone()), &self.guide)?;
+        }
+        self.samples += size;
+        self.seconds += start.elapsed().as_secs_f64();
+        if time < UNWATCHED || last || self.progress().fraction >= 1.0 {
+            let before = self.seconds;
+            self.tracer.settle(&self.world)?;
+            self.collect();
+            self.wait = if last { self.seconds - before } else { 0.0 };
+        }
+        let ended = (size + backlog).saturating_sub(self.tracer.backlog());
+        self.pace = (size, ended as f64 / began.elapsed().as_secs_f64());
+        Ok(self.progress())
+    }
+
+    /// Counts what the GPU did as it settled.
+    fn collect(&mut self) {
+        if let Tracer::Gpu(gpu) = &mut self.tracer {
+            let tally = gpu.take_tally();
+            self.segments += tally.segments;
+            self.seconds += tally.time.as_secs_f64();
+        }
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        let wanted = self.shard.samples(&self.scene);
+        let by_time = self
+            .scene
+            .settings
+            .time_limit
+            .map_or(0.0, |limit| (self.seconds + self.wait) / limit.as_secs_f64());
+        let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);
+        Progress { samples: self.samples, fraction }
+    }
+
+    /// The result so far.
+    pub fn measurement(&self) -> Result<Measurement> {
+        Ok(Measurement::develop(self.scene.clone(), &self.film()?, self.statistics()))
+    }
+
+    /// Confines the run to one part of its samples. Call it before tracing or resuming.
+    pub fn set_shard(&mut self, shard: Shard) -> Result<()> {
+        if self.samples > 0 {
+            return Err(Error::input("a shard must be set before tracing or resuming"));
+        }
+        if shard.samples(&self.scene).is_empty() {
+            return Err(Error::input(format!("part {shard} has no samples; use more, or fewer parts")));
+        }
+        self.shard = shard;
+        Ok(())
+    }
+
+    /// All that has been traced, to be saved, resumed or merged.
+    pub fn checkpoint(&self) -> Result<Checkpoint> {
+        let finished = self.progress().fraction >= 1.0;
+        let film = self.film()?;
+        Checkpoint::new(&self.scene, self.shard, finished, self.statistics(), film)
+    }
+
+    /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
+    ///
+    /// The scene's samples and time limit may have changed, and count what the checkpoint holds.
+    pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
+        if self.samples > 0 {
+            return Err(Error::input("a checkpoint must be resumed before tracing"));
+        }
+        let (film, run) = checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
+        self.earlier = Some(film);
+        (self.samples, self.segments, self.seconds) = (run.samples, run.segments, run.trace_seconds);
+        Ok(self.progress())
+    }
+
+    fn film(&self) -> Result<Film> {
+        self.tracer.settle(&self.world)?;
+        let mut film = match &self.tracer {
+            Tracer::Cpu(film) => Film::from_words(film.words().collect()),
+            Tracer::Gpu(gpu) => gpu.film()?,
+        };
+        if let Some(earlier) = &self.earlier {
+            film.add_film(earlier).map_err(Error::failure)?;
+        }
+        Ok(film)
+    }
+
+    /// All but the census, which is in the film.
+    fn statistics(&self) -> Statistics {
+        let (backend, device) = self.tracer.names();
+        let late = if let Tracer::Gpu(gpu) = &self.tracer { gpu.tally() } else { gpu::Tally::default() };
+        Statistics {
+            backend,
+            device,
+            samples: self.samples,
+            trace_seconds: self.seconds + late.time.as_secs_f64(),
+            segments: self.segments + late.segments,
+            edges: self.world.wedges.len(),
+            ..Statistics::default()
+        }
+    }
+}
+
+impl Tracer {
+    fn names(&self) -> (&'static str, String) {
+        match self {
+            Self::Cpu(_) => ("cpu", format!("{} threads", rayon::current_num_threads())),
+            Self::Gpu(gpu) => ("gpu", gpu.adapter().to_owned()),
+        }
+    }
+
+    /// The samples that are still in flight.
+    fn backlog(&self) -> u64 {
+        if let Self::Gpu(gpu) = self { gpu.backlog() } else { 0 }
+    }
+
+    /// Waits for them.
+    fn settle(&self, world: &World) -> Result<()> {
+        if let Self::Gpu(gpu) = self { explain(world, gpu.settle()?.faults) } else { Ok(()) }
+    }
+
+    /// Returns the number of central rays traced. A GPU leaves the last samples in flight.
+    fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
+        let (segments, faults) = match self {
+            Self::Cpu(film) if let Some(light) = &world.light => {
+                let context = crate::light::Context { world, light, setup: &light.setup.batch(params) };
+                (crate::light::trace_batch(&context, params.sample_count, film), film.faults())
+            }
+            Self::Cpu(film) => {
+                (coverage::trace_batch(&coverage::Context { world, params, guide }, film), film.faults())
+            }
+            Self::Gpu(gpu) => gpu.start_batch(params).map(|tally| (tally.segments, tally.faults))?,
+        };
+        explain(world, faults).map(|()| segments)
+    }
+}
+
+/// The error for these `FAULT_` bits, if they are one.
+fn explain(world: &World, faults: u32) -> Result<()> {
+    let faults = world.light.as_ref().map_or(faults, |light| light.excuse(faults));
+    let cause = match faults {
+        0 => return Ok(()),
+        _ if faults & FAULT_LOOP_CUT != 0 => {
+            "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit"
+        }
+        _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
+        _ => "a path's power is not a finite number; please report this with the scene",
+    };
+    Err(Error::failure(cause))
+}

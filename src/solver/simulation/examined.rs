@@ -1,0 +1,35 @@
+//! What the check of an adapter needs of a simulation beyond the public API.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{BATCH_TIME, Backend, Simulation, Tracer};
+use crate::gpu::{Device, KernelTime};
+use crate::radio::world::World;
+use crate::{Measurement, Result, Scene};
+
+/// How long it traces on, for the batches and the pool to grow, before its speed is taken.
+const WARMING: Duration = Duration::from_millis(1500);
+
+impl Simulation {
+    /// Runs the scene on this device. Then it goes on, for its samples a second and its kernels' times.
+    pub(crate) fn examine(scene: Scene, device: &Device) -> Result<(Measurement, f64, Vec<KernelTime>)> {
+        let world = World::new(&scene);
+        let (mut simulation, _) = Self::sharing(scene, world, Backend::Gpu, device)?;
+        while simulation.step(BATCH_TIME)?.fraction < 1.0 {}
+        let measurement = simulation.measurement()?;
+
+        let settings = &mut Arc::make_mut(&mut simulation.scene).settings;
+        (settings.samples, settings.time_limit) =
+            (u64::MAX, Some(WARMING + Duration::from_secs_f64(simulation.seconds)));
+        let (mut size, mut speed) = simulation.pace;
+        while simulation.step(WARMING / 3)?.fraction < 1.0 {
+            (size, speed) = simulation.pace;
+        }
+        let times = match &mut simulation.tracer {
+            Tracer::Gpu(gpu) => gpu.profile(&simulation.world.layers[0], size)?,
+            Tracer::Cpu(_) => Vec::new(),
+        };
+        Ok((measurement, speed, times))
+    }
+}
