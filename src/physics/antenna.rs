@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::field::Field;
-use crate::math::complex::{delay, mul};
+use crate::math::complex::Complex;
 use crate::math::vector::sideways;
 
 constants! {
@@ -147,12 +147,13 @@ impl Antenna {
         if self.rows * self.columns == 1 {
             return 1.0;
         }
-        let (across, down) = (delay(-self.phase_steps.x * local.y), delay(self.phase_steps.y * local.z));
-        let weights: &[Vec2] = bytemuck::cast_slice(&self.weights);
+        let (across, down) =
+            (Complex::delay(-self.phase_steps.x * local.y), Complex::delay(self.phase_steps.y * local.z));
+        let weights: &[Complex] = bytemuck::cast_slice(&self.weights);
         let columns = weights[..(self.rows * self.columns) as usize].chunks(self.rows as usize);
         let sums =
-            columns.map(|column| column.iter().rfold(Vec2::ZERO, |sum, weight| mul(sum, down) + weight));
-        sums.rfold(Vec2::ZERO, |total, sum| mul(total, across) + sum).length_squared()
+            columns.map(|column| column.iter().rfold(Complex::ZERO, |sum, weight| sum * down + *weight));
+        sums.rfold(Complex::ZERO, |total, sum| total * across + sum).power()
     }
 
     /// The unit field sent along `direction`.
@@ -162,9 +163,9 @@ impl Antenna {
         let azimuthal = sideways(local);
         Field::compose(
             self.in_world(azimuthal.cross(local)),
-            Vec2::new(self.jones.x, self.jones.y),
+            Complex::new(self.jones.x, self.jones.y),
             self.in_world(azimuthal),
-            Vec2::new(self.jones.z, self.jones.w),
+            Complex::new(self.jones.z, self.jones.w),
         )
     }
 

@@ -4,25 +4,24 @@
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_2_SQRT_PI};
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec2;
 
 use super::slab::Material;
-use crate::math::complex::{delay, mul};
+use crate::math::complex::Complex;
 use crate::math::special::transition;
 
 /// Complex factors for E along the edge (soft) and across it (hard).
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Factor {
-    pub soft: Vec2,
-    pub hard: Vec2,
+    pub soft: Complex,
+    pub hard: Complex,
 }
 
 impl Factor {
-    pub const ONE: Self = Self { soft: Vec2::X, hard: Vec2::X };
+    pub const ONE: Self = Self { soft: Complex::ONE, hard: Complex::ONE };
 
     pub fn times(self, other: Self) -> Self {
-        Self { soft: mul(self.soft, other.soft), hard: mul(self.hard, other.hard) }
+        Self { soft: self.soft * other.soft, hard: self.hard * other.hard }
     }
 
     #[inline(always)]
@@ -33,8 +32,8 @@ impl Factor {
     /// On a lossy face, a hard wave that skims at `grazing` radians becomes a soft one. The weight
     /// tends to Norton's ground-wave attenuation, and is 1 on a conductor.
     pub fn on(self, material: &Material, grazing: f32) -> Self {
-        let kept = 0.5 * (Vec2::X + material.response(grazing.min(1.0)).reflection.tm);
-        Self { hard: self.soft + mul(mul(kept, kept), self.hard - self.soft), ..self }
+        let kept = 0.5 * (Complex::ONE + material.response(grazing.min(1.0)).reflection.tm);
+        Self { hard: self.soft + kept * kept * (self.hard - self.soft), ..self }
     }
 }
 
@@ -49,11 +48,11 @@ pub(crate) fn flat_top(a: f32, b: f32) -> Factor {
     let high = low + gap;
     let (at_low, at_high) = (transition(low), transition(high));
     // 1 − F(x²), from its asymptotic series where the difference would cancel.
-    let deficit = |x: f32, at: Vec2| match x > 6.0 {
-        true => Vec2::new(0.75 / (x * x), -0.5) / (x * x),
-        false => Vec2::X - mul(Vec2::splat(x * FRAC_1_SQRT_2), at),
+    let deficit = |x: f32, at: Complex| match x > 6.0 {
+        true => Complex::new(0.75 / (x * x) / (x * x), -0.5 / (x * x)),
+        false => Complex::ONE - Complex::new(x * FRAC_1_SQRT_2, x * FRAC_1_SQRT_2) * at,
     };
-    let soft = mul(deficit(low, at_low) - deficit(high, at_high), Vec2::new(FRAC_1_SQRT_2, -FRAC_1_SQRT_2));
+    let soft = (deficit(low, at_low) - deficit(high, at_high)) * Complex::new(FRAC_1_SQRT_2, -FRAC_1_SQRT_2);
     let scale = 0.5 * FRAC_2_SQRT_PI / gap;
     Factor { soft: scale * soft, hard: scale * (high * at_low - low * at_high) }
 }
@@ -78,9 +77,9 @@ pub(crate) fn near_ends(
 /// With z = ξ exp(jπ/6), the first creeping wave is A z exp(−q z), where q is the first zero of Ai
 /// or of Ai′. A second exponential stands for the other waves, and gives the right slope at 0.
 pub(crate) fn creeping(xi: f32) -> Factor {
-    let z = xi * Vec2::new(0.866_025_4, 0.5);
-    let decay = |rate: f32| (-rate * z.x).exp() * delay(rate * z.y);
-    let wave = |first: f32, strength: f32, others: f32| strength * mul(z, decay(first)) + decay(others);
+    let z = xi * Complex::new(0.866_025_4, 0.5);
+    let decay = |rate: f32| (-rate * z.re).exp() * Complex::delay(rate * z.im);
+    let wave = |first: f32, strength: f32, others: f32| strength * (z * decay(first)) + decay(others);
     Factor { soft: wave(2.338, 2.034, 3.289), hard: wave(1.019, 3.421, 2.333) }
 }
 

@@ -1,6 +1,8 @@
 //! Complex field vectors.
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
+
+use crate::math::complex::Complex;
 
 records! {
     /// A complex electric field vector; time goes as exp(+jωt).
@@ -20,13 +22,13 @@ impl Field {
 
     /// The field with these complex components along two axes.
     #[inline(always)]
-    pub fn compose(first: Vec3, a: Vec2, second: Vec3, b: Vec2) -> Self {
-        Self::new(a.x * first + b.x * second, a.y * first + b.y * second)
+    pub fn compose(first: Vec3, a: Complex, second: Vec3, b: Complex) -> Self {
+        Self::new(a.re * first + b.re * second, a.im * first + b.im * second)
     }
 
     #[inline(always)]
-    pub fn along(&self, axis: Vec3) -> Vec2 {
-        Vec2::new(self.re.dot(axis), self.im.dot(axis))
+    pub fn along(&self, axis: Vec3) -> Complex {
+        Complex::new(self.re.dot(axis), self.im.dot(axis))
     }
 
     #[inline(always)]
@@ -35,8 +37,13 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn scaled(&self, c: Vec2) -> Self {
-        Self::new(c.x * self.re - c.y * self.im, c.x * self.im + c.y * self.re)
+    pub fn scaled(&self, c: Complex) -> Self {
+        Self::new(c.re * self.re - c.im * self.im, c.re * self.im + c.im * self.re)
+    }
+
+    #[inline(always)]
+    pub fn plus(&self, other: &Self) -> Self {
+        Self::new(self.re + other.re, self.im + other.im)
     }
 
     /// The same wave on a neighbouring ray: turned by the rotation that takes `from` to `to`.

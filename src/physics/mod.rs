@@ -5,6 +5,7 @@ pub(crate) mod body;
 pub(crate) mod bsdf;
 pub(crate) mod diffuse;
 pub(crate) mod field;
+pub(crate) mod fresnel;
 pub(crate) mod front;
 pub(crate) mod interface;
 pub(crate) mod itu;
@@ -14,3 +15,12 @@ pub(crate) mod spectrum;
 pub(crate) mod stationary;
 pub(crate) mod stokes;
 pub(crate) mod utd;
+
+/// A radio wave of one frequency.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Carrier {
+    pub wavelength: f32,
+    pub wavenumber: f32,
+    /// Whether it passes through walls.
+    pub transmission: bool,
+}

@@ -2,11 +2,12 @@
 
 use std::f32::consts::TAU;
 
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec3};
 
 use super::field::Field;
-use crate::math::complex::{div, lossy_root, mul};
-use crate::math::elementary::{decay, from_turns};
+use super::fresnel::{Boundary, from_air, normal_index};
+use crate::math::complex::Complex;
+use crate::math::elementary::decay;
 use crate::math::vector::{reflect, sideways};
 
 constants! {
@@ -18,7 +19,7 @@ constants! {
 records! {
     struct Material {
         /// Complex relative permittivity η = ε′ − jσ/(ωε₀).
-        permittivity: Vec2,
+        permittivity: Complex,
         /// Wavenumber times thickness.
         phase_depth: f32,
         kind: u32,
@@ -35,15 +36,15 @@ records! {
 /// The TM axis is the direction of travel times the TE axis, so a conductor reflects (−1, +1).
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Factors {
-    pub te: Vec2,
-    pub tm: Vec2,
+    pub te: Complex,
+    pub tm: Complex,
 }
 
 impl Factors {
     /// The share of unpolarised power.
     #[inline(always)]
     pub fn power(&self) -> f32 {
-        0.5 * (self.te.length_squared() + self.tm.length_squared())
+        0.5 * (self.te.power() + self.tm.power())
     }
 
     #[inline(always)]
@@ -52,9 +53,9 @@ impl Factors {
         let te = if across.length_squared() < 1e-8 { sideways(arriving) } else { across.normalize() };
         Field::compose(
             te,
-            mul(self.te, field.along(te)),
+            self.te * field.along(te),
             leaving.cross(te),
-            mul(self.tm, field.along(arriving.cross(te))),
+            self.tm * field.along(arriving.cross(te)),
         )
     }
 }
@@ -73,7 +74,7 @@ impl Material {
             MATERIAL_BLACK => return Response::default(),
             MATERIAL_CONDUCTOR => {
                 return Response {
-                    reflection: Factors { te: Vec2::NEG_X, tm: Vec2::X },
+                    reflection: Factors { te: -Complex::ONE, tm: Complex::ONE },
                     ..Default::default()
                 };
             }
@@ -81,18 +82,18 @@ impl Material {
         }
         let cosine = cosine.max(1e-6);
         // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
-        let root = lossy_root(self.permittivity - Vec2::X + cosine * cosine * Vec2::X);
+        let root = normal_index(self.permittivity, cosine);
         let turns = self.phase_depth * (1.0 / TAU);
-        let crossing = decay(-self.phase_depth * root.y) * from_turns(-turns * root.x);
+        let crossing = decay(-self.phase_depth * root.im) * Complex::turned(-turns * root.re);
         // The ray goes on from the surface itself, so the air that the slab displaces comes off.
-        let advanced = mul(crossing, from_turns(turns * cosine));
-        let round_trip = mul(crossing, crossing);
+        let advanced = crossing * Complex::turned(turns * cosine);
+        let round_trip = crossing * crossing;
         let mirrored = (1.0 + self.scattering).sqrt().recip();
-        let te = slab(cosine * Vec2::X, root, round_trip);
-        let tm = slab(cosine * self.permittivity, root, round_trip);
+        let [te, tm] = from_air(self.permittivity, cosine, root);
+        let (te, tm) = (slab(te, round_trip), slab(tm, round_trip));
         Response {
             reflection: Factors { te: mirrored * te[0], tm: mirrored * tm[0] },
-            transmission: Factors { te: mul(te[1], advanced), tm: mul(tm[1], advanced) },
+            transmission: Factors { te: te[1] * advanced, tm: tm[1] * advanced },
         }
     }
 
@@ -111,11 +112,8 @@ impl Material {
 
 /// One polarisation's reflection, and its transmission but for the one crossing, with all echoes.
 #[inline(always)]
-fn slab(outside: Vec2, inside: Vec2, round_trip: Vec2) -> [Vec2; 2] {
-    let inverse = div(Vec2::X, outside + inside);
-    let (outside, inside) = (mul(outside, inverse), mul(inside, inverse));
-    // 1 − r², in a form that does not cancel as r nears ±1.
-    let (entering, lost) = (4.0 * mul(outside, inside), Vec2::X - round_trip);
-    let echoes = div(Vec2::X, mul(entering, round_trip) + lost);
-    [mul(mul(outside - inside, lost), echoes), mul(entering, echoes)]
+fn slab(face: Boundary, round_trip: Complex) -> [Complex; 2] {
+    let lost = Complex::ONE - round_trip;
+    let echoes = Complex::ONE / (face.in_and_out * round_trip + lost);
+    [face.reflection * lost * echoes, face.in_and_out * echoes]
 }

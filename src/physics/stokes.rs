@@ -1,10 +1,11 @@
 //! Stokes vectors and Mueller matrices.
 //!
-//! Time goes as exp(−iωt). With x along a wave's axis and y along direction × axis,
-//! Q = |Ex|² − |Ey|² and U + iV = 2 Ex Ey*, so V > 0 turns clockwise to one who faces the source.
+//! Time goes as exp(+jωt). With x along a wave's axis and y along direction × axis,
+//! Q = |Ex|² − |Ey|² and U + jV = 2 Ex* Ey, so V > 0 turns clockwise to one who faces the source.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
+use crate::math::complex::Complex;
 use crate::math::vector::frame;
 
 records! {
@@ -126,4 +127,31 @@ impl Wave {
 /// The factor that leaves the first lane to stand for all.
 pub(crate) fn collapse(single: u32) -> Vec4 {
     Vec4::new(if single == 1 { 1.0 } else { 4.0 }, 0.0, 0.0, 0.0)
+}
+
+/// A Jones matrix. Each row has the factors of Ex and of Ey.
+#[derive(Default)]
+pub(crate) struct Jones([[Complex; 2]; 2]);
+
+impl Jones {
+    /// Adds a wave that takes the field along `from` to that along `to`.
+    pub fn add(&mut self, factor: Complex, from: Vec2, to: Vec2) {
+        for (row, share) in self.0.iter_mut().zip(to.to_array()) {
+            *row = [row[0] + share * (from.x * factor), row[1] + share * (from.y * factor)];
+        }
+    }
+
+    /// The Stokes vector that leaves.
+    pub fn applied(&self, stokes: Vec4) -> Vec4 {
+        let powers = 0.5 * Vec2::new(stokes.x + stokes.y, stokes.x - stokes.y);
+        // The mean of Ex* Ey.
+        let mixed = 0.5 * Complex::new(stokes.z, stokes.w);
+        let product = |a: [Complex; 2], b: [Complex; 2]| {
+            (powers.x * a[0] + a[1] * mixed) * b[0].conjugate()
+                + (powers.y * a[1] + a[0] * mixed.conjugate()) * b[1].conjugate()
+        };
+        let [x, y] = self.0;
+        let (xx, yy, xy) = (product(x, x).re, product(y, y).re, product(x, y));
+        Vec4::new(xx + yy, xx - yy, 2.0 * xy.re, -2.0 * xy.im)
+    }
 }

@@ -2,6 +2,7 @@
 
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
+use crate::physics::Carrier;
 use crate::physics::antenna::Antenna;
 
 constants! {
@@ -74,5 +75,16 @@ records! {
         entry_count: u32,
         tile_count: u32,
         _pad: [u32; 2],
+    }
+}
+
+impl Params {
+    #[inline(always)]
+    pub fn carrier(&self) -> Carrier {
+        Carrier {
+            wavelength: self.wavelength,
+            wavenumber: self.wavenumber,
+            transmission: self.transmission == 1,
+        }
     }
 }

@@ -12,7 +12,7 @@ use glam::{Vec2, Vec4, Vec4Swizzles};
 use super::fraunhofer::{lobe_length, measure};
 use crate::light::records::{CORNER_SIZE, METHOD_EDGES, METHOD_UTD, Region, TABLE_CORNER};
 use crate::light::tables::Tables;
-use crate::math::complex::{delay, mul};
+use crate::math::complex::Complex;
 use crate::math::sampling::{Reservoir, cauchy_density};
 
 /// The field at one point.
@@ -58,7 +58,7 @@ fn heights(edge: Vec4, direction: Vec2, from: Vec2, to: Vec2) -> Vec2 {
 }
 
 /// ∫ exp(i (s² − t²)) d / (d² + s²) ds from t ≥ 0 to infinity: the wave from the end of an edge.
-pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Vec2 {
+pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Complex {
     let r = (d * d + t * t).sqrt().max(1e-12);
     let last = (CORNER_SIZE - 1) as f32;
     let place =
@@ -66,7 +66,8 @@ pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Vec2 {
     let (first, share) = (TABLE_CORNER + 2 * (place.y as u32 * CORNER_SIZE + place.x as u32), place.fract());
     let entry = |word| Vec2::new(tables.number(word), tables.number(word + 1));
     let row = |word| entry(word).lerp(entry(word + 2), share.x);
-    row(first).lerp(row(first + 2 * CORNER_SIZE), share.y) * (d / (r * (1.0 + r) * (1.0 + t)))
+    let value = row(first).lerp(row(first + 2 * CORNER_SIZE), share.y);
+    d / (r * (1.0 + r) * (1.0 + t)) * Complex::new(value.x, value.y)
 }
 
 impl Region {
@@ -140,8 +141,8 @@ impl Region {
         let (scale, shift) = (curvature.sqrt(), turn / (2.0 * curvature));
         let point = exit + shift;
         // Phases are taken against that from `exit`, in a form that does not cancel.
-        let phase = |at: Vec2| delay((at - exit).dot(turn - curvature * (at - exit)));
-        let (mut field, mut open, mut lobes) = (Vec2::ZERO, self.anchor_open, Vec2::ZERO);
+        let phase = |at: Vec2| Complex::delay((at - exit).dot(turn - curvature * (at - exit)));
+        let (mut field, mut open, mut lobes) = (Complex::ZERO, self.anchor_open, Vec2::ZERO);
         let ideal = self.suited(scale);
         let is_shared = !self.is_far(scale) && point.length_squared() < 1.1;
         for &edge in self.outline(edges) {
@@ -152,13 +153,13 @@ impl Region {
             let (end, d) = (start + length, scale * heights.y);
             let nearest = edge.xy() + (-start).clamp(0.0, length) * direction;
             let from_end = |t: f32, at| {
-                mul(corner(tables, d, scale * t.abs()), phase(at)) * if t < 0.0 { -1.0 } else { 1.0 }
+                (corner(tables, d, scale * t.abs()) * phase(at)).scaled(if t < 0.0 { -1.0 } else { 1.0 })
             };
             let mut wave = from_end(start, edge.xy()) - from_end(end, edge.zw());
             if start < 0.0 && end >= 0.0 {
                 // Right on the edge, the limit is that from the open side.
                 let d = if d.abs() < 1e-9 { if d < 0.0 { -1e-9 } else { 1e-9 } } else { d };
-                wave += 2.0 * mul(corner(tables, d, 0.0), phase(nearest));
+                wave += 2.0 * (corner(tables, d, 0.0) * phase(nearest));
             }
             field -= self.taper(nearest) / TAU * wave;
 
@@ -174,7 +175,7 @@ impl Region {
         }
         lobes *= self.power * 2.0 * curvature / (PI * self.perimeter);
         NearField {
-            intensity: field.length_squared(),
+            intensity: field.power(),
             straight: passing * passing,
             turned: lobes.x,
             share: if is_shared { straight_share(ideal.y, passing * passing, lobes.y) } else { 0.0 },

@@ -2,21 +2,21 @@
 //! that passes, plus a ray from each edge whose Keller cone meets the point.
 //!
 //! Vectors are in metres, in the axes of `frame(region.direction)`, from where the ray passes the window.
-//! As in radio's coefficient, time goes as exp(+jωt) here.
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 use super::aperture::{NearField, straight_share};
 use super::fraunhofer::measure;
 use crate::light::Context;
 use crate::light::records::*;
 use crate::math::NONE;
-use crate::math::complex::{delay, div, lossy_root, mul};
+use crate::math::complex::Complex;
 use crate::math::sampling::{Reservoir, cauchy};
 use crate::math::vector::frame;
 use crate::physics::bsdf::{FINISH_DIFFUSE, FINISH_POLARISER};
+use crate::physics::stokes::Jones;
 use crate::physics::utd::boundary_term;
 
 /// The chances of drawing evenly round the cone, and about a metal's reflection boundary.
@@ -185,26 +185,32 @@ impl Blade {
     }
 
     /// The lit face's reflection of the soft and the hard wave, at the cosine of incidence `cosine`.
-    fn reflection(&self, context: &Context, wavelength: f32, cosine: f32) -> [Vec2; 2] {
+    fn reflection(&self, context: &Context, wavelength: f32, cosine: f32) -> [Complex; 2] {
         let finish = &context.light.finishes[self.finish as usize];
         if finish.kind == FINISH_DIFFUSE || finish.kind >= FINISH_POLARISER {
-            return [Vec2::ZERO; 2];
+            return [Complex::ZERO; 2];
         }
         let table = |table| context.light.tables.spectrum(table, Vec4::splat(wavelength)).x;
         let index = if finish.eta == NONE || finish.metallic > 0.5 {
             // As `bsdf_at` has it, for the mean of the colour.
             let share = (finish.colour.rgb.element_sum() / 3.0).min(0.999_999);
-            Vec2::new(1.0, -2.0 * (share / (1.0 - share)).sqrt())
+            Complex::new(1.0, -2.0 * (share / (1.0 - share)).sqrt())
         } else {
-            Vec2::new(table(finish.eta), if finish.kappa == NONE { 0.0 } else { -table(finish.kappa) })
+            Complex::new(table(finish.eta), if finish.kappa == NONE { 0.0 } else { -table(finish.kappa) })
         };
-        let square = mul(index, index);
-        let normal = lossy_root(square - (1.0 - cosine * cosine) * Vec2::X);
-        [cosine * Vec2::X, cosine * square].map(|outer| div(outer - normal, outer + normal))
+        let square = index * index;
+        let normal = (square - Complex::real(1.0 - cosine * cosine)).lossy_root();
+        [Complex::real(cosine), cosine * square].map(|outer| (outer - normal) / (outer + normal))
     }
 
     /// D for the soft and the hard wave, times the ray's spreading.
-    fn coefficients(&self, context: &Context, region: &Region, ray: &Keller, wavelength: f32) -> [Vec2; 2] {
+    fn coefficients(
+        &self,
+        context: &Context,
+        region: &Region,
+        ray: &Keller,
+        wavelength: f32,
+    ) -> [Complex; 2] {
         let (at, angle) = (&ray.incidence, ray.angle);
         let (n, spreading) = ((at.open.y - at.open.x) / PI, 1.0 / (1.0 + ray.distance / region.source));
         let root = (2.0 * TAU * 1e9 * region.index / wavelength * ray.distance * spreading).sqrt() * at.sin;
@@ -215,7 +221,7 @@ impl Blade {
         let (shadow, faces) =
             (term(angle) + term(TAU - angle), lit / (1.0 + lit) * term(mirror) + term(TAU - mirror));
         let factors = self.reflection(context, wavelength, at.sin * (0.5 * angle).sin().abs().max(1e-2));
-        factors.map(|factor| -spreading / (2.0 * n * PI.sqrt()) * (shadow + mul(factor, faces)))
+        factors.map(|factor| -spreading / (2.0 * n * PI.sqrt()) * (shadow + factor * faces))
     }
 }
 
@@ -240,30 +246,6 @@ pub(crate) fn draw_keller_point(
     chosen.map(|(blade, share)| (blade, share, choice.total))
 }
 
-/// A Jones matrix. Each row has the complex factors of Ex and of Ey.
-struct Jones([Vec4; 2]);
-
-impl Jones {
-    /// Adds a wave that takes the field along `from` to that along `to`.
-    fn add(&mut self, factor: Vec2, from: Vec2, to: Vec2) {
-        let row = factor.xyxy() * from.xxyy();
-        self.0 = [self.0[0] + to.x * row, self.0[1] + to.y * row];
-    }
-
-    /// The Stokes vector that leaves. This module's sign of time turns that of V.
-    fn applied(&self, stokes: Vec4) -> Vec4 {
-        let conjugate = |z: Vec2| Vec2::new(z.x, -z.y);
-        let (powers, mixed) = (0.5 * Vec2::new(stokes.x + stokes.y, stokes.x - stokes.y), 0.5 * stokes.zw());
-        let product = |a: Vec4, b: Vec4| {
-            mul(powers.x * a.xy() + mul(a.zw(), mixed), conjugate(b.xy()))
-                + mul(powers.y * a.zw() + mul(a.xy(), conjugate(mixed)), conjugate(b.zw()))
-        };
-        let [x, y] = self.0;
-        let (xx, yy, xy) = (product(x, x).x, product(y, y).x, product(x, y));
-        Vec4::new(xx + yy, xx - yy, 2.0 * xy.x, -2.0 * xy.y)
-    }
-}
-
 /// The field where the ray lands that left the region's exit along `way`.
 pub(crate) fn wedge_field(context: &Context, region: &Region, edges: &[Vec4], wavelength: f32) -> NearField {
     let (exit, way, size) = (region.exit_point(), region.way, region.size(wavelength / region.index));
@@ -275,7 +257,7 @@ pub(crate) fn wedge_field(context: &Context, region: &Region, edges: &[Vec4], wa
     let seen = |vector: Vec3| Vec2::new(vector.dot(onward.x_axis), vector.dot(onward.y_axis));
     let ideal = region.suited(region.curvature(region.distance, wavelength).sqrt());
 
-    let (mut jones, mut densities) = (Jones([Vec4::ZERO; 2]), Vec2::ZERO);
+    let (mut jones, mut densities) = (Jones::default(), Vec2::ZERO);
     for index in region.first..region.count {
         let Some(blade) = Blade::new(context, region, edges, index as usize) else { continue };
         let Some(ray) = blade.keller(region, target) else { continue };
@@ -284,11 +266,11 @@ pub(crate) fn wedge_field(context: &Context, region: &Region, edges: &[Vec4], wa
         let excess = step.dot(step - 2.0 * distance * way) / (ray.distance + distance)
             + step.dot(step / region.source + 2.0 * reach)
                 / (region.reach(at.point).length() + reach.length());
-        let phase = region.taper(region.projected(at.point)) * delay(wavenumber * excess);
+        let phase = region.taper(region.projected(at.point)) * Complex::delay(wavenumber * excess);
         let [soft, hard] = blade.coefficients(context, region, &ray, wavelength);
         let aside = ray.leaving.cross(blade.direction) / at.sin;
-        jones.add(mul(soft, phase), at.arriving.cross(at.aside).xy(), seen(ray.leaving.cross(aside)));
-        jones.add(mul(hard, phase), at.aside.xy(), seen(aside));
+        jones.add(soft * phase, at.arriving.cross(at.aside).xy(), seen(ray.leaving.cross(aside)));
+        jones.add(hard * phase, at.aside.xy(), seen(aside));
         densities += Vec2::new(region.lobe, ideal.x).map(|lobe| blade.landing(region, &ray, lobe / size));
     }
     let mut passing = 0.0;
@@ -298,7 +280,9 @@ pub(crate) fn wedge_field(context: &Context, region: &Region, edges: &[Vec4], wa
         let whole = (from_source + ahead * way).length();
         passing = region.taper(point) * region.openness(edges, point).clamp(0.0, 1.0) / whole;
         let phase = passing
-            * delay(-wavenumber * distance * way.distance_squared(from_source) / (whole + ahead + 1.0));
+            * Complex::delay(
+                -wavenumber * distance * way.distance_squared(from_source) / (whole + ahead + 1.0),
+            );
         jones.add(phase, Vec2::X, seen(Vec3::X));
         jones.add(phase, Vec2::Y, seen(Vec3::Y));
     }

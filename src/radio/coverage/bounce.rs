@@ -130,20 +130,19 @@ pub(crate) fn bounce(params: &Params, impact: &Impact, material: &Material) -> (
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec2;
-
     use super::*;
+    use crate::math::complex::Complex;
 
     #[test]
     fn roulette_keeps_the_power_that_a_wall_sends_on() {
         const PATHS: u32 = 400_000;
         let mut params = Params { transmission: 1, ..Default::default() };
         (params.sensor.right, params.sensor.up) = (Vec3::X, Vec3::Y);
-        let permittivity = Vec2::new(5.0, -0.3);
+        let permittivity = Complex::new(5.0, -0.3);
         let material = Material { permittivity, phase_depth: 4.0, scattering: 0.3, ..Default::default() };
         let segment = Segment { direction: Vec3::new(0.8, 0.0, -0.6), length: 1.0, ..Default::default() };
         let (field, response) = (Field::new(Vec3::Y, Vec3::ZERO), material.response(0.8));
-        let exact = 1.3 * response.reflection.te.length_squared() + response.transmission.te.length_squared();
+        let exact = 1.3 * response.reflection.te.power() + response.transmission.te.power();
         for (prospects, throughput) in
             [(Vec3::Z, 1.0), (Vec3::new(0.5, 0.0, 0.1), 1.0), (0.5 * Vec3::Z, 1e-6)]
         {

@@ -20,6 +20,7 @@ use self::stages::{
     ballistic, cone, deposit, faces, interact, interfere, propagate, sample_edge, source, trace,
 };
 use self::term::EdgeTerm;
+use super::field::Media;
 use super::records::Params;
 use super::world::World;
 use crate::film::Film;
@@ -33,6 +34,13 @@ pub(crate) struct Context<'a> {
     pub world: &'a World,
     pub params: &'a Params,
     pub guide: &'a [f32],
+}
+
+impl Context<'_> {
+    #[inline(always)]
+    pub fn media(&self) -> Media<'_> {
+        Media { carrier: self.params.carrier(), wedges: &self.world.wedges, materials: &self.world.materials }
+    }
 }
 
 /// The state of one path.

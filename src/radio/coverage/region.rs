@@ -9,6 +9,7 @@ use crate::geometry::ray::{height, plane_through};
 use crate::geometry::records::{Cone, Wedge};
 use crate::geometry::stream::RayQuery;
 use crate::geometry::wedge::flush;
+use crate::math::complex::Complex;
 use crate::math::elementary::both;
 use crate::physics::field::Field;
 use crate::radio::records::Params;
@@ -81,7 +82,7 @@ impl Walk {
         }
         let gain =
             params.antenna.gain_towards(self.beam.front.unfolded(central, self.launch, detour.arriving));
-        field.scaled((gain / path.gain).sqrt() * Vec2::X)
+        field.scaled(Complex::real((gain / path.gain).sqrt()))
     }
 
     /// How far a ray may run, up to `length`, before it nears the plane where the scan ends.
@@ -162,7 +163,7 @@ impl Region {
     }
 
     pub fn add(&mut self, term: &Field) {
-        self.sum = Field::new(self.sum.re + term.re, self.sum.im + term.im);
+        self.sum = self.sum.plus(term);
         self.power += term.power();
     }
 }

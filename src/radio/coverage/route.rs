@@ -3,12 +3,12 @@
 //! Positions here are offsets from the route's pivot, so that f32 holds path differences.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::records::Route;
 use crate::geometry::ray::height;
 use crate::geometry::wedge::flush;
-use crate::math::complex::delay;
+use crate::math::complex::Complex;
 use crate::radio::records::Params;
 
 /// A way from the route's source to its target that turns at `point`.
@@ -67,7 +67,7 @@ impl Route {
 
     /// The factor that takes a field of unit strength at the pivot along `detour`, on the scale on
     /// which the route's own is 1. `spreading` is the detour's, for unit strength at unit distance.
-    pub fn factor(&self, params: &Params, detour: &Detour, spreading: f32) -> Vec2 {
-        (self.back + self.onward) * spreading * delay(params.wavenumber * detour.excess)
+    pub fn factor(&self, params: &Params, detour: &Detour, spreading: f32) -> Complex {
+        (self.back + self.onward) * spreading * Complex::delay(params.wavenumber * detour.excess)
     }
 }

@@ -27,7 +27,7 @@ pub(crate) struct EdgeTerm {
 impl EdgeTerm {
     /// With the whole of its passage, if there is one.
     pub fn completed(self, context: &Context, edge: u32) -> Option<Self> {
-        let passage = self.passage.at(edge).completed(context)?;
+        let passage = self.passage.at(edge).completed(&context.media())?;
         let detour =
             Detour { excess: self.detour.excess + passage.extra, leaving: passage.leaving, ..self.detour };
         Some(Self { passage, detour, ..self })
@@ -133,7 +133,7 @@ impl View {
             .1;
         let (to_source, to_target) = (route.source() - offset, route.target() - offset);
         let (passage, turns) =
-            first_turn(params, wedge, detour.point, to_source, to_target, scan.cone.direction);
+            first_turn(&params.carrier(), wedge, detour.point, to_source, to_target, scan.cone.direction);
         (EdgeTerm { route, detour, passage, depth }, exists & turns)
     }
 }

@@ -12,7 +12,7 @@ use crate::geometry::ray::height;
 use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED, Segment, TRANSMITTED};
 use crate::geometry::wedge::flush;
 use crate::math::NONE;
-use crate::math::complex::delay;
+use crate::math::complex::Complex;
 use crate::physics::field::Field;
 use crate::radio::field::diffraction::Wave;
 use crate::radio::field::passage::passage;
@@ -36,12 +36,12 @@ pub(crate) struct Turn {
     leaving: [Vec3; 2],
     /// The factors for the beam that goes on, and for the path's own term of the region.
     spread: f32,
-    factor: Vec2,
+    factor: Complex,
 }
 
 impl Turn {
     pub fn complete(&self, walk: &mut Walk, field: &Field) {
-        walk.scattered = field.turned(self.leaving[0], self.leaving[1]).scaled(self.spread * Vec2::X);
+        walk.scattered = field.turned(self.leaving[0], self.leaving[1]).scaled(Complex::real(self.spread));
         walk.region.add(&field.scaled(self.factor));
     }
 }
@@ -132,7 +132,7 @@ fn arrive_at_edge(
     let (tolerance, to_target) =
         (flush(params.wavelength, pivot), next.origin - pivot + onward * next.direction);
     let Some(passage) =
-        passage(context, next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
+        passage(&context.media(), next.item() as u32, pivot, -back * arriving, to_target, segment.direction)
     else {
         return Some(slot.path.after_trace());
     };
@@ -151,7 +151,9 @@ fn arrive_at_edge(
         slot: place,
         leaving: [passage.leaving, next.direction],
         spread: (back * onward / (passage.back * passage.onward)).sqrt(),
-        factor: (back + route.onward) * passage.spreading() * delay(params.wavenumber * passage.extra),
+        factor: (back + route.onward)
+            * passage.spreading()
+            * Complex::delay(params.wavenumber * passage.extra),
     });
     let radius = walk.region_radius(context.params, &cone, &route);
     let reach = footprint(&cone, radius, wedge).max(Vec2::splat(radius));

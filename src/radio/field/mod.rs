@@ -2,3 +2,15 @@
 
 pub(crate) mod diffraction;
 pub(crate) mod passage;
+
+use crate::geometry::records::Wedge;
+use crate::physics::Carrier;
+use crate::physics::slab::Material;
+
+/// What the field of a path depends on, beside the path.
+#[derive(Clone, Copy)]
+pub(crate) struct Media<'a> {
+    pub carrier: Carrier,
+    pub wedges: &'a [Wedge],
+    pub materials: &'a [Material],
+}

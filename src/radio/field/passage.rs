@@ -8,13 +8,14 @@ use std::f32::consts::PI;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
+use super::Media;
 use crate::geometry::records::Wedge;
 use crate::geometry::wedge::{Incidence, core_radius, flush};
 use crate::math::NONE;
 use crate::math::elementary::heading;
+use crate::physics::Carrier;
 use crate::physics::body::{Factor, creeping, electrical_width, flat_top, near_ends};
-use crate::radio::coverage::Context;
-use crate::radio::records::Params;
+use crate::physics::utd::Turn;
 
 /// In radians. A wave that has turned farther round a body is some 60 dB down.
 const GREATEST_TURN: f32 = 2.3;
@@ -61,20 +62,36 @@ impl Passage {
     }
 
     /// The whole way, for what `first_turn` gave.
-    pub fn completed(self, context: &Context) -> Option<Self> {
+    pub fn completed(self, media: &Media) -> Option<Self> {
         if self.runs == 0 {
             return Some(self);
         }
-        let wedge = &context.world.wedges[self.last as usize];
-        let passage = run(context, wedge, self)?;
-        let share = passage.share(context.params, wedge, self.exit);
+        let wedge = &media.wedges[self.last as usize];
+        let passage = run(media, wedge, self)?;
+        let share = passage.share(&media.carrier, wedge, self.exit);
         (share > 0.0).then_some(Self { factor: passage.factor.scaled(share), ..passage })
     }
 
     /// How much of the wave the edge sends from about `point`.
     #[inline(always)]
-    fn share(&self, params: &Params, wedge: &Wedge, point: Vec3) -> f32 {
-        wedge.filling((point - wedge.anchor).dot(wedge.direction), radiating_reach(params, wedge, self))
+    fn share(&self, carrier: &Carrier, wedge: &Wedge, point: Vec3) -> f32 {
+        wedge.filling((point - wedge.anchor).dot(wedge.direction), radiating_reach(carrier, wedge, self))
+    }
+
+    /// The way over the equivalent edge.
+    #[inline(always)]
+    pub fn turn(&self) -> Turn {
+        let Self { arriving, leaving, incidence, azimuth, back, onward, dark_side, .. } = *self;
+        Turn {
+            arriving,
+            leaving,
+            from: incidence.azimuth,
+            to: azimuth,
+            back,
+            onward,
+            share: incidence.share,
+            dark_side,
+        }
     }
 
     /// That of a spherical wave over the equivalent edge, for unit strength at unit distance.
@@ -107,29 +124,29 @@ impl Wedge {
 
 /// The way from a source to a target, both given from `point` on the edge, if there is one.
 pub(crate) fn passage(
-    context: &Context,
+    media: &Media,
     edge: u32,
     point: Vec3,
     to_source: Vec3,
     to_target: Vec3,
     central: Vec3,
 ) -> Option<Passage> {
-    let wedge = &context.world.wedges[edge as usize];
-    let (passage, exists) = first_turn(context.params, wedge, point, to_source, to_target, central);
-    exists.then(|| passage.at(edge).completed(context))?
+    let wedge = &media.wedges[edge as usize];
+    let (passage, exists) = first_turn(&media.carrier, wedge, point, to_source, to_target, central);
+    exists.then(|| passage.at(edge).completed(media))?
 }
 
 /// As much of `passage` as the first edge alone decides, but for that edge's index; and whether there may be one.
 #[inline(always)]
 pub(crate) fn first_turn(
-    params: &Params,
+    carrier: &Carrier,
     wedge: &Wedge,
     point: Vec3,
     to_source: Vec3,
     to_target: Vec3,
     central: Vec3,
 ) -> (Passage, bool) {
-    let tolerance = flush(params.wavelength, point);
+    let tolerance = flush(carrier.wavelength, point);
     let incidence = wedge.incidence(to_source, central, tolerance);
     let (back, onward) = (to_source.length(), to_target.length().max(1e-12));
     let plain = Passage {
@@ -153,7 +170,7 @@ pub(crate) fn first_turn(
     let hidden = plain.azimuth > wedge.angle;
     let creeps = (wedge.fock > 0.0) & ((plain.azimuth - incidence.azimuth).abs() > PI);
     let runs = (plain.dark_side != NONE) & (creeps | hidden & wedge.has_partner(plain.dark_side as usize));
-    let share = plain.share(params, wedge, point);
+    let share = plain.share(carrier, wedge, point);
     let factor = Factor::ONE.scaled(if runs { 1.0 } else { share });
     (
         Passage { runs: runs.into(), factor, ..plain },
@@ -166,14 +183,14 @@ pub(crate) fn first_turn(
 /// So it fades as that point passes an end. Near a boundary the reach shrinks to nothing: there the
 /// wave must make up in full for a ray that the edge cuts off, and not at all for one that it misses.
 #[inline(always)]
-fn radiating_reach(params: &Params, wedge: &Wedge, passage: &Passage) -> f32 {
+fn radiating_reach(carrier: &Carrier, wedge: &Wedge, passage: &Passage) -> f32 {
     let distance = passage.back * passage.onward / (passage.back + passage.onward);
     let (from, to) = (passage.incidence.azimuth, passage.azimuth);
     let off_boundary =
         (Vec3::new((to - from).abs(), to + from, 2.0 * passage.angle - to - from) - PI).abs().min_element();
     let sin_beta = wedge.section(passage.arriving).length().max(1e-3);
-    core_radius(params.wavelength, distance)
-        * (off_boundary * (params.wavenumber * distance / PI).sqrt()).min(1.0 / sin_beta)
+    core_radius(carrier.wavelength, distance)
+        * (off_boundary * (carrier.wavenumber * distance / PI).sqrt()).min(1.0 / sin_beta)
 }
 
 fn angle_between(a: Vec2, b: Vec2) -> f32 {
@@ -181,12 +198,12 @@ fn angle_between(a: Vec2, b: Vec2) -> f32 {
 }
 
 /// Draws a taut string from the source round the body, in the plane across the first edge.
-fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
-    let (world, point, dark) = (context.world, plain.exit, plain.dark_side as usize);
+fn run(media: &Media, first: &Wedge, plain: Passage) -> Option<Passage> {
+    let (point, dark) = (plain.exit, plain.dark_side as usize);
     let sense = if dark == 1 { 1.0 } else { -1.0 };
     let across = first.section(plain.arriving);
     let sin_beta = across.length();
-    let (wavenumber, source_apart) = (context.params.wavenumber * sin_beta, plain.back * sin_beta);
+    let (wavenumber, source_apart) = (media.carrier.wavenumber * sin_beta, plain.back * sin_beta);
     let target = first.section(plain.leaving) * plain.onward;
 
     let (mut edge, mut side, mut place, mut heading) = (plain.last, dark, Vec2::ZERO, across / sin_beta);
@@ -195,12 +212,12 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
     // Where the last sharp edge was, and how much more than a line source's field it sends a soft wave.
     let (mut corner, mut steepening) = (-1.0, 1.0);
     let rise = loop {
-        let wedge = &world.wedges[edge as usize];
+        let wedge = &media.wedges[edge as usize];
         let (face, ahead) = (first.section(wedge.tangent(side)).normalize(), target - place);
         let rise = -sense * angle_between(face, ahead);
         let next = if rise < 0.0 { face } else { ahead.normalize_or(face) };
         let bend = (sense * angle_between(heading, next)).max(0.0);
-        let material = &world.materials[wedge.materials[1 - side] as usize];
+        let material = &media.materials[wedge.materials[1 - side] as usize];
         if wedge.fock > 0.0 {
             fock = wedge.fock * sin_beta.cbrt();
             xi += fock * bend;
@@ -214,13 +231,14 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
                 let root = (2.0 * electrical_width(wavenumber * shortened)).sqrt();
                 let (a, b) = (root * (0.5 * turned).sin(), root * (0.5 * bend).sin());
                 let mut top = flat_top(a, b);
-                top.soft *= steepening
+                let ends = steepening
                     * near_ends(
                         wavenumber,
                         [behind, width, onward],
                         shortened / width.max(1e-12),
                         turned + bend,
                     );
+                top.soft = ends * top.soft;
                 factor = factor.times(top.on(material, 1.5 / root.max(1.0)));
                 steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);
             }
@@ -235,23 +253,23 @@ fn run(context: &Context, first: &Wedge, plain: Passage) -> Option<Passage> {
             return None;
         }
         (edge, side, crossed) = (partner / 2, 1 - partner as usize % 2, crossed + 1);
-        let reached = first.section(world.wedges[edge as usize].nearest(point) - point);
+        let reached = first.section(media.wedges[edge as usize].nearest(point) - point);
         (length, place) = (length + reached.distance(place), reached);
     };
 
-    let last = &world.wedges[edge as usize];
+    let last = &media.wedges[edge as usize];
     let cos_beta = plain.arriving.dot(first.direction);
     let exit = last.nearest(point + length * cos_beta / sin_beta * first.direction);
     if crossed > 0
         && !last.holds(
             (exit - last.anchor).dot(last.direction),
-            core_radius(context.params.wavelength, plain.back) / sin_beta,
+            core_radius(media.carrier.wavelength, plain.back) / sin_beta,
         )
     {
         return None;
     }
     if xi > 0.0 {
-        factor = factor.times(creeping(xi).on(&world.materials[last.materials[side] as usize], 1.0 / fock));
+        factor = factor.times(creeping(xi).on(&media.materials[last.materials[side] as usize], 1.0 / fock));
     }
     // |t − p| − |t|, in a form that does not cancel.
     let remaining = (target - place).length();

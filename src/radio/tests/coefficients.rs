@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_PI_4, FRAC_PI_6, PI};
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::scene_of;
+use crate::math::complex::Complex;
 use crate::math::special::transition;
 use crate::math::vector::reflect;
 use crate::physics::body::{creeping, flat_top};
@@ -36,8 +37,11 @@ fn exact_transition(x: f64) -> DVec2 {
     2.0 * integral(7f64.min(30.0 / rate), |t| (-t * t - rate * t).exp() * DVec2::from_angle(-rate * t))
 }
 
-fn assert_near(found: Vec2, exact: DVec2, share: f64) {
-    assert!(found.as_dvec2().distance(exact) <= share * exact.length(), "{found} is not {exact}");
+fn assert_near(found: Complex, exact: DVec2, share: f64) {
+    assert!(
+        Vec2::new(found.re, found.im).as_dvec2().distance(exact) <= share * exact.length(),
+        "{found:?} is not {exact}"
+    );
 }
 
 #[test]
@@ -82,7 +86,7 @@ fn creeping_matches_the_mode_series() {
 #[test]
 fn slabs_obey_closed_forms() {
     let slab = |real: f32, loss: f32, phase_depth: f32| slab::Material {
-        permittivity: Vec2::new(real, -loss),
+        permittivity: Complex::new(real, -loss),
         phase_depth,
         kind: MATERIAL_SLAB,
         ..Default::default()
@@ -95,7 +99,7 @@ fn slabs_obey_closed_forms() {
         assert_near(air.transmission.te, DVec2::X, 1e-4);
     }
     // Brewster's angle, a half-wave window, and a wall too thick for its back to matter.
-    assert!(slab(4.0, 0.0, 7.3).response(0.2f32.sqrt()).reflection.tm.length() < 1e-5);
+    assert!(slab(4.0, 0.0, 7.3).response(0.2f32.sqrt()).reflection.tm.power() < 1e-10);
     assert!(slab(4.0, 0.0, PI as f32 / 2.0).response(1.0).reflection.power() < 1e-10);
     assert_near(slab(4.0, 1e-3, 1e5).response(1.0).reflection.te, DVec2::new(-1.0 / 3.0, 0.0), 1e-3);
 }
@@ -120,8 +124,8 @@ fn scatter(
 ) -> (Field, Vec3) {
     let target = apart * Vec2::from_angle(bearing).extend(-source.z / source.truncate().length());
     let context = Context { world, params: &world.layers[0], guide: &[] };
-    let passage = passage(&context, *edge, Vec3::ZERO, source, target, -source.normalize()).unwrap();
-    (diffract(&context, &[Wave { field: Field::new(field, Vec3::ZERO), passage }])[0], target)
+    let passage = passage(&context.media(), *edge, Vec3::ZERO, source, target, -source.normalize()).unwrap();
+    (diffract(&context.media(), &[Wave { field: Field::new(field, Vec3::ZERO), passage }])[0], target)
 }
 
 fn gap(a: &Field, b: &Field) -> f32 {
@@ -170,7 +174,7 @@ fn a_lossy_wedge_jumps_by_just_what_the_ray_at_each_boundary_brings() {
             let [(dark, target), (lit, _)] =
                 [-1e-5, 1e-5].map(|step| scatter(&wedge, field, SOURCE, bearing + step, 15.0));
             let scale = (1.0 / SOURCE.length() + 1.0 / target.length()).sqrt();
-            let jump = Field::new(dark.re - lit.re, dark.im - lit.im).scaled(scale * Vec2::X);
+            let jump = Field::new(dark.re - lit.re, dark.im - lit.im).scaled(Complex::real(scale));
             assert!(gap(&jump, &brings) < 2e-3, "{jump:?} is not {brings:?}");
         }
     }
@@ -184,7 +188,8 @@ fn a_lossy_wedge_is_reciprocal() {
         let heard = target.normalize().any_orthonormal_vector();
         let (backward, _) =
             scatter(&wedge, heard, target, SOURCE.y.atan2(SOURCE.x), SOURCE.truncate().length());
-        assert_near(forward.along(heard), backward.along(sent).as_dvec2(), 1e-3);
+        let swapped = backward.along(sent);
+        assert_near(forward.along(heard), DVec2::new(swapped.re.into(), swapped.im.into()), 1e-3);
     }
 }
 

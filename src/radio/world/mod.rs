@@ -7,13 +7,14 @@ pub(crate) mod sensor;
 use std::f64::consts::TAU;
 use std::ops::Deref;
 
-use glam::{DVec3, Vec2};
+use glam::DVec3;
 
 use super::records::Params;
 use crate::film::records::CENSUS_CELLS;
 use crate::geometry::Geometry;
 use crate::geometry::topology::{self, Topology};
 use crate::light::world as light;
+use crate::math::complex::Complex;
 use crate::physics::slab;
 use crate::radio::records;
 use crate::scene::{Material, Mode, Scene};
@@ -92,7 +93,7 @@ fn material(material: &Material, scene: &Scene) -> slab::Material {
             const LARGEST: f64 = 1e15;
             let loss = conductivity / (TAU * scene.frequency * VACUUM_PERMITTIVITY);
             slab::Material {
-                permittivity: Vec2::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
+                permittivity: Complex::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
                 phase_depth: (TAU * thickness / scene.wavelength()) as f32,
                 kind: slab::MATERIAL_SLAB,
                 // Even a wholly rough surface keeps a mirror, 80 dB down, to scale the rest from.

@@ -45,7 +45,10 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
             slot.path = Path { branches: path.branches, ..slot.forks[fork as usize].path };
         }
     }
-    at_edges.into_iter().zip(diffract(context, &waves)).for_each(|(slot, field)| slot.path.field = field);
+    at_edges
+        .into_iter()
+        .zip(diffract(&context.media(), &waves))
+        .for_each(|(slot, field)| slot.path.field = field);
 
     let (params, materials) =
         (context.params, Vec::from_iter(at_surfaces.iter().map(|slot| slot.path.material)));
@@ -112,7 +115,7 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<(Segment, Wave)> {
     let direction =
         (cos_beta * wedge.direction + turn.x * wedge.tangent(0) + turn.y * wedge.normal(0)).normalize();
     let passage = passage(
-        context,
+        &context.media(),
         edge_sample.edge,
         point,
         to_source,

@@ -47,7 +47,7 @@ fn work_out_fields(context: &Context, slots: &mut [&mut Slot]) {
         waves.extend((field.power() > 0.0).then_some(Wave { field, passage: term.passage }));
         field.power() > 0.0
     });
-    for ((index, place), field) in terms.into_iter().zip(diffract(context, &waves)) {
+    for ((index, place), field) in terms.into_iter().zip(diffract(&context.media(), &waves)) {
         let slot = &mut slots[index];
         let term = &slot.terms[place].1;
         let spreading = slot.walk.taper(params, term) * term.passage.spreading();

@@ -36,7 +36,7 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
         slot.stage = advance(context, slot, &mut turns, index);
     }
     let mut unfinished = false;
-    for (turn, field) in turns.turns.iter().zip(diffract(context, &turns.waves)) {
+    for (turn, field) in turns.turns.iter().zip(diffract(&context.media(), &turns.waves)) {
         turn.complete(&mut slots[turn.slot].walk, &field);
         unfinished |= slots[turn.slot].stage == Stage::Propagate;
     }
