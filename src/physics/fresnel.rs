@@ -41,3 +41,9 @@ pub(crate) fn from_air<T: Real>(
     [Boundary::new(Complex::real(cosine), normal), Boundary::new(permittivity.scaled(cosine), normal)]
 }
 
+/// r for the TE and the TM wave, off a half space of this index.
+#[inline]
+pub(crate) fn reflections(index: Complex, cosine: f32) -> [Complex; 2] {
+    let permittivity = index * index;
+    from_air(permittivity, cosine, normal_index(permittivity, cosine)).map(|boundary| boundary.reflection)
+}

@@ -16,6 +16,7 @@ use crate::math::complex::Complex;
 use crate::math::sampling::{Reservoir, cauchy};
 use crate::math::vector::frame;
 use crate::physics::bsdf::{FINISH_DIFFUSE, FINISH_POLARISER};
+use crate::physics::fresnel::reflections;
 use crate::physics::stokes::Jones;
 use crate::physics::utd::boundary_term;
 
@@ -198,9 +199,7 @@ impl Blade {
         } else {
             Complex::new(table(finish.eta), if finish.kappa == NONE { 0.0 } else { -table(finish.kappa) })
         };
-        let square = index * index;
-        let normal = (square - Complex::real(1.0 - cosine * cosine)).lossy_root();
-        [Complex::real(cosine), cosine * square].map(|outer| (outer - normal) / (outer + normal))
+        reflections(index, cosine)
     }
 
     /// D for the soft and the hard wave, times the ray's spreading.
