@@ -6,6 +6,7 @@ struct Control {
     ends: array<u32, STAGES>,
     ring: u32,
     started: u32,
+    samples: u32,
     resumed_rays: atomic<u32>,
     unqueued_rays: atomic<u32>,
     faults: atomic<u32>,
@@ -38,7 +39,7 @@ fn schedule() {
     let start = queues.control.ends[THIS_STAGE];
     var count = atomicLoad(&queues.control.tails[THIS_STAGE]) - start;
     if THIS_STAGE == STAGE_SOURCE {
-        count = min(count, params.sample_count - queues.control.started);
+        count = min(count, queues.control.samples - queues.control.started);
         queues.control.started += count;
     }
     queues.control.starts[THIS_STAGE] = start;

@@ -2,8 +2,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::import::testing::assert_fails;
-use crate::radio::world::World;
-use crate::{Backend, Overrides, Simulation, gpu};
+use crate::{Backend, Overrides, Simulation};
 
 fn simulation(backend: Backend) -> Simulation {
     let overrides = Overrides { samples: Some(9000), resolution: Some([6, 5]), ..Overrides::default() };
@@ -41,15 +40,4 @@ fn every_cut_and_every_changed_byte_is_refused() {
     let mut newer = bytes;
     newer[8] = 2;
     assert_fails(format::decode(&newer).map(drop), "the file is of format 2");
-}
-
-#[test]
-fn a_lost_device_is_an_error_and_gives_no_film_to_save() {
-    let world = World::new(&Scene::load("city", &Overrides::default()).unwrap());
-    let device = gpu::Device::any().unwrap();
-    let mut tracer = gpu::Tracer::new(device.clone(), &world).unwrap();
-    device.device.destroy();
-    let error = tracer.trace_batch(&world.layers[0].batch(0..10)).unwrap_err();
-    assert!(!error.is_input() && error.to_string().contains("the device was lost"), "{error}");
-    assert!(tracer.film().is_err());
 }

@@ -1,120 +1,180 @@
-//! All that the kernels bind, by the numbers in `shaders/lib/` and `shaders/light/lib/`.
+//! All that the kernels bind, by the numbers that the shaders give it.
 
 use std::collections::BTreeMap;
 
+use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::pool::Pool;
+use super::pool::{Array, Pool};
 use super::records::FilmPart;
 use super::table::Table;
 use super::texels::Textures;
-use super::{Device, Limits};
+use super::{Device, Limits, Work};
 use crate::Result;
 use crate::film::records::CELL_WORDS;
-use crate::light::records::Setup;
-use crate::physics::slab::Material;
-use crate::radio::records::{MATERIAL_LIMIT, Params};
-use crate::radio::world::World;
+use crate::geometry::Geometry;
+
+// The loop's own bindings. It also takes 2 to 6 for `Bindings::geometry`.
+const QUEUES: u32 = 10;
+const DISPATCH: u32 = 11;
+pub(crate) const FILM: u32 = 12;
+const FILM_PART: u32 = 13;
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
 
-pub(super) struct Buffers {
-    pub pool: Pool,
-    pub params: wgpu::Buffer,
-    /// Light's `Setup`.
-    pub setup: wgpu::Buffer,
-    pub guide: wgpu::Buffer,
-    pub dispatch: wgpu::Buffer,
-    /// The film, in parts that each fit one binding, and the `FilmPart` of each.
-    pub film: Vec<[wgpu::Buffer; 2]>,
-    pub textures: Textures,
-    materials: wgpu::Buffer,
-    tables: BTreeMap<u32, Table>,
+enum Resource {
+    /// One buffer, or one for each part of the film.
+    Buffers(Vec<wgpu::Buffer>),
+    Table(Table),
+}
+
+/// Takes a kind of work's declarations, and makes room for them on the device.
+pub(crate) struct Bindings<'a> {
+    device: &'a Device,
+    limits: Limits,
+    resources: BTreeMap<u32, Resource>,
+    arrays: Vec<Array>,
+    batch: u32,
+}
+
+impl Bindings<'_> {
+    /// Puts the tables that follow in textures, for a kernel that reads more than can be bound as buffers.
+    pub fn prefer_textures(&mut self) {
+        self.limits.table = 0;
+    }
+
+    /// An array that never changes. Errors count its items as so many `label`.
+    pub fn table<T: Pod>(&mut self, number: u32, label: &str, items: &[T]) -> Result<()> {
+        self.resources.insert(number, Resource::Table(Table::new(self.device, &self.limits, label, items)?));
+        Ok(())
+    }
+
+    /// The tables that ray and cone queries read.
+    pub fn geometry(&mut self, geometry: &Geometry) -> Result<()> {
+        self.table(2, "boxes round triangles", &geometry.triangle_tree)?;
+        self.table(3, "triangles' planes", &geometry.planes)?;
+        self.table(4, "triangles", &geometry.faces)?;
+        self.table(5, "boxes round edges", &geometry.edge_tree)?;
+        self.table(6, "edges", &geometry.wedges)
+    }
+
+    /// A uniform array with room for `length` items, which never changes.
+    pub fn uniform<T: Pod>(&mut self, number: u32, label: &str, items: &[T], length: usize) {
+        let buffer = self.uniform_buffer(label, length * size_of::<T>(), bytemuck::cast_slice(items));
+        self.resources.insert(number, Resource::Buffers(vec![buffer]));
+    }
+
+    /// The uniform that `Work::batch` fills.
+    pub fn per_batch(&mut self, number: u32, bytes: usize) {
+        self.uniform::<u8>(number, "batch", &[], bytes);
+        self.batch = number;
+    }
+
+    /// An array in the pool, with so many bytes for each path in flight.
+    pub fn per_path(&mut self, number: u32, label: &'static str, bytes: usize) {
+        self.arrays.push(Array { binding: number, label, path_bytes: bytes as u64 });
+    }
+
+    /// An array of zeros: an input for `Tracer::write`, or an output for `Tracer::read`.
+    pub fn storage(&mut self, number: u32, label: &str, bytes: u64) -> Result<()> {
+        self.resources.insert(number, Resource::Buffers(vec![self.storage_buffer(label, bytes)?]));
+        Ok(())
+    }
+
+    /// The output `FILM`, in parts that each fit one binding.
+    pub fn film(&mut self, cells: usize) -> Result<()> {
+        let (cells, part_cells) = (cells as u64, self.limits.buffer / CELL_BYTES);
+        let (mut parts, mut ranges) = (Vec::new(), Vec::new());
+        for first in (0..cells).step_by(part_cells as usize) {
+            let count = part_cells.min(cells - first);
+            let range = FilmPart { first: first as u32, count: count as u32, ..Default::default() };
+            parts.push(self.storage_buffer("film cells", count * CELL_BYTES)?);
+            ranges.push(self.uniform_buffer("film part", size_of::<FilmPart>(), bytemuck::bytes_of(&range)));
+        }
+        self.resources.extend([(FILM, Resource::Buffers(parts)), (FILM_PART, Resource::Buffers(ranges))]);
+        Ok(())
+    }
+
+    fn uniform_buffer(&self, label: &str, size: usize, bytes: &[u8]) -> wgpu::Buffer {
+        let buffer = self.device.buffer(label, size as u64, Usage::UNIFORM | Usage::COPY_DST);
+        self.device.queue.write_buffer(&buffer, 0, bytes);
+        buffer
+    }
+
+    fn storage_buffer(&self, label: &str, size: u64) -> Result<wgpu::Buffer> {
+        if size > self.limits.buffer {
+            let (size, limit) = (size.div_ceil(1 << 20), self.limits.buffer >> 20);
+            let advice = "use the CPU back end, which has no such limit";
+            let cause = format!("the {label} take {size} MiB, and a buffer holds {limit} MiB; {advice}");
+            return Err(self.device.error(cause));
+        }
+        Ok(self.device.buffer(label, size, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC))
+    }
+}
+
+pub(crate) struct Buffers {
+    pub(super) pool: Pool,
+    pub(super) dispatch: wgpu::Buffer,
+    pub(super) textures: Textures,
+    pub(super) limits: Limits,
+    resources: BTreeMap<u32, Resource>,
+    batch: u32,
 }
 
 impl Buffers {
-    pub fn new(device: &Device, world: &World, limits: &Limits) -> Result<Self> {
-        let storage = |label: &str, size: u64| {
-            if size > limits.buffer {
-                let (size, limit) = (size.div_ceil(1 << 20), limits.buffer >> 20);
-                let advice = "use the CPU back end, which has no such limit";
-                return Err(device.error(format!(
-                    "the {label} take {size} MiB, and a buffer holds {limit} MiB; {advice}"
-                )));
-            }
-            Ok(device.buffer(label, size, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC))
-        };
-        let uniform =
-            |label, size: usize| device.buffer(label, size as u64, Usage::UNIFORM | Usage::COPY_DST);
-        let filled = |buffer: wgpu::Buffer, bytes: &[u8]| {
-            device.queue.write_buffer(&buffer, 0, bytes);
-            buffer
-        };
-
-        let (cells, part_cells) = (world.cells() as u64, limits.buffer / CELL_BYTES);
-        let film_part = |first: u64| {
-            let count = part_cells.min(cells - first);
-            let part = FilmPart { first: first as u32, count: count as u32, ..Default::default() };
-            let range = filled(uniform("film part", size_of::<FilmPart>()), bytemuck::bytes_of(&part));
-            Ok([storage("film cells", count * CELL_BYTES)?, range])
-        };
-        let materials = uniform("materials", MATERIAL_LIMIT as usize * size_of::<Material>());
-        let tables = tables(device, world, limits)?;
-        let textures = tables.iter().filter(|(_, table)| matches!(table, Table::Texture(_)));
+    pub(super) fn new(device: &Device, work: &dyn Work, limits: Limits) -> Result<Self> {
+        let mut bindings =
+            Bindings { device, limits, resources: BTreeMap::new(), arrays: Vec::new(), batch: 0 };
+        work.bind(&mut bindings)?;
+        let Bindings { resources, arrays, batch, .. } = bindings;
+        let textures =
+            resources.iter().filter(|(_, held)| matches!(held, Resource::Table(Table::Texture(_))));
         Ok(Self {
-            pool: Pool::new(device, world, limits),
-            params: uniform("params", size_of::<Params>()),
-            setup: uniform("setup", 2 * size_of::<Setup>()),
-            guide: storage(
-                "transmitters' tables",
-                world.layers.last().map_or(0, |layer| 4 * u64::from(layer.guide_end())),
-            )?,
+            pool: Pool::new(device, arrays, &limits),
             dispatch: device.buffer("dispatch", 12, Usage::STORAGE | Usage::INDIRECT),
-            film: (0..cells).step_by(part_cells as usize).map(film_part).collect::<Result<_>>()?,
-            materials: filled(materials, bytemuck::cast_slice(&world.materials)),
             textures: Textures {
                 bindings: textures.map(|(&number, _)| number).collect(),
                 storage: limits.storage_textures,
             },
-            tables,
+            limits,
+            resources,
+            batch,
         })
     }
 
+    /// How often a kernel that adds to all of the film must be dispatched.
+    pub fn film_parts(&self) -> usize {
+        self.parts(FILM).len()
+    }
+
+    /// See `Limits::holds_state`.
+    pub fn holds_state(&self) -> bool {
+        self.limits.holds_state
+    }
+
+    /// The buffers that have this number, outside the pool and the tables.
+    pub(super) fn parts(&self, number: u32) -> &[wgpu::Buffer] {
+        match self.resources.get(&number) {
+            Some(Resource::Buffers(parts)) => parts,
+            _ => &[],
+        }
+    }
+
+    pub(super) fn batch(&self) -> &wgpu::Buffer {
+        &self.parts(self.batch)[0]
+    }
+
     /// What has this binding number, when the film's `part` is the one in use.
-    pub fn binding(&self, number: u32, part: usize) -> wgpu::BindingResource<'_> {
-        let buffer = match number {
-            0 => &self.params,
-            1 => &self.materials,
-            7 => &self.guide,
-            10 => &self.pool.queues,
-            11 => &self.dispatch,
-            12 | 13 => &self.film[part][number as usize - 12],
-            40 => &self.setup,
-            _ => match self.pool.binding(number) {
-                Some(buffer) => buffer,
-                None => return self.tables[&number].resource(),
-            },
+    pub(super) fn binding(&self, number: u32, part: usize) -> wgpu::BindingResource<'_> {
+        let buffer = match (number, self.resources.get(&number)) {
+            (QUEUES, _) => &self.pool.queues,
+            (DISPATCH, _) => &self.dispatch,
+            (_, Some(Resource::Table(table))) => return table.resource(),
+            (_, Some(Resource::Buffers(parts))) => parts.get(part).unwrap_or(&parts[0]),
+            (_, None) => {
+                self.pool.binding(number).expect("a kind of work declares all that its kernels bind")
+            }
         };
         buffer.as_entire_binding()
     }
-}
-
-fn tables(device: &Device, world: &World, limits: &Limits) -> Result<BTreeMap<u32, Table>> {
-    let mut tables = BTreeMap::from([
-        (2, Table::new(device, limits, "boxes round triangles", &world.triangle_tree)?),
-        (3, Table::new(device, limits, "triangles' planes", &world.planes)?),
-        (4, Table::new(device, limits, "triangles", &world.faces)?),
-        (5, Table::new(device, limits, "boxes round edges", &world.edge_tree)?),
-        (6, Table::new(device, limits, "edges", &world.wedges)?),
-        (31, Table::new(device, limits, "parts of its sensor", &world.sensor_tree)?),
-    ]);
-    if let Some(light) = &world.light {
-        tables.extend([
-            (41, Table::new(device, limits, "shaded triangles", &light.shading)?),
-            (42, Table::new(device, limits, "materials", &light.finishes)?),
-            (43, Table::new(device, limits, "lights", &light.lamps)?),
-            (44, Table::new(device, limits, "words of textures and spectra", &light.tables.words)?),
-        ]);
-    }
-    Ok(tables)
 }

@@ -8,7 +8,7 @@ use super::{Device, shaders};
 use crate::Result;
 use crate::radio::coverage::records::Stage;
 
-pub(super) struct Kernel {
+pub(crate) struct Kernel {
     pub name: String,
     program: Arc<Program>,
     /// How often `main` is dispatched, with a part of the film for each.
@@ -19,10 +19,10 @@ pub(super) struct Kernel {
 
 impl Kernel {
     pub fn new(device: &Device, buffers: &Buffers, stage: Stage, variant: shaders::Variant) -> Result<Self> {
-        if stage == Stage::Source && !variant.waves && buffers.film.len() == 1 {
+        if stage == Stage::Source && !variant.waves && buffers.film_parts() == 1 {
             return Self::from_source(device, buffers, "rays", shaders::rays(variant), 1);
         }
-        let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
+        let parts = if stage == Stage::Deposit { buffers.film_parts() } else { 1 };
         Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage, variant), parts)
     }
 

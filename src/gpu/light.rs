@@ -9,13 +9,7 @@ use super::kernel::Kernel;
 use super::records::QUEUES;
 use super::shaders::{GROUP_SIZE, sources};
 use crate::Result;
-use crate::light::records::{self, Path, Setup, Stage, Vertex};
-
-// The loop starts paths in one queue and counts rays in another, whichever stages it runs.
-const _: () = assert!(
-    Stage::Source as u32 == crate::radio::coverage::records::Stage::Source as u32
-        && Stage::Trace as u32 == crate::radio::coverage::records::Stage::Trace as u32
-);
+use crate::light::records::{self, Setup, Stage};
 
 const LIBRARY: &str = sources!(
     "light/lib/scene",
@@ -52,14 +46,8 @@ const SHARED: &str = sources!(
     "deposit"
 );
 
-/// The bytes that each path in flight takes: for its state, its kept vertices and its edges.
-pub(super) fn path_bytes(setup: &Setup) -> [u64; 3] {
-    let edges = u64::from(setup.edge_list()) * size_of::<glam::Vec4>() as u64;
-    [size_of::<Path>() as u64, u64::from(setup.vertices) * size_of::<Vertex>() as u64, edges]
-}
-
 /// The kernels that the scene needs, in the order of their dispatches.
-pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Result<Vec<Kernel>> {
+pub(crate) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Result<Vec<Kernel>> {
     let is_needed = |stage: &Stage| match stage {
         Stage::Seek | Stage::Gather | Stage::Outline | Stage::Census | Stage::Diffract | Stage::Interfere => {
             setup.diffraction == 1
@@ -70,7 +58,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Resu
         _ => true,
     };
     let kernel = |stage: Stage| {
-        let parts = if stage == Stage::Deposit { buffers.film.len() } else { 1 };
+        let parts = if stage == Stage::Deposit { buffers.film_parts() } else { 1 };
         Kernel::from_source(device, buffers, &format!("light {stage:?}"), source(stage), parts)
     };
     Stage::ALL.into_iter().filter(is_needed).map(kernel).collect()

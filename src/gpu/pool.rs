@@ -4,19 +4,16 @@ use wgpu::BufferUsages as Usage;
 
 use super::records::{Control, QUEUES};
 use super::{Device, Limits};
-use crate::geometry::records::Segment;
-use crate::radio::coverage::records::{Fork, Path, Walk};
-use crate::radio::world::World;
 
 /// No record is larger. A binding must have room for one, even where a run keeps none.
 const LEAST_BYTES: u64 = 4096;
 
 /// An array that has the same number of bytes for each path.
 #[derive(Clone, Copy)]
-struct Array {
-    binding: u32,
-    label: &'static str,
-    path_bytes: u64,
+pub(super) struct Array {
+    pub binding: u32,
+    pub label: &'static str,
+    pub path_bytes: u64,
 }
 
 pub(super) struct Pool {
@@ -33,8 +30,7 @@ pub(super) struct Pool {
 const QUEUE_BYTES: u64 = 8 * QUEUES as u64;
 
 impl Pool {
-    pub fn new(device: &Device, world: &World, limits: &Limits) -> Self {
-        let arrays = arrays(world);
+    pub fn new(device: &Device, arrays: Vec<Array>, limits: &Limits) -> Self {
         let bytes = || arrays.iter().map(|array| array.path_bytes).chain([QUEUE_BYTES]);
         let room = (limits.buffer - size_of::<Control>() as u64) / bytes().fold(1, u64::max);
         let most = room.min(limits.state / bytes().sum::<u64>()).clamp(1, limits.largest_pool.into());
@@ -69,18 +65,4 @@ impl Pool {
     pub fn binding(&self, number: u32) -> Option<&wgpu::Buffer> {
         self.arrays.iter().find(|(array, _)| array.binding == number).map(|(_, buffer)| buffer)
     }
-}
-
-fn arrays(world: &World) -> Vec<Array> {
-    let array = |binding, label, path_bytes| Array { binding, label, path_bytes };
-    if let Some(light) = &world.light {
-        let [path, vertices, edges] = super::light::path_bytes(&light.setup);
-        return vec![array(8, "paths", path), array(45, "vertices", vertices), array(46, "outlines", edges)];
-    }
-    let (levels, diffraction) = (u64::from(world.layers[0].max_depth + 1), world.layers[0].diffraction);
-    vec![
-        array(8, "paths", (size_of::<Path>() + size_of::<Walk>()) as u64),
-        array(9, "segments", levels * size_of::<Segment>() as u64),
-        array(30, "forks", u64::from(diffraction) * levels * size_of::<Fork>() as u64),
-    ]
 }

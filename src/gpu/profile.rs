@@ -3,11 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::records::Control;
-use super::{FILLINGS, Tracer};
+use super::{FILLINGS, SOURCE, Tracer, Work};
 use crate::Result;
 use crate::film::records::FAULT_CROWDED;
-use crate::radio::coverage::records::Stage;
-use crate::radio::records::Params;
 
 /// One kernel's part in a batch.
 pub(crate) struct KernelTime {
@@ -24,16 +22,16 @@ impl Tracer {
     /// started, so that the pool is full throughout. The film is then of no use.
     ///
     /// The times are the host's, so they need no optional feature, and include that wait.
-    pub fn profile(&mut self, layer: &Params, samples: u64) -> Result<Vec<KernelTime>> {
-        let params = layer.batch(0..samples.max(u64::from(FILLINGS * self.buffers.pool.size)));
+    pub fn profile(&mut self, work: &dyn Work, samples: u64) -> Result<Vec<KernelTime>> {
+        let samples = samples.max(u64::from(FILLINGS * self.buffers.pool.size));
         self.layer = None;
-        self.load(&params, Stage::Source, self.buffers.pool.size);
-        self.admit(&params);
+        self.fill_queue(SOURCE, self.buffers.pool.size);
+        self.admit(work, 0, 0..samples);
         let blank = |name| KernelTime { name, visits: 0, time: Duration::ZERO, longest: Duration::ZERO };
         let mut times: Vec<_> = self.kernels.iter().map(|kernel| blank(kernel.name.clone())).collect();
         let taken = |control: &Control| control.ends.into_iter().fold(0, u32::wrapping_add);
         let mut before = Control::default();
-        while before.started < params.sample_count && before.faults & !FAULT_CROWDED == 0 {
+        while u64::from(before.started) < samples && before.faults & !FAULT_CROWDED == 0 {
             for (kernel, total) in self.kernels.chunks(1).zip(&mut times) {
                 let start = Instant::now();
                 let after = self.run(kernel)?;
@@ -43,7 +41,7 @@ impl Tracer {
                 before = after;
             }
         }
-        self.load(&params, Stage::Source, 0);
+        self.fill_queue(SOURCE, 0);
         Ok(times)
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::UVec2;
 
-/// Enough queues for the stages of radio, and for those of light.
+/// The most stages that a kind of work may have.
 pub(crate) const QUEUES: usize = 16;
 
 records! {
@@ -17,6 +17,8 @@ records! {
         ring: u32,
         /// Samples of the batch that have been given to a path.
         started: u32,
+        /// All that it has.
+        samples: u32,
         /// How often a ray has gone back into the queue to finish its traversal.
         resumed_rays: u32,
         /// Rays that were traced without going through that queue.

@@ -88,13 +88,7 @@ impl Recipe {
 }
 
 impl super::Tracer {
-    pub fn clear_film(&self) {
-        let mut encoder = self.device.encoder();
-        self.buffers.film.iter().for_each(|[cells, _]| encoder.clear_buffer(cells, 0, None));
-        self.device.submit(encoder);
-    }
-
     pub fn resolve(&self, recipe: &Recipe, texture: &wgpu::Texture) -> Result<bool> {
-        recipe.resolve(&self.device, &self.buffers.film[0][0], texture)
+        recipe.resolve(&self.device, &self.buffers.parts(super::FILM)[0], texture)
     }
 }

@@ -64,7 +64,7 @@ const LIBRARY: &str = sources!(
 /// What a run's kernels know as constants, so that they hold no code for what it does not do.
 /// A driver that runs on the CPU pays for both sides of every branch.
 #[derive(Clone, Copy)]
-pub(super) struct Variant {
+pub(crate) struct Variant {
     /// Whether anything diffracts.
     pub waves: bool,
     /// Whether the sensor is one plane.

@@ -37,7 +37,7 @@ impl Lamp {
     pub fn choose<'a>(context: &Context<'a>, side: u32, random: f32) -> &'a Self {
         let setup = context.setup;
         let table = setup.lamp_table + if side == FROM_CAMERA { setup.lamps + 1 } else { 0 };
-        &context.light.lamps[context.light.tables.pick(table, setup.lamps, random).index as usize]
+        &context.world.lamps[context.world.tables.pick(table, setup.lamps, random).index as usize]
     }
 
     fn chances(&self) -> Vec2 {
@@ -60,7 +60,7 @@ impl Lamp {
             let matches = path.wavelengths.cmpeq(Vec4::splat(self.line));
             return Vec4::select(matches, path.lines * self.emission.rgb.x, Vec4::ZERO);
         }
-        let tables = &context.light.tables;
+        let tables = &context.world.tables;
         (1.0 - path.lines)
             * tables.paint(&self.emission, tables.texture(self.emission.texture, uv).xyz(), path)
     }
@@ -90,7 +90,7 @@ impl Lamp {
 
     #[inline]
     fn draw_point(&self, context: &Context, random: Vec3) -> Point {
-        let tables = &context.light.tables;
+        let tables = &context.world.tables;
         let triangle =
             tables.word(self.table + self.count + 1 + tables.pick(self.table, self.count, random.z).index);
         Point::within(context, triangle, random.x.sqrt() * Vec2::new(random.y, 1.0 - random.y))
@@ -103,7 +103,7 @@ impl Lamp {
 
     /// A point of the unit square, by row and column, drawn from the lamp's table; and its density.
     fn draw_cell(&self, context: &Context, random: Vec2) -> (Vec2, f32) {
-        let (tables, rows) = (&context.light.tables, self.count);
+        let (tables, rows) = (&context.world.tables, self.count);
         let row = tables.pick(self.table, rows, random.x);
         let column = tables.pick(self.table + rows + 1 + row.index * (2 * rows + 1), 2 * rows, random.y);
         let place = Vec2::new(row.index as f32 + row.rest, 0.5 * (column.index as f32 + column.rest));
@@ -127,7 +127,7 @@ impl Lamp {
             density = self.cone_density();
             share = if (towards + self.direction).length_squared() < 2.0 * self.cap { density } else { 0.0 };
         } else if self.table != NONE {
-            let (tables, rows, local) = (&context.light.tables, self.count, self.sky().transpose() * towards);
+            let (tables, rows, local) = (&context.world.tables, self.count, self.sky().transpose() * towards);
             let sine = local.truncate().length();
             uv = Vec2::new((local.y.atan2(local.x) / TAU).rem_euclid(1.0), sine.atan2(local.z) / PI);
             let row = ((uv.y * rows as f32) as u32).min(rows - 1);

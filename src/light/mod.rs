@@ -1,6 +1,15 @@
-//! Light on the CPU: one module for each kernel in `shaders/light/`.
+//! Light: pictures, and irradiance on a plane.
 //!
-//! A sample is a subpath from the camera and then one from a lamp, with the same wavelengths.
+//! A sample is a subpath from the camera and then one from a lamp, with the same wavelengths:
+//!
+//! 1. `source` draws the wavelengths and the camera's ray. Later, `emit` starts the lamp's subpath.
+//! 2. `trace` follows a segment's central ray to the next surface.
+//! 3. `seek` looks for a silhouette edge in the beam. `gather` and `outline` find the opening there,
+//!    `census` counts it, `detour` connects through it, `diffract` turns the ray, and `interfere`
+//!    weights it by the opening's field.
+//! 4. `arrive` makes the vertex. `illuminate` connects a camera's vertex to a lamp, and `connect` a
+//!    lamp's to the camera's subpath. `shadow` tests the connection, and `deposit` adds it to the film.
+//! 5. `scatter` draws the next direction, and goes back to `trace`.
 
 pub(crate) mod diffraction;
 pub(crate) mod flow;
@@ -16,6 +25,7 @@ pub(crate) mod surface;
 pub(crate) mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
+mod work;
 pub(crate) mod world;
 
 use glam::Vec4;
@@ -26,9 +36,8 @@ use self::stages::{
     arrive, census, connect, deposit, detour, diffract, emit, gather, illuminate, interfere, outline,
     scatter, seek, shadow, source, trace,
 };
-use self::world::LightWorld;
+use self::world::World;
 use crate::film::Film;
-use crate::radio::world::World;
 
 /// Samples that a thread takes at a time.
 const CHUNK: u32 = 512;
@@ -36,7 +45,6 @@ const CHUNK: u32 = 512;
 /// What every stage reads.
 pub(crate) struct Context<'a> {
     pub world: &'a World,
-    pub light: &'a LightWorld,
     pub setup: &'a Setup,
 }
 

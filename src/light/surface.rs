@@ -32,12 +32,12 @@ impl Point {
     #[inline]
     pub fn within(context: &Context, triangle: u32, place: Vec2) -> Self {
         let (face, uvs) =
-            (&context.world.faces[triangle as usize], context.light.shading[triangle as usize].uvs);
+            (&context.world.faces[triangle as usize], context.world.shading[triangle as usize].uvs);
         let weights = Vec3::new(1.0 - place.x - place.y, place.x, place.y);
         Self {
             triangle,
             position: face.a + place.x * (face.b - face.a) + place.y * (face.c - face.a),
-            plane: context.light.shading[triangle as usize].plane,
+            plane: context.world.shading[triangle as usize].plane,
             weights,
             uv: weights.x * uvs[0] + weights.y * uvs[1] + weights.z * uvs[2],
         }
@@ -47,7 +47,7 @@ impl Point {
     #[inline]
     pub fn near(context: &Context, triangle: u32, position: Vec3) -> Self {
         let (face, shading) =
-            (&context.world.faces[triangle as usize], &context.light.shading[triangle as usize]);
+            (&context.world.faces[triangle as usize], &context.world.shading[triangle as usize]);
         let (first, second, offset) = (face.b - face.a, face.c - face.a, position - face.a);
         let place =
             Vec2::new(offset.cross(second).dot(shading.plane), first.cross(offset).dot(shading.plane));
@@ -70,7 +70,7 @@ pub(crate) fn clearance(setup: &Setup, position: Vec3) -> f32 {
 
 #[inline]
 fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
-    let shading = &context.light.shading[point.triangle as usize];
+    let shading = &context.world.shading[point.triangle as usize];
     let [a, b, c] = shading.normals.map(Vec4::truncate);
     if a == Vec3::ZERO && b == Vec3::ZERO && c == Vec3::ZERO && finish.normal_texture == NONE {
         return point.plane;
@@ -85,7 +85,7 @@ fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
     let along_u = second.y * (face.b - face.a) - first.y * (face.c - face.a);
     let handed = first.perp_dot(second).signum();
     let tangent = across(handed * along_u.normalize_or_zero(), normal);
-    let texel = 2.0 * context.light.tables.texture(finish.normal_texture, point.uv).xyz() - 1.0;
+    let texel = 2.0 * context.world.tables.texture(finish.normal_texture, point.uv).xyz() - 1.0;
     // Green points up the picture, against v.
     (texel.x * tangent - handed * texel.y * normal.cross(tangent) + texel.z * normal).normalize_or(normal)
 }
@@ -93,7 +93,7 @@ fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
 /// A finish that is a mixture becomes one of its parts, chosen at random.
 #[inline]
 pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point) -> Bsdf {
-    let (light, tables) = (context.light, &context.light.tables);
+    let (light, tables) = (context.world, &context.world.tables);
     let finish = &light.finishes[light.shading[point.triangle as usize].finish as usize];
     let texel = tables.texture(finish.colour.texture, point.uv);
     let mixture = tables.texture(finish.roughness_texture, point.uv);

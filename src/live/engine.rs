@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::{Gpu, Layout, Run};
 use crate::geometry::topology::Topology;
 use crate::import::{self, Mesh, Substance};
-use crate::radio::world::World;
+use crate::radio::world::World as Radio;
 use crate::scene::optics::load::DEFAULT_SKY;
 use crate::scene::{Triangle, builtin, load};
+use crate::solver::world::World;
 use crate::{Backend, Error, Mode, Overrides, Result, Scene, Simulation};
 
 /// For a model that brings no light.
@@ -117,7 +118,7 @@ impl Engine {
         }
         let wavelength = scene.wavelength();
         let known = self.topology.take().filter(|old| old.1 == wavelength && old.0 == scene.triangles);
-        let found = known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, World::analyse(scene)));
-        World::with_topology(scene, self.topology.insert(found).2.clone())
+        let found = known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, Radio::analyse(scene)));
+        World::Radio(Radio::with_topology(scene, self.topology.insert(found).2.clone()))
     }
 }

@@ -3,3 +3,4 @@
 pub(crate) mod check;
 pub(crate) mod placement;
 pub(crate) mod simulation;
+pub(crate) mod world;

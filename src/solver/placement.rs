@@ -21,11 +21,9 @@ const PATTERN_BAND: f64 = 1.6;
 const CRAMPED: f64 = 0.1;
 
 /// Returns warnings about what is doubtful, and refuses what cannot work.
-pub(crate) fn check(scene: &Scene, world: &World) -> Result<Vec<String>> {
+pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
-    if scene.optics.is_some() {
-        return Ok(warnings);
-    }
+    let super::world::World::Radio(world) = world else { return Ok(warnings) };
     for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
         let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);

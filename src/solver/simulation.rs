@@ -3,16 +3,15 @@
 mod examined;
 mod watched;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::world::World;
 use crate::film::Film;
 use crate::film::records::{FAULT_FILM_FULL, FAULT_LOOP_CUT};
-use crate::math::quasirandom::whole_blocks;
 use crate::measurement::Statistics;
 use crate::radio::coverage;
-use crate::radio::records::Params;
-use crate::radio::world::World;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard, gpu};
 
 /// A batch aims to last this long: long enough to hide the wait for its last paths.
@@ -79,7 +78,8 @@ impl Simulation {
         for warning in crate::solver::placement::check(&scene, &world)? {
             log::warn!("{warning}");
         }
-        let on_gpu = |device| Ok(Tracer::Gpu(Box::new(gpu::Tracer::new(device, &world)?)));
+        let on_gpu =
+            |device| Ok(Tracer::Gpu(Box::new(world.with_work(|work| gpu::Tracer::new(device, work))?)));
         let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
         let tracer = match backend {
             Backend::Cpu => on_cpu(),
@@ -137,10 +137,12 @@ impl Simulation {
         }
         self.collect();
         let start = Instant::now();
-        if self.guide.is_empty() && self.world.light.is_none() {
-            self.guide = coverage::guide::learn(&self.world, &self.scene.settings);
+        if self.guide.is_empty()
+            && let World::Radio(world) = &self.world
+        {
+            self.guide = coverage::guide::learn(world, &self.scene.settings);
             if let Tracer::Gpu(gpu) = &self.tracer {
-                gpu.set_guide(&self.guide);
+                gpu.write(coverage::GUIDE, bytemuck::cast_slice(&self.guide));
             }
         }
         let wanted = self.shard.samples(&self.scene);
@@ -151,22 +153,17 @@ impl Simulation {
         let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
         let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let last = left < time.as_secs_f64();
-        let size = match &self.world.light {
-            Some(light) => light.whole_passes(next, size, last),
-            None if last => size,
-            None => whole_blocks(next, size, self.world.layers[0].sensor.groups),
-        };
-        let size = size.min(wanted.end - next);
+        let size = self.world.even_batch(next, size, last).min(wanted.end - next);
 
         let (began, samples) = (Instant::now(), next..next + size);
-        for layer in &self.world.layers {
-            self.segments += self.tracer.trace(&self.world, &layer.batch(samples.clone()), &self.guide)?;
+        for layer in 0..self.world.layers() {
+            self.segments += self.tracer.trace(&self.world, layer, samples.clone(), &self.guide)?;
         }
         self.samples += size;
         self.seconds += start.elapsed().as_secs_f64();
         if time < UNWATCHED || last || self.progress().fraction >= 1.0 {
             let before = self.seconds;
-            self.tracer.settle(&self.world)?;
+            self.tracer.drain(&self.world)?;
             self.collect();
             self.wait = if last { self.seconds - before } else { 0.0 };
         }
@@ -175,7 +172,7 @@ impl Simulation {
         Ok(self.progress())
     }
 
-    /// Counts what the GPU did as it settled.
+    /// Counts what the GPU did as it drained.
     fn collect(&mut self) {
         if let Tracer::Gpu(gpu) = &mut self.tracer {
             let tally = gpu.take_tally();
@@ -233,10 +230,10 @@ impl Simulation {
     }
 
     fn film(&self) -> Result<Film> {
-        self.tracer.settle(&self.world)?;
+        self.tracer.drain(&self.world)?;
         let mut film = match &self.tracer {
             Tracer::Cpu(film) => Film::from_words(film.words().collect()),
-            Tracer::Gpu(gpu) => gpu.film()?,
+            Tracer::Gpu(gpu) => Film::from_words(gpu.read(gpu::FILM)?),
         };
         if let Some(earlier) = &self.earlier {
             film.add_film(earlier).map_err(Error::failure)?;
@@ -254,7 +251,7 @@ impl Simulation {
             samples: self.samples,
             trace_seconds: self.seconds + late.time.as_secs_f64(),
             segments: self.segments + late.segments,
-            edges: self.world.wedges.len(),
+            edges: self.world.geometry().wedges.len(),
             ..Statistics::default()
         }
     }
@@ -274,21 +271,18 @@ impl Tracer {
     }
 
     /// Waits for them.
-    fn settle(&self, world: &World) -> Result<()> {
-        if let Self::Gpu(gpu) = self { explain(world, gpu.settle()?.faults) } else { Ok(()) }
+    fn drain(&self, world: &World) -> Result<()> {
+        if let Self::Gpu(gpu) = self { explain(world, gpu.drain()?.faults) } else { Ok(()) }
     }
 
     /// Returns the number of central rays traced. A GPU leaves the last samples in flight.
-    fn trace(&mut self, world: &World, params: &Params, guide: &[f32]) -> Result<u64> {
+    fn trace(&mut self, world: &World, layer: usize, samples: Range<u64>, guide: &[f32]) -> Result<u64> {
         let (segments, faults) = match self {
-            Self::Cpu(film) if let Some(light) = &world.light => {
-                let context = crate::light::Context { world, light, setup: &light.setup.batch(params) };
-                (crate::light::trace_batch(&context, params.sample_count, film), film.faults())
+            Self::Cpu(film) => (world.trace_batch(layer, samples, guide, film), film.faults()),
+            Self::Gpu(gpu) => {
+                let tally = world.with_work(|work| gpu.start_batch(work, layer, samples))?;
+                (tally.segments, tally.faults)
             }
-            Self::Cpu(film) => {
-                (coverage::trace_batch(&coverage::Context { world, params, guide }, film), film.faults())
-            }
-            Self::Gpu(gpu) => gpu.start_batch(params).map(|tally| (tally.segments, tally.faults))?,
         };
         explain(world, faults).map(|()| segments)
     }
@@ -296,7 +290,7 @@ impl Tracer {
 
 /// The error for these `FAULT_` bits, if they are one.
 fn explain(world: &World, faults: u32) -> Result<()> {
-    let faults = world.light.as_ref().map_or(faults, |light| light.excuse(faults));
+    let faults = world.excuse(faults);
     let cause = match faults {
         0 => return Ok(()),
         _ if faults & FAULT_LOOP_CUT != 0 => {

@@ -5,16 +5,23 @@ use std::time::Duration;
 use glam::DVec3;
 
 use crate::film::Film;
-use crate::gpu::{Device, Limits, Tracer};
-use crate::radio::coverage::{self, Context};
+use crate::gpu::{Device, FILM, Limits, Tracer, Work};
+use crate::radio::coverage::{self, Context, Coverage, GUIDE};
 use crate::radio::tests::{city, fence, scene_of};
 use crate::radio::world::World;
 use crate::scene::Material;
 use crate::{Mode, Overrides, Result, Scene};
 
-fn tracer(world: &World, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
+fn tracer(work: &dyn Work, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
     let device = Device::any().unwrap();
-    Tracer::within(device.clone(), world, limits(Limits::of(&device)))
+    Tracer::within(device.clone(), work, limits(Limits::of(&device)))
+}
+
+/// The rays and the film of one batch of the first layer.
+fn trace(tracer: &mut Tracer, work: &dyn Work, samples: std::ops::Range<u64>) -> Result<(u64, Film)> {
+    let (early, late) = (tracer.start_batch(work, 0, samples)?, tracer.drain()?);
+    assert_eq!(early.faults | late.faults, 0);
+    Ok((early.segments + late.segments, Film::from_words(tracer.read(FILM)?)))
 }
 
 /// As on a real GPU, where every array that fits is in a buffer.
@@ -36,16 +43,14 @@ fn city_of_rays() -> Scene {
 /// Traces the same samples on both back ends, and compares the films cell by cell.
 fn compare_films(scene: &Scene, samples: std::ops::Range<u64>, limits: impl Fn(Limits) -> Limits) -> Tracer {
     let world = World::new(scene);
-    let (params, guide) = (world.layers[0].batch(samples), coverage::guide::learn(&world, &scene.settings));
-    let mut tracer = tracer(&world, limits).unwrap();
-    tracer.set_guide(&guide);
-    let (segments, faults) = tracer.trace_batch(&params).unwrap();
-    let (ours, theirs) = (Film::new(world.cells()), tracer.film().unwrap());
+    let (params, guide) =
+        (world.layers[0].batch(samples.clone()), coverage::guide::learn(&world, &scene.settings));
+    let mut tracer = tracer(&Coverage(&world), limits).unwrap();
+    tracer.write(GUIDE, bytemuck::cast_slice(&guide));
+    let (segments, theirs) = trace(&mut tracer, &Coverage(&world), samples).unwrap();
+    let ours = Film::new(world.cells());
     let traced = coverage::trace_batch(&Context { world: &world, params: &params, guide: &guide }, &ours);
-    assert!(
-        faults == 0 && traced.abs_diff(segments) <= traced / 100,
-        "{faults}: {segments} rays for {traced}"
-    );
+    assert!(traced.abs_diff(segments) <= traced / 100, "{segments} rays for {traced}");
 
     let reached: Vec<_> = (0..world.cells())
         .map(|cell| (ours.sum(cell), theirs.sum(cell)))
@@ -65,7 +70,8 @@ fn a_film_too_large_for_one_buffer_is_split() {
     let mut scene = city();
     scene.sensor.resolution = [300, 300];
     assert!(
-        compare_films(&scene, 0..3000, |limits| Limits { buffer: 1 << 20, ..limits }).buffers.film.len() > 1
+        compare_films(&scene, 0..3000, |limits| Limits { buffer: 1 << 20, ..limits }).buffers.film_parts()
+            > 1
     );
 }
 
@@ -99,11 +105,10 @@ fn a_scene_too_large_for_buffers_is_read_from_textures() {
 #[test]
 fn light_is_the_same_from_buffers_and_from_textures() {
     let overrides = Overrides { resolution: Some([16, 16]), mode: Some(Mode::Ray), ..Default::default() };
-    let world = World::new(&Scene::load("cornell", &overrides).unwrap());
+    let scene = Scene::load("cornell", &overrides).unwrap();
+    let world = crate::light::world::World::new(&scene, scene.optics.as_ref().unwrap());
     let [buffers, textures] = [in_buffers, in_textures].map(|limits| {
-        let mut tracer = tracer(&world, limits).unwrap();
-        tracer.trace_batch(&world.layers[0].batch(0..4096)).unwrap();
-        let film = tracer.film().unwrap();
+        let (_, film) = trace(&mut tracer(&world, limits).unwrap(), &world, 0..4096).unwrap();
         Vec::from_iter((0..world.cells()).map(|cell| film.sum(cell)))
     });
     assert!(buffers.iter().filter(|&&sum| sum > 0.0).count() > 500);
@@ -113,7 +118,7 @@ fn light_is_the_same_from_buffers_and_from_textures() {
 #[test]
 fn a_scene_too_large_for_textures_is_refused() {
     let limits = |limits| Limits { texture_rows: 1, ..in_textures(limits) };
-    let error = tracer(&World::new(&city()), limits).err().unwrap().to_string();
+    let error = tracer(&Coverage(&World::new(&city())), limits).err().unwrap().to_string();
     assert!(error.contains("a texture holds 4096; use the CPU back end"), "{error}");
 }
 
@@ -127,19 +132,30 @@ fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
     let guide = coverage::guide::learn(&world, &scene.settings);
     let trace = |ends: &[u64], round_time| {
         let limits = |limits| Limits { first_pool: 64, largest_pool: 1024, round_time, ..limits };
-        let (mut tracer, mut segments, mut overlapped) = (tracer(&world, limits).unwrap(), 0, false);
-        tracer.set_guide(&guide);
+        let (mut tracer, mut segments, mut overlapped) =
+            (tracer(&Coverage(&world), limits).unwrap(), 0, false);
+        tracer.write(GUIDE, bytemuck::cast_slice(&guide));
         for batch in ends.windows(2) {
-            segments += tracer.start_batch(&world.layers[0].batch(batch[0]..batch[1])).unwrap().segments;
+            segments += tracer.start_batch(&Coverage(&world), 0, batch[0]..batch[1]).unwrap().segments;
             overlapped |= tracer.backlog() > 0;
         }
-        segments += tracer.settle().unwrap().segments;
+        segments += tracer.drain().unwrap().segments;
         assert!(overlapped && tracer.backlog() == 0);
-        (tracer.buffers.pool.size, segments, Vec::from_iter(tracer.film().unwrap().words()))
+        (tracer.buffers.pool.size, segments, tracer.read(FILM).unwrap())
     };
     let ends = [0, 1000, 1001, 2100, 2500, 12_000];
     let (whole, grown) = (trace(&[0, 12_000], Duration::MAX), trace(&ends, Duration::MAX));
     let slow = trace(&ends, Duration::ZERO);
     assert_eq!([whole.0, grown.0, slow.0], [64, 1024, 64]);
     assert!(whole.1 > 12_000 && [grown, slow].iter().all(|run| (run.1, &run.2) == (whole.1, &whole.2)));
+}
+
+#[test]
+fn a_lost_device_is_an_error_and_gives_no_film_to_save() {
+    let world = World::new(&city());
+    let mut tracer = tracer(&Coverage(&world), |limits| limits).unwrap();
+    tracer.device.device.destroy();
+    let error = tracer.start_batch(&Coverage(&world), 0, 0..10).unwrap_err();
+    assert!(!error.is_input() && error.to_string().contains("the device was lost"), "{error}");
+    assert!(tracer.read(FILM).is_err());
 }

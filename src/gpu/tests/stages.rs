@@ -68,7 +68,10 @@ impl Tracer {
         self.device.queue.write_buffer(buffer(8), 0, &slots);
         self.device.queue.write_buffer(buffer(9), 0, bytemuck::cast_slice(&segments));
         self.device.queue.write_buffer(buffer(30), 0, bytemuck::cast_slice(&forks));
-        self.load(params, stage, cases.len() as u32);
+        self.device.queue.write_buffer(self.buffers.batch(), 0, bytemuck::bytes_of(params));
+        self.fill_queue(stage as usize, cases.len() as u32);
+        let samples = std::mem::offset_of!(Control, samples) as u64;
+        self.device.queue.write_buffer(&pool.queues, samples, bytemuck::bytes_of(&params.sample_count));
         let control = loop {
             let control = self.run(&self.kernels[stage as usize..][..1]).unwrap();
             if control.tails[stage as usize] == control.ends[stage as usize] {
@@ -140,8 +143,8 @@ fn compare_stages(scene: &Scene, holds_state: bool) {
         (world.layers[0].batch(0..CASES as u64), coverage::guide::learn(&world, &scene.settings));
     let device = Device::any().unwrap();
     let limits = Limits { holds_state, ..in_buffers(Limits::of(&device)) };
-    let tracer = Tracer::within(device.clone(), &world, limits).unwrap();
-    tracer.set_guide(&guide);
+    let tracer = Tracer::within(device.clone(), &coverage::Coverage(&world), limits).unwrap();
+    tracer.write(coverage::GUIDE, bytemuck::cast_slice(&guide));
     for (stage, cases) in
         Stage::ALL.into_iter().zip(record(&Context { world: &world, params: &params, guide: &guide }))
     {

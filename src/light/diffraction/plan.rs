@@ -111,7 +111,7 @@ fn beyond(context: &Context, path: &Path) -> f32 {
     if path.hit == NONE {
         return if path.side == FROM_CAMERA { INFINITE } else { context.setup.radius };
     }
-    let finish = &context.light.finishes[context.light.shading[path.hit as usize].finish as usize];
+    let finish = &context.world.finishes[context.world.shading[path.hit as usize].finish as usize];
     // Past a mirror or glass, it may go on as far as the scene does.
     if finish.kind <= FINISH_PLASTIC || finish.roughness > 0.0 { 0.0 } else { context.setup.radius }
 }

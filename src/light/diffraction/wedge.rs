@@ -111,7 +111,7 @@ impl Blade {
         let tangents = wedge.tangents.map(|tangent| to_local * tangent.truncate());
         let finish = if tangents[0].z <= tangents[1].z { wedge.materials.x } else { wedge.materials.y };
         let mirrored =
-            if context.light.finishes[finish as usize].kind == FINISH_DIFFUSE { 0.0 } else { MIRRORED };
+            if context.world.finishes[finish as usize].kind == FINISH_DIFFUSE { 0.0 } else { MIRRORED };
         let chance = measure(edge).1 / (region.perimeter * length);
         (length > 0.0).then_some(Self { start, direction, length, chance, tangents, finish, mirrored })
     }
@@ -187,11 +187,11 @@ impl Blade {
 
     /// The lit face's reflection of the soft and the hard wave, at the cosine of incidence `cosine`.
     fn reflection(&self, context: &Context, wavelength: f32, cosine: f32) -> [Complex; 2] {
-        let finish = &context.light.finishes[self.finish as usize];
+        let finish = &context.world.finishes[self.finish as usize];
         if finish.kind == FINISH_DIFFUSE || finish.kind >= FINISH_POLARISER {
             return [Complex::ZERO; 2];
         }
-        let table = |table| context.light.tables.spectrum(table, Vec4::splat(wavelength)).x;
+        let table = |table| context.world.tables.spectrum(table, Vec4::splat(wavelength)).x;
         let index = if finish.eta == NONE || finish.metallic > 0.5 {
             // As `bsdf_at` has it, for the mean of the colour.
             let share = (finish.colour.rgb.element_sum() / 3.0).min(0.999_999);

@@ -11,7 +11,7 @@ use crate::physics::bsdf::FINISH_DIFFUSE;
 use crate::physics::bsdf::{FROM_CAMERA, FROM_LAMP};
 
 pub(crate) fn run(context: &Context, path: &mut Path, vertices: &mut [Vertex]) -> Stage {
-    let (setup, light, direction) = (context.setup, context.light, path.wave.direction);
+    let (setup, light, direction) = (context.setup, context.world, path.wave.direction);
     // The subpath's own wave stays unweighted, as a specular bounce leaves its region open.
     path.vertex.wave = path.wave;
     if path.tracks[0].region.open == 1 {

@@ -11,7 +11,7 @@ pub(crate) fn run(context: &Context, path: &mut Path, film: &Film) -> Stage {
         let sum = match setup.channels {
             1 => value.element_sum(),
             _ => value.dot(
-                context.light.tables.spectrum(TABLE_OBSERVER + channel * SPECTRUM_SIZE, path.wavelengths),
+                context.world.tables.spectrum(TABLE_OBSERVER + channel * SPECTRUM_SIZE, path.wavelengths),
             ),
         };
         film.add(setup.first_cell + path.link.pixel * setup.channels + channel, sum);

@@ -13,7 +13,7 @@ pub(crate) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
     let mut field = if region.method == METHOD_UTD {
         wedge_field(context, region, edges, path.wavelengths.x)
     } else {
-        region.near_field(&context.light.tables, edges, curvature)
+        region.near_field(&context.world.tables, edges, curvature)
     };
     if region.method == METHOD_FAR {
         // `detour` has counted its direction as one of unit density.

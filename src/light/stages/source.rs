@@ -10,7 +10,7 @@ use crate::physics::bsdf::{FROM_CAMERA, FROM_LAMP};
 use crate::physics::spectrum::SPECTRUM_SIZE;
 
 pub(crate) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
-    let (setup, tables) = (context.setup, &context.light.tables);
+    let (setup, tables) = (context.setup, &context.world.tables);
     let low = setup.first_sample.x.wrapping_add(number);
     path.key = UVec2::new(low, setup.first_sample.y + u32::from(low < number));
     (path.gathered, path.kept, path.depth, path.parallel) = (Vec4::ZERO, 0, 0, 0);

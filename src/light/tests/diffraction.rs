@@ -8,9 +8,9 @@ use crate::light::diffraction::wedge::Blade;
 use crate::light::diffraction::window::{draw_passage, join};
 use crate::light::records::{Leg, Region};
 use crate::light::tables::Tables;
+use crate::light::world::World;
 use crate::math::random::{hash, unit};
 use crate::math::sampling::cauchy_density;
-use crate::radio::world::World;
 use crate::{Overrides, Scene};
 
 /// The edges of anticlockwise holes, and their region.
@@ -52,7 +52,8 @@ fn openings() -> [(Vec<Vec4>, Region); 3] {
 }
 
 fn tables() -> Tables {
-    World::new(&Scene::load("cornell", &Overrides::default()).unwrap()).light.unwrap().tables
+    let scene = Scene::load("cornell", &Overrides::default()).unwrap();
+    World::new(&scene, scene.optics.as_ref().unwrap()).tables
 }
 
 /// Tests wave vectors within twelve lobe widths.

@@ -7,9 +7,9 @@ use crate::import::testing::Folder;
 use crate::light::Context;
 use crate::light::records::*;
 use crate::light::sampling::{STREAM_SCATTER, draw};
+use crate::light::world::World;
 use crate::math::random::unit;
 use crate::physics::spectrum::{SHORTEST_NM, STEP_NM};
-use crate::radio::world::World;
 use crate::{Overrides, Scene};
 
 /// Runs `test` on the scene's only lamp.
@@ -18,10 +18,10 @@ fn with_lamp(keys: &str, test: impl Fn(&Context, &Lamp, &Path)) {
     let sky = image::RgbImage::from_fn(32, 16, |x, y| image::Rgb([(x * 8) as u8, (y * y) as u8, 40]));
     sky.save(folder.path().join("sky.png")).unwrap();
     let text = format!("[[geometry]]\nshape = 'box'\nsize = [1, 1, 1]\n[[light]]\n{keys}");
-    let world = World::new(&Scene::load(folder.write("a.toml", text), &Overrides::default()).unwrap());
-    let light = world.light.as_ref().unwrap();
+    let scene = Scene::load(folder.write("a.toml", text), &Overrides::default()).unwrap();
+    let world = World::new(&scene, scene.optics.as_ref().unwrap());
     let path = Path { wavelengths: Vec4::splat(550.0), primaries: [Vec4::ONE; 3], ..Default::default() };
-    test(&Context { world: &world, light, setup: &light.setup }, &light.lamps[0], &path);
+    test(&Context { world: &world, setup: &world.setup }, &world.lamps[0], &path);
 }
 
 #[test]
@@ -93,14 +93,14 @@ fn wavelengths_come_with_the_density_that_their_shares_undo() {
             let start =
                 SHORTEST_NM as f32 + 2.0 * ((path.wavelengths[lane] - SHORTEST_NM as f32) / 2.0).floor();
             let chance =
-                context.light.tables.chance(context.setup.band_table, (start as u32 - SHORTEST_NM) / STEP_NM);
+                context.world.tables.chance(context.setup.band_table, (start as u32 - SHORTEST_NM) / STEP_NM);
             assert!((path.shares[lane] * chance - 0.5).abs() < 1e-3 || path.wavelengths[lane] == start);
             // 384 nm make a whole number of bands in each cell.
             Some(Vec2::new((path.wavelengths[lane] - 360.0) / 384.0, unit(bits).x))
                 .filter(|point| point.x < 1.0)
         };
         let density = |point: Vec2| {
-            192.0 * context.light.tables.chance(context.setup.band_table, (192.0 * point.x) as u32)
+            192.0 * context.world.tables.chance(context.setup.band_table, (192.0 * point.x) as u32)
         };
         assert!(misfit(draw, density) < LIMIT);
     });

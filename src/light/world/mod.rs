@@ -6,6 +6,7 @@ mod gaps;
 mod lamps;
 mod packing;
 
+use std::ops::Deref;
 use std::sync::Once;
 
 use glam::{DVec2, DVec3, UVec2, UVec4, Vec4};
@@ -17,15 +18,14 @@ use crate::geometry::Geometry;
 use crate::geometry::topology;
 use crate::math::NONE;
 use crate::math::random::hash;
-use crate::radio::records::Params;
-use crate::radio::world::World;
 use crate::scene::optics::{Diffraction, Integrator, Optics};
 use crate::scene::{Mode, Scene, Triangle};
 use packing::Packer;
 
-/// All that the light stages read beyond the triangles and edges.
-pub(crate) struct LightWorld {
-    /// One for each of the world's faces.
+/// All that the light stages read of a scene.
+pub(crate) struct World {
+    pub geometry: Geometry,
+    /// One for each of the geometry's faces.
     pub shading: Vec<Shading>,
     pub finishes: Vec<Finish>,
     pub lamps: Vec<Lamp>,
@@ -37,7 +37,15 @@ pub(crate) struct LightWorld {
     warned: Once,
 }
 
-pub(crate) fn build(scene: &Scene, optics: &Optics) -> World {
+impl Deref for World {
+    type Target = Geometry;
+
+    fn deref(&self) -> &Geometry {
+        &self.geometry
+    }
+}
+
+fn build(scene: &Scene, optics: &Optics) -> World {
     let has_area = |(triangle, _): &(&Triangle, _)| {
         let [a, b, c] = triangle.corners;
         (b - a).cross(c - a).length() > 1e-12 * (b - a).length_squared().max((c - a).length_squared())
@@ -80,21 +88,7 @@ pub(crate) fn build(scene: &Scene, optics: &Optics) -> World {
     for lamp in lamps.iter_mut().filter(|lamp| lamp.kind == LAMP_BEAM) {
         aim::at_openings(lamp, &geometry, setup.radius, &mut packer);
     }
-    // The back ends run a scene layer by layer. For light a layer is an analyser, and is told by its first cell.
-    let mut layers: Vec<_> = (0..analysers).map(|_| Params::default()).collect();
-    for (index, layer) in (0..).zip(&mut layers) {
-        layer.sensor.first_cell = CENSUS_CELLS + index * setup.layer_cells();
-    }
-    let light = Some(LightWorld {
-        shading,
-        finishes,
-        lamps,
-        tables: packer.tables,
-        setup,
-        analysers,
-        warned: Once::new(),
-    });
-    World { geometry, materials: Vec::new(), sensor_tree: Vec::new(), layers, light }
+    World { geometry, shading, finishes, lamps, tables: packer.tables, setup, analysers, warned: Once::new() }
 }
 
 /// Finds which light can diffract, and makes the room that a sample needs for it.
@@ -160,16 +154,15 @@ fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
 }
 
 impl Setup {
-    /// The settings for a batch of one of the world's layers.
-    pub fn batch(&self, layer: &Params) -> Self {
-        let first = u64::from(layer.first_sample.y) << 32 | u64::from(layer.first_sample.x);
-        let (pixels, first_cell) = (u64::from(self.columns * self.rows), layer.sensor.first_cell);
+    /// The settings for a batch of one analyser's samples, from `first` on.
+    pub fn batch(&self, analyser: usize, first: u64) -> Self {
+        let pixels = u64::from(self.columns * self.rows);
         Self {
-            analyser: Vec4::X.max(Vec4::AXES[((first_cell - CENSUS_CELLS) / self.layer_cells()) as usize]),
-            first_sample: layer.first_sample,
+            analyser: Vec4::X.max(Vec4::AXES[analyser]),
+            first_sample: UVec2::new(first as u32, (first >> 32) as u32),
             first_pass: (first / pixels) as u32,
             first_pixel: (first % pixels) as u32,
-            first_cell,
+            first_cell: CENSUS_CELLS + analyser as u32 * self.layer_cells(),
             ..*self
         }
     }
@@ -179,7 +172,11 @@ impl Setup {
     }
 }
 
-impl LightWorld {
+impl World {
+    pub fn new(scene: &Scene, optics: &Optics) -> Self {
+        build(scene, optics)
+    }
+
     /// The film's length.
     pub fn cells(&self) -> usize {
         (CENSUS_CELLS + self.analysers * self.setup.layer_cells()) as usize

@@ -1,4 +1,14 @@
 //! Maps of coverage: paths are sampled from the antenna, and add to the cells that they cross.
+//!
+//! A path finds its way as a ray, and its wave is worked out only if it reaches the sensor:
+//!
+//! 1. `source` starts it at the antenna.
+//! 2. `trace` follows its central ray to the next surface.
+//! 3. `sample_edge` draws one of the edges that the beam's core meets on the way.
+//! 4. If the ray crosses the sensor, `propagate` carries the beam along the whole path. `ballistic`
+//!    clears it of a surface, `cone` collects the edges in it, `interfere` sums their fields, and
+//!    `faces` adds those of geometrical optics. Then `deposit` adds the power to the film.
+//! 5. `interact` sends it over the edge, or off or through the surface, and back to `trace`.
 
 pub(crate) mod bounce;
 pub(crate) mod envelope;
@@ -14,6 +24,7 @@ pub(crate) mod stages;
 pub(crate) mod term;
 pub(crate) mod vertex;
 pub(crate) mod wavefront;
+mod work;
 
 use self::records::{Fork, Member, Path, Stage, Walk};
 use self::stages::{
@@ -28,6 +39,7 @@ use crate::geometry::records::Segment;
 use crate::physics::field::Field;
 
 pub(crate) use wavefront::trace_batch;
+pub(crate) use work::{Coverage, GUIDE};
 
 /// What every stage reads.
 pub(crate) struct Context<'a> {

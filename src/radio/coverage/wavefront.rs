@@ -26,14 +26,14 @@ pub(crate) fn trace_batch(context: &Context, film: &Film) -> u64 {
         let first = next.try_update(Relaxed, Relaxed, |first| (first < count).then(|| end(first))).ok()?;
         Some(first..end(first))
     };
-    let core = |_| fly(context, std::iter::from_fn(claim).fuse().flatten(), film, |_, _| {});
+    let core = |_| trace_paths(context, std::iter::from_fn(claim).fuse().flatten(), film, |_, _| {});
     (0..cores).into_par_iter().with_max_len(1).map(core).sum()
 }
 
 /// Follows these samples to their ends, and returns the number of central rays traced.
 ///
 /// `watch` sees each path after each stage, and may send it elsewhere.
-pub(super) fn fly(
+pub(super) fn trace_paths(
     context: &Context,
     mut numbers: impl Iterator<Item = u32>,
     film: &Film,

@@ -13,7 +13,6 @@ use super::records::Params;
 use crate::film::records::CENSUS_CELLS;
 use crate::geometry::Geometry;
 use crate::geometry::topology::{self, Topology};
-use crate::light::world as light;
 use crate::math::complex::Complex;
 use crate::physics::slab;
 use crate::radio::records;
@@ -22,15 +21,13 @@ use crate::scene::{Material, Mode, Scene};
 /// The permittivity of vacuum, F/m (CODATA 2018).
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
 
-/// All that the back ends read of a scene.
+/// All that the back ends read of a radio scene.
 pub(crate) struct World {
     pub geometry: Geometry,
     pub materials: Vec<slab::Material>,
     pub sensor_tree: Vec<records::SensorNode>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
-    /// Present for a scene of light, whose layers are its analysers.
-    pub light: Option<light::LightWorld>,
 }
 
 impl Deref for World {
@@ -43,9 +40,6 @@ impl Deref for World {
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
-        if let Some(optics) = &scene.optics {
-            return light::build(scene, optics);
-        }
         let topology = match scene.settings.mode {
             Mode::Ray => topology::weld_only(&scene.triangles, scene.wavelength()),
             _ => Self::analyse(scene),
@@ -53,7 +47,7 @@ impl World {
         Self::with_topology(scene, topology)
     }
 
-    /// The slow half of a radio scene's work, which depends only on the triangles and the wavelength.
+    /// The slow half of the work, which depends only on the triangles and the wavelength.
     pub fn analyse(scene: &Scene) -> Topology {
         topology::analyse(&scene.triangles, scene.wavelength())
     }
@@ -68,16 +62,12 @@ impl World {
             layers: params::layers(scene, origin, &tree[0], &sensor_tree, geometry.wedges.len()),
             sensor_tree,
             materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
-            light: None,
             geometry,
         }
     }
 
     /// The film's length: the census, each layer, and the layers again for each further noise group.
     pub fn cells(&self) -> usize {
-        if let Some(light) = &self.light {
-            return light.cells();
-        }
         let sensor = &self.layers[0].sensor;
         CENSUS_CELLS as usize + (sensor.groups * sensor.group_stride) as usize
     }

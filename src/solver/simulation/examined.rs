@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{BATCH_TIME, Backend, Simulation, Tracer};
 use crate::gpu::{Device, KernelTime};
-use crate::radio::world::World;
+use crate::solver::world::World;
 use crate::{Measurement, Result, Scene};
 
 /// How long it traces on, for the batches and the pool to grow, before its speed is taken.
@@ -27,7 +27,7 @@ impl Simulation {
             (size, speed) = simulation.pace;
         }
         let times = match &mut simulation.tracer {
-            Tracer::Gpu(gpu) => gpu.profile(&simulation.world.layers[0], size)?,
+            Tracer::Gpu(gpu) => simulation.world.with_work(|work| gpu.profile(work, size))?,
             Tracer::Cpu(_) => Vec::new(),
         };
         Ok((measurement, speed, times))

@@ -10,9 +10,9 @@ use crate::gpu::{self, Device, Recipe};
 use crate::light::records::{INTEGRATOR_LIGHT, Setup};
 use crate::radio::coverage::guide;
 use crate::radio::coverage::record::{self, Beam};
-use crate::radio::world::World;
 use crate::scene::Settings;
 use crate::solver::placement;
+use crate::solver::world::World;
 use crate::{Error, Result, Scene};
 
 /// A sketch's guide is that of a run this short, which is the quickest to learn.
@@ -23,10 +23,11 @@ impl Simulation {
     ///
     /// Returns whether it did. A sketch is unbiased, but is not the run that the scene describes.
     pub(crate) fn sketch(&mut self) -> bool {
-        let wanted = self.scene.optics.is_none() && self.scene.settings.samples > SKETCH_SAMPLES;
+        let World::Radio(world) = &self.world else { return false };
+        let wanted = self.scene.settings.samples > SKETCH_SAMPLES;
         if wanted {
             let settings = Settings { samples: SKETCH_SAMPLES, ..self.scene.settings.clone() };
-            self.start_with(guide::learn(&self.world, &settings));
+            self.start_with(guide::learn(world, &settings));
         }
         wanted
     }
@@ -34,7 +35,8 @@ impl Simulation {
     /// Drops the sketch and starts the real run. If `stop` is raised first, nothing changes.
     pub(crate) fn leave_sketch(&mut self, stop: &AtomicBool) -> bool {
         let start = std::time::Instant::now();
-        let guide = guide::learn_unless(&self.world, &self.scene.settings, stop);
+        let World::Radio(world) = &self.world else { return true };
+        let guide = guide::learn_unless(world, &self.scene.settings, stop);
         if stop.load(Relaxed) {
             return false;
         }
@@ -48,8 +50,8 @@ impl Simulation {
             Tracer::Cpu(film) if self.samples > 0 => *film = Film::new(film.cells()),
             Tracer::Cpu(_) => {}
             Tracer::Gpu(gpu) => {
-                gpu.clear_film();
-                gpu.set_guide(&guide);
+                gpu.clear(gpu::FILM);
+                gpu.write(crate::radio::coverage::GUIDE, bytemuck::cast_slice(&guide));
             }
         }
         (self.guide, self.samples, self.segments, self.pace) = (guide, 0, 0, (0, 0.0));
@@ -64,7 +66,7 @@ impl Simulation {
     ) -> Result<(Self, Vec<String>)> {
         let mut warnings = placement::check(&scene, &world)?;
         let wanted = backend == Backend::Gpu || (backend == Backend::Auto && device.hardware);
-        let tracer = match wanted.then(|| gpu::Tracer::new(device.clone(), &world)) {
+        let tracer = match wanted.then(|| world.with_work(|work| gpu::Tracer::new(device.clone(), work))) {
             Some(Ok(tracer)) => Tracer::Gpu(Box::new(tracer)),
             Some(Err(error)) if backend == Backend::Gpu => return Err(error),
             other => {
@@ -88,26 +90,27 @@ impl Simulation {
     }
 
     pub(crate) fn launch(&self, source: usize, target: DVec3, attempt: u32) -> Result<Beam> {
-        if let (Some(light), Some(optics)) = (&self.world.light, &self.scene.optics) {
-            // Only a path from a lamp is wanted, whichever integrator the scene has.
-            let setup = Setup { integrator: INTEGRATOR_LIGHT, ..light.setup };
-            let sensor = optics.camera.map_or(self.scene.sensor.center, |camera| camera.position);
-            let context = crate::light::Context { world: &self.world, light, setup: &setup };
-            return Ok(crate::light::record::beam(
-                &context,
-                sensor - setup.position.as_dvec3(),
-                target,
-                attempt,
-            ));
-        }
+        let world = match &self.world {
+            World::Radio(world) => world,
+            World::Light(world) => {
+                // Only a path from a lamp is wanted, whichever integrator the scene has.
+                let setup = Setup { integrator: INTEGRATOR_LIGHT, ..world.setup };
+                let camera = self.scene.optics.as_ref().and_then(|optics| optics.camera);
+                let sensor = camera.map_or(self.scene.sensor.center, |camera| camera.position);
+                let context = crate::light::Context { world, setup: &setup };
+                return Ok(crate::light::record::beam(
+                    &context,
+                    sensor - setup.position.as_dvec3(),
+                    target,
+                    attempt,
+                ));
+            }
+        };
         let known = self.scene.transmitters.get(source).filter(|_| !self.guide.is_empty());
         let transmitter = known.ok_or_else(|| Error::input("this transmitter has not been traced yet"))?;
         let direction = (target - transmitter.position).try_normalize().unwrap_or(DVec3::X);
-        let context = crate::radio::coverage::Context {
-            world: &self.world,
-            params: &self.world.layers[source],
-            guide: &self.guide,
-        };
+        let context =
+            crate::radio::coverage::Context { world, params: &world.layers[source], guide: &self.guide };
         Ok(record::beam(&context, transmitter.position, direction.as_vec3(), attempt))
     }
 }

@@ -9,7 +9,7 @@ use crate::film::Film;
 use crate::geometry::records::DIFFRACTED;
 use crate::math::NONE;
 use crate::radio::coverage::records::Stage;
-use crate::radio::coverage::wavefront::fly;
+use crate::radio::coverage::wavefront::trace_paths;
 use crate::radio::coverage::{Context, Slot};
 use crate::radio::records::Params;
 
@@ -70,7 +70,7 @@ pub(super) fn survey(context: &Context, stop: &AtomicBool) -> Vec<Log> {
         let (mut log, levels) = (Log::default(), context.params.max_depth as usize + 1);
         let mut rays = vec![(Origin { edge: NONE, place: Vec2::ZERO }, 0); levels * size as usize];
         let numbers = (index * size..count.min((index + 1) * size)).take_while(|_| !stop.load(Relaxed));
-        log.segments = fly(context, numbers, &Film::new(0), |stage, slot| {
+        log.segments = trace_paths(context, numbers, &Film::new(0), |stage, slot| {
             log.note(context.params, stage, slot, &mut rays[(slot.number - index * size) as usize * levels..])
         });
         log.crossings.shrink_to_fit();

@@ -6,14 +6,13 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::Device;
 use super::buffers::Buffers;
 use super::device::Reading;
 use super::kernel::Kernel;
 use super::records::Control;
+use super::{Device, SOURCE, TRACE};
 use crate::Result;
 use crate::film::records::FAULT_CROWDED;
-use crate::radio::coverage::records::Stage;
 
 /// Rounds of all the stages in one submission.
 const ROUNDS: u32 = 8;
@@ -32,8 +31,14 @@ pub(crate) struct Tally {
     pub time: Duration,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Until {
+    Started,
+    Ended,
+}
+
 #[derive(Default)]
-pub(super) struct Flight {
+pub(super) struct Scheduler {
     /// Oldest first.
     readings: VecDeque<Reading>,
     /// The latest that has been read.
@@ -46,7 +51,7 @@ pub(super) struct Flight {
     busy: (Duration, u32),
 }
 
-impl Flight {
+impl Scheduler {
     /// Takes note that the queues have been emptied.
     pub fn reset(&mut self) {
         *self = Self { tally: self.tally, ..Self::default() };
@@ -58,11 +63,10 @@ impl Flight {
 
     /// Samples that have not ended yet.
     pub fn backlog(&self, pool: u32) -> u32 {
-        let source = Stage::Source as usize;
         // Every slot was in the source's queue at first, and goes back there when its sample ends.
         match self.control.ring {
             0 => self.admitted,
-            _ => self.admitted.wrapping_sub(self.control.tails[source].wrapping_sub(pool)),
+            _ => self.admitted.wrapping_sub(self.control.tails[SOURCE].wrapping_sub(pool)),
         }
     }
 
@@ -71,16 +75,16 @@ impl Flight {
         self.busy.0.checked_div(self.busy.1)
     }
 
-    /// Runs the stages until every sample has started, or with `to_the_end` has ended; or a fault.
-    pub fn fly(
+    /// Runs the stages until every sample has started, or has ended; or a fault.
+    pub fn run(
         &mut self,
         device: &Device,
         buffers: &Buffers,
         kernels: &[Kernel],
-        to_the_end: bool,
+        until: Until,
     ) -> Result<()> {
         while self.control.faults & !FAULT_CROWDED == 0 {
-            if !self.is_waiting() && (!to_the_end || self.backlog(buffers.pool.size) == 0) {
+            if !self.is_waiting() && (until == Until::Started || self.backlog(buffers.pool.size) == 0) {
                 break;
             }
             let start = Instant::now();
@@ -101,15 +105,13 @@ impl Flight {
 
     /// Whether samples wait for a place in the pool.
     fn is_waiting(&self) -> bool {
-        self.control.ends[Stage::Source as usize] != self.admitted
+        self.control.ends[SOURCE] != self.admitted
     }
 
     fn note(&mut self, control: Control) {
         // The counters wrap, but never all the way round between two readings.
         let rays = |control: &Control| {
-            control.tails[Stage::Trace as usize]
-                .wrapping_sub(control.resumed_rays)
-                .wrapping_add(control.unqueued_rays)
+            control.tails[TRACE].wrapping_sub(control.resumed_rays).wrapping_add(control.unqueued_rays)
         };
         self.tally.segments += u64::from(rays(&control).wrapping_sub(rays(&self.control)));
         self.tally.faults |= control.faults;
