@@ -21,7 +21,6 @@
 #[macro_use]
 mod math;
 
-mod checkpoint;
 mod error;
 mod film;
 mod geometry;
@@ -40,8 +39,8 @@ mod solver;
 #[cfg(feature = "viewer")]
 mod viewer;
 
-pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub use error::{Error, Result};
+pub use film::{Checkpoint, CheckpointFile, Shard};
 pub use measurement::Measurement;
 pub use output::Output;
 pub use quantity::Quantity;

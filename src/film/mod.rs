@@ -4,12 +4,14 @@
 //! the order of additions cannot matter. A path that carries all of the power adds about 1. A cell
 //! holds up to 2⁵⁶, keeps every bit of a contribution down to −240 dB, and some down to −313 dB.
 
+mod checkpoint;
 pub(crate) mod noise;
 pub(crate) mod records;
 #[cfg(test)]
 mod tests;
 
 mod light;
+mod v1;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -17,6 +19,7 @@ use self::records::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FUL
 use crate::math::prefetch::prefetch;
 use crate::measurement::Spread;
 
+pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub(crate) use light::light_scale;
 
 const WORDS: usize = CELL_WORDS as usize;

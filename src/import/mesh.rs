@@ -44,7 +44,7 @@ pub(crate) struct Surface {
 }
 
 /// How much of a radio wave a surface reflects diffusely, in Sionna's terms. Both are from 0 to 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Scattering {
     /// S, whose square is the share of reflected power.
     pub coefficient: f64,

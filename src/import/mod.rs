@@ -22,7 +22,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 pub(crate) use files::{read_checked, resolve};
 pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Scattering, Substance, Surface};
-pub(crate) use msi::MeasuredPattern;
+pub(crate) use msi::{Cut, MeasuredPattern};
 pub(crate) use receivers::{Receiver, ReceiverList};
 pub(crate) use text::Source;
 

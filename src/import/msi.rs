@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::Source;
 
@@ -16,7 +15,7 @@ const DEEPEST_LOSS: f64 = 100.0;
 /// In dB: how far a pattern that was normalised before rounding may rise above its peak.
 const ROUNDING: f64 = 0.05;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MeasuredPattern {
     /// For messages. It has no folder, which would differ between the machines that share a run.
     pub name: String,
@@ -31,8 +30,8 @@ pub(crate) struct MeasuredPattern {
 }
 
 /// Rising angles in [0°, 360°), each with its loss in dB.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Cut(Vec<(f64, f64)>);
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cut(pub Vec<(f64, f64)>);
 
 impl Cut {
     /// Linear between the file's angles, and round the circle.

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use glam::{DMat3, DVec3, Vec3};
-use serde::{Deserialize, Serialize};
 
 constants! {
     // Spectra are tables from 360 to 830 nm, in steps of 2 nm.
@@ -46,7 +45,7 @@ static MEASURED: LazyLock<HashMap<&str, Spectrum>> = LazyLock::new(|| {
 });
 
 /// Values from 360 to 830 nm, with straight lines between them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Spectrum(pub Vec<f32>);
 
 impl Spectrum {

@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result};
 
 pub use optics::{Diffraction, Integrator};
-pub(crate) use sensor::Survey;
+pub(crate) use sensor::{Survey, Terrain};
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
@@ -39,9 +39,6 @@ pub(crate) fn material_names() -> Vec<&'static str> {
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
 
 /// A scene that is ready to simulate: geometry, transmitters, a sensor and settings.
-// `checkpoint::stored` writes and fingerprints it through serde, so every type in it derives both traits,
-// and the names of fields are part of the `.film` format. To keep old files usable, make a new field
-// an `Option`, or a `Vec` with `#[serde(default)]`.
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// The file or built-in name, for titles and messages.
@@ -127,7 +124,7 @@ pub enum Mode {
     Ray,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Settings {
     pub mode: Mode,
     /// At least 1; `u64::MAX` when time is the only limit.
@@ -159,7 +156,7 @@ impl Default for Settings {
 }
 
 /// A two-sided triangle with finite corners. It may be degenerate or a duplicate.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Triangle {
     pub corners: [DVec3; 3],
     /// An index into `Scene::materials`.
@@ -167,7 +164,7 @@ pub(crate) struct Triangle {
 }
 
 /// How a surface responds at the scene's frequency.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Material {
     /// A perfect electric conductor.
     Conductor,
@@ -178,7 +175,7 @@ pub(crate) enum Material {
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sensor {
     pub center: DVec3,
     pub right: DVec3,

@@ -3,13 +3,12 @@
 use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3, UVec2};
-use serde::{Deserialize, Serialize};
 
 use super::{Scene, Sensor};
 use crate::import::Receiver;
 
 /// A sensor that is more than the one rectangle of `Scene::sensor`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Survey {
     /// The rectangle, moved by each of these distances along its normal.
     Floors(Vec<f64>),
@@ -20,7 +19,7 @@ pub(crate) enum Survey {
 }
 
 /// A surface at one height above the ground, as a grid of patches of two triangles each.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Terrain {
     pub above_ground: f64,
     /// Along x and y.

@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 use crate::import::MeasuredPattern;
 
 /// 44 dBm in watts, which is Sionna's default.
 const DEFAULT_POWER: f64 = 25.118_864_315_095_8;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Transmitter {
     /// See `label`.
     pub name: Option<String>,
@@ -47,7 +46,7 @@ impl Transmitter {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Polarization {
     /// E along θ̂ of the antenna's frame.
     Vertical,
@@ -75,7 +74,7 @@ impl Polarization {
 }
 
 /// The pattern of one element.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Antenna {
     Isotropic,
     /// Uniform gain inside these full widths, in (0, 2π] and (0, π], and none outside.
@@ -92,7 +91,7 @@ pub(crate) enum Antenna {
 }
 
 /// A grid of like elements in the plane across the boresight.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Array {
     pub rows: u32,
     pub columns: u32,

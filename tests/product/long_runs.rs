@@ -65,24 +65,6 @@ fn shards_of_a_picture_equal_one_run() {
     assert_shards_equal_one_run(Folder::new(), "cornell --resolution 12 --spp 7", "");
 }
 
-/// Users keep their `.film` files, so a released version's must stay readable and resumable. These are from
-/// `wavecone NAME.toml --offline --backend cpu --samples 1200 -o NAME.film -o NAME.npy`.
-#[test]
-fn films_of_format_1_are_read_and_resumed() {
-    let folder = Folder::new();
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/film-1")).unwrap() {
-        let entry = entry.unwrap();
-        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
-    }
-    for name in ["radio", "light"] {
-        folder.run(&format!("merge {name}.film -o read.npy")).succeeded();
-        assert!(folder.read("read.npy") == folder.read(&format!("{name}.npy")), "{name}");
-        let line = format!("{name}.toml --offline --backend cpu --samples 2400 --resume -o {name}.film");
-        let run = folder.run(&line).succeeded();
-        assert!(run.stderr.contains("after 1,200 samples"), "{run:?}");
-    }
-}
-
 #[test]
 fn merge_names_missing_duplicate_and_foreign_parts() {
     let flags = format!("{CITY} --samples 3000");

@@ -10,4 +10,6 @@ mod light;
 mod long_runs;
 mod physics;
 mod planning;
+mod released_api;
+mod released_films;
 mod support;

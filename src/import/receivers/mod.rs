@@ -8,7 +8,6 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::DVec3;
-use serde::{Deserialize, Serialize};
 
 use super::Source;
 use super::mesh::check_vertex;
@@ -25,7 +24,7 @@ const TOTALS: [&str; 6] = ["total", "grand total", "sum", "summe", "totale", "to
 /// Commas come late, since a file with another separator may have decimal ones.
 const SEPARATORS: [u8; 5] = *b";\t|, ";
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Receiver {
     /// The file's, or else its number from 1.
     pub name: String,

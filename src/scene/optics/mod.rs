@@ -14,7 +14,7 @@ pub(crate) use model::{Model, Shading};
 pub(crate) use texture::Texture;
 
 /// The part of a scene that only light has. Such a scene has no transmitter.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Optics {
     /// Without one, the scene's plane is the sensor. With one, only the plane's resolution counts.
     pub camera: Option<Camera>,
@@ -26,7 +26,6 @@ pub(crate) struct Optics {
     pub exposure: Option<f64>,
     pub integrator: Integrator,
     /// None unless it differs from what the wavelength suggests.
-    #[serde(default)]
     pub diffraction: Option<Diffraction>,
     /// One for each of the scene's triangles, whose materials are indices into `materials`.
     pub shading: Vec<Shading>,
@@ -69,7 +68,7 @@ pub enum Diffraction {
 }
 
 /// A pinhole camera. As for a plane, row 0 of its result is the lowest and column 0 the leftmost.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Camera {
     pub position: DVec3,
     /// A unit vector.
@@ -95,7 +94,7 @@ impl Camera {
 }
 
 /// The product of a linear sRGB colour, lifted to a spectrum, with a texture and a spectrum.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Colour {
     pub rgb: Vec3,
     pub texture: Option<Texture>,
@@ -133,7 +132,7 @@ impl Colour {
 }
 
 /// A surface. `layout::light::Finish` describes the fields that the two share.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Material {
     /// As the model spells it, or empty.
     pub name: String,
@@ -189,10 +188,9 @@ impl Material {
 }
 
 /// The spectrum and strength of a light.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Emitter {
     /// Says where it was defined, for messages.
-    #[serde(skip)]
     pub name: String,
     /// For each nanometre. For a line, the whole strength is its red.
     pub colour: Colour,
@@ -201,7 +199,7 @@ pub(crate) struct Emitter {
 }
 
 /// A light that is no surface.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Light {
     pub emitter: Emitter,
     pub kind: LightKind,
@@ -212,7 +210,7 @@ pub(crate) struct Light {
     pub axis: Option<DVec3>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LightKind {
     /// It fades out between these half angles, which are both π for a bare point.
     Spot {

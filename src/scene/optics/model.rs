@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Camera, Light, LightKind, Material};
 use crate::import::{MAX_COORDINATE, MAX_TRIANGLES};
@@ -12,7 +11,7 @@ use crate::physics::bsdf::CIRCULAR;
 use crate::scene::Triangle;
 
 /// A triangle's corners, beyond their positions.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Shading {
     /// Zero on a flat triangle.
     pub normals: [Vec3; 3],

@@ -8,7 +8,6 @@ use anyhow::{Context, Result, ensure};
 use exr::prelude::{ReadChannels, ReadLayers};
 use glam::Vec3;
 use image::DynamicImage;
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::import;
@@ -17,7 +16,7 @@ use crate::model::texels::{TEXELS_FLOAT, TEXELS_LINEAR, TEXELS_SRGB, WRAP_REPEAT
 /// 16384 x 8192.
 const MAX_TEXELS: usize = 1 << 27;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Texture {
     /// Columns and rows. Row 0 is the picture's top, where v is 0.
     pub size: [u32; 2],
@@ -26,7 +25,6 @@ pub(crate) struct Texture {
     /// `WRAP_` constants, along u and v.
     pub wrap: [u32; 2],
     /// A word of four bytes for each texel, or three floats.
-    #[serde(skip)]
     pub words: Arc<[u32]>,
     /// A hash of the words, which stands for them in a checkpoint.
     pub digest: u64,

@@ -13,14 +13,14 @@ fn simulation(backend: Backend) -> Simulation {
 fn begun(backend: Backend) -> Vec<u8> {
     let mut simulation = simulation(backend);
     assert!(simulation.step(Duration::ZERO).unwrap().fraction < 1.0);
-    format::encode(&simulation.checkpoint().unwrap()).unwrap()
+    v1::encode(&simulation.checkpoint().unwrap()).unwrap()
 }
 
 #[test]
 fn resuming_on_either_back_end_gives_the_unbroken_result() {
     for backend in [Backend::Cpu, Backend::Gpu] {
         let mut resumed = simulation(backend);
-        resumed.resume(format::decode(&begun(backend)).unwrap()).unwrap();
+        resumed.resume(v1::decode(&begun(backend)).unwrap()).unwrap();
         let [resumed, whole] = [resumed, simulation(backend)].map(|run| run.run(|_| {}).unwrap());
         assert!(whole.values().iter().any(|&value| value > 0.0));
         assert_eq!(resumed.values(), whole.values(), "{backend:?}");
@@ -35,9 +35,9 @@ fn every_cut_and_every_changed_byte_is_refused() {
     for at in (0..bytes.len()).filter(|&at| at < 32 || at + 32 > bytes.len() || at % 101 == 0) {
         let mut changed = bytes.clone();
         changed[at] ^= 4;
-        assert!(format::decode(&changed).is_err() && format::decode(&bytes[..at]).is_err(), "{at}");
+        assert!(v1::decode(&changed).is_err() && v1::decode(&bytes[..at]).is_err(), "{at}");
     }
     let mut newer = bytes;
     newer[8] = 2;
-    assert_fails(format::decode(&newer).map(drop), "the file is of format 2");
+    assert_fails(v1::decode(&newer).map(drop), "the file is of format 2");
 }

@@ -14,8 +14,8 @@ const MAX_SHARDS: u32 = 1_000_000;
 /// Part I of N of a run, parsed from `"I/N"` with I from 1. The default is the whole run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
-    pub(super) number: u32,
-    pub(super) count: u32,
+    pub(in crate::film) number: u32,
+    pub(in crate::film) count: u32,
 }
 
 impl Default for Shard {

@@ -1,10 +1,7 @@
 //! A run's film in a file: to resume it, or to merge it with other parts of the run.
 
-mod fingerprint;
-mod format;
 mod merge;
 mod shard;
-mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -14,54 +11,50 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
-use serde::{Deserialize, Serialize};
 
-use crate::film::Film;
+use super::Film;
+use super::v1::{self, Fingerprint};
 use crate::measurement::Statistics;
 use crate::output::{Destination, cannot_write};
 use crate::{Error, Measurement, Result, Scene, import};
-use fingerprint::Fingerprint;
 pub use shard::Shard;
 
 const THIS_VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The exact sums of a run so far, with all that its outputs need: the contents of a `.film` file.
 pub struct Checkpoint {
-    scene: Arc<Scene>,
-    record: Record,
-    film: Film,
+    pub(super) scene: Arc<Scene>,
+    pub(super) record: Record,
+    pub(super) film: Film,
 }
 
-/// The names of the fields here, and of those in `Scene`, are part of the stored format.
-#[derive(Serialize, Deserialize)]
-struct Record {
+/// What is known of the run.
+pub(super) struct Record {
     /// The version of wavecone that traced it.
-    writer: String,
-    fingerprint: Fingerprint,
+    pub writer: String,
+    pub fingerprint: Fingerprint,
     /// At least one, in order.
-    parts: Vec<Part>,
-    work: Work,
+    pub parts: Vec<Part>,
+    pub work: Work,
     /// The film's length.
-    words: usize,
+    pub words: usize,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Part {
-    shard: Shard,
+pub(super) struct Part {
+    pub shard: Shard,
     /// The indices of the samples in the film.
-    samples: Range<u64>,
+    pub samples: Range<u64>,
     /// Whether it reached its samples or its time limit.
-    finished: bool,
+    pub finished: bool,
 }
 
 /// The statistics that the film does not hold.
-#[derive(Serialize, Deserialize)]
-struct Work {
-    backend: String,
-    device: String,
-    seconds: f64,
-    segments: u64,
-    edges: usize,
+pub(super) struct Work {
+    pub backend: String,
+    pub device: String,
+    pub seconds: f64,
+    pub segments: u64,
+    pub edges: usize,
 }
 
 impl Work {
@@ -77,7 +70,7 @@ impl Work {
 }
 
 impl Record {
-    fn is_sound(&self) -> bool {
+    pub fn is_sound(&self) -> bool {
         let count = self.parts.first().map(|part| part.shard.count);
         let is_sound = |Part { shard, samples, .. }: &Part| {
             shard.is_valid() && Some(shard.count) == count && samples.start <= samples.end
@@ -99,7 +92,7 @@ impl Checkpoint {
         let first = shard.samples(scene).start;
         let record = Record {
             writer: THIS_VERSION.to_owned(),
-            fingerprint: Fingerprint::of(&stored::Written(scene)).map_err(Error::failure)?,
+            fingerprint: v1::fingerprint(scene).map_err(Error::failure)?,
             parts: vec![Part { shard, samples: first..first + run.samples, finished }],
             words: film.words().len(),
             work: Work {
@@ -116,10 +109,9 @@ impl Checkpoint {
     /// Reads a `.film` file, and refuses a damaged one.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes =
-            import::read_checked(path, format::MAX_BYTES, |head, _| format::after_header(head).map(drop))
-                .map_err(Error::input)?;
-        format::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)
+        let bytes = import::read_checked(path, v1::MAX_BYTES, |head, _| v1::after_header(head).map(drop))
+            .map_err(Error::input)?;
+        v1::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)
     }
 
     /// Reads and adds the parts of one run, in any order.
@@ -156,8 +148,7 @@ impl Checkpoint {
 
     /// The film and its statistics, if they are the start of this shard of this scene.
     pub(crate) fn into_start_of(self, scene: &Scene, shard: Shard) -> anyhow::Result<(Film, Statistics)> {
-        if let Some(fields) = self.record.fingerprint.differences(&Fingerprint::of(&stored::Written(scene))?)
-        {
+        if let Some(fields) = self.record.fingerprint.differences(&v1::fingerprint(scene)?) {
             bail!("it is of another scene ({}): they differ in {fields}", self.scene.name);
         }
         let [part] = &self.record.parts[..] else {
@@ -199,7 +190,7 @@ impl CheckpointFile {
 
     /// Saves `checkpoint`. The one before stays whole until this one is complete.
     pub fn write(&self, checkpoint: &Checkpoint) -> Result<()> {
-        format::encode(checkpoint)
+        v1::encode(checkpoint)
             .and_then(|bytes| self.destination.replace(|file| Ok(file.write_all(&bytes)?)))
             .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
     }

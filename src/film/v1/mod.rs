@@ -1,8 +1,17 @@
-//! The bytes of a `.film` file.
+//! Version 1 of the `.film` file, frozen: the names and types in this folder are the format.
 //!
-//! Version 1 is `MAGIC`, the version as a u32, a zlib stream, and the XXH3-64 of all that precedes
+//! A file is `MAGIC`, the version as a u32, a zlib stream, and the XXH3-64 of all that precedes
 //! it. The stream holds the `Record` in CBOR, the scene in CBOR, and the film's u32 words.
 //! Numbers outside the CBOR are little-endian.
+//!
+//! To keep old files usable, make a new field an `Option`, or a `Vec` with `#[serde(default)]`.
+
+mod fingerprint;
+mod frozen;
+mod light;
+mod radio;
+mod run;
+mod scene;
 
 use std::io::{BufReader, BufWriter, Read, Write};
 use std::sync::Arc;
@@ -13,8 +22,11 @@ use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Checkpoint, Record, stored};
-use crate::film::Film;
+use super::Film;
+use super::checkpoint::Checkpoint;
+use crate::scene::Scene;
+pub(super) use fingerprint::Fingerprint;
+use frozen::Stores;
 
 const MAGIC: &[u8; 8] = b"WAVEFILM";
 const VERSION: u32 = 1;
@@ -22,11 +34,15 @@ const VERSION: u32 = 1;
 /// Above the largest film that a scene may have, even if it did not compress.
 pub(super) const MAX_BYTES: u64 = 16 << 30;
 
+pub(super) fn fingerprint(scene: &Scene) -> serde_json::Result<Fingerprint> {
+    Fingerprint::of(&scene::Scene::freeze(scene))
+}
+
 pub(super) fn encode(checkpoint: &Checkpoint) -> Result<Vec<u8>> {
     let header = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     let mut stream = BufWriter::new(ZlibEncoder::new(header, Compression::fast()));
-    ciborium::into_writer(&checkpoint.record, &mut stream)?;
-    ciborium::into_writer(&stored::Written(&checkpoint.scene), &mut stream)?;
+    ciborium::into_writer(&run::Record::freeze(&checkpoint.record), &mut stream)?;
+    ciborium::into_writer(&scene::Scene::freeze(&checkpoint.scene), &mut stream)?;
     for word in checkpoint.film.words() {
         stream.write_all(&word.to_le_bytes())?;
     }
@@ -55,12 +71,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint> {
     ensure!(xxh3_64(&bytes[..bytes.len() - checksum.len()]) == u64::from_le_bytes(*checksum), damaged());
 
     let mut stream = BufReader::new(ZlibDecoder::new(stream));
-    let record: Record = ciborium::from_reader(&mut stream).context("its record cannot be read")?;
-    let stored::Read(scene) = ciborium::from_reader(&mut stream)
+    let record: run::Record = ciborium::from_reader(&mut stream).context("its record cannot be read")?;
+    let record = record.thaw();
+    let scene: scene::Scene = ciborium::from_reader(&mut stream)
         .with_context(|| format!("its scene, from wavecone {}, cannot be read", record.writer))?;
     ensure!(record.is_sound(), "its list of parts is impossible");
     let film = Film::from_words(read_words(stream, record.words)?);
-    Ok(Checkpoint { scene: Arc::new(scene), record, film })
+    Ok(Checkpoint { scene: Arc::new(scene.thaw()), record, film })
 }
 
 /// Memory is taken as words arrive, so a false count takes none.

@@ -1,6 +1,6 @@
 //! Hashes of everything in a scene that affects its result.
 //!
-//! The scene's derived `Serialize` visits every field, so none can be forgotten. Each value is
+//! The stored scene's derived `Serialize` visits every field, so none can be forgotten. Each value is
 //! hashed with its path, and the hashes are summed, so the order of fields does not matter. A field
 //! that is `None` or an empty list adds nothing: a later release can add one and keep the prints of
 //! the scenes that do not use it.
@@ -21,10 +21,10 @@ const NOISE_BITS: u32 = 12;
 
 /// A hash for each field of a scene. A list counts as one field.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Fingerprint(BTreeMap<String, u64>);
+pub(in crate::film) struct Fingerprint(BTreeMap<String, u64>);
 
 impl Fingerprint {
-    pub fn of(scene: &impl Serialize) -> serde_json::Result<Self> {
+    pub(super) fn of(scene: &impl Serialize) -> serde_json::Result<Self> {
         let mut walk = Walk::default();
         scene.serialize(&mut Serializer::with_formatter(io::sink(), &mut walk))?;
         walk.print.0.retain(|name, _| !FREE_FIELDS.iter().any(|free| is_within(name, free)));

@@ -1,0 +1,110 @@
+//! The stored parts of a scene of light.
+//!
+//! A material's `kind` and `flags` and a texture's `format` and `wrap` are stored as numbers, so
+//! renumbering the live constants needs a conversion here.
+
+use serde::{Deserialize, Serialize};
+
+use super::frozen::{Stores, choice, record};
+use crate::scene::optics as live;
+
+record!(Optics = live::Optics {
+    camera: Option<Camera>,
+    stokes: bool,
+    monochrome: bool,
+    exposure: Option<f64>,
+    integrator: Integrator,
+    #[serde(default)]
+    diffraction: Option<Diffraction>,
+    shading: Vec<Shading>,
+    materials: Vec<Material>,
+    lights: Vec<Light>,
+});
+choice!(Integrator = crate::scene::Integrator { Camera, Light, Bidirectional });
+choice!(Diffraction = crate::scene::Diffraction { Fraunhofer, Utd });
+record!(Camera = live::Camera { position: [f64; 3], forward: [f64; 3], up: [f64; 3], field_of_view: f64 });
+record!(Shading = live::Shading { normals: [[f32; 3]; 3], uvs: [[f32; 2]; 3] });
+record!(Colour = live::Colour { rgb: [f32; 3], texture: Option<Texture>, spectrum: Option<Spectrum> });
+record!(Material = live::Material {
+    name: String,
+    kind: u32,
+    flags: u32,
+    colour: Colour,
+    eta: Option<Spectrum>,
+    kappa: Option<Spectrum>,
+    axis: [f64; 3],
+    shape: [f32; 4],
+    film: [f32; 2],
+    roughness: f32,
+    metallic: f32,
+    transmission: f32,
+    opacity: f32,
+    cutoff: f32,
+    roughness_texture: Option<Texture>,
+    normal_texture: Option<Texture>,
+    emitter: Option<Emitter>,
+});
+record!(Light = live::Light {
+    emitter: Emitter,
+    kind: LightKind,
+    position: [f64; 3],
+    direction: [f64; 3],
+    axis: Option<[f64; 3]>,
+});
+choice!(LightKind = live::LightKind {
+    Spot { inner: f64, outer: f64 },
+    Collimated { radius: f64, spread: f64 },
+    Sun { spread: f64 },
+    Environment,
+});
+
+/// From 360 to 830 nm, in even steps.
+#[derive(Serialize, Deserialize)]
+struct Spectrum(Vec<f32>);
+
+impl Stores<live::Spectrum> for Spectrum {
+    fn freeze(live: &live::Spectrum) -> Self {
+        Self(live.0.clone())
+    }
+
+    fn thaw(self) -> live::Spectrum {
+        live::Spectrum(self.0)
+    }
+}
+
+/// It has no name, since that holds a path, which differs between the machines that share a run.
+#[derive(Serialize, Deserialize)]
+struct Emitter {
+    colour: Colour,
+    line: Option<f32>,
+}
+
+impl Stores<live::Emitter> for Emitter {
+    fn freeze(live::Emitter { name: _, colour, line }: &live::Emitter) -> Self {
+        Self { colour: Stores::freeze(colour), line: *line }
+    }
+
+    fn thaw(self) -> live::Emitter {
+        live::Emitter { name: String::new(), colour: self.colour.thaw(), line: self.line }
+    }
+}
+
+/// The digest stands for the texels, which no output needs.
+#[derive(Serialize, Deserialize)]
+struct Texture {
+    size: [u32; 2],
+    format: u32,
+    wrap: [u32; 2],
+    digest: u64,
+}
+
+impl Stores<live::Texture> for Texture {
+    fn freeze(&live::Texture { size, format, wrap, words: _, digest }: &live::Texture) -> Self {
+        Self { size, format, wrap, digest }
+    }
+
+    fn thaw(self) -> live::Texture {
+        let Self { size, format, wrap, digest } = self;
+        live::Texture { size, format, wrap, words: Default::default(), digest }
+    }
+}

@@ -1,0 +1,62 @@
+//! The stored parts of a radio scene.
+
+use serde::{Deserialize, Serialize};
+
+use super::frozen::{Stores, choice, record};
+use crate::{import as model, scene};
+
+choice!(Material = scene::Material {
+    Conductor,
+    Black,
+    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: Scattering },
+});
+record!(Scattering = model::Scattering { coefficient: f64, xpd: f64 });
+
+record!(Transmitter = scene::Transmitter {
+    name: Option<String>,
+    position: [f64; 3],
+    frame: [f64; 9],
+    power: f64,
+    polarization: Polarization,
+    antenna: Antenna,
+    array: Option<Array>,
+    indoor: bool,
+});
+choice!(Polarization = scene::Polarization { Vertical, Horizontal, Slant(angle: f64), RightCircular, LeftCircular });
+choice!(Antenna = scene::Antenna {
+    Isotropic,
+    Sector { azimuth_width: f64, elevation_width: f64 },
+    ShortDipole,
+    HalfWaveDipole,
+    Tr38901,
+    Measured(pattern: MeasuredPattern),
+});
+record!(Array = scene::Array { rows: u32, columns: u32, spacing: [f64; 2], weights: Vec<[f64; 2]> });
+record!(MeasuredPattern = model::MeasuredPattern {
+    name: String,
+    gain: f64,
+    frequency: Option<f64>,
+    horizontal: Cut,
+    vertical: Cut,
+});
+
+#[derive(Serialize, Deserialize)]
+struct Cut(Vec<(f64, f64)>);
+
+impl Stores<model::Cut> for Cut {
+    fn freeze(model::Cut(points): &model::Cut) -> Self {
+        Self(points.clone())
+    }
+
+    fn thaw(self) -> model::Cut {
+        model::Cut(self.0)
+    }
+}
+
+choice!(Survey = scene::Survey {
+    Floors(rises: Vec<f64>),
+    Terrain(terrain: Terrain),
+    Points { receivers: Vec<Receiver>, radius: f64 },
+});
+record!(Terrain = scene::Terrain { above_ground: f64, patches: [u32; 2], heights: Vec<f64> });
+record!(Receiver = model::Receiver { name: String, position: [f64; 3] });
