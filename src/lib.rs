@@ -25,14 +25,11 @@ mod error;
 mod film;
 mod geometry;
 mod gpu;
-mod import;
+mod io;
 mod light;
 mod live;
-mod measurement;
 mod model;
-mod output;
 mod physics;
-mod quantity;
 mod radio;
 mod scene;
 mod solver;
@@ -41,12 +38,10 @@ mod viewer;
 
 pub use error::{Error, Result};
 pub use film::{Checkpoint, CheckpointFile, Shard};
-pub use measurement::Measurement;
-pub use output::Output;
-pub use quantity::Quantity;
+pub use io::Output;
 pub use scene::{
-    Diffraction, Integrator, Mode, Overrides, Scene, parse_duration, parse_frequency, parse_length,
-    parse_power,
+    Diffraction, Integrator, Measurement, Mode, Overrides, Quantity, Scene, parse_duration, parse_frequency,
+    parse_length, parse_power,
 };
 pub use solver::check::check_gpu;
 pub use solver::simulation::{Backend, Progress, Simulation};

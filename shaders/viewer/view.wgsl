@@ -75,7 +75,7 @@ fn graded(value: f32) -> vec3f {
     return swatch(u32(255.0 * saturate((value - view.range.x) / (view.range.y - view.range.x)) + 0.5));
 }
 
-// The twin of `display` in src/output/picture.rs.
+// The twin of `display` in src/io/output/picture.rs.
 fn encoded(colour: vec3f) -> vec3f {
     let grey = max(dot(colour, LUMINANCE), 0.0);
     let least = min(min(colour.r, colour.g), colour.b);

@@ -5,8 +5,7 @@ use glam::DVec3;
 use super::Film;
 use super::records::CENSUS_CELLS;
 use crate::physics::spectrum::XYZ_TO_SRGB;
-use crate::scene::Sensor;
-use crate::scene::optics::Optics;
+use crate::scene::{Optics, Sensor};
 
 /// From the sum of a cell over `samples` samples to its value.
 pub(crate) fn light_scale(optics: &Optics, sensor: &Sensor, samples: u64) -> f64 {

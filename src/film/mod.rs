@@ -5,6 +5,7 @@
 //! holds up to 2⁵⁶, keeps every bit of a contribution down to −240 dB, and some down to −313 dB.
 
 mod checkpoint;
+mod develop;
 pub(crate) mod noise;
 pub(crate) mod records;
 #[cfg(test)]
@@ -17,7 +18,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use self::records::{CELL_FRACTION_BITS, CELL_WORDS, CENSUS_SHIFT, FAULT_FILM_FULL, FAULT_NOT_FINITE};
 use crate::math::prefetch::prefetch;
-use crate::measurement::Spread;
+use crate::scene::Spread;
 
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub(crate) use light::light_scale;

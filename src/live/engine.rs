@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::{Gpu, Layout, Run};
 use crate::geometry::topology::Topology;
-use crate::import::{self, Mesh, Substance};
+use crate::io::load::light::DEFAULT_SKY;
+use crate::io::{builtin, load, models};
+use crate::model::{Mesh, Substance, Triangle};
 use crate::radio::world::World as Radio;
-use crate::scene::optics::load::DEFAULT_SKY;
-use crate::scene::{Triangle, builtin, load};
 use crate::solver::world::World;
 use crate::{Backend, Error, Mode, Overrides, Result, Scene, Simulation};
 
@@ -44,7 +44,7 @@ pub(crate) fn starting_point(path: &Path, overrides: &Overrides) -> Result<Start
     }
     load::check_model(path).map_err(Error::input)?;
     let file = serde_json::Value::from(path.file_name().unwrap_or_default().to_string_lossy());
-    if overrides.radio_flag().is_none() && import::light::is_for_light(path) {
+    if overrides.radio_flag().is_none() && models::light::is_for_light(path) {
         let (scene, _) =
             load::load_with(path, None, &Overrides::default(), &mut load::read_mesh).map_err(Error::input)?;
         let unlit = scene

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3, Vec3};
 
 use super::{Quantity, Selection};
-use crate::output::map;
-use crate::scene::optics::{Camera, LightKind};
+use crate::io::output::map;
+use crate::model::optics::{Camera, LightKind};
 use crate::scene::{self, Material, Sensor, Survey};
 use crate::{Mode, Scene};
 

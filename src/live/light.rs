@@ -4,9 +4,9 @@ use glam::{DVec3, Vec3, Vec4};
 
 use super::{Field, Quantity};
 use crate::gpu::{Combine, Recipe};
-pub(crate) use crate::output::picture::LUMINANCE;
+pub(crate) use crate::io::output::picture::LUMINANCE;
 use crate::physics::spectrum::XYZ_TO_SRGB;
-use crate::scene::optics::Optics;
+use crate::scene::Optics;
 use crate::{Measurement, Scene};
 
 /// The standard deviation of a normal distribution over its median absolute deviation.
@@ -86,7 +86,7 @@ impl Field {
             .scene
             .optics
             .as_ref()
-            .map_or(1.0, |optics| crate::output::picture::automatic_exposure(&colours, optics))
+            .map_or(1.0, |optics| crate::io::output::picture::automatic_exposure(&colours, optics))
     }
 }
 

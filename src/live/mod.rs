@@ -15,7 +15,7 @@ mod status;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-pub(crate) use crate::output::map::server_colour as category_colour;
+pub(crate) use crate::io::output::map::server_colour as category_colour;
 pub(crate) use crate::radio::coverage::record::{Beam, Frustum};
 pub(crate) use crate::scene::MAX_DEPTH;
 pub(crate) use engine::{Engine, starting_point};
@@ -26,9 +26,8 @@ pub(crate) use quantity::{Field, Quantity, Scale, Selection, decibel_range};
 pub(crate) use run::{EXPORT_EXTENSIONS, Run};
 pub(crate) use status::Status;
 
-use crate::import::{self, Source};
-use crate::output::{Destination, cannot_write, map};
-use crate::scene::builtin;
+use crate::io::output::map;
+use crate::io::{self, Destination, Source, builtin, cannot_write};
 use crate::{Error, Result};
 
 /// The keys of a scene file whose values are paths.
@@ -40,7 +39,7 @@ pub(crate) fn builtin_names() -> Vec<&'static str> {
 
 /// The file that the scene at `origin` means by `name`.
 pub(crate) fn locate(origin: &Path, name: &str) -> PathBuf {
-    import::resolve(origin.parent().unwrap_or(Path::new("")), name)
+    io::resolve(origin.parent().unwrap_or(Path::new("")), name)
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {

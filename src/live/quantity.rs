@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::light;
 use crate::gpu::{Combine, Recipe};
-use crate::output::map::ColourScale;
+use crate::io::output::map::ColourScale;
 use crate::{Measurement, Scene};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::light::Settling;
 use crate::Measurement;
-use crate::measurement::Spread;
+use crate::scene::Spread;
 
 pub(crate) struct Status {
     /// The back end and its device.

@@ -1,3 +1,10 @@
 //! Meshes and materials, as plain data.
 
+pub(crate) mod mesh;
+pub(crate) mod optics;
+mod pattern;
+pub(crate) mod polygon;
 pub(crate) mod texels;
+
+pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Scattering, Substance, Surface, Triangle};
+pub(crate) use pattern::{Cut, MeasuredPattern};

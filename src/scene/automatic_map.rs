@@ -3,7 +3,8 @@
 use anyhow::{Result, ensure};
 use glam::DVec3;
 
-use super::{Sensor, Triangle, limits};
+use super::{Sensor, limits};
+use crate::model::Triangle;
 
 /// Above the ground, in metres.
 const HEIGHT: f64 = 1.5;
@@ -17,7 +18,7 @@ const LEVEL_DEPTH: f64 = 0.25;
 /// Floors slope by less than 25 degrees, of which this is the cosine.
 const FLOOR_COSINE: f64 = 0.906;
 
-pub(super) fn over(triangles: &[Triangle], warnings: &mut Vec<String>) -> Result<Sensor> {
+pub(crate) fn over(triangles: &[Triangle], warnings: &mut Vec<String>) -> Result<Sensor> {
     let corners = || triangles.iter().flat_map(|triangle| triangle.corners);
     let low = corners().fold(DVec3::INFINITY, DVec3::min);
     let extent = corners().fold(DVec3::NEG_INFINITY, DVec3::max) - low;
@@ -45,7 +46,11 @@ fn doubt(extent: DVec3) -> Option<String> {
     } else {
         return None;
     };
-    Some(super::doubts::message(extent, remedy))
+    Some(doubt_message(extent, remedy))
+}
+
+pub(crate) fn doubt_message(DVec3 { x, y, z }: DVec3, remedy: &str) -> String {
+    format!("the model is {x:.1} x {y:.1} m and {z:.1} m tall; {remedy} in a scene file's [[geometry]]")
 }
 
 /// How area is spread over height.

@@ -17,7 +17,7 @@ const TOUCHING: f64 = 1.0;
 /// As a share of a triangle, how far outside it a point still counts, so that seams have no gaps.
 const SEAM: f64 = 1e-9;
 
-pub(super) struct Ground(Vec<[DVec3; 3]>);
+pub(crate) struct Ground(Vec<[DVec3; 3]>);
 
 impl Ground {
     /// All of a model that holds nothing but ground.

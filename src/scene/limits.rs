@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, ensure};
 
 use super::MAX_DEPTH;
-use crate::import::{MAX_COORDINATE, Surface};
+use crate::model::{MAX_COORDINATE, Surface};
 
 /// 4096 x 4096.
 const MAX_CELLS: u64 = 1 << 24;
@@ -16,9 +16,9 @@ const MAX_CELLS_IN_ALL_LAYERS: u64 = 1 << 26;
 const MAX_TRANSMITTERS: usize = 1024;
 
 /// The least length of anything, in metres: far below the shortest wavelength.
-pub(super) const MIN_LENGTH: f64 = 1e-9;
+pub(crate) const MIN_LENGTH: f64 = 1e-9;
 
-pub(super) fn frequency(hertz: f64) -> Result<f64> {
+pub(crate) fn frequency(hertz: f64) -> Result<f64> {
     // The lower bound also catches a number of gigahertz or megahertz with no unit.
     ensure!(
         (1e5..=1e15).contains(&hertz),
@@ -27,13 +27,13 @@ pub(super) fn frequency(hertz: f64) -> Result<f64> {
     Ok(hertz)
 }
 
-pub(super) fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
+pub(crate) fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
     let (least, most) = (range.start(), range.end());
     ensure!(range.contains(&value), "must be from {least} to {most}{unit}, but it is {value:?}{unit}");
     Ok(value)
 }
 
-pub(super) fn power(watts: f64) -> Result<f64> {
+pub(crate) fn power(watts: f64) -> Result<f64> {
     ensure!(
         (1e-15..=1e9).contains(&watts),
         "must be from -120 dBm to 120 dBm, but it is {watts:?} W; write the unit, as in 44dBm"
@@ -41,7 +41,7 @@ pub(super) fn power(watts: f64) -> Result<f64> {
     Ok(watts)
 }
 
-pub(super) fn coordinate(metres: f64) -> Result<f64> {
+pub(crate) fn coordinate(metres: f64) -> Result<f64> {
     ensure!(
         metres.abs() <= MAX_COORDINATE,
         "must be finite and within {MAX_COORDINATE:e} m of the origin, but it is {metres:?}"
@@ -54,29 +54,29 @@ fn length(metres: f64, most: f64) -> Result<f64> {
     Ok(metres)
 }
 
-pub(super) fn size(metres: f64) -> Result<f64> {
+pub(crate) fn size(metres: f64) -> Result<f64> {
     length(metres, MAX_COORDINATE)
 }
 
-pub(super) fn above_ground(metres: f64) -> Result<f64> {
+pub(crate) fn above_ground(metres: f64) -> Result<f64> {
     within(metres, 0.01..=1e5, " m")
 }
 
-pub(super) fn thickness(metres: f64) -> Result<f64> {
+pub(crate) fn thickness(metres: f64) -> Result<f64> {
     length(metres, Surface::MAX_THICKNESS)
 }
 
-pub(super) fn samples(count: u64) -> Result<u64> {
+pub(crate) fn samples(count: u64) -> Result<u64> {
     ensure!(count > 0, "must be at least 1");
     Ok(count)
 }
 
-pub(super) fn max_depth(depth: u64) -> Result<u32> {
+pub(crate) fn max_depth(depth: u64) -> Result<u32> {
     ensure!(depth <= MAX_DEPTH.into(), "must be at most {MAX_DEPTH}, but it is {depth}");
     Ok(depth as u32)
 }
 
-pub(super) fn beam_size(wavelengths: f64) -> Result<f64> {
+pub(crate) fn beam_size(wavelengths: f64) -> Result<f64> {
     ensure!(
         (1.0..=1000.0).contains(&wavelengths),
         "must be from 1 to 1000 wavelengths, but it is {wavelengths:?}"
@@ -84,7 +84,7 @@ pub(super) fn beam_size(wavelengths: f64) -> Result<f64> {
     Ok(wavelengths)
 }
 
-pub(super) fn resolution([columns, rows]: [u64; 2]) -> Result<[u32; 2]> {
+pub(crate) fn resolution([columns, rows]: [u64; 2]) -> Result<[u32; 2]> {
     ensure!(
         (1..=MAX_CELLS).contains(&columns.saturating_mul(rows)),
         "must give from 1 to {MAX_CELLS} cells, but it is {columns} x {rows}"
@@ -92,7 +92,7 @@ pub(super) fn resolution([columns, rows]: [u64; 2]) -> Result<[u32; 2]> {
     Ok([columns as u32, rows as u32])
 }
 
-pub(super) fn layers(transmitters: usize, floors: usize, [columns, rows]: [u32; 2]) -> Result<()> {
+pub(crate) fn layers(transmitters: usize, floors: usize, [columns, rows]: [u32; 2]) -> Result<()> {
     ensure!(
         transmitters <= MAX_TRANSMITTERS,
         "there are {transmitters} transmitters, more than the limit of {MAX_TRANSMITTERS}"

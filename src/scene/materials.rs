@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Material, Triangle};
-use crate::import::{Face, Mesh, Scattering, Substance, Surface};
+use super::{Material, closest};
+use crate::model::{Face, Mesh, Scattering, Substance, Surface, Triangle};
 use crate::physics::itu;
 
 /// In metres. Sionna's scenes assume it.
@@ -15,7 +15,7 @@ const MAX_MATERIALS: usize = 1024;
 
 /// The name of a built-in material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Builtin(&'static str);
+pub(crate) struct Builtin(&'static str);
 
 impl Builtin {
     const DEFAULT: Self = Self("concrete");
@@ -53,7 +53,7 @@ impl Builtin {
     fn guess(name: &str) -> Option<&'static str> {
         let (plain, names) = (Self::plain(name), Self::names());
         let within = names.iter().copied().filter(|&known| known != "black" && plain.contains(known));
-        super::file::closest(&plain, &names).or(within.max_by_key(|known| known.len()))
+        closest(&plain, &names).or(within.max_by_key(|known| known.len()))
     }
 
     /// The error follows the name of the setting.
@@ -70,14 +70,14 @@ impl Builtin {
 
 /// A material as a scene file gives it. What it leaves open comes from the model.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     pub base: Base,
     pub thickness: Option<f64>,
     pub scattering: Option<Scattering>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Base {
+pub(crate) enum Base {
     Builtin(Builtin),
     /// Relative permittivity and S/m, at all frequencies.
     Measured {
@@ -94,7 +94,7 @@ impl From<Base> for Recipe {
 
 /// The scene file's `[materials]`, and behind them the built-in ones.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Catalogue {
+pub(crate) struct Catalogue {
     exact: BTreeMap<String, Recipe>,
     /// The same, by their names without what exporters add.
     plain: BTreeMap<String, Recipe>,
@@ -119,9 +119,7 @@ impl Catalogue {
         if let Some(recipe) = self.find(name) {
             return Ok(recipe);
         }
-        if let Some(guess) =
-            super::file::closest(name, &Vec::from_iter(self.exact.keys().map(String::as_str)))
-        {
+        if let Some(guess) = closest(name, &Vec::from_iter(self.exact.keys().map(String::as_str))) {
             bail!("names the unknown material `{name}`; did you mean `{guess}`?");
         }
         Ok(Base::Builtin(Builtin::parse(name)?).into())
@@ -130,14 +128,14 @@ impl Catalogue {
 
 /// What the user puts in place of a model's own values.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Replacement {
+pub(crate) struct Replacement {
     pub material: Option<Recipe>,
     pub thickness: Option<f64>,
 }
 
 /// Gathers the distinct materials of all models, at one frequency.
 #[derive(Default)]
-pub(super) struct Palette {
+pub(crate) struct Palette {
     frequency: f64,
     catalogue: Catalogue,
     materials: Vec<Material>,
@@ -244,7 +242,7 @@ mod tests {
     use glam::DVec3;
 
     use super::*;
-    use crate::import::testing::assert_fails;
+    use crate::io::testing::assert_fails;
 
     fn paint(surfaces: impl IntoIterator<Item = Surface>) -> Result<(Vec<Material>, Vec<String>)> {
         let mut mesh = Mesh::default();

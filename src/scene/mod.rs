@@ -1,32 +1,32 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
-mod automatic_map;
-pub(crate) mod builtin;
-mod city;
-mod doubts;
-mod file;
+pub(crate) mod automatic_map;
 mod ground;
-mod interior;
-mod limits;
-pub(crate) mod load;
-mod materials;
-pub(crate) mod optics;
+pub(crate) mod light;
+pub(crate) mod limits;
+pub(crate) mod materials;
+mod measurement;
+mod quantity;
 mod sensor;
-mod survey;
-#[cfg(test)]
-mod tests;
+mod spelling;
+pub(crate) mod survey;
 mod transmitter;
-mod units;
+pub(crate) mod units;
 
 use std::time::Duration;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result};
+use crate::model::{Scattering, Triangle};
 
-pub use optics::{Diffraction, Integrator};
-pub(crate) use sensor::{Survey, Terrain};
+pub(crate) use light::Optics;
+pub use light::{Diffraction, Integrator};
+pub use measurement::Measurement;
+pub(crate) use measurement::{Spread, Statistics};
+pub use quantity::Quantity;
+pub(crate) use sensor::{Receiver, Survey, Terrain};
+pub(crate) use spelling::closest;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
@@ -55,19 +55,10 @@ pub struct Scene {
     pub(crate) survey: Option<Survey>,
     pub(crate) settings: Settings,
     /// Present in a scene of light.
-    pub(crate) optics: Option<optics::Optics>,
+    pub(crate) optics: Option<Optics>,
 }
 
 impl Scene {
-    /// Loads a scene file, a bare model or a built-in scene, and applies `overrides`.
-    pub fn load(source: impl AsRef<std::path::Path>, overrides: &Overrides) -> Result<Self> {
-        let (scene, warnings) = load::load(source.as_ref(), overrides).map_err(Error::input)?;
-        for warning in warnings {
-            log::warn!("{warning}");
-        }
-        Ok(scene)
-    }
-
     pub(crate) fn wavelength(&self) -> f64 {
         LIGHT_SPEED / self.frequency
     }
@@ -155,14 +146,6 @@ impl Default for Settings {
     }
 }
 
-/// A two-sided triangle with finite corners. It may be degenerate or a duplicate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Triangle {
-    pub corners: [DVec3; 3],
-    /// An index into `Scene::materials`.
-    pub material: u32,
-}
-
 /// How a surface responds at the scene's frequency.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Material {
@@ -171,7 +154,7 @@ pub(crate) enum Material {
     /// Absorbs all that strikes it.
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: crate::import::Scattering },
+    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: Scattering },
 }
 
 /// A rectangle of cells. `right` and `up` are unit vectors at right angles.

@@ -5,7 +5,13 @@ use std::f64::consts::PI;
 use glam::{DVec2, DVec3, UVec2};
 
 use super::{Scene, Sensor};
-use crate::import::Receiver;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Receiver {
+    /// The file's, or else its number from 1.
+    pub name: String,
+    pub position: DVec3,
+}
 
 /// A sensor that is more than the one rectangle of `Scene::sensor`.
 #[derive(Clone, Debug, PartialEq)]

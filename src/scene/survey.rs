@@ -1,57 +1,31 @@
 //! Fits floors, a map over terrain or a list of receivers to the scene's geometry.
 
-use std::path::{Path, PathBuf};
+use anyhow::{Result, bail};
+use glam::{DVec2, UVec2};
 
-use anyhow::{Context, Result, bail, ensure};
-use glam::{DVec2, DVec3, UVec2};
-
-use super::file::SceneFile;
 use super::ground::Ground;
-use super::sensor::{Survey, Terrain};
-use super::{Overrides, Sensor, Triangle, automatic_map, limits};
-use crate::import::{Mesh, ReceiverList};
+use super::{Receiver, Sensor, Survey, Terrain, automatic_map};
+use crate::model::{Mesh, Triangle};
 
 /// A receiver's radius in metres: some wavelengths across, and clear of the ground from a handset.
-pub(super) const DEFAULT_RADIUS: f64 = 1.0;
+pub(crate) const DEFAULT_RADIUS: f64 = 1.0;
 
 /// Patches along the longer side of a map over terrain: one for each cell, within this range.
 const PATCHES: [u32; 2] = [512, 1024];
 
-/// What the scene file asks for beyond a plain plane.
-pub(super) enum Request {
+/// What is asked for beyond a plain plane.
+#[derive(Clone, Debug)]
+pub(crate) enum Request {
     Floors(Vec<f64>),
     Terrain { height: f64 },
-    Points { file: PathBuf, radius: f64 },
-}
-
-/// Writes the overrides that concern the sensor into `file`.
-pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
-    if let Some(path) = &overrides.receivers {
-        ensure!(
-            overrides.above_ground.is_none(),
-            "receivers have heights of their own; use a `height` column"
-        );
-        let radius =
-            if let Some(Request::Points { radius, .. }) = file.request { radius } else { DEFAULT_RADIUS };
-        file.request = Some(Request::Points { file: path.clone(), radius });
-    }
-    if let Some(height) = overrides.above_ground {
-        let height = limits::above_ground(height)
-            .map_err(|fault| anyhow::anyhow!("the height above the ground {fault}"))?;
-        let is_upright = file.sensor.is_none_or(|sensor| sensor.right == DVec3::X && sensor.up == DVec3::Y);
-        ensure!(is_upright, "a map above the ground must lie along x and y, and the scene's sensor does not");
-        file.request = Some(Request::Terrain { height });
-    }
-    let has_cells = !matches!(file.request, Some(Request::Points { .. }));
-    ensure!(has_cells || overrides.resolution.is_none(), "a list of receivers has no resolution");
-    Ok(())
+    Points { receivers: Vec<Receiver>, radius: f64 },
 }
 
 /// What fitting a sensor reads.
-pub(super) struct Site<'a> {
+pub(crate) struct Site<'a> {
     pub triangles: &'a [Triangle],
     /// The sensor's own `ground`.
-    pub ground: Option<Mesh>,
+    pub ground: Option<&'a Mesh>,
     pub warnings: &'a mut Vec<String>,
 }
 
@@ -62,8 +36,10 @@ impl Site<'_> {
         request: Option<Request>,
         resolution: Option<[u32; 2]>,
     ) -> Result<(Sensor, Option<Survey>)> {
-        if let Some(Request::Points { file, radius }) = request {
-            return self.points(&file, radius);
+        if let Some(Request::Points { receivers, radius }) = request {
+            let positions = receivers.iter().map(|receiver| receiver.position);
+            let sensor = Sensor::around(positions, radius, [receivers.len() as u32, 1]);
+            return Ok((sensor, Some(Survey::Points { receivers, radius })));
         }
         let mut sensor = match (given, &request) {
             (Some(sensor), _) => sensor,
@@ -80,33 +56,11 @@ impl Site<'_> {
         Ok((sensor, survey))
     }
 
-    fn ground(&self) -> Ground {
-        match &self.ground {
+    pub fn ground(&self) -> Ground {
+        match self.ground {
             Some(mesh) => Ground::of_terrain(mesh.faces.iter().map(|face| face.corners)),
             None => Ground::of_scene(self.triangles.iter().map(|triangle| triangle.corners)),
         }
-    }
-
-    fn points(&self, path: &Path, radius: f64) -> Result<(Sensor, Option<Survey>)> {
-        let ReceiverList { mut receivers, lines, above_ground } = ReceiverList::read(path)?;
-        if above_ground {
-            let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position.truncate()));
-            for ((receiver, ground), line) in
-                receivers.iter_mut().zip(self.ground().heights(&places)).zip(lines)
-            {
-                receiver.position.z += ground.with_context(|| {
-                    format!(
-                        "{}:{line}: there is no ground here to measure a height from; give `z` instead",
-                        path.display()
-                    )
-                })?;
-            }
-        }
-        let positions = receivers.iter().map(|receiver| receiver.position);
-        Ok((
-            Sensor::around(positions, radius, [receivers.len() as u32, 1]),
-            Some(Survey::Points { receivers, radius }),
-        ))
     }
 
     fn drape(&mut self, sensor: &mut Sensor, above_ground: f64) -> Result<Terrain> {

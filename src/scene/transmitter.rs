@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DMat3, DVec2, DVec3};
 
-use crate::import::MeasuredPattern;
+use crate::model::MeasuredPattern;
 
 /// 44 dBm in watts, which is Sionna's default.
 const DEFAULT_POWER: f64 = 25.118_864_315_095_8;

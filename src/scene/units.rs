@@ -32,7 +32,7 @@ pub fn parse_duration(text: &str) -> Result<Duration> {
 /// Longer than any run, and short enough to add to an `Instant` without overflow.
 const MAX_SECONDS: f64 = 1e9;
 
-pub(super) fn duration(seconds: f64) -> std::result::Result<Duration, String> {
+pub(crate) fn duration(seconds: f64) -> std::result::Result<Duration, String> {
     if (1e-9..=MAX_SECONDS).contains(&seconds) {
         Ok(Duration::from_secs_f64(seconds))
     } else {
@@ -42,7 +42,7 @@ pub(super) fn duration(seconds: f64) -> std::result::Result<Duration, String> {
 
 /// What a quantity measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Dimension {
+pub(crate) enum Dimension {
     Length,
     Frequency,
     Angle,

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use super::world::World;
 use crate::film::Film;
 use crate::film::records::{FAULT_FILM_FULL, FAULT_LOOP_CUT};
-use crate::measurement::Statistics;
 use crate::radio::coverage;
+use crate::scene::Statistics;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard, gpu};
 
 /// A batch aims to last this long: long enough to hide the wait for its last paths.

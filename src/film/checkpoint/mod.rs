@@ -14,9 +14,9 @@ use anyhow::{Context, bail, ensure};
 
 use super::Film;
 use super::v1::{self, Fingerprint};
-use crate::measurement::Statistics;
-use crate::output::{Destination, cannot_write};
-use crate::{Error, Measurement, Result, Scene, import};
+use crate::io::{self, Destination, cannot_write};
+use crate::scene::Statistics;
+use crate::{Error, Measurement, Result, Scene};
 pub use shard::Shard;
 
 const THIS_VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -109,7 +109,7 @@ impl Checkpoint {
     /// Reads a `.film` file, and refuses a damaged one.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = import::read_checked(path, v1::MAX_BYTES, |head, _| v1::after_header(head).map(drop))
+        let bytes = io::read_checked(path, v1::MAX_BYTES, |head, _| v1::after_header(head).map(drop))
             .map_err(Error::input)?;
         v1::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)
     }

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::import::testing::assert_fails;
+use crate::io::testing::assert_fails;
 use crate::{Backend, Overrides, Simulation};
 
 fn simulation(backend: Backend) -> Simulation {

@@ -6,9 +6,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
-use crate::scene::optics as live;
+use crate::model::optics as live;
 
-record!(Optics = live::Optics {
+record!(Optics = crate::scene::Optics {
     camera: Option<Camera>,
     stokes: bool,
     monochrome: bool,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
-use crate::{import as model, scene};
+use crate::{model, scene};
 
 choice!(Material = scene::Material {
     Conductor,
@@ -59,4 +59,4 @@ choice!(Survey = scene::Survey {
     Points { receivers: Vec<Receiver>, radius: f64 },
 });
 record!(Terrain = scene::Terrain { above_ground: f64, patches: [u32; 2], heights: Vec<f64> });
-record!(Receiver = model::Receiver { name: String, position: [f64; 3] });
+record!(Receiver = scene::Receiver { name: String, position: [f64; 3] });

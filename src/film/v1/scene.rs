@@ -20,7 +20,7 @@ record!(Scene = live::Scene {
     optics: Option<Optics>,
 });
 
-record!(Triangle = live::Triangle { corners: [[f64; 3]; 3], material: u32 });
+record!(Triangle = crate::model::Triangle { corners: [[f64; 3]; 3], material: u32 });
 record!(
     Sensor = live::Sensor {
         center: [f64; 3],

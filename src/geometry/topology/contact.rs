@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::geometry::{Line, Span, normal_and_height};
 use super::tolerance::{FLAT, MAX_SLOPE, Tolerance};
 use super::wedge::HalfPlane;
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 #[derive(Clone, Copy)]
 pub(super) struct Contact {

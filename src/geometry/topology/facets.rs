@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::geometry::{Bounds, normal_and_height};
 use super::tolerance::{CREASE, FLAT, Tolerance};
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 pub(super) struct Facets {
     /// Facets are numbered from zero, in the order of their first faces.

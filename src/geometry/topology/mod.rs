@@ -20,7 +20,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::math::NONE;
-use crate::scene::Triangle;
+use crate::model::Triangle;
 use classify::Found;
 use facets::Facets;
 use piece::Piece;

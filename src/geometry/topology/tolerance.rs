@@ -1,7 +1,7 @@
 //! The distances and angles below which geometry counts as the same.
 
 use super::geometry::Bounds;
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 /// Directions closer than this are one. Diffraction fades to nothing as a wedge flattens, and half
 /// a degree is still several times what f32 rounding does to a 3 cm strip in a 1 km model.

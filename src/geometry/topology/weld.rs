@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::geometry::normal_and_height;
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 /// A grid cell's side, in weld distances. A search then reads two cells on average, and a cell
 /// holds only a few dozen vertices of even the finest surface.

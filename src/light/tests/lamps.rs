@@ -3,7 +3,7 @@ use std::f32::consts::PI;
 use glam::{UVec4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{LIMIT, misfit, misfit_of_directions};
-use crate::import::testing::Folder;
+use crate::io::testing::Folder;
 use crate::light::Context;
 use crate::light::records::*;
 use crate::light::sampling::{STREAM_SCATTER, draw};

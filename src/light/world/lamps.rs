@@ -8,9 +8,10 @@ use glam::{DVec3, Vec3};
 use super::packing::Packer;
 use crate::light::records::*;
 use crate::math::NONE;
+use crate::model::Triangle;
+use crate::model::optics::{Emitter, Light, LightKind, Spectrum, Texture};
 use crate::physics::spectrum::{SHORTEST_NM, SPECTRUM_SIZE, STEP_NM};
-use crate::scene::Triangle;
-use crate::scene::optics::{Emitter, Light, LightKind, Optics, Spectrum, Texture};
+use crate::scene::Optics;
 
 /// The share of lamps that are drawn evenly, not by power. A dim lamp may light what the camera looks at.
 const EVEN_SHARE: f64 = 0.5;

@@ -14,12 +14,11 @@ use glam::{DVec2, DVec3, UVec2, UVec4, Vec4};
 use super::records::*;
 use super::tables::Tables;
 use crate::film::records::{CENSUS_CELLS, FAULT_CROWDED};
-use crate::geometry::Geometry;
-use crate::geometry::topology;
+use crate::geometry::{Geometry, topology};
 use crate::math::NONE;
 use crate::math::random::hash;
-use crate::scene::optics::{Diffraction, Integrator, Optics};
-use crate::scene::{Mode, Scene, Triangle};
+use crate::model::Triangle;
+use crate::scene::{Diffraction, Integrator, Mode, Optics, Scene};
 use packing::Packer;
 
 /// All that the light stages read of a scene.

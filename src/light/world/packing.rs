@@ -8,10 +8,10 @@ use super::corner;
 use crate::light::records::*;
 use crate::light::tables::Tables;
 use crate::math::NONE;
+use crate::model::optics::{Colour, Material, Spectrum, Texture};
+use crate::model::{Triangle, optics};
 use crate::physics::bsdf::{CIRCULAR, DISPERSIVE, FINISH_PLASTIC, THIN};
 use crate::physics::interface::reflectance;
-use crate::scene::Triangle;
-use crate::scene::optics::{self, Colour, Material, Spectrum, Texture};
 
 pub(super) struct Packer {
     pub tables: Tables,

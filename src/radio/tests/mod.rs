@@ -7,7 +7,8 @@ mod traversal;
 
 use glam::DVec3;
 
-use crate::scene::{Material, Transmitter, Triangle};
+use crate::model::Triangle;
+use crate::scene::{Material, Transmitter};
 use crate::{Overrides, Scene};
 
 pub(crate) fn city() -> Scene {

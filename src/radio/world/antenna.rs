@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DVec3, Vec4};
 
-use crate::import::MeasuredPattern;
+use crate::model::MeasuredPattern;
 use crate::physics::antenna;
 use crate::physics::antenna::{
     CUT_SAMPLES, PATTERN_HALF_WAVE_DIPOLE, PATTERN_MEASURED, PATTERN_SHORT_DIPOLE, PATTERN_TR38901,

@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 use glam::DQuat;
 
 use super::{Topology, analyse};
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 /// 3 GHz.
 const WAVELENGTH: f64 = 0.1;

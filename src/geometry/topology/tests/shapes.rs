@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3, dvec3};
 
-use crate::scene::Triangle;
+use crate::model::Triangle;
 
 pub type Soup = Vec<Triangle>;
 

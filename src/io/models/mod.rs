@@ -1,0 +1,82 @@
+//! Model files to triangles.
+
+mod gltf;
+pub(crate) mod light;
+mod mitsuba;
+mod obj;
+mod ply;
+#[cfg(test)]
+mod robustness;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::files::{self, read_checked};
+use crate::model::Mesh;
+
+/// The extensions of `Format`, for messages.
+pub(crate) const EXTENSIONS: &str = ".xml, .gltf, .glb, .ply or .obj";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Format {
+    Mitsuba,
+    Gltf,
+    Ply,
+    Obj,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "xml" => Some(Self::Mitsuba),
+            "gltf" | "glb" => Some(Self::Gltf),
+            "ply" => Some(Self::Ply),
+            "obj" => Some(Self::Obj),
+            _ => None,
+        }
+    }
+
+    fn check_head(self, head: &[u8], size: u64) -> Result<()> {
+        ensure!(size > 0 || self == Self::Obj, "the file is empty");
+        ensure!(
+            !head.starts_with(b"version https://git-lfs"),
+            "the file is only a Git LFS pointer; fetch the model with `git lfs pull`"
+        );
+        match self {
+            // A small file is checked as it is parsed.
+            _ if head.len() as u64 == size => Ok(()),
+            Self::Ply => ply::check_head(head, size),
+            Self::Gltf => gltf::check_head(head, size),
+            Self::Mitsuba | Self::Obj => Ok(()),
+        }
+    }
+
+    /// The file's triangles, of which there may be none. Errors and warnings name the file.
+    fn read(self, path: &Path) -> Result<Mesh> {
+        let bytes = || read_checked(path, files::MAX_MODEL_BYTES, |head, size| self.check_head(head, size));
+        let mesh = match self {
+            // A Mitsuba scene spans many files, so it names the one at fault itself.
+            Self::Mitsuba => return mitsuba::read(path),
+            Self::Gltf => gltf::parse(&bytes()?, files::folder(path)),
+            Self::Ply => ply::parse(&bytes()?),
+            Self::Obj => obj::parse(&bytes()?),
+        };
+        let mut mesh = mesh.with_context(|| path.display().to_string())?;
+        for warning in &mut mesh.warnings {
+            *warning = format!("{}: {warning}", path.display());
+        }
+        Ok(mesh)
+    }
+}
+
+/// Reads a model with at least one triangle, in the file's own axes and units.
+pub(crate) fn read(path: &Path) -> Result<Mesh> {
+    let name = path.display();
+    let Some(format) = Format::of(path) else {
+        bail!("{name}: unknown model format; the name must end in {EXTENSIONS}");
+    };
+    let mesh = format.read(path)?;
+    ensure!(!mesh.faces.is_empty(), "{name}: the model has no triangles");
+    Ok(mesh)
+}

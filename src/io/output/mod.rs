@@ -1,0 +1,178 @@
+//! Results to files.
+
+#[cfg(test)]
+mod fixtures;
+pub(crate) mod map;
+mod npy;
+mod openexr;
+pub(crate) mod picture;
+mod statistics;
+mod table;
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use crate::io::{Destination, cannot_write};
+use crate::{Error, Measurement, Mode, Quantity, Result, Scene};
+
+/// A file to write a result to.
+///
+/// Making one checks the path and changes nothing there, so do it before a long simulation.
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// The path as the user gave it, for messages.
+    name: PathBuf,
+    destination: Destination,
+    format: Format,
+    quantity: Quantity,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Format {
+    Npy,
+    Exr,
+    Png,
+    Csv,
+    Statistics,
+}
+
+impl Output {
+    /// The map: linear data in a `.npy` or `.exr` file, or an annotated picture in a `.png` file.
+    /// A `.csv` file holds every [`Quantity`].
+    pub fn image(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "npy" => Ok(Format::Npy),
+            "exr" => Ok(Format::Exr),
+            "png" => Ok(Format::Png),
+            "csv" => Ok(Format::Csv),
+            _ => Err("unknown output format; the name must end in .png, .npy, .exr or .csv"),
+        };
+        Self::new(path, format)
+    }
+
+    /// Like [`Output::image`], for any quantity.
+    pub fn map(path: impl AsRef<Path>, quantity: Quantity) -> Result<Self> {
+        Ok(Self { quantity, ..Self::image(path)? })
+    }
+
+    /// The run's statistics, in a `.json` file.
+    pub fn statistics(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "json" => Ok(Format::Statistics),
+            _ => Err("statistics are JSON; the name must end in .json"),
+        };
+        Self::new(path, format)
+    }
+
+    fn new(path: &Path, format: std::result::Result<Format, &str>) -> Result<Self> {
+        // The place comes first, since "it is a folder" helps more than "it has no extension".
+        let destination =
+            Destination::check(path).map_err(|cause| Error::input(cannot_write(path, cause)))?;
+        let format = format.map_err(|cause| Error::input(cannot_write(path, cause)))?;
+        Ok(Self { name: path.to_owned(), destination, format, quantity: Quantity::PathGain })
+    }
+
+    /// The file's absolute path with links resolved, which is the same however it was spelt.
+    pub fn path(&self) -> &Path {
+        self.destination.path()
+    }
+
+    /// Fails if the scene's result cannot be written this way, so that no time is spent tracing it.
+    pub fn check(&self, scene: &Scene) -> Result<()> {
+        if scene.optics.is_some()
+            && (self.quantity != Quantity::PathGain || matches!(self.format, Format::Csv))
+        {
+            return Err(Error::input(cannot_write(
+                &self.name,
+                "tables and planning maps are for radio, not light",
+            )));
+        }
+        Ok(())
+    }
+
+    /// Writes the file. One that is already there is replaced only when the new one is complete.
+    pub fn write(&self, measurement: &Measurement) -> Result<()> {
+        self.check(&measurement.scene)?;
+        self.destination
+            .replace(|file| match self.format {
+                Format::Npy => npy::write(&self.layers(measurement), file),
+                Format::Exr => openexr::write(&self.layers(measurement), file),
+                Format::Png if let Some(optics) = &measurement.scene.optics => {
+                    picture::write(measurement, optics, file)
+                }
+                Format::Png => map::write(measurement, self.quantity, file),
+                Format::Csv => table::write(measurement, file),
+                Format::Statistics => statistics::write(measurement, file),
+            })
+            .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
+    }
+
+    /// Writes a `.png` picture of how far the best path gain of `first` is above that of `second`.
+    pub fn write_difference(&self, first: &Measurement, second: &Measurement) -> Result<()> {
+        let refuse = |cause| Err(Error::input(cannot_write(&self.name, cause)));
+        if !matches!(self.format, Format::Png) {
+            return refuse("a difference is a picture; the name must end in .png");
+        }
+        if first.scene.optics.is_some() || second.scene.optics.is_some() {
+            return refuse("a difference is of two radio maps");
+        }
+        if (first.scene.sensor, &first.scene.survey) != (second.scene.sensor, &second.scene.survey) {
+            return refuse("the two results have different sensors");
+        }
+        let written = self.destination.replace(|file| map::write_difference(first, second, file));
+        written.map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
+    }
+
+    /// The measurement with this output's quantity in place of path gain.
+    fn layers<'a>(&self, measurement: &'a Measurement) -> Cow<'a, Measurement> {
+        match self.quantity {
+            Quantity::PathGain => Cow::Borrowed(measurement),
+            quantity => Cow::Owned(Measurement { values: measurement.map(quantity), ..measurement.clone() }),
+        }
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+fn mode_name(mode: Mode) -> &'static str {
+    match mode {
+        Mode::Wave => "wave",
+        Mode::Ray => "ray",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_extension_chooses_the_format_in_any_case() {
+        let folder = tempfile::tempdir().unwrap();
+        let scene = fixtures::scene([3, 2], 1);
+        let measurement = fixtures::measurement(&scene, |_, _, _| 1e-9);
+        let magic: [(_, &[u8]); 3] = [("a.NPY", b"\x93NUMPY"), ("a.exr", b"v/1\x01"), ("a.Png", b"\x89PNG")];
+        for (name, start) in magic {
+            let path = folder.path().join(name);
+            Output::image(&path).unwrap().write(&measurement).unwrap();
+            assert!(std::fs::read(path).unwrap().starts_with(start), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_bad_path_is_an_input_error_but_a_late_failure_is_not() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(Output::image(folder.path().join("a.json")).unwrap_err().is_input());
+        assert!(Output::statistics(folder.path().join("a.npy")).unwrap_err().is_input());
+
+        let output = Output::image(folder.path().join("late.npy")).unwrap();
+        folder.close().unwrap();
+        let scene = fixtures::scene([1, 1], 1);
+        let error = output.write(&fixtures::measurement(&scene, |_, _, _| 0.0)).unwrap_err();
+        assert!(!error.is_input());
+        assert!(error.to_string().contains("late.npy"), "{error}");
+    }
+}

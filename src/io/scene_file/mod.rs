@@ -1,0 +1,169 @@
+//! The TOML scene file.
+
+mod devices;
+pub(super) mod light;
+mod materials;
+mod survey;
+mod transmitter;
+mod value;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use toml::de::DeTable;
+
+use crate::io::Source;
+use crate::io::builtin::MODEL_PREFIX;
+use crate::scene::light::ONLY_FOR_LIGHT;
+use crate::scene::materials::{Catalogue, Replacement};
+use crate::scene::units::Dimension;
+use crate::scene::{Diffraction, Mode, Sensor, Settings, Transmitter, limits, units};
+pub(super) use survey::Request;
+pub(super) use transmitter::DEFAULT_NOISE_POWER;
+use value::{Table, Value};
+
+/// The newest version of the format that this program reads.
+const VERSION: u64 = 1;
+
+/// What a scene file says, checked value by value. The overrides may supply what it lacks.
+#[derive(Default)]
+pub(super) struct SceneFile {
+    pub frequency: Option<f64>,
+    pub geometry: Vec<Geometry>,
+    pub catalogue: Catalogue,
+    pub transmitters: Vec<Transmitter>,
+    pub noise_power: Option<f64>,
+    pub sensor: Option<Sensor>,
+    pub request: Option<Request>,
+    /// The model that heights are measured from.
+    pub ground: Option<Geometry>,
+    pub settings: Settings,
+    /// Whether the file says how long to trace, in samples or in time.
+    pub effort_given: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Geometry {
+    pub path: PathBuf,
+    /// Where the scene file names it, as a byte offset.
+    pub offset: usize,
+    pub replacement: Replacement,
+    /// Metres per unit of the model.
+    pub scale: Option<f64>,
+    /// None leaves it to the model's format.
+    pub up: Option<Up>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Up {
+    Y,
+    Z,
+}
+
+impl SceneFile {
+    pub fn parse(source: &Source) -> Result<Self> {
+        let document = DeTable::parse(&source.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            // A Windows path in double quotes is by far the usual cause.
+            let hint = if error.message().contains("escape") || error.message().contains("unicode") {
+                "; write paths with / or in single quotes"
+            } else {
+                ""
+            };
+            anyhow!("{}: not valid TOML: {}{hint}", source.place(offset), error.message())
+        })?;
+        let root = Table { source, entries: document.get_ref(), name: "a scene", offset: 0 };
+
+        // This comes first, since it explains any keys that are unknown.
+        root.optional("version", version)?;
+        root.only(&[
+            "version",
+            "frequency",
+            "geometry",
+            "materials",
+            "transmitter",
+            "receiver",
+            "sensor",
+            "render",
+        ])?;
+        let catalogue = root.optional("materials", materials::catalogue)?.unwrap_or_default();
+        let survey::Parsed { sensor, request, ground } =
+            root.optional("sensor", survey::sensor)?.unwrap_or_default();
+        Ok(Self {
+            frequency: root.optional("frequency", |value| {
+                value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
+            })?,
+            geometry: root.each("geometry", |value| geometry(value, &catalogue))?,
+            catalogue,
+            transmitters: transmitter::all(root)?,
+            noise_power: root.optional("receiver", transmitter::noise_power)?,
+            sensor,
+            request,
+            ground,
+            settings: root.optional("render", settings)?.unwrap_or_default(),
+            effort_given: root
+                .optional("render", Value::table)?
+                .is_some_and(|render| render.get("samples").or(render.get("time_limit")).is_some()),
+        })
+    }
+}
+
+fn version(value: Value) -> Result<()> {
+    match value.count()? {
+        0 => Err(value.error("must be at least 1")),
+        1..=VERSION => Ok(()),
+        newer => Err(value.error(format!(
+            "is {newer}, but this wavecone reads scene files up to version {VERSION}; update it"
+        ))),
+    }
+}
+
+fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
+    let table = value.table()?.only(&["file", "material", "thickness", "scale", "up"])?;
+    let file = table.required("file")?;
+    Ok(Geometry {
+        path: if file.string()?.starts_with(MODEL_PREFIX) { file.string()?.into() } else { file.path()? },
+        offset: file.offset(),
+        replacement: Replacement {
+            material: table.optional("material", |value| materials::material(value, catalogue))?,
+            thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
+        },
+        scale: table.optional("scale", |value| value.length(limits::size))?,
+        up: table.optional("up", |value| value.choice(&[("y", Up::Y), ("z", Up::Z)]))?,
+    })
+}
+
+fn settings(value: Value) -> Result<Settings> {
+    let keys =
+        ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size", "diffraction"];
+    let table = value.table()?.only(&keys)?;
+    table.optional("diffraction", |value| match diffraction(value)? {
+        Diffraction::Utd => Ok(()),
+        Diffraction::Fraunhofer => Err(value.error(ONLY_FOR_LIGHT)),
+    })?;
+    settings_in(table, Settings::default())
+}
+
+fn diffraction(value: Value) -> Result<Diffraction> {
+    value.choice(&[("fraunhofer", Diffraction::Fraunhofer), ("utd", Diffraction::Utd)])
+}
+
+fn settings_in(table: Table, default: Settings) -> Result<Settings> {
+    let time_limit = table.optional("time_limit", |value| {
+        let duration = units::duration(value.quantity(Dimension::Time)?);
+        value.check(duration.map_err(|fault| format!("is not valid: {fault}")))
+    })?;
+    let samples = table.optional("samples", |value| value.check(limits::samples(value.count()?)))?;
+    let mode = table.optional("mode", |value| value.choice(&[("wave", Mode::Wave), ("ray", Mode::Ray)]))?;
+    let max_depth = table.optional("max_depth", |value| value.check(limits::max_depth(value.count()?)))?;
+    let beam_size = table.optional("beam_size", |value| value.check(limits::beam_size(value.number()?)))?;
+    Ok(Settings {
+        mode: mode.unwrap_or(default.mode),
+        samples: samples.or(time_limit.map(|_| u64::MAX)).unwrap_or(default.samples),
+        time_limit,
+        seed: table.optional("seed", Value::count)?.unwrap_or(default.seed),
+        max_depth: max_depth.unwrap_or(default.max_depth),
+        transmission: table.optional("transmission", Value::boolean)?.unwrap_or(default.transmission),
+        beam_size: beam_size.unwrap_or(default.beam_size),
+    })
+}

@@ -1,0 +1,226 @@
+//! `[[transmitter]]`, and the receiver noise that its signal competes with.
+
+use std::collections::HashMap;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use glam::{DMat3, DVec2, DVec3};
+
+use super::value::{Table, Value};
+use crate::model::MeasuredPattern;
+use crate::physics::antenna::ELEMENT_LIMIT;
+use crate::scene::units::Dimension;
+use crate::scene::{Antenna, Array, Polarization, Transmitter, limits};
+
+/// J/K, exact by definition.
+const BOLTZMANN: f64 = 1.380_649e-23;
+
+/// Sionna's defaults, in hertz and kelvin.
+const BANDWIDTH: f64 = 1e6;
+const TEMPERATURE: f64 = 293.0;
+
+/// In watts.
+pub(in crate::io) const DEFAULT_NOISE_POWER: f64 = BOLTZMANN * TEMPERATURE * BANDWIDTH;
+
+/// A network's many sectors share a few pattern files, and each is read once.
+type Patterns = HashMap<PathBuf, MeasuredPattern>;
+
+pub(super) fn all(root: Table) -> Result<Vec<Transmitter>> {
+    let (mut patterns, mut labels) = (Patterns::new(), HashMap::new());
+    root.each("transmitter", |value| {
+        let transmitter = transmitter(value, &mut patterns)?;
+        let (index, label) = (labels.len(), transmitter.label(labels.len()));
+        match labels.insert(label.clone(), index) {
+            None => Ok(transmitter),
+            Some(other) => Err(value.error(format!("is named `{label}`, and so is number {}", other + 1))),
+        }
+    })
+}
+
+fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
+    let keys = ["name", "position", "look_at", "power", "polarization", "antenna", "array", "indoor"];
+    let table = value.table()?.only(&keys)?;
+    let plain = Transmitter::isotropic(table.required("position")?.point()?);
+    let frame = table.optional("look_at", |target| {
+        let offset = target.point()? - plain.position;
+        if offset.length() < limits::MIN_LENGTH {
+            return Err(target.error("must differ from `position`"));
+        }
+        Ok(frame(offset.normalize()))
+    })?;
+    let power =
+        table.optional("power", |value| value.check(limits::power(value.quantity(Dimension::Power)?)))?;
+    Ok(Transmitter {
+        name: table.optional("name", name)?,
+        position: plain.position,
+        frame: frame.unwrap_or(plain.frame),
+        power: power.unwrap_or(plain.power),
+        polarization: table.optional("polarization", polarization)?.unwrap_or(plain.polarization),
+        antenna: table.optional("antenna", |value| antenna(value, patterns))?.unwrap_or(plain.antenna),
+        array: table.optional("array", array)?,
+        indoor: table.optional("indoor", Value::boolean)?.unwrap_or(plain.indoor),
+    })
+}
+
+fn name(value: Value) -> Result<String> {
+    let name = value.string()?.trim();
+    if name.is_empty() || name.contains(char::is_control) {
+        return Err(value.error("must be one line of text, and not empty"));
+    }
+    Ok(name.to_owned())
+}
+
+/// The world's axes, turned about z and then tilted so that x lies along the unit `boresight`.
+fn frame(boresight: DVec3) -> DMat3 {
+    // Straight up or down there is no azimuth, so the frame only tilts.
+    let left = DVec3::Z.cross(boresight);
+    let left = if left.length() > 1e-12 { left.normalize() } else { DVec3::Y };
+    DMat3::from_cols(boresight, left, boresight.cross(left))
+}
+
+fn polarization(value: Value) -> Result<Polarization> {
+    if value.quantity(Dimension::Angle).is_ok() {
+        return signed_angle(value, PI).map(Polarization::Slant);
+    }
+    let named = value.choice(&[
+        ("V", Polarization::Vertical),
+        ("H", Polarization::Horizontal),
+        ("RHCP", Polarization::RightCircular),
+        ("LHCP", Polarization::LeftCircular),
+    ]);
+    named.map_err(|_| value.mismatch("\"V\", \"H\", \"RHCP\", \"LHCP\" or a slant such as \"45deg\""))
+}
+
+fn antenna(value: Value, patterns: &mut Patterns) -> Result<Antenna> {
+    let table = value.table()?.only(&["pattern", "azimuth_width", "elevation_width", "file"])?;
+    if let Some(file) = table.get("file") {
+        table.only(&["file"])?;
+        let path = file.path()?;
+        if !patterns.contains_key(&path) {
+            let pattern = MeasuredPattern::read(&path).with_context(|| table.source.place(file.offset()))?;
+            patterns.insert(path.clone(), pattern);
+        }
+        return Ok(Antenna::Measured(patterns[&path].clone()));
+    }
+    let plain = table.required("pattern")?.choice(&[
+        ("isotropic", Some(&Antenna::Isotropic)),
+        ("short_dipole", Some(&Antenna::ShortDipole)),
+        ("half_wave_dipole", Some(&Antenna::HalfWaveDipole)),
+        ("tr38901", Some(&Antenna::Tr38901)),
+        ("sector", None),
+    ])?;
+    match plain {
+        Some(antenna) => table.only(&["pattern"]).map(|_| antenna.clone()),
+        None => Ok(Antenna::Sector {
+            azimuth_width: width(table.required("azimuth_width")?, TAU)?,
+            elevation_width: width(table.required("elevation_width")?, PI)?,
+        }),
+    }
+}
+
+/// The slack admits π as people round it.
+const ROUNDED_ANGLE: f64 = 1.0001;
+
+fn width(value: Value, most: f64) -> Result<f64> {
+    let radians = value.quantity(Dimension::Angle)?;
+    // Below a microradian, f32 cannot aim a beam.
+    if (1e-6..=most * ROUNDED_ANGLE).contains(&radians) {
+        return Ok(radians.min(most));
+    }
+    Err(angle_error(value, &format!("above 0 and at most {:.0}deg", most.to_degrees()), radians))
+}
+
+fn signed_angle(value: Value, most: f64) -> Result<f64> {
+    let radians = value.quantity(Dimension::Angle)?;
+    if radians.abs() <= most * ROUNDED_ANGLE {
+        return Ok(radians);
+    }
+    Err(angle_error(value, &format!("within {:.0}deg of zero", most.to_degrees()), radians))
+}
+
+fn angle_error(value: Value, range: &str, radians: f64) -> anyhow::Error {
+    value.error(format!(
+        "must be {range}, but it is {:.1}deg; a bare number is in radians",
+        radians.to_degrees()
+    ))
+}
+
+fn array(value: Value) -> Result<Array> {
+    let keys = ["rows", "columns", "horizontal_spacing", "vertical_spacing", "steer", "weights"];
+    let table = value.table()?.only(&keys)?;
+    let count = |key| Ok::<_, anyhow::Error>(table.optional(key, Value::count)?.unwrap_or(1));
+    let (rows, columns) = (count("rows")?, count("columns")?);
+    if !(1..=ELEMENT_LIMIT.into()).contains(&rows.saturating_mul(columns)) {
+        return Err(value
+            .error(format!("must have from 1 to {ELEMENT_LIMIT} elements, but it is {rows} x {columns}")));
+    }
+    let spacing = |key| {
+        let wavelengths = table.optional(key, |value| value.within(1e-3..=100.0, " wavelengths"))?;
+        Ok::<_, anyhow::Error>(wavelengths.unwrap_or(0.5))
+    };
+    let spacing = DVec2::new(spacing("horizontal_spacing")?, spacing("vertical_spacing")?);
+    let direction = table.optional("steer", steer)?;
+    let mut array = Array::steered(rows as u32, columns as u32, spacing, direction.unwrap_or(DVec3::X));
+    if let Some(value) = table.get("weights") {
+        if direction.is_some() {
+            return Err(value.error("and `steer` both set the elements' phases; keep one of them"));
+        }
+        array.weights = weights(value, array.weights.len())?;
+    }
+    Ok(array)
+}
+
+fn steer(value: Value) -> Result<DVec3> {
+    let table = value.table()?.only(&["azimuth", "elevation"])?;
+    // A flat array cannot tell a direction behind it from its mirror image in front.
+    let angle = |key| table.optional(key, |value| signed_angle(value, FRAC_PI_2));
+    let (azimuth, elevation) = (angle("azimuth")?.unwrap_or(0.0), angle("elevation")?.unwrap_or(0.0));
+    Ok((DVec2::from_angle(azimuth) * elevation.cos()).extend(elevation.sin()))
+}
+
+fn weights(value: Value, elements: usize) -> Result<Vec<DVec2>> {
+    let weights = value.list(|item| match item.number() {
+        Ok(real) => Ok(real * DVec2::X),
+        Err(_) => item.array(Value::number).map(DVec2::from),
+    })?;
+    if weights.len() != elements {
+        return Err(
+            value.error(format!("has {} values, but the array has {elements} elements", weights.len()))
+        );
+    }
+    // Scaling first keeps the squares from overflowing or vanishing.
+    let largest = weights.iter().map(|weight| weight.abs().max_element()).fold(0.0, f64::max);
+    if largest == 0.0 {
+        return Err(value.error("must not all be zero"));
+    }
+    let norm = weights.iter().map(|weight| (weight / largest).length_squared()).sum::<f64>().sqrt();
+    Ok(weights.iter().map(|weight| weight / largest / norm).collect())
+}
+
+/// `[receiver]`: k T B F, in watts.
+pub(super) fn noise_power(value: Value) -> Result<f64> {
+    let table = value.table()?.only(&["bandwidth", "temperature", "noise_figure"])?;
+    let bandwidth = table
+        .optional("bandwidth", |value| value.quantity_within(Dimension::Frequency, 1.0..=1e13, " Hz"))?;
+    let temperature = table
+        .optional("temperature", |value| value.quantity_within(Dimension::Temperature, 1.0..=1e9, " K"))?;
+    let figure = table
+        .optional("noise_figure", |value| value.quantity_within(Dimension::Level, 0.0..=100.0, " dB"))?;
+    let factor = 10_f64.powf(figure.unwrap_or(0.0) / 10.0);
+    Ok(BOLTZMANN * temperature.unwrap_or(TEMPERATURE) * bandwidth.unwrap_or(BANDWIDTH) * factor)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_frame_turns_about_z_and_then_tilts() {
+        for (azimuth, elevation) in [(0.0, 0.0), (2.0, -0.4), (PI, 1.0), (0.0, PI / 2.0), (0.0, -PI / 2.0)] {
+            let expected = DMat3::from_rotation_z(azimuth) * DMat3::from_rotation_y(-elevation);
+            assert!(frame(expected.x_axis).abs_diff_eq(expected, 1e-12), "{azimuth} {elevation}");
+        }
+        assert_eq!(frame(DVec3::NEG_Z), DMat3::from_cols(DVec3::NEG_Z, DVec3::Y, DVec3::X));
+    }
+}

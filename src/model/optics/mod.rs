@@ -1,0 +1,179 @@
+//! What light adds to a mesh: surfaces, lights and a camera.
+
+mod model;
+pub(crate) mod shapes;
+mod texture;
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+
+use crate::physics::bsdf::{FINISH_DIELECTRIC, FINISH_DIFFUSE};
+pub(crate) use crate::physics::spectrum::Spectrum;
+pub(crate) use model::{Model, Shading};
+pub(crate) use texture::Texture;
+
+/// A pinhole camera. As for a plane, row 0 of its result is the lowest and column 0 the leftmost.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Camera {
+    pub position: DVec3,
+    /// A unit vector.
+    pub forward: DVec3,
+    /// A unit vector at right angles to `forward`. The picture's right is `forward × up`.
+    pub up: DVec3,
+    /// The full angle across the picture's width, in (0, π).
+    pub field_of_view: f64,
+}
+
+impl Camera {
+    /// None if `forward` is zero or lies along `up`.
+    pub fn new(position: DVec3, forward: DVec3, up: DVec3, field_of_view: f64) -> Option<Self> {
+        let forward = forward.try_normalize()?;
+        let right = forward.cross(up.try_normalize()?);
+        (right.length() > 1e-9).then(|| Self {
+            position,
+            forward,
+            up: right.normalize().cross(forward),
+            field_of_view,
+        })
+    }
+}
+
+/// The product of a linear sRGB colour, lifted to a spectrum, with a texture and a spectrum.
+#[derive(Clone, Debug)]
+pub(crate) struct Colour {
+    pub rgb: Vec3,
+    pub texture: Option<Texture>,
+    pub spectrum: Option<Spectrum>,
+}
+
+impl From<Vec3> for Colour {
+    fn from(rgb: Vec3) -> Self {
+        Self { rgb, texture: None, spectrum: None }
+    }
+}
+
+impl From<Spectrum> for Colour {
+    fn from(spectrum: Spectrum) -> Self {
+        Self { rgb: Vec3::ONE, texture: None, spectrum: Some(spectrum) }
+    }
+}
+
+impl Colour {
+    pub fn grey(level: f32) -> Self {
+        Vec3::splat(level).into()
+    }
+
+    /// As light: white becomes D65, with a CIE Y of 1.
+    pub fn glowing(self) -> Self {
+        Self { spectrum: Some(Spectrum::white()), ..self }
+    }
+
+    /// The spectrum, with the texture's mean for the texture.
+    pub fn mean(&self) -> Spectrum {
+        let lifted =
+            Spectrum::lift(self.rgb * self.texture.as_ref().map_or(Vec3::ONE, |texture| texture.mean()));
+        self.spectrum.as_ref().map_or(lifted.clone(), |spectrum| lifted.times(spectrum))
+    }
+}
+
+/// A surface. `layout::light::Finish` describes the fields that the two share.
+#[derive(Clone, Debug)]
+pub(crate) struct Material {
+    /// As the model spells it, or empty.
+    pub name: String,
+    pub kind: u32,
+    pub flags: u32,
+    pub colour: Colour,
+    pub eta: Option<Spectrum>,
+    pub kappa: Option<Spectrum>,
+    pub axis: DVec3,
+    pub shape: Vec4,
+    pub film: Vec2,
+    pub roughness: f32,
+    pub metallic: f32,
+    pub transmission: f32,
+    pub opacity: f32,
+    pub cutoff: f32,
+    pub roughness_texture: Option<Texture>,
+    pub normal_texture: Option<Texture>,
+    /// The radiance of its front.
+    pub emitter: Option<Emitter>,
+}
+
+impl Material {
+    pub fn new(kind: u32, colour: Colour) -> Self {
+        Self {
+            name: String::new(),
+            kind,
+            flags: 0,
+            colour,
+            eta: None,
+            kappa: None,
+            axis: DVec3::X,
+            shape: Vec4::ZERO,
+            film: Vec2::ZERO,
+            roughness: 0.0,
+            metallic: 0.0,
+            transmission: 0.0,
+            opacity: 1.0,
+            cutoff: 0.0,
+            roughness_texture: None,
+            normal_texture: None,
+            emitter: None,
+        }
+    }
+
+    pub fn diffuse(level: f32) -> Self {
+        Self::new(FINISH_DIFFUSE, Colour::grey(level))
+    }
+
+    pub fn dielectric(index: Spectrum) -> Self {
+        Self { eta: Some(index), ..Self::new(FINISH_DIELECTRIC, Colour::grey(1.0)) }
+    }
+}
+
+/// The spectrum and strength of a light.
+#[derive(Clone, Debug)]
+pub(crate) struct Emitter {
+    /// Says where it was defined, for messages.
+    pub name: String,
+    /// For each nanometre. For a line, the whole strength is its red.
+    pub colour: Colour,
+    /// The wavelength of a laser line, in nm.
+    pub line: Option<f32>,
+}
+
+/// A light that is no surface.
+#[derive(Clone, Debug)]
+pub(crate) struct Light {
+    pub emitter: Emitter,
+    pub kind: LightKind,
+    pub position: DVec3,
+    /// A unit vector: where it shines, or an environment's zenith.
+    pub direction: DVec3,
+    /// The electric field of polarised light, or where an environment's picture starts.
+    pub axis: Option<DVec3>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LightKind {
+    /// It fades out between these half angles, which are both π for a bare point.
+    Spot {
+        inner: f64,
+        outer: f64,
+    },
+    /// `spread` is the full angle of its directions.
+    Collimated {
+        radius: f64,
+        spread: f64,
+    },
+    Sun {
+        spread: f64,
+    },
+    Environment,
+}
+
+impl Light {
+    pub fn new(emitter: Emitter, kind: LightKind, position: DVec3, direction: DVec3) -> Self {
+        Self { emitter, kind, position, direction, axis: None }
+    }
+}
