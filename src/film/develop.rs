@@ -13,12 +13,12 @@ impl Measurement {
     pub(crate) fn develop(scene: Arc<Scene>, film: &Film, run: Statistics) -> Self {
         let (regions_measured, cone_area, triangles_per_cone) = film.census();
         let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
-        if let Some(optics) = &scene.optics {
+        if let Some(optics) = scene.optics() {
             let values = film.develop_light(optics, &scene.sensor, statistics.samples);
             return Self { scene, values, noise: Vec::new(), statistics };
         }
         let scale = Self::scale(&scene, statistics.samples);
-        let count = scene.transmitters.len() * scene.cells();
+        let count = scene.transmitters().len() * scene.cells();
         let cells = CENSUS_CELLS as usize..CENSUS_CELLS as usize + count;
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;

@@ -48,8 +48,8 @@ pub(crate) fn starting_point(path: &Path, overrides: &Overrides) -> Result<Start
         let (scene, _) =
             load::load_with(path, None, &Overrides::default(), &mut load::read_mesh).map_err(Error::input)?;
         let unlit = scene
-            .optics
-            .iter()
+            .optics()
+            .into_iter()
             .flat_map(|optics| &optics.lights)
             .any(|light| light.emitter.name == DEFAULT_SKY);
         let (lights, depth) = (if unlit { DAYLIGHT } else { "" }, scene.settings.max_depth);
@@ -113,7 +113,7 @@ impl Engine {
     }
 
     fn world(&mut self, scene: &Scene) -> World {
-        if scene.optics.is_some() {
+        if scene.optics().is_some() {
             return World::new(scene);
         }
         let wavelength = scene.wavelength();

@@ -78,11 +78,11 @@ impl Layout {
     pub(super) fn new(scene: Arc<Scene>, text: &str, materials: Vec<String>, warnings: Vec<String>) -> Self {
         let sensor = &scene.sensor;
         let own = Plane::from(map::panels::views(&scene)[0].0);
-        let view = scene.optics.as_ref().and_then(|optics| optics.camera).map(|camera| view(&scene, camera));
-        let lights = scene.optics.iter().flat_map(|optics| &optics.lights);
+        let view = scene.optics().and_then(|optics| optics.camera).map(|camera| view(&scene, camera));
+        let lights = scene.optics().into_iter().flat_map(|optics| &optics.lights);
         let lamps = lights
             .filter(|light| matches!(light.kind, LightKind::Spot { .. } | LightKind::Collimated { .. }));
-        let transmitters = scene.transmitters.iter().map(|transmitter| transmitter.position);
+        let transmitters = scene.transmitters().iter().map(|transmitter| transmitter.position);
         Self {
             text: text.to_owned(),
             plane: view.map_or(own, |(_, screen)| screen),
@@ -114,16 +114,16 @@ impl Layout {
 
     /// Where the cells are, if they are separate points and lie on no sheet.
     pub fn receivers(&self) -> Option<impl Iterator<Item = DVec3>> {
-        let Some(Survey::Points { receivers, .. }) = &self.scene.survey else { return None };
+        let Some(Survey::Points { receivers, .. }) = self.scene.survey() else { return None };
         Some(receivers.iter().map(|receiver| receiver.position))
     }
 
     pub fn is_radio(&self) -> bool {
-        self.scene.optics.is_none()
+        self.scene.optics().is_none()
     }
 
     pub fn measures_stokes(&self) -> bool {
-        self.scene.optics.as_ref().is_some_and(|optics| optics.stokes)
+        self.scene.optics().is_some_and(|optics| optics.stokes)
     }
 
     pub fn is_level(&self) -> bool {
@@ -139,7 +139,7 @@ impl Layout {
     pub fn looks_like(&self, other: &Self) -> bool {
         self.plane == other.plane
             && self.triangles().eq(other.triangles())
-            && self.scene.survey == other.scene.survey
+            && self.scene.survey() == other.scene.survey()
     }
 
     /// The scene file's list of sources.
@@ -152,7 +152,7 @@ impl Layout {
     }
 
     pub fn frequency(&self) -> f64 {
-        self.scene.frequency
+        self.scene.as_radio().map_or(0.0, |radio| radio.frequency)
     }
 
     pub fn samples(&self) -> u64 {
@@ -164,7 +164,7 @@ impl Layout {
     }
 
     pub fn power_dbm(&self, transmitter: usize) -> f64 {
-        let watts = self.scene.transmitters.get(transmitter).map_or(1.0, |transmitter| transmitter.power);
+        let watts = self.scene.transmitters().get(transmitter).map_or(1.0, |transmitter| transmitter.power);
         (1e4 * (1e3 * watts).log10()).round() / 1e3
     }
 
@@ -176,7 +176,7 @@ impl Layout {
     pub fn quantities(&self) -> Vec<Quantity> {
         let radio =
             || vec![Quantity::Gain, Quantity::Strength, Quantity::Sinr, Quantity::Server, Quantity::Noise];
-        self.scene.optics.as_ref().map_or_else(radio, super::light::quantities)
+        self.scene.optics().map_or_else(radio, super::light::quantities)
     }
 
     /// What this scene can show of `wanted`.
@@ -185,7 +185,7 @@ impl Layout {
         offered.retain(|quantity| self.measures_stokes() || !quantity.needs_stokes());
         let quantity = if offered.contains(&wanted.quantity) { wanted.quantity } else { offered[0] };
         let layer =
-            wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters.len());
+            wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters().len());
         Selection { quantity, layer, floor: self.floor }
     }
 
@@ -198,13 +198,13 @@ impl Layout {
 
     /// The model, with a colour for each triangle.
     pub fn triangles(&self) -> impl Iterator<Item = ([DVec3; 3], Vec3)> {
-        let colours: Vec<_> = match &self.scene.optics {
+        let colours: Vec<_> = match self.scene.optics() {
             Some(optics) => optics
                 .materials
                 .iter()
                 .map(|own| 0.3 + 0.65 * own.colour.rgb.clamp(Vec3::ZERO, Vec3::ONE).powf(0.5))
                 .collect(),
-            None => self.scene.materials.iter().map(tint).collect(),
+            None => self.scene.as_radio().into_iter().flat_map(|radio| &radio.materials).map(tint).collect(),
         };
         self.scene
             .triangles
@@ -214,7 +214,7 @@ impl Layout {
 
     pub fn sheet(&self) -> Vec<[DVec3; 3]> {
         let halves = |[a, b, c, d]: [DVec3; 4]| [[a, b, c], [a, c, d]];
-        match &self.scene.survey {
+        match self.scene.survey() {
             Some(Survey::Points { .. }) => Vec::new(),
             Some(Survey::Terrain(terrain)) => (0..terrain.patches[0] * terrain.patches[1])
                 .map(|patch| terrain.corners(&self.scene.sensor, patch))

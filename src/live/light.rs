@@ -84,8 +84,7 @@ impl Field {
         let colours = Vec::from_iter(self.texels.iter().map(|texel| Vec3::from_slice(texel)));
         layout
             .scene
-            .optics
-            .as_ref()
+            .optics()
             .map_or(1.0, |optics| crate::io::output::picture::automatic_exposure(&colours, optics))
     }
 }

@@ -112,7 +112,7 @@ impl Quantity {
 impl Selection {
     pub(super) fn field(self, measurement: &Measurement) -> Field {
         let scene = &measurement.scene;
-        if let Some(optics) = &scene.optics {
+        if let Some(optics) = scene.optics() {
             return light::field(self.quantity, measurement, optics);
         }
         let texel = |cell| {
@@ -120,7 +120,7 @@ impl Selection {
             let Some(layer) = self.layer.or(reception.best) else { return [0.0; 4] };
             let (gain, strength) = (measurement.values[at(layer)], measurement.strength(layer, cell));
             let value = match (self.quantity, self.layer) {
-                (Quantity::Gain, None) => (0..scene.transmitters.len())
+                (Quantity::Gain, None) => (0..scene.transmitters().len())
                     .map(|layer| measurement.values[at(layer)])
                     .fold(0.0, f32::max),
                 (Quantity::Strength, _) => (1e3 * strength) as f32,
@@ -140,7 +140,7 @@ impl Selection {
 
     /// None for what only the host works out.
     pub(super) fn recipe(self, scene: &Scene, samples: u64) -> Option<Recipe> {
-        if let Some(optics) = &scene.optics {
+        if let Some(optics) = scene.optics() {
             return Some(light::recipe(self.quantity, scene, optics, samples));
         }
         let combine = match self.quantity {
@@ -156,10 +156,10 @@ impl Selection {
             channels: 1,
             combine,
             server: self.layer,
-            noise: (1e3 * scene.noise_power) as f32,
+            noise: (1e3 * scene.as_radio()?.noise_power) as f32,
             scale: Measurement::scale(scene, samples),
             weights: scene
-                .transmitters
+                .transmitters()
                 .iter()
                 .map(|transmitter| Vec4::splat(weight(transmitter.power)))
                 .collect(),

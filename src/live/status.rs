@@ -32,7 +32,7 @@ impl Status {
             ("Tracing time", format!("{:.1} s", run.trace_seconds)),
         ];
         let rate = run.samples as f64 / run.trace_seconds.max(1e-9);
-        let noise = match &measurement.scene.optics {
+        let noise = match measurement.scene.optics() {
             Some(optics) => settling.noise(measurement, optics).map(|noise| format!("{:.1}%", 100.0 * noise)),
             None => noise(measurement),
         };

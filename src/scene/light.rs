@@ -12,7 +12,7 @@ pub(crate) fn settings() -> Settings {
     Settings { max_depth: 12, beam_size: 6.0, ..Settings::default() }
 }
 
-/// The part of a scene that only light has. Such a scene has no transmitter.
+/// The part of a scene that only light has.
 #[derive(Clone, Debug)]
 pub(crate) struct Optics {
     /// Without one, the scene's plane is the sensor. With one, only the plane's resolution counts.
@@ -21,6 +21,8 @@ pub(crate) struct Optics {
     pub stokes: bool,
     /// Whether all the light has one wavelength and falls on a plane, so that it has no colour.
     pub monochrome: bool,
+    /// In metres, to size windows and tolerances: that one wavelength, or else green.
+    pub wavelength: f64,
     /// What a picture's values are multiplied by before tone mapping. None leaves it to the picture.
     pub exposure: Option<f64>,
     pub integrator: Integrator,

@@ -22,13 +22,13 @@ impl Measurement {
     pub fn shape(&self) -> [usize; 3] {
         let [columns, rows] = self.scene.sensor.resolution;
         let radio = self.values.len() / (rows * columns) as usize;
-        let layers = self.scene.optics.as_ref().map_or(radio, |optics| optics.layers());
+        let layers = self.scene.optics().map_or(radio, |optics| optics.layers());
         [layers, rows as usize, columns as usize]
     }
 
     /// Whether it is a result of light, not of radio.
     pub fn is_light(&self) -> bool {
-        self.scene.optics.is_some()
+        self.scene.optics().is_some()
     }
 
     /// Linear path gain by layer, then row, then column. An unreached cell is 0.

@@ -7,6 +7,7 @@ pub(crate) mod limits;
 pub(crate) mod materials;
 mod measurement;
 mod quantity;
+mod radio;
 mod sensor;
 mod spelling;
 pub(crate) mod survey;
@@ -15,17 +16,17 @@ pub(crate) mod units;
 
 use std::time::Duration;
 
-use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Scattering, Triangle};
+use crate::model::Triangle;
 
 pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
 pub use measurement::Measurement;
 pub(crate) use measurement::{Spread, Statistics};
 pub use quantity::Quantity;
-pub(crate) use sensor::{Receiver, Survey, Terrain};
+pub(crate) use radio::{Material, Radio};
+pub(crate) use sensor::{Receiver, Sensor, Survey, Terrain};
 pub(crate) use spelling::closest;
 pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
@@ -38,29 +39,55 @@ pub(crate) fn material_names() -> Vec<&'static str> {
 /// The speed of light in vacuum, m/s (exact by definition).
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
 
-/// A scene that is ready to simulate: geometry, transmitters, a sensor and settings.
+/// A scene that is ready to simulate: geometry, transmitters or lights, a sensor and settings.
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// The file or built-in name, for titles and messages.
     pub(crate) name: String,
-    /// The carrier, in hertz.
-    pub(crate) frequency: f64,
     pub(crate) triangles: Vec<Triangle>,
-    pub(crate) materials: Vec<Material>,
-    /// At least one, unless the scene has `optics`.
-    pub(crate) transmitters: Vec<Transmitter>,
-    /// What a receiver hears with no transmitter on, in watts.
-    pub(crate) noise_power: f64,
     pub(crate) sensor: Sensor,
-    pub(crate) survey: Option<Survey>,
     pub(crate) settings: Settings,
-    /// Present in a scene of light.
-    pub(crate) optics: Option<Optics>,
+    pub(crate) kind: Kind,
+}
+
+/// What a scene has beyond its triangles, its sensor and its settings.
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Radio(Radio),
+    Light(Optics),
 }
 
 impl Scene {
+    pub(crate) fn as_radio(&self) -> Option<&Radio> {
+        if let Kind::Radio(radio) = &self.kind { Some(radio) } else { None }
+    }
+
+    pub(crate) fn optics(&self) -> Option<&Optics> {
+        if let Kind::Light(optics) = &self.kind { Some(optics) } else { None }
+    }
+
+    /// In metres: the carrier's, or the one that is typical of the light.
     pub(crate) fn wavelength(&self) -> f64 {
-        LIGHT_SPEED / self.frequency
+        match &self.kind {
+            Kind::Radio(radio) => radio.wavelength(),
+            Kind::Light(optics) => optics.wavelength,
+        }
+    }
+
+    /// In the order of a result's layers. Light has none.
+    pub(crate) fn transmitters(&self) -> &[Transmitter] {
+        self.as_radio().map_or(&[], |radio| &radio.transmitters)
+    }
+
+    pub(crate) fn survey(&self) -> Option<&Survey> {
+        self.as_radio()?.survey.as_ref()
+    }
+
+    /// For a test that sets what no user can.
+    #[cfg(test)]
+    pub(crate) fn radio_mut(&mut self) -> &mut Radio {
+        let Kind::Radio(radio) = &mut self.kind else { panic!("the scene is of light") };
+        radio
     }
 }
 
@@ -144,27 +171,4 @@ impl Default for Settings {
             beam_size: 10.0,
         }
     }
-}
-
-/// How a surface responds at the scene's frequency.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Material {
-    /// A perfect electric conductor.
-    Conductor,
-    /// Absorbs all that strikes it.
-    Black,
-    /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
-    Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: Scattering },
-}
-
-/// A rectangle of cells. `right` and `up` are unit vectors at right angles.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sensor {
-    pub center: DVec3,
-    pub right: DVec3,
-    pub up: DVec3,
-    /// Along `right` and `up`, in metres.
-    pub size: [f64; 2],
-    /// Columns and rows.
-    pub resolution: [u32; 2],
 }

@@ -39,7 +39,7 @@ impl Reception {
 impl Measurement {
     /// A quantity by layer, then row, then column. Light has only the first, which stands for its values.
     pub fn map(&self, quantity: Quantity) -> Vec<f32> {
-        if self.scene.optics.is_some() && quantity != Quantity::PathGain {
+        if self.scene.optics().is_some() && quantity != Quantity::PathGain {
             return Vec::new();
         }
         let mut values = vec![0.0; self.values.len()];
@@ -53,7 +53,7 @@ impl Measurement {
             Quantity::Strength | Quantity::Sinr => {
                 for cell in 0..self.cells() {
                     let reception = self.reception(cell);
-                    for transmitter in 0..self.scene.transmitters.len() {
+                    for transmitter in 0..self.scene.transmitters().len() {
                         let strength = self.strength(transmitter, cell);
                         let value = if quantity == Quantity::Sinr {
                             reception.sinr(transmitter, strength)
@@ -80,13 +80,13 @@ impl Measurement {
 
     /// In watts.
     pub(crate) fn strength(&self, transmitter: usize, cell: usize) -> f64 {
-        self.scene.transmitters[transmitter].power * f64::from(self.values[self.index(transmitter, cell)])
+        self.scene.transmitters()[transmitter].power * f64::from(self.values[self.index(transmitter, cell)])
     }
 
     pub(crate) fn reception(&self, cell: usize) -> Reception {
-        let mut reception =
-            Reception { best: None, strongest: 0.0, others_and_noise: self.scene.noise_power };
-        for transmitter in 0..self.scene.transmitters.len() {
+        let noise = self.scene.as_radio().map_or(0.0, |radio| radio.noise_power);
+        let mut reception = Reception { best: None, strongest: 0.0, others_and_noise: noise };
+        for transmitter in 0..self.scene.transmitters().len() {
             let strength = self.strength(transmitter, cell);
             reception.others_and_noise += strength.min(reception.strongest);
             if strength > reception.strongest {

@@ -4,7 +4,19 @@ use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3, UVec2};
 
-use super::{Scene, Sensor};
+use super::Scene;
+
+/// A rectangle of cells. `right` and `up` are unit vectors at right angles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sensor {
+    pub center: DVec3,
+    pub right: DVec3,
+    pub up: DVec3,
+    /// Along `right` and `up`, in metres.
+    pub size: [f64; 2],
+    /// Columns and rows.
+    pub resolution: [u32; 2],
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Receiver {
@@ -91,7 +103,7 @@ impl Sensor {
 
 impl Scene {
     pub(crate) fn floors(&self) -> usize {
-        if let Some(Survey::Floors(rises)) = &self.survey { rises.len() } else { 1 }
+        if let Some(Survey::Floors(rises)) = self.survey() { rises.len() } else { 1 }
     }
 
     /// How many each transmitter has. They are counted by floor, then row, then column.
@@ -102,7 +114,7 @@ impl Scene {
     /// In m². A receiver's is the cross-section of a sphere of the full radius.
     pub(crate) fn cell_area(&self) -> f64 {
         let ([width, height], [columns, rows]) = (self.sensor.size, self.sensor.resolution);
-        match &self.survey {
+        match self.survey() {
             Some(Survey::Points { radius, .. }) => PI * radius * radius,
             _ => width * height / (f64::from(columns) * f64::from(rows)),
         }
@@ -113,7 +125,7 @@ impl Scene {
         let place = DVec2::new((cell % columns) as f64, (cell / columns % rows) as f64);
         let shares = (place + 0.5) / DVec2::new(columns as f64, rows as f64);
         let point = self.sensor.at(shares);
-        match &self.survey {
+        match self.survey() {
             None => point,
             Some(Survey::Floors(rises)) => self.sensor.moved(rises[cell / (columns * rows)]).at(shares),
             Some(Survey::Terrain(terrain)) => point.with_z(terrain.height_at(&self.sensor, point)),

@@ -23,8 +23,10 @@ const CRAMPED: f64 = 0.1;
 /// Returns warnings about what is doubtful, and refuses what cannot work.
 pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
-    let super::world::World::Radio(world) = world else { return Ok(warnings) };
-    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters.iter().zip(&world.layers)) {
+    let (super::world::World::Radio(world), Some(radio)) = (world, scene.as_radio()) else {
+        return Ok(warnings);
+    };
+    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters().iter().zip(&world.layers)) {
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
         let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);
         if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
@@ -45,7 +47,7 @@ pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<St
                  `indoor = true` in a scene file"
             ));
         }
-        if let Some(doubt) = wrong_band(transmitter, scene.frequency) {
+        if let Some(doubt) = wrong_band(transmitter, radio.frequency) {
             warnings.push(format!("{name} {doubt}"));
         }
     }
@@ -60,7 +62,7 @@ pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<St
 
 /// The sensor's flat parts, by their distances along its normal.
 fn planes(scene: &Scene) -> &[f64] {
-    match &scene.survey {
+    match scene.survey() {
         None => &[0.0],
         Some(Survey::Floors(rises)) => rises,
         Some(_) => &[],
@@ -68,7 +70,7 @@ fn planes(scene: &Scene) -> &[f64] {
 }
 
 fn cramped_receivers(scene: &Scene, world: &World) -> Option<String> {
-    let Some(Survey::Points { receivers, radius }) = &scene.survey else { return None };
+    let Some(Survey::Points { receivers, radius }) = scene.survey() else { return None };
     let cramped = || {
         world
             .sensor_tree
@@ -116,7 +118,7 @@ fn misplaced_map(scene: &Scene) -> Option<String> {
     let has_ground = extent.x.min(extent.y) > 0.01 * extent.max_element();
     let beside = gap.x.max(gap.y) >= 0.0 && map_low.z == map_high.z && !planes(scene).is_empty();
     let under =
-        map_high.z < low.z && scene.transmitters.iter().all(|transmitter| transmitter.position.z > low.z);
+        map_high.z < low.z && scene.transmitters().iter().all(|transmitter| transmitter.position.z > low.z);
     let is_outside = gap.max_element() > extent.length() || (has_ground && (beside || under));
     is_outside
         .then(|| format!("it spans {map_low:.1} to {map_high:.1}, and the geometry {low:.1} to {high:.1}"))

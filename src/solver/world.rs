@@ -16,7 +16,7 @@ pub(crate) enum World {
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
-        match &scene.optics {
+        match scene.optics() {
             Some(optics) => Self::Light(Box::new(light::world::World::new(scene, optics))),
             None => Self::Radio(radio::world::World::new(scene)),
         }

@@ -33,7 +33,7 @@ impl Shard {
     /// paths of one run.
     pub(crate) fn samples(self, scene: &Scene) -> Range<u64> {
         // Whole passes give each of a camera's pixels as many samples, even if a part is missing.
-        let has_camera = scene.optics.as_ref().is_some_and(|optics| optics.camera.is_some());
+        let has_camera = scene.optics().is_some_and(|optics| optics.camera.is_some());
         let pixels = scene.sensor.resolution.map(u64::from).iter().product();
         self.share(scene.settings.samples, if has_camera { pixels } else { 1 })
     }

@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
 use crate::model::optics as live;
+use crate::scene;
 
-record!(Optics = crate::scene::Optics {
+#[derive(Serialize, Deserialize)]
+pub(super) struct Optics {
     camera: Option<Camera>,
     stokes: bool,
     monochrome: bool,
@@ -19,9 +21,54 @@ record!(Optics = crate::scene::Optics {
     shading: Vec<Shading>,
     materials: Vec<Material>,
     lights: Vec<Light>,
-});
-choice!(Integrator = crate::scene::Integrator { Camera, Light, Bidirectional });
-choice!(Diffraction = crate::scene::Diffraction { Fraunhofer, Utd });
+}
+
+impl Optics {
+    /// The stored scene holds the wavelength.
+    pub fn freeze(live: &scene::Optics) -> Self {
+        let scene::Optics {
+            camera,
+            stokes,
+            monochrome,
+            wavelength: _,
+            exposure,
+            integrator,
+            diffraction,
+            shading,
+            materials,
+            lights,
+        } = live;
+        Self {
+            camera: Stores::freeze(camera),
+            stokes: *stokes,
+            monochrome: *monochrome,
+            exposure: *exposure,
+            integrator: Stores::freeze(integrator),
+            diffraction: Stores::freeze(diffraction),
+            shading: Stores::freeze(shading),
+            materials: Stores::freeze(materials),
+            lights: Stores::freeze(lights),
+        }
+    }
+
+    pub fn thaw(self, wavelength: f64) -> scene::Optics {
+        scene::Optics {
+            camera: self.camera.thaw(),
+            stokes: self.stokes,
+            monochrome: self.monochrome,
+            wavelength,
+            exposure: self.exposure,
+            integrator: self.integrator.thaw(),
+            diffraction: self.diffraction.thaw(),
+            shading: self.shading.thaw(),
+            materials: self.materials.thaw(),
+            lights: self.lights.thaw(),
+        }
+    }
+}
+
+choice!(Integrator = scene::Integrator { Camera, Light, Bidirectional });
+choice!(Diffraction = scene::Diffraction { Fraunhofer, Utd });
 record!(Camera = live::Camera { position: [f64; 3], forward: [f64; 3], up: [f64; 3], field_of_view: f64 });
 record!(Shading = live::Shading { normals: [[f32; 3]; 3], uvs: [[f32; 2]; 3] });
 record!(Colour = live::Colour { rgb: [f32; 3], texture: Option<Texture>, spectrum: Option<Spectrum> });

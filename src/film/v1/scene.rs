@@ -2,12 +2,17 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::frozen::{Stores, choice, record};
 use super::light::Optics;
 use super::radio::{Material, Survey, Transmitter};
-use crate::scene as live;
+use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
 
-record!(Scene = live::Scene {
+/// A scene of light has `optics`, a `frequency` that stands for its wavelength, and nothing in radio's
+/// other fields.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Scene {
     name: String,
     frequency: f64,
     triangles: Vec<Triangle>,
@@ -18,7 +23,56 @@ record!(Scene = live::Scene {
     survey: Option<Survey>,
     settings: Settings,
     optics: Option<Optics>,
-});
+}
+
+impl Stores<live::Scene> for Scene {
+    fn freeze(live::Scene { name, triangles, sensor, settings, kind }: &live::Scene) -> Self {
+        let shared = |frequency| Self {
+            name: name.clone(),
+            frequency,
+            triangles: Stores::freeze(triangles),
+            materials: Vec::new(),
+            transmitters: Vec::new(),
+            noise_power: 0.0,
+            sensor: Stores::freeze(sensor),
+            survey: None,
+            settings: Stores::freeze(settings),
+            optics: None,
+        };
+        match kind {
+            Kind::Radio(Radio { frequency, materials, transmitters, noise_power, survey }) => Self {
+                materials: Stores::freeze(materials),
+                transmitters: Stores::freeze(transmitters),
+                noise_power: *noise_power,
+                survey: Stores::freeze(survey),
+                ..shared(*frequency)
+            },
+            Kind::Light(optics) => {
+                Self { optics: Some(Optics::freeze(optics)), ..shared(LIGHT_SPEED / optics.wavelength) }
+            }
+        }
+    }
+
+    fn thaw(self) -> live::Scene {
+        let kind = match self.optics {
+            Some(optics) => Kind::Light(optics.thaw(LIGHT_SPEED / self.frequency)),
+            None => Kind::Radio(Radio {
+                frequency: self.frequency,
+                materials: self.materials.thaw(),
+                transmitters: self.transmitters.thaw(),
+                noise_power: self.noise_power,
+                survey: self.survey.thaw(),
+            }),
+        };
+        live::Scene {
+            name: self.name,
+            triangles: self.triangles.thaw(),
+            sensor: self.sensor.thaw(),
+            settings: self.settings.thaw(),
+            kind,
+        }
+    }
+}
 
 record!(Triangle = crate::model::Triangle { corners: [[f64; 3]; 3], material: u32 });
 record!(

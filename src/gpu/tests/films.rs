@@ -81,7 +81,7 @@ fn rays_match_whether_they_stay_in_registers_or_go_to_the_queues() {
     let (mut deep, mut crowded) = (city_of_rays(), fence());
     (deep.settings.max_depth, deep.sensor.resolution) = (30, [300, 300]);
     (crowded.settings.mode, crowded.sensor.size) = (Mode::Ray, [200.0, 200.0]);
-    crowded.transmitters[0].position = DVec3::new(29.9, -3.7, 0.0);
+    crowded.radio_mut().transmitters[0].position = DVec3::new(29.9, -3.7, 0.0);
     assert_eq!(compare_films(&deep, 0..5000, in_textures).kernels[0].name, "rays");
     assert_eq!(compare_films(&crowded, 0..5000, in_textures).kernels[0].name, "rays");
     // One kernel cannot add to a film that is in several buffers.
@@ -106,7 +106,7 @@ fn a_scene_too_large_for_buffers_is_read_from_textures() {
 fn light_is_the_same_from_buffers_and_from_textures() {
     let overrides = Overrides { resolution: Some([16, 16]), mode: Some(Mode::Ray), ..Default::default() };
     let scene = Scene::load("cornell", &overrides).unwrap();
-    let world = crate::light::world::World::new(&scene, scene.optics.as_ref().unwrap());
+    let world = crate::light::world::World::new(&scene, scene.optics().unwrap());
     let [buffers, textures] = [in_buffers, in_textures].map(|limits| {
         let (_, film) = trace(&mut tracer(&world, limits).unwrap(), &world, 0..4096).unwrap();
         Vec::from_iter((0..world.cells()).map(|cell| film.sum(cell)))

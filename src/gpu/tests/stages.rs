@@ -185,7 +185,7 @@ fn each_kernel_matches_its_twin_in_a_crowded_region() {
 #[test]
 fn each_kernel_matches_its_twin_on_a_copy_of_the_state_and_among_rough_walls() {
     let mut rough = city();
-    for material in &mut rough.materials {
+    for material in &mut rough.radio_mut().materials {
         if let Material::Slab { scattering, .. } = material {
             scattering.coefficient = 0.3;
         }

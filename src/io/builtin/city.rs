@@ -142,8 +142,8 @@ mod tests {
     fn the_city_is_closed_buildings_on_a_ground() {
         let (scene, warnings) = load(super::NAME.as_ref(), &Overrides::default()).unwrap();
         assert_eq!(warnings, [""; 0]);
-        assert_eq!((scene.frequency, scene.sensor.resolution), (3.5e9, [300, 300]));
-        assert!(scene.materials.len() >= 5);
+        assert_eq!((scene.as_radio().unwrap().frequency, scene.sensor.resolution), (3.5e9, [300, 300]));
+        assert!(scene.as_radio().unwrap().materials.len() >= 5);
 
         // In a closed, consistently wound solid, each edge is used once in each direction.
         let mut edges = HashSet::new();

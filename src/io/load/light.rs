@@ -14,7 +14,7 @@ use crate::model::optics::{Camera, Colour, Emitter, Light, LightKind, Material, 
 use crate::model::texels::WRAP_CLAMP;
 use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC};
 use crate::scene::light::ONLY_FOR_LIGHT;
-use crate::scene::{Diffraction, Integrator, LIGHT_SPEED, Optics, Overrides, Scene, Sensor, limits};
+use crate::scene::{Diffraction, Integrator, Kind, Optics, Overrides, Scene, Sensor, limits};
 
 /// The wavelength that sizes windows and tolerances, unless all light has one other: green, in nm.
 const TYPICAL_NM: f64 = 550.0;
@@ -182,6 +182,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         camera,
         stokes: model.stokes,
         monochrome: wavelength.is_some(),
+        wavelength: 1e-9 * wavelength.unwrap_or(TYPICAL_NM),
         exposure,
         integrator,
         diffraction: overrides
@@ -193,18 +194,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         lights: model.lights,
     };
     limits::layers(optics.layers(), 1, resolution)?;
-    let scene = Scene {
-        name,
-        frequency: LIGHT_SPEED / (1e-9 * wavelength.unwrap_or(TYPICAL_NM)),
-        triangles: model.triangles,
-        materials: Vec::new(),
-        transmitters: Vec::new(),
-        noise_power: 0.0,
-        sensor,
-        survey: None,
-        settings,
-        optics: Some(optics),
-    };
+    let scene = Scene { name, triangles: model.triangles, sensor, settings, kind: Kind::Light(optics) };
     Ok((scene, model.warnings))
 }
 

@@ -19,7 +19,7 @@ use crate::io::{Source, builtin, models};
 use crate::model::{MAX_TRIANGLES, Mesh};
 use crate::scene::materials::{Palette, Recipe, Replacement};
 use crate::scene::survey::Site;
-use crate::scene::{Mode, Overrides, Scene, Transmitter, limits, units};
+use crate::scene::{Kind, Mode, Overrides, Radio, Scene, Transmitter, limits, units};
 
 /// The middle of 5G's n78 band, and Sionna's default.
 pub(crate) const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
@@ -125,17 +125,18 @@ pub(crate) fn load_with(
         site.fit(file.sensor, request, overrides.resolution).with_context(|| name.clone())?;
     let scene = Scene {
         name: path.file_name().map_or(name.clone(), |name| name.display().to_string()),
-        frequency,
         triangles,
-        materials,
-        transmitters: file.transmitters,
-        noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
         sensor,
-        survey,
         settings: file.settings,
-        optics: None,
+        kind: Kind::Radio(Radio {
+            frequency,
+            materials,
+            transmitters: file.transmitters,
+            noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
+            survey,
+        }),
     };
-    limits::layers(scene.transmitters.len(), scene.floors(), sensor.resolution).context(name)?;
+    limits::layers(scene.transmitters().len(), scene.floors(), sensor.resolution).context(name)?;
     Ok((scene, warnings))
 }
 

@@ -12,7 +12,7 @@ fn street() -> String {
     String::from_utf8(sample("street.toml")).unwrap()
 }
 
-fn load_text(text: impl AsRef<[u8]>, overrides: &Overrides) -> Result<Scene> {
+fn load_text(text: impl AsRef<[u8]>, overrides: &Overrides) -> crate::Result<Scene> {
     let folder = Folder::new();
     for name in ["street.xml", "street-materials.xml", "ell.obj", "square.gltf"] {
         folder.write(name, sample(name));
@@ -30,13 +30,13 @@ fn every_key_is_read_in_every_encoding() {
     let legacy = [b"# caf\xe9\n", street().as_bytes()].concat();
     for bytes in text_variants(&street()).into_iter().chain([legacy]) {
         let scene = load_text(bytes, &Overrides::default()).unwrap();
-        assert_eq!((scene.name.as_str(), scene.frequency), ("scene.toml", 28e9));
+        assert_eq!((scene.name.as_str(), scene.as_radio().unwrap().frequency), ("scene.toml", 28e9));
         let transmitter = Transmitter {
             polarization: Polarization::Horizontal,
             antenna: Antenna::Sector { azimuth_width: FRAC_PI_2, elevation_width: 0.5 },
             ..Transmitter::isotropic(dvec3(0.0, -1.5, 6.0))
         };
-        assert_eq!(scene.transmitters, [transmitter]);
+        assert_eq!(scene.transmitters(), [transmitter]);
         let sensor = Sensor {
             center: dvec3(0.0, 0.0, 1.5),
             right: DVec3::X,
@@ -58,9 +58,15 @@ fn every_key_is_read_in_every_encoding() {
 
         let last = scene.triangles.last().unwrap();
         assert_eq!(last.corners, [DVec3::ZERO, DVec3::X, dvec3(0.0, -0.25, 0.0)]);
-        assert_eq!((scene.materials.len(), last.material), (4, 3));
-        assert!(matches!(scene.materials[0], Material::Slab { permittivity: 5.24, thickness: 0.3, .. }));
-        assert!(matches!(scene.materials[3], Material::Slab { permittivity: 1.99, thickness: 0.05, .. }));
+        assert_eq!((scene.as_radio().unwrap().materials.len(), last.material), (4, 3));
+        assert!(matches!(
+            scene.as_radio().unwrap().materials[0],
+            Material::Slab { permittivity: 5.24, thickness: 0.3, .. }
+        ));
+        assert!(matches!(
+            scene.as_radio().unwrap().materials[3],
+            Material::Slab { permittivity: 1.99, thickness: 0.05, .. }
+        ));
     }
 }
 
@@ -126,9 +132,9 @@ fn overrides_replace_the_files_values() {
         ..with_transmitter()
     };
     let scene = load_text(street(), &overrides).unwrap();
-    assert_eq!((scene.frequency, scene.sensor.resolution), (1e9, [3, 4]));
-    assert_eq!(scene.materials, [Material::Conductor]);
-    assert_eq!(scene.transmitters, [Transmitter::isotropic(dvec3(1.0, 2.0, 3.0))]);
+    assert_eq!((scene.as_radio().unwrap().frequency, scene.sensor.resolution), (1e9, [3, 4]));
+    assert_eq!(scene.as_radio().unwrap().materials, [Material::Conductor]);
+    assert_eq!(scene.transmitters(), [Transmitter::isotropic(dvec3(1.0, 2.0, 3.0))]);
     let settings =
         Settings { samples: 5, time_limit: overrides.time_limit, max_depth: 0, ..Settings::default() };
     assert_eq!(scene.settings, settings);
@@ -165,7 +171,7 @@ fn free_space_needs_a_sensor_and_a_transmitter() {
     let text = "frequency = 1e9\n[sensor]\ncenter = [0, 0, 0]\nright = [1, 0, 0]\nup = [0, 1, 0]\n\
                 size = [1, 1]\nresolution = [1, 1]";
     let scene = load_text(text, &with_transmitter()).unwrap();
-    assert!(scene.triangles.is_empty() && scene.materials.is_empty());
+    assert!(scene.triangles.is_empty() && scene.as_radio().unwrap().materials.is_empty());
     assert_fails(load_text(text, &Overrides::default()), "needs a [[transmitter]]");
     assert_fails(load_text("frequency = 1e9", &with_transmitter()), "needs a [sensor]");
 }
@@ -174,9 +180,9 @@ fn free_space_needs_a_sensor_and_a_transmitter() {
 fn a_bare_model_gets_defaults_and_a_map() {
     let path = sample_path("ell.ply");
     let (scene, warnings) = load(&path, &with_transmitter()).unwrap();
-    assert_eq!((scene.frequency, scene.sensor.resolution), (3.5e9, [500, 500]));
+    assert_eq!((scene.as_radio().unwrap().frequency, scene.sensor.resolution), (3.5e9, [500, 500]));
     assert_eq!(scene.sensor.center, dvec3(691001.125, 5334001.0, 1.5));
-    assert!(matches!(scene.materials[..], [Material::Slab { permittivity: 5.24, .. }]));
+    assert!(matches!(scene.as_radio().unwrap().materials[..], [Material::Slab { permittivity: 5.24, .. }]));
     assert!(matches!(&warnings[..], [warning] if warning.contains("taken to be concrete")));
 
     assert_fails(Scene::load(&path, &Overrides::default()), "place one with --tx");
@@ -200,5 +206,5 @@ fn the_suggested_lines_map_unknown_materials() {
     let lines = message.split("\n\n").nth(1).unwrap();
     assert_eq!(lines, "[materials]\n\"Tiles #2\" = \"concrete\"");
     let scene = load_text(format!("{text}{}", lines.replace("concrete", "black")), &with_transmitter());
-    assert_eq!(scene.unwrap().materials, [Material::Black]);
+    assert_eq!(scene.unwrap().as_radio().unwrap().materials, [Material::Black]);
 }

@@ -100,12 +100,12 @@ proptest! {
             Ok(scene) => {
                 for triangle in &scene.triangles {
                     prop_assert!(triangle.corners.iter().all(|corner| corner.is_finite()));
-                    prop_assert!((triangle.material as usize) < scene.materials.len());
+                    prop_assert!((triangle.material as usize) < scene.as_radio().unwrap().materials.len());
                 }
                 let sensor = scene.sensor;
                 prop_assert!(sensor.center.is_finite() && sensor.up.is_normalized());
                 prop_assert!(sensor.size.iter().all(|&side| side.is_normal() && side > 0.0));
-                prop_assert!(scene.transmitters.iter().all(|t| t.frame.is_finite()));
+                prop_assert!(scene.transmitters().iter().all(|t| t.frame.is_finite()));
             }
             Err(error) => {
                 prop_assert!(error.is_input());

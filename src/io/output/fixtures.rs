@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::model::Triangle;
-use crate::scene::{Material, Sensor, Settings, Statistics, Transmitter};
+use crate::scene::{Kind, Material, Radio, Sensor, Settings, Statistics, Transmitter};
 use crate::{Measurement, Scene};
 
 /// An empty scene with a level map of 1 m cells round the origin, and transmitters above its centre.
@@ -11,11 +11,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
     let transmitter = Transmitter::isotropic(DVec3::new(0.0, 0.0, 10.0));
     Scene {
         name: "fixture".to_owned(),
-        frequency: 3.5e9,
         triangles: Vec::new(),
-        materials: vec![Material::Conductor],
-        transmitters: vec![transmitter; transmitters],
-        noise_power: 1e-12,
         sensor: Sensor {
             center: DVec3::ZERO,
             right: DVec3::X,
@@ -23,9 +19,14 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             size: resolution.map(f64::from),
             resolution,
         },
-        survey: None,
         settings: Settings::default(),
-        optics: None,
+        kind: Kind::Radio(Radio {
+            frequency: 3.5e9,
+            materials: vec![Material::Conductor],
+            transmitters: vec![transmitter; transmitters],
+            noise_power: 1e-12,
+            survey: None,
+        }),
     }
 }
 
@@ -39,7 +40,7 @@ pub(super) fn wall(from: [f64; 2], to: [f64; 2]) -> [Triangle; 2] {
 /// A result whose cells hold `gain(layer, row, column)`.
 pub(super) fn measurement(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f32) -> Measurement {
     let [columns, rows] = scene.sensor.resolution.map(|cells| cells as usize);
-    let values: Vec<f32> = (0..scene.transmitters.len() * rows * columns)
+    let values: Vec<f32> = (0..scene.transmitters().len() * rows * columns)
         .map(|i| gain(i / (rows * columns), i / columns % rows, i % columns))
         .collect();
     let statistics = Statistics { samples: 4_000_000, ..Statistics::default() };

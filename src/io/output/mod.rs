@@ -81,7 +81,7 @@ impl Output {
 
     /// Fails if the scene's result cannot be written this way, so that no time is spent tracing it.
     pub fn check(&self, scene: &Scene) -> Result<()> {
-        if scene.optics.is_some()
+        if scene.optics().is_some()
             && (self.quantity != Quantity::PathGain || matches!(self.format, Format::Csv))
         {
             return Err(Error::input(cannot_write(
@@ -99,7 +99,7 @@ impl Output {
             .replace(|file| match self.format {
                 Format::Npy => npy::write(&self.layers(measurement), file),
                 Format::Exr => openexr::write(&self.layers(measurement), file),
-                Format::Png if let Some(optics) = &measurement.scene.optics => {
+                Format::Png if let Some(optics) = measurement.scene.optics() => {
                     picture::write(measurement, optics, file)
                 }
                 Format::Png => map::write(measurement, self.quantity, file),
@@ -115,10 +115,10 @@ impl Output {
         if !matches!(self.format, Format::Png) {
             return refuse("a difference is a picture; the name must end in .png");
         }
-        if first.scene.optics.is_some() || second.scene.optics.is_some() {
+        if first.scene.optics().is_some() || second.scene.optics().is_some() {
             return refuse("a difference is of two radio maps");
         }
-        if (first.scene.sensor, &first.scene.survey) != (second.scene.sensor, &second.scene.survey) {
+        if (first.scene.sensor, first.scene.survey()) != (second.scene.sensor, second.scene.survey()) {
             return refuse("the two results have different sensors");
         }
         let written = self.destination.replace(|file| map::write_difference(first, second, file));

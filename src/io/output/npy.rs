@@ -34,7 +34,7 @@ mod tests {
     #[test]
     fn matches_what_numpy_writes() {
         // NumPy wrote this file, of shape (1, 1, 50).
-        let reference = include_bytes!("../../tests/accuracy/knife-edge-v/expected.npy");
+        let reference = include_bytes!("../../../tests/accuracy/knife-edge-v/expected.npy");
         let values = reference[128..].as_chunks().0;
         let scene = fixtures::scene([50, 1], 1);
         let measurement = fixtures::measurement(&scene, |_, _, column| f32::from_le_bytes(values[column]));

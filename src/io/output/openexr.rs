@@ -18,7 +18,7 @@ pub(super) fn write(measurement: &Measurement, file: &mut (impl Write + Seek)) -
         .map(|(index, layer)| {
             // Pictures start at the top, the sensor's rows at the bottom.
             let upright = layer.chunks(columns).rev().flatten().copied().collect();
-            let name = match &measurement.scene.optics {
+            let name = match measurement.scene.optics() {
                 Some(optics) => light_channel_name(index, optics.channels()),
                 None => channel_name(index, layers),
             };

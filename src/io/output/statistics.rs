@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::mode_name;
 use crate::Measurement;
-use crate::scene::Spread;
+use crate::scene::{LIGHT_SPEED, Spread};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -45,12 +45,12 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
         mean: measured.then_some(spread.mean),
         standard_deviation: measured.then_some(spread.deviation),
     };
-    let paths = run.samples as f64 * scene.transmitters.len().max(1) as f64;
+    let paths = run.samples as f64 * scene.transmitters().len().max(1) as f64;
     let report = Report {
         version: env!("CARGO_PKG_VERSION"),
         scene: &scene.name,
-        frequency_hz: scene.frequency,
-        transmitters: scene.transmitters.len(),
+        frequency_hz: scene.as_radio().map_or(LIGHT_SPEED / scene.wavelength(), |radio| radio.frequency),
+        transmitters: scene.transmitters().len(),
         mode: mode_name(scene.settings.mode),
         seed: scene.settings.seed,
         backend: run.backend,

@@ -13,9 +13,9 @@ const FIGURES: [&str; 9] =
 
 pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
     let scene = &*measurement.scene;
-    let labels = scene.transmitters.iter().enumerate().map(|(index, transmitter)| transmitter.label(index));
+    let labels = scene.transmitters().iter().enumerate().map(|(index, transmitter)| transmitter.label(index));
     let labels: Vec<String> = labels.map(|label| as_text(&label).into_owned()).collect();
-    let (keys, receivers): (&[&str], _) = match &scene.survey {
+    let (keys, receivers): (&[&str], _) = match scene.survey() {
         Some(Survey::Points { receivers, .. }) => (&["receiver"], &receivers[..]),
         Some(Survey::Floors(_)) => (&["floor", "row", "column"], &[][..]),
         _ => (&["row", "column"], &[][..]),
@@ -96,8 +96,9 @@ mod tests {
     #[test]
     fn rows_hold_decibels_and_blanks_where_nothing_arrived() {
         let mut scene = fixtures::scene([2, 1], 2);
-        (scene.transmitters[0].power, scene.transmitters[1].power) = (1.0, 100.0);
-        scene.transmitters[1].name = Some("Süd, \"A\"".into());
+        scene.radio_mut().transmitters[0].power = 1.0;
+        scene.radio_mut().transmitters[1].power = 100.0;
+        scene.radio_mut().transmitters[1].name = Some("Süd, \"A\"".into());
         let gains = [[1e-9, 0.0], [1e-10, 0.0]];
         let mut bytes = Vec::new();
         write(&fixtures::measurement(&scene, |layer, _, column| gains[layer][column]), &mut bytes).unwrap();

@@ -53,7 +53,7 @@ fn openings() -> [(Vec<Vec4>, Region); 3] {
 
 fn tables() -> Tables {
     let scene = Scene::load("cornell", &Overrides::default()).unwrap();
-    World::new(&scene, scene.optics.as_ref().unwrap()).tables
+    World::new(&scene, scene.optics().unwrap()).tables
 }
 
 /// Tests wave vectors within twelve lobe widths.

@@ -19,7 +19,7 @@ fn with_lamp(keys: &str, test: impl Fn(&Context, &Lamp, &Path)) {
     sky.save(folder.path().join("sky.png")).unwrap();
     let text = format!("[[geometry]]\nshape = 'box'\nsize = [1, 1, 1]\n[[light]]\n{keys}");
     let scene = Scene::load(folder.write("a.toml", text), &Overrides::default()).unwrap();
-    let world = World::new(&scene, scene.optics.as_ref().unwrap());
+    let world = World::new(&scene, scene.optics().unwrap());
     let path = Path { wavelengths: Vec4::splat(550.0), primaries: [Vec4::ONE; 3], ..Default::default() };
     test(&Context { world: &world, setup: &world.setup }, &world.lamps[0], &path);
 }

@@ -21,12 +21,13 @@ pub(crate) fn city() -> Scene {
 
 /// These triangles alone, with a transmitter at the origin and the city's carrier and settings.
 pub(crate) fn scene_of(corners: impl IntoIterator<Item = [DVec3; 3]>, material: Material) -> Scene {
-    Scene {
+    let mut scene = Scene {
         triangles: corners.into_iter().map(|corners| Triangle { corners, material: 0 }).collect(),
-        materials: vec![material],
-        transmitters: vec![Transmitter::isotropic(DVec3::ZERO)],
         ..city()
-    }
+    };
+    let radio = scene.radio_mut();
+    (radio.materials, radio.transmitters) = (vec![material], vec![Transmitter::isotropic(DVec3::ZERO)]);
+    scene
 }
 
 /// A fence of 600 slats across the x axis, so fine that one cone holds hundreds of its edges and
@@ -38,7 +39,7 @@ pub(crate) fn fence() -> Scene {
         [[a, b, c], [a, c, d]]
     };
     let mut scene = scene_of((-300..300).flat_map(slat), Material::Conductor);
-    scene.frequency = 6e9;
+    scene.radio_mut().frequency = 6e9;
     let sensor = &mut scene.sensor;
     (sensor.center, sensor.right, sensor.up) = (DVec3::new(60.0, 0.0, 0.0), DVec3::Y, DVec3::Z);
     (sensor.size, sensor.resolution) = ([40.0, 20.0], [80, 40]);

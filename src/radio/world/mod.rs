@@ -16,7 +16,7 @@ use crate::geometry::topology::{self, Topology};
 use crate::math::complex::Complex;
 use crate::physics::slab;
 use crate::radio::records;
-use crate::scene::{Material, Mode, Scene};
+use crate::scene::{Material, Mode, Radio, Scene};
 
 /// The permittivity of vacuum, F/m (CODATA 2018).
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
@@ -53,15 +53,15 @@ impl World {
     }
 
     pub fn with_topology(scene: &Scene, topology: Topology) -> Self {
-        let positions = scene.transmitters.iter().map(|transmitter| transmitter.position);
-        let origin = positions.sum::<DVec3>() / scene.transmitters.len() as f64;
+        let positions = scene.transmitters().iter().map(|transmitter| transmitter.position);
+        let origin = positions.sum::<DVec3>() / scene.transmitters().len() as f64;
         let geometry = Geometry::with_bodies(topology, origin, scene.wavelength());
         let Geometry { triangle_tree: tree, planes, faces, .. } = &geometry;
         let sensor_tree = sensor::sensor_tree(scene, origin, &sensor::Obstacles { tree, planes, faces });
         Self {
             layers: params::layers(scene, origin, &tree[0], &sensor_tree, geometry.wedges.len()),
             sensor_tree,
-            materials: scene.materials.iter().map(|kind| material(kind, scene)).collect(),
+            materials: scene.as_radio().map(materials).unwrap_or_default(),
             geometry,
         }
     }
@@ -73,7 +73,11 @@ impl World {
     }
 }
 
-fn material(material: &Material, scene: &Scene) -> slab::Material {
+fn materials(radio: &Radio) -> Vec<slab::Material> {
+    radio.materials.iter().map(|kind| material(kind, radio)).collect()
+}
+
+fn material(material: &Material, radio: &Radio) -> slab::Material {
     let plain = |kind| slab::Material { kind, ..Default::default() };
     match *material {
         Material::Conductor => plain(slab::MATERIAL_CONDUCTOR),
@@ -81,10 +85,10 @@ fn material(material: &Material, scene: &Scene) -> slab::Material {
         Material::Slab { permittivity, conductivity, thickness, scattering } => {
             // Past this a slab is a conductor to within f32, and its squares would overflow.
             const LARGEST: f64 = 1e15;
-            let loss = conductivity / (TAU * scene.frequency * VACUUM_PERMITTIVITY);
+            let loss = conductivity / (TAU * radio.frequency * VACUUM_PERMITTIVITY);
             slab::Material {
                 permittivity: Complex::new(permittivity.min(LARGEST) as f32, -loss.min(LARGEST) as f32),
-                phase_depth: (TAU * thickness / scene.wavelength()) as f32,
+                phase_depth: (TAU * thickness / radio.wavelength()) as f32,
                 kind: slab::MATERIAL_SLAB,
                 // Even a wholly rough surface keeps a mirror, 80 dB down, to scale the rest from.
                 scattering: (scattering.coefficient.powi(2)

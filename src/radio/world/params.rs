@@ -30,13 +30,13 @@ pub(super) fn layers(
     let (settings, sensor) = (&scene.settings, &scene.sensor);
     let wavelength = scene.wavelength();
     let half_size = DVec2::from(sensor.size) / 2.0;
-    let radius = (scene.transmitters.iter())
+    let radius = (scene.transmitters().iter())
         .map(|transmitter| transmitter.position.distance(origin))
         .fold(sensor.center.distance(origin) + half_size.length(), f64::max)
         .max(sensor_tree.first().map_or(0.0, |root| root.center.length() + root.half.length()).into())
         .max((bounds.center.length() + bounds.half.length()).into());
-    let cells = (scene.transmitters.len() * scene.cells()) as u32;
-    let entries = (ENTRIES_IN_ALL / scene.transmitters.len() as u32).min(MOST_ENTRIES);
+    let cells = (scene.transmitters().len() * scene.cells()) as u32;
+    let entries = (ENTRIES_IN_ALL / scene.transmitters().len() as u32).min(MOST_ENTRIES);
     let seed = words(settings.seed);
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
@@ -63,7 +63,7 @@ pub(super) fn layers(
         tile_count: (8 * entries).min(MOST_ENTRIES).min(scene.cells().next_multiple_of(FOLD as usize) as u32),
         _pad: [0; 2],
     };
-    let mut layers: Vec<_> = (0..).zip(&scene.transmitters).map(layer).collect();
+    let mut layers: Vec<_> = (0..).zip(scene.transmitters()).map(layer).collect();
     for index in 1..layers.len() {
         layers[index].guide = layers[index - 1].guide_end();
     }

@@ -37,7 +37,7 @@ pub(super) fn record(scene: &Scene, origin: DVec3) -> records::Sensor {
         ..Default::default()
     };
     let bulge = |rises: &mut dyn Iterator<Item = f64>| rises.map(f64::abs).fold(0.0, f64::max) as f32;
-    match &scene.survey {
+    match scene.survey() {
         None => plane,
         Some(Survey::Floors(rises)) => {
             records::Sensor { kind: SENSOR_FLOORS, bulge: bulge(&mut rises.iter().copied()), ..plane }
@@ -71,7 +71,7 @@ pub(super) struct Obstacles<'a> {
 /// The tree of floors, patches or receivers. A plain plane has none.
 pub(super) fn sensor_tree(scene: &Scene, origin: DVec3, obstacles: &Obstacles) -> Vec<SensorNode> {
     let (sensor, local) = (&scene.sensor, |point: DVec3| (point - origin).as_vec3());
-    match &scene.survey {
+    match scene.survey() {
         None => Vec::new(),
         Some(Survey::Floors(rises)) => {
             tree(rises.iter().map(|&rise| (sensor.moved(rise).corners().map(local), rise as f32 * Vec4::X)))
@@ -81,8 +81,10 @@ pub(super) fn sensor_tree(scene: &Scene, origin: DVec3, obstacles: &Obstacles) -
             (corners, Vec4::from(corners.map(|corner| corner.z)))
         })),
         Some(Survey::Points { receivers, radius }) => tree(receivers.iter().map(|receiver| {
-            let ranges =
-                scene.transmitters.iter().map(|transmitter| transmitter.position.distance(receiver.position));
+            let ranges = scene
+                .transmitters()
+                .iter()
+                .map(|transmitter| transmitter.position.distance(receiver.position));
             let limit = ranges.fold(*radius, |limit, range| limit.min(SHARE_OF_RANGE * range)) as f32;
             let center = local(receiver.position);
             let radius =

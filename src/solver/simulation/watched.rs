@@ -95,7 +95,7 @@ impl Simulation {
             World::Light(world) => {
                 // Only a path from a lamp is wanted, whichever integrator the scene has.
                 let setup = Setup { integrator: INTEGRATOR_LIGHT, ..world.setup };
-                let camera = self.scene.optics.as_ref().and_then(|optics| optics.camera);
+                let camera = self.scene.optics().and_then(|optics| optics.camera);
                 let sensor = camera.map_or(self.scene.sensor.center, |camera| camera.position);
                 let context = crate::light::Context { world, setup: &setup };
                 return Ok(crate::light::record::beam(
@@ -106,7 +106,7 @@ impl Simulation {
                 ));
             }
         };
-        let known = self.scene.transmitters.get(source).filter(|_| !self.guide.is_empty());
+        let known = self.scene.transmitters().get(source).filter(|_| !self.guide.is_empty());
         let transmitter = known.ok_or_else(|| Error::input("this transmitter has not been traced yet"))?;
         let direction = (target - transmitter.position).try_normalize().unwrap_or(DVec3::X);
         let context =

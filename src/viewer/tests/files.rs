@@ -89,7 +89,7 @@ fn built_in_scenes_and_every_flag_are_saved() {
             let result = offline(path, flags);
             (
                 result.scene.settings.clone(),
-                result.scene.transmitters.first().map(|first| first.power),
+                result.scene.transmitters().first().map(|first| first.power),
                 result.values,
             )
         });

@@ -31,7 +31,8 @@ pub(super) fn comparison(first: &Measurement, second: &Measurement) -> String {
 }
 
 fn carrier(scene: &Scene) -> String {
-    scaled(scene.frequency, [" Hz", " kHz", " MHz", " GHz", " THz"])
+    let units = [" Hz", " kHz", " MHz", " GHz", " THz"];
+    scene.as_radio().map(|radio| scaled(radio.frequency, units)).unwrap_or_default()
 }
 
 pub(super) fn subtitle(measurement: &Measurement) -> String {
@@ -43,7 +44,7 @@ pub(super) fn subtitle(measurement: &Measurement) -> String {
     let samples =
         scaled((measurement.samples() / step * step) as f64, ["", " thousand", " million", " billion"]);
     let noun = if measurement.samples() == 1 { "sample" } else { "samples" };
-    let each = if scene.transmitters.len() > 1 { " per transmitter" } else { "" };
+    let each = if scene.transmitters().len() > 1 { " per transmitter" } else { "" };
     format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}")
 }
 
@@ -69,7 +70,7 @@ pub(super) fn draw_transmitters(canvas: &mut Canvas, scene: &Scene, plot: Rect) 
 
 /// Each transmitter's nearest point of the plot, and whether it really lies there.
 fn markers(scene: &Scene, plot: Rect) -> impl Iterator<Item = (IVec2, bool)> {
-    scene.transmitters.iter().map(move |transmitter| {
+    scene.transmitters().iter().map(move |transmitter| {
         let pixel = project(&scene.sensor, plot, transmitter.position).round();
         let nearest = pixel.max(DVec2::ZERO).min(plot.size.as_dvec2());
         (plot.corner + nearest.as_ivec2(), nearest == pixel)
@@ -117,7 +118,7 @@ mod tests {
     #[test]
     fn the_subtitle_gives_frequency_mode_and_samples() {
         let mut scene = fixtures::scene([1, 1], 2);
-        scene.frequency = 900e6;
+        scene.radio_mut().frequency = 900e6;
         let mut measurement = fixtures::measurement(&scene, |_, _, _| 0.0);
         measurement.statistics.samples = 2_500_000;
         let expected = "900 MHz  ·  wave mode  ·  2.5 million samples per transmitter";

@@ -9,7 +9,7 @@ use crate::Measurement;
 
 /// The greatest of the transmitters' linear gains in each cell.
 pub(super) fn best_gain(measurement: &Measurement) -> Vec<f32> {
-    let transmitters = 0..measurement.scene.transmitters.len();
+    let transmitters = 0..measurement.scene.transmitters().len();
     let gains = |cell| {
         transmitters.clone().map(move |transmitter| measurement.values[measurement.index(transmitter, cell)])
     };

@@ -8,7 +8,7 @@ use super::canvas::{Rect, pixels};
 use super::cells;
 use super::layout::{plot_size, project};
 use crate::Scene;
-use crate::scene::{Sensor, Survey};
+use crate::scene::{Kind, Sensor, Survey};
 
 /// A receiver's, in pixels.
 const DISC_RADIUS: i32 = 8;
@@ -19,7 +19,7 @@ const MARGIN: f64 = 0.08;
 /// The rectangle that each panel shows, and words that tell it from the others.
 pub(crate) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
     let sensor = scene.sensor;
-    match &scene.survey {
+    match scene.survey() {
         None => vec![(sensor, String::new())],
         Some(Survey::Floors(rises)) => rises
             .iter()
@@ -34,7 +34,7 @@ pub(crate) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
                 sensor
                     .corners()
                     .into_iter()
-                    .chain(scene.transmitters.iter().map(|transmitter| transmitter.position))
+                    .chain(scene.transmitters().iter().map(|transmitter| transmitter.position))
             };
             let extent = DVec2::from(Sensor::around(points(), *radius, [1, 1]).size).max_element();
             let view = Sensor::around(points(), MARGIN * extent, [1, 1]);
@@ -46,8 +46,11 @@ pub(crate) fn views(scene: &Scene) -> Vec<(Sensor, String)> {
 /// The scene with `view` as its one plane. Terrain is pressed flat, so that the plane cuts the
 /// buildings where the map does.
 pub(crate) fn flattened(scene: &Scene, view: Sensor) -> Cow<'_, Scene> {
-    let Some(survey) = &scene.survey else { return Cow::Borrowed(scene) };
-    let mut flat = Scene { sensor: view, survey: None, ..scene.clone() };
+    let Some(survey) = scene.survey() else { return Cow::Borrowed(scene) };
+    let mut flat = Scene { sensor: view, ..scene.clone() };
+    if let Kind::Radio(radio) = &mut flat.kind {
+        radio.survey = None;
+    }
     if let Survey::Terrain(terrain) = survey {
         for corner in flat.triangles.iter_mut().flat_map(|triangle| &mut triangle.corners) {
             corner.z += view.center.z - terrain.height_at(&view, *corner);
@@ -60,7 +63,7 @@ pub(crate) fn flattened(scene: &Scene, view: Sensor) -> Cow<'_, Scene> {
 pub(super) fn spread(scene: &Scene, values: &[f32], averaged: bool) -> Vec<f32> {
     let view = views(scene)[0].0;
     let size = plot_size(&view);
-    let Some(Survey::Points { receivers, .. }) = &scene.survey else {
+    let Some(Survey::Points { receivers, .. }) = scene.survey() else {
         let [columns, rows] = view.resolution.map(|count| count as usize);
         return values
             .chunks(columns * rows)

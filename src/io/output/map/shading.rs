@@ -33,7 +33,7 @@ enum Key {
 
 impl Shading {
     pub fn new(measurement: &Measurement, quantity: Quantity) -> Self {
-        let transmitters = measurement.scene.transmitters.len();
+        let transmitters = measurement.scene.transmitters().len();
         let served = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f32> {
             let cell = |cell| measurement.reception(cell).best.map_or(0.0, |best| value(best, cell) as f32);
             (0..measurement.cells()).map(cell).collect()

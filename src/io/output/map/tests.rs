@@ -54,7 +54,7 @@ fn walls_and_transmitters_are_drawn_in_place_at_utm_coordinates() {
     let [east, north] = [691_000.0, 5_334_000.0];
     let mut scene = fixtures::scene([100, 100], 1);
     scene.sensor.center = DVec3::new(east, north, 1.5);
-    scene.transmitters[0].position = DVec3::new(east - 30.0, north + 20.0, 25.0);
+    scene.radio_mut().transmitters[0].position = DVec3::new(east - 30.0, north + 20.0, 25.0);
     scene.triangles.extend(fixtures::wall([east + 10.05, north], [east + 10.05, north + 1e4]));
     let picture = Picture::of(&fixtures::measurement(&scene, |_, _, _| 0.0));
 
@@ -70,7 +70,7 @@ fn any_shape_gives_a_picture_of_fair_size_with_nothing_cut_off() {
         let mut scene = fixtures::scene(resolution, 2);
         scene.name = "a/long/path/".repeat(20);
         scene.sensor.center = DVec3::new(691_000.0, 5_334_000.0, 0.0);
-        scene.transmitters[0].position = scene.sensor.center;
+        scene.radio_mut().transmitters[0].position = scene.sensor.center;
         let Picture { image, plot } = Picture::of(&fixtures::measurement(&scene, |_, _, _| 1e-9));
         assert!(plot.size.min_element() >= 120, "{resolution:?}");
         assert!((1000..=1600).contains(&plot.size.max_element()), "{resolution:?}");

@@ -20,7 +20,7 @@ fn walls(samples: u64) -> (World, Vec<f32>) {
     let wall = |x: f64, height: f64| sheet(DVec3::new(x, -14.0, -6.0), 28.0 * DVec3::Y, height * DVec3::Z);
     let ground = sheet(DVec3::new(-20.0, -40.0, -6.0), 100.0 * DVec3::X, 80.0 * DVec3::Y);
     let mut scene = scene_of([wall(12.0, 7.0), wall(24.0, 7.0), ground].concat(), Material::Conductor);
-    (scene.frequency, scene.settings.samples, scene.settings.max_depth) = (1e9, samples, 3);
+    (scene.radio_mut().frequency, scene.settings.samples, scene.settings.max_depth) = (1e9, samples, 3);
     let sensor = &mut scene.sensor;
     (sensor.center, sensor.size, sensor.resolution) =
         (DVec3::new(24.0, 0.0, -4.5), [40.0; 2], [SIDE as u32; 2]);
