@@ -27,6 +27,7 @@ mod geometry;
 mod gpu;
 mod io;
 mod light;
+#[cfg(feature = "viewer")]
 mod live;
 mod model;
 mod physics;
@@ -38,12 +39,16 @@ mod viewer;
 
 pub use error::{Error, Result};
 pub use film::{Checkpoint, CheckpointFile, Shard};
+pub use geometry::beam::{Beam, Frustum};
 pub use io::Output;
 pub use scene::{
-    Diffraction, Integrator, Measurement, Mode, Overrides, Quantity, Scene, parse_duration, parse_frequency,
-    parse_length, parse_power,
+    Diffraction, Integrator, Measurement, Mode, Overrides, Quantity, Scene, Spread, Statistics,
+    parse_duration, parse_frequency, parse_length, parse_power,
 };
 pub use solver::check::check_gpu;
-pub use solver::simulation::{Backend, Progress, Simulation};
+pub use solver::picture::{Picture, Subject};
+pub use solver::simulation::{Backend, Progress, Simulation, Solver};
+#[cfg(feature = "wgpu30")]
+pub use solver::wgpu30;
 #[cfg(feature = "viewer")]
 pub use viewer::view;

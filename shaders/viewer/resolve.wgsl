@@ -20,7 +20,7 @@ struct Recipe {
 @group(0) @binding(1) var<storage, read> film: array<u32>;
 @group(0) @binding(2) var result: texture_storage_2d<rgba32float, write>;
 
-// The order of `live::Combine`.
+// The order of `gpu::Combine`.
 const SUM = 0u;
 const RATIO = 1u;
 const BEST = 2u;

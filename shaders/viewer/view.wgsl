@@ -23,7 +23,7 @@ struct View {
 @group(0) @binding(2) var second: texture_2d<f32>;
 @group(0) @binding(3) var palette: texture_2d<f32>;
 
-// The order of `live::Scale`.
+// The order of `viewer::quantity::Scale`.
 const DECIBELS = 0u;
 const CATEGORY = 3u;
 const COLOUR = 4u;

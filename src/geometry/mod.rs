@@ -1,5 +1,6 @@
 //! Welded triangles, diffracting edges and a tree over each; and the queries of rays and cones.
 
+pub(crate) mod beam;
 pub(crate) mod bvh;
 pub(crate) mod cone;
 pub(crate) mod ends;

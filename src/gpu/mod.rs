@@ -12,6 +12,7 @@ mod pool;
 mod profile;
 mod program;
 pub(crate) mod records;
+#[cfg(feature = "wgpu30")]
 mod resolve;
 mod scheduler;
 pub(crate) mod shaders;
@@ -31,6 +32,7 @@ pub(crate) use kernel::Kernel;
 use limits::Limits;
 pub(crate) use profile::KernelTime;
 use records::Control;
+#[cfg(feature = "wgpu30")]
 pub(crate) use resolve::{Combine, Recipe};
 pub(crate) use scheduler::Tally;
 use scheduler::{Scheduler, Until};

@@ -88,6 +88,10 @@ impl Recipe {
 }
 
 impl super::Tracer {
+    pub fn is_on(&self, device: &Device) -> bool {
+        std::sync::Arc::ptr_eq(&self.device.gate, &device.gate)
+    }
+
     pub fn resolve(&self, recipe: &Recipe, texture: &wgpu::Texture) -> Result<bool> {
         recipe.resolve(&self.device, &self.buffers.parts(super::FILM)[0], texture)
     }

@@ -1,13 +1,13 @@
-//! Follows light from a lamp through the stages, and notes what they do, for the viewer to draw.
+//! Follows light from a lamp through the stages, and notes what they do, to be drawn.
 
 use glam::{DVec3, Vec2, Vec3};
 
 use super::records::{Stage, Track};
 use super::{Context, Slot};
 use crate::film::Film;
+use crate::geometry::beam::{Beam, Frustum};
 use crate::geometry::traversal::Traversal;
 use crate::math::NONE;
-use crate::radio::coverage::record::{Beam, Frustum};
 
 /// A lamp cannot be aimed, so this many of its paths are tried.
 const TRIES: u32 = 20_000;
@@ -21,7 +21,8 @@ pub(crate) fn beam(context: &Context, origin: DVec3, target: DVec3, attempt: u32
     let first = attempt % (1 << 16) * TRIES;
     let beams = (first..first + TRIES).map(|number| follow(context, &mut slot, number, &film, origin));
     let rank = |beam: &Beam| {
-        let miss = beam.segments.iter().map(|[_, end]| end.distance(target)).fold(f64::INFINITY, f64::min);
+        let miss =
+            beam.segments.iter().map(|[_, end]| target.distance((*end).into())).fold(f64::INFINITY, f64::min);
         (beam.ballistic.is_empty(), miss.to_bits())
     };
     let mut beam = beams.min_by_key(rank).unwrap_or_default();
@@ -35,7 +36,7 @@ pub(crate) fn beam(context: &Context, origin: DVec3, target: DVec3, attempt: u32
 
 fn follow(context: &Context, slot: &mut Slot, number: u32, film: &Film, origin: DVec3) -> Beam {
     let (setup, world) = (context.setup, context.world);
-    let (mut beam, place) = (Beam::default(), |point: Vec3| origin + point.as_dvec3());
+    let (mut beam, place) = (Beam::default(), |point: Vec3| (origin + point.as_dvec3()).to_array());
     slot.step(Stage::Source, context, number, film);
     let mut stage = Stage::Emit;
     while stage != Stage::Source {

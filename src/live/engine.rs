@@ -4,14 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Gpu, Layout, Run};
-use crate::geometry::topology::Topology;
+use super::Layout;
 use crate::io::load::light::DEFAULT_SKY;
 use crate::io::{builtin, load, models};
-use crate::model::{Mesh, Substance, Triangle};
-use crate::radio::world::World as Radio;
-use crate::solver::world::World;
-use crate::{Backend, Error, Mode, Overrides, Result, Scene, Simulation};
+use crate::model::{Mesh, Substance};
+use crate::{Error, Overrides, Result};
 
 /// For a model that brings no light.
 const DAYLIGHT: &str = r#"
@@ -63,19 +60,12 @@ pub(crate) fn starting_point(path: &Path, overrides: &Overrides) -> Result<Start
     Ok(Start { text, is_file: false, needs_transmitter: true })
 }
 
+#[derive(Default)]
 pub(crate) struct Engine {
-    gpu: Gpu,
-    backend: Backend,
     models: HashMap<PathBuf, Mesh>,
-    /// The last edges and facets, and the triangles and wavelength that they were found for.
-    topology: Option<(Vec<Triangle>, f64, Topology)>,
 }
 
 impl Engine {
-    pub fn new(gpu: Gpu, backend: Backend) -> Self {
-        Self { gpu, backend, models: HashMap::new(), topology: None }
-    }
-
     /// Has models read from their files again.
     pub fn forget(&mut self) {
         self.models.clear();
@@ -101,24 +91,5 @@ impl Engine {
         let (scene, warnings) =
             load::load_with(origin, Some(text), &Overrides::default(), &mut read).map_err(Error::input)?;
         Ok(Layout::new(Arc::new(scene), text, materials.into_iter().collect(), warnings))
-    }
-
-    /// Gives the very result that the command line would.
-    pub fn start(&mut self, layout: &Layout, mode: Mode) -> Result<Run> {
-        let mut scene = Scene::clone(&layout.scene);
-        scene.settings.mode = mode;
-        let world = self.world(&scene);
-        let (simulation, warnings) = Simulation::sharing(scene, world, self.backend, &self.gpu.0)?;
-        Ok(Run::new(simulation, warnings))
-    }
-
-    fn world(&mut self, scene: &Scene) -> World {
-        if scene.optics().is_some() {
-            return World::new(scene);
-        }
-        let wavelength = scene.wavelength();
-        let known = self.topology.take().filter(|old| old.1 == wavelength && old.0 == scene.triangles);
-        let found = known.unwrap_or_else(|| (scene.triangles.clone(), wavelength, Radio::analyse(scene)));
-        World::Radio(Radio::with_topology(scene, self.topology.insert(found).2.clone()))
     }
 }

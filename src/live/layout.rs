@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::{Quantity, Selection};
 use crate::io::output::map;
 use crate::model::optics::{Camera, LightKind};
 use crate::scene::{self, Material, Sensor, Survey};
+use crate::viewer::quantity::{Quantity, Selection};
 use crate::{Mode, Scene};
 
 /// A rectangle. `right` and `up` are unit vectors at right angles.
@@ -151,6 +151,12 @@ impl Layout {
         self.scene.settings.mode
     }
 
+    pub fn scene_in(&self, mode: Mode) -> Scene {
+        let mut scene = Scene::clone(&self.scene);
+        scene.settings.mode = mode;
+        scene
+    }
+
     pub fn frequency(&self) -> f64 {
         self.scene.as_radio().map_or(0.0, |radio| radio.frequency)
     }
@@ -174,9 +180,14 @@ impl Layout {
 
     /// The first is the usual one.
     pub fn quantities(&self) -> Vec<Quantity> {
-        let radio =
-            || vec![Quantity::Gain, Quantity::Strength, Quantity::Sinr, Quantity::Server, Quantity::Noise];
-        self.scene.optics().map_or_else(radio, super::light::quantities)
+        use Quantity::*;
+        let Some(optics) = self.scene.optics() else { return vec![Gain, Strength, Sinr, Server, Noise] };
+        let own: &[_] = match (optics.camera, optics.monochrome) {
+            (Some(_), _) => &[Colour, Luminance],
+            (None, false) => &[Colour, Irradiance],
+            (None, true) => &[Irradiance],
+        };
+        [own, &[Level, Q, U, V, Polarization]].concat()
     }
 
     /// What this scene can show of `wanted`.

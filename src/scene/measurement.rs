@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::Scene;
+use super::Kind;
+use crate::{Error, Result, Scene};
 
 /// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 ///
@@ -45,17 +46,38 @@ impl Measurement {
     pub fn trace_seconds(&self) -> f64 {
         self.statistics.trace_seconds
     }
+
+    /// How the run went.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Replaces the scene's `exposure`, which changes only how a `.png` picture of light looks.
+    ///
+    /// None leaves it to the picture.
+    pub fn set_exposure(&mut self, exposure: Option<f64>) -> Result<()> {
+        if let Some(wrong) = exposure.filter(|factor| !(1e-30..=1e30).contains(factor)) {
+            return Err(Error::input(format!("an exposure must be from 1e-30 to 1e30, and {wrong} is not")));
+        }
+        let Kind::Light(optics) = &mut Arc::make_mut(&mut self.scene).kind else {
+            return Err(Error::input("an exposure is for light, not radio"));
+        };
+        optics.exposure = exposure;
+        Ok(())
+    }
 }
 
 /// How a run went.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Statistics {
-    /// `"cpu"` or `"gpu"`.
+#[non_exhaustive]
+pub struct Statistics {
+    /// `"cpu"` or `"gpu"`, or `"mixed"` for a merge of both.
     pub backend: &'static str,
     /// The adapter's name, or the number of threads.
     pub device: String,
     /// Paths started per transmitter.
     pub samples: u64,
+    /// The time spent tracing, without loading or shader compiling.
     pub trace_seconds: f64,
     /// Central rays traced, over all transmitters.
     pub segments: u64,
@@ -69,8 +91,12 @@ pub(crate) struct Statistics {
     pub triangles_per_cone: Spread,
 }
 
+/// A figure that differs from one region to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Spread {
+#[non_exhaustive]
+pub struct Spread {
+    /// Its mean.
     pub mean: f64,
+    /// Its standard deviation.
     pub deviation: f64,
 }

@@ -22,8 +22,7 @@ use crate::model::Triangle;
 
 pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
-pub use measurement::Measurement;
-pub(crate) use measurement::{Spread, Statistics};
+pub use measurement::{Measurement, Spread, Statistics};
 pub use quantity::Quantity;
 pub(crate) use radio::{Material, Radio};
 pub(crate) use sensor::{Receiver, Sensor, Survey, Terrain};

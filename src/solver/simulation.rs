@@ -1,16 +1,19 @@
 //! Runs a scene on a back end.
 
 mod examined;
+mod start;
 mod watched;
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+pub use start::Solver;
 
 use super::world::World;
 use crate::film::Film;
 use crate::film::records::{FAULT_FILM_FULL, FAULT_LOOP_CUT};
-use crate::radio::coverage;
 use crate::scene::Statistics;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard, gpu};
 
@@ -45,6 +48,8 @@ pub struct Progress {
     pub samples: u64,
     /// The share of the run that is done, from 0 to 1, by samples or time, whichever ends first.
     pub fraction: f64,
+    /// Whether the samples are those of a [preview](Simulation::preview). The fraction is then 0.
+    pub is_preview: bool,
 }
 
 /// A scene on one back end, and all that has been traced of it so far.
@@ -54,6 +59,9 @@ pub struct Simulation {
     tracer: Tracer,
     /// Empty until the first step.
     guide: Vec<f32>,
+    /// Whether the guide, the film and the counts are those of a preview.
+    previews: bool,
+    warnings: Vec<String>,
     shard: Shard,
     /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
     earlier: Option<Film>,
@@ -75,24 +83,9 @@ impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
         let world = World::new(&scene);
-        for warning in crate::solver::placement::check(&scene, &world)? {
-            log::warn!("{warning}");
-        }
-        let on_gpu =
-            |device| Ok(Tracer::Gpu(Box::new(world.with_work(|work| gpu::Tracer::new(device, work))?)));
-        let on_cpu = || Tracer::Cpu(Film::new(world.cells()));
-        let tracer = match backend {
-            Backend::Cpu => on_cpu(),
-            Backend::Gpu => gpu::Device::any().and_then(on_gpu)?,
-            Backend::Auto => match gpu::Device::hardware() {
-                None => on_cpu(),
-                Some(device) => device.and_then(on_gpu).unwrap_or_else(|error| {
-                    log::warn!("using the CPU: {error}");
-                    on_cpu()
-                }),
-            },
-        };
-        Ok(Self::assemble(scene, world, tracer))
+        let simulation = Solver::new(backend).start_in(scene, world)?;
+        simulation.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(simulation)
     }
 
     fn assemble(scene: Scene, world: World, tracer: Tracer) -> Self {
@@ -101,6 +94,8 @@ impl Simulation {
             world,
             tracer,
             guide: Vec::new(),
+            previews: false,
+            warnings: Vec::new(),
             shard: Shard::default(),
             earlier: None,
             samples: 0,
@@ -132,19 +127,27 @@ impl Simulation {
     ///
     /// The film is exact, so the result does not depend on how a run is cut into steps.
     pub fn step(&mut self, time: Duration) -> Result<Progress> {
-        if self.progress().fraction >= 1.0 {
+        self.step_unless(time, &AtomicBool::new(false))
+    }
+
+    /// Like [`step`](Self::step), but another thread or a signal handler can cancel it by raising `cancel`.
+    ///
+    /// Learning the guide, which comes before a radio run's first batch, then stops at once. A batch is
+    /// never cut short, so `time` bounds the wait. The run stays sound: read it, save it or step on.
+    pub fn step_unless(&mut self, time: Duration, cancel: &AtomicBool) -> Result<Progress> {
+        if self.progress().fraction < 1.0 && !cancel.load(Relaxed) {
+            self.learn_guide(cancel)?;
+        }
+        if self.unguided().is_some() || cancel.load(Relaxed) { Ok(self.progress()) } else { self.trace(time) }
+    }
+
+    /// Traces one batch with the guide that there is.
+    fn trace(&mut self, time: Duration) -> Result<Progress> {
+        if self.fraction() >= 1.0 {
             return Ok(self.progress());
         }
         self.collect();
         let start = Instant::now();
-        if self.guide.is_empty()
-            && let World::Radio(world) = &self.world
-        {
-            self.guide = coverage::guide::learn(world, &self.scene.settings);
-            if let Tracer::Gpu(gpu) = &self.tracer {
-                gpu.write(coverage::GUIDE, bytemuck::cast_slice(&self.guide));
-            }
-        }
         let wanted = self.shard.samples(&self.scene);
         let next = wanted.start + self.samples;
         let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
@@ -161,7 +164,7 @@ impl Simulation {
         }
         self.samples += size;
         self.seconds += start.elapsed().as_secs_f64();
-        if time < UNWATCHED || last || self.progress().fraction >= 1.0 {
+        if time < UNWATCHED || last || self.fraction() >= 1.0 {
             let before = self.seconds;
             self.tracer.drain(&self.world)?;
             self.collect();
@@ -181,15 +184,22 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn progress(&self) -> Progress {
+    /// How far it has come.
+    pub fn progress(&self) -> Progress {
+        let fraction = if self.previews { 0.0 } else { self.fraction() };
+        Progress { samples: self.samples, fraction, is_preview: self.previews }
+    }
+
+    fn fraction(&self) -> f64 {
         let wanted = self.shard.samples(&self.scene);
         let by_time = self
             .scene
             .settings
             .time_limit
             .map_or(0.0, |limit| (self.seconds + self.wait) / limit.as_secs_f64());
-        let fraction = (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0);
-        Progress { samples: self.samples, fraction }
+        // However long the guide took, a run has at least one batch.
+        let by_time = if self.samples > 0 { by_time } else { 0.0 };
+        (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0)
     }
 
     /// The result so far.
@@ -212,8 +222,13 @@ impl Simulation {
     /// All that has been traced, to be saved, resumed or merged.
     pub fn checkpoint(&self) -> Result<Checkpoint> {
         let finished = self.progress().fraction >= 1.0;
-        let film = self.film()?;
-        Checkpoint::new(&self.scene, self.shard, finished, self.statistics(), film)
+        let (film, run) = if self.previews {
+            let run = Statistics { samples: 0, segments: 0, trace_seconds: 0.0, ..self.statistics() };
+            (Film::new(self.world.cells()), run)
+        } else {
+            (self.film()?, self.statistics())
+        };
+        Checkpoint::new(&self.scene, self.shard, finished, run, film)
     }
 
     /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
@@ -227,6 +242,15 @@ impl Simulation {
         self.earlier = Some(film);
         (self.samples, self.segments, self.seconds) = (run.samples, run.segments, run.trace_seconds);
         Ok(self.progress())
+    }
+
+    /// The tracer, if its film is on this device and holds all of the result.
+    #[cfg(feature = "wgpu30")]
+    pub(super) fn film_on(&self, device: &gpu::Device) -> Option<&gpu::Tracer> {
+        match &self.tracer {
+            Tracer::Gpu(gpu) if self.earlier.is_none() && gpu.is_on(device) => Some(gpu),
+            _ => None,
+        }
     }
 
     fn film(&self) -> Result<Film> {

@@ -8,11 +8,11 @@ use eframe::egui_wgpu::RenderState;
 use super::controls::{self, Look};
 use super::document::Document;
 use super::files::{Files, Target};
+use super::gpu::Gpu;
 use super::renderer::Renderer;
 use super::viewport::Viewport;
 use super::worker::{Draft, Frame, Loaded, Report, Request, Showing, Worker};
 use super::{Launch, profile};
-use crate::live::Gpu;
 
 pub(super) struct App {
     pub worker: Worker,

@@ -17,7 +17,7 @@ impl Purpose {
         match self {
             Self::Open => ("Open a scene or a model", "Open", &["toml", "xml", "gltf", "glb", "ply", "obj"]),
             Self::Save => ("Save the scene", "Save", &["toml"]),
-            Self::Export => ("Export the result", "Export", crate::live::EXPORT_EXTENSIONS),
+            Self::Export => ("Export the result", "Export", &["png", "npy", "exr", "csv", "json", "film"]),
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use eframe::egui::Color32;
 
-use crate::live::{self, Field, Quantity, Scale};
+use super::quantity::{Quantity, Scale};
+use crate::Picture;
 
 pub(super) const PALETTE_SIZE: usize = 256;
 
@@ -26,7 +27,7 @@ impl Grading {
     pub const BLANK: Self = Self { scale: Scale::Decibels, compares: false, range: [0.0, 1.0], gain: 1.0 };
 
     /// One that suits a field, or the difference of two.
-    pub fn fit(layout: &live::Layout, quantity: Quantity, fields: &[Field]) -> Self {
+    pub fn fit(quantity: Quantity, fields: &[Picture]) -> Self {
         let mut grading = Self { scale: quantity.scale(), compares: fields.len() > 1, ..Self::BLANK };
         let cells = 0..fields[0].texels.len();
         let peak = || {
@@ -37,35 +38,35 @@ impl Grading {
         };
         grading.range = match (grading.scale, grading.compares) {
             (Scale::Decibels, true) => [-DIFFERENCE_DB, DIFFERENCE_DB],
-            (Scale::Decibels, false) => quantity.bounds().unwrap_or_else(|| live::decibel_range(&fields[0])),
+            (Scale::Decibels, false) => quantity.bounds().unwrap_or_else(|| fields[0].decibel_range()),
             (Scale::Signed, _) | (_, true) => [-1.0, 1.0].map(|sign| sign * round_up(peak())),
             _ => quantity.bounds().unwrap_or_else(|| [0.0, round_up(peak())]),
         };
         if grading.scale == Scale::Colour {
-            grading.gain = fields[0].exposure(layout);
+            grading.gain = fields[0].exposure();
         }
         grading
     }
 
     /// One field's cell in the unit that people read. An unreached cell has no level in dB.
-    pub fn level(&self, field: &Field, cell: usize) -> Option<f32> {
-        let [first, green, blue, _] = field.texels[cell];
+    pub fn level(&self, field: &Picture, cell: usize) -> Option<f32> {
+        let [first, _, _, luminance] = field.texels[cell];
         match self.scale {
             Scale::Decibels => (first > 0.0).then(|| 10.0 * first.log10()),
             Scale::Category => (first > 0.0).then_some(first),
-            Scale::Colour => Some(live::LUMINANCE.dot([first, green, blue].into())),
+            Scale::Colour => Some(luminance),
             Scale::Linear | Scale::Signed => Some(first),
         }
     }
 
     /// What the colour of a cell stands for.
-    pub fn value(&self, fields: &[Field], cell: usize) -> Option<f32> {
+    pub fn value(&self, fields: &[Picture], cell: usize) -> Option<f32> {
         let other = fields.get(1).map_or(Some(0.0), |field| self.level(field, cell));
         Some(self.level(&fields[0], cell)? - other?)
     }
 
     /// None if the cell was not reached.
-    pub fn swatch(&self, fields: &[Field], cell: usize) -> Option<usize> {
+    pub fn swatch(&self, fields: &[Picture], cell: usize) -> Option<usize> {
         let [low, high] = self.range;
         let share = match (self.value(fields, cell), self.scale) {
             (Some(number), Scale::Category) => return Some((number as usize - 1) % PALETTE_SIZE),
@@ -100,7 +101,7 @@ impl Grading {
         std::array::from_fn(|index| {
             let share = index as f64 / (PALETTE_SIZE - 1) as f64;
             let [red, green, blue] = match self.scale {
-                Scale::Category => live::category_colour(index),
+                Scale::Category => Picture::server_colour(index),
                 // As in the paper: red where waves bring more, blue where rays do.
                 _ if self.compares || self.scale == Scale::Signed => {
                     colorous::RED_BLUE.eval_continuous(1.0 - share).as_array()

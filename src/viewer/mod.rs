@@ -8,6 +8,7 @@ mod browser;
 mod controls;
 mod document;
 mod files;
+mod gpu;
 mod grading;
 mod lens;
 mod mesh;
@@ -15,6 +16,7 @@ mod opening;
 mod overlay;
 mod pointer;
 mod profile;
+pub(crate) mod quantity;
 mod renderer;
 mod stage;
 #[cfg(test)]

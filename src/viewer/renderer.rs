@@ -8,12 +8,13 @@ use eframe::egui_wgpu::RenderState;
 use glam::{DVec3, Mat4, Vec4};
 use wgpu::{TextureFormat, TextureUsages};
 
+use super::gpu::{texture, upload};
 use super::grading::{Grading, PALETTE_SIZE};
 use super::lens::Lens;
 use super::mesh::Vertex;
 use super::stage::Stage;
 use super::worker::Frame;
-use crate::live::{Plane, texture, upload};
+use crate::live::Plane;
 
 pub(super) const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 const DEPTH: TextureFormat = TextureFormat::Depth32Float;

@@ -10,7 +10,7 @@ use super::pointer::Drag;
 use super::renderer::{Picture, Renderer};
 use super::stage::Spot;
 use super::worker::{Frame, Loaded, Request};
-use crate::live::Beam;
+use crate::Beam;
 
 /// What a click or a drag with the first button does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,8 +12,8 @@ use winit::window::WindowId;
 
 use super::Launch;
 use super::app::App;
-use crate::live::Gpu;
-use crate::{Error, Result};
+use super::gpu::Gpu;
+use crate::{Error, Result, wgpu30};
 
 const SIZE: [f32; 2] = [1360.0, 860.0];
 const LEAST_SIZE: [f32; 2] = [760.0, 480.0];
@@ -31,7 +31,7 @@ impl eframe::App for App {
 
 pub(super) fn configuration() -> WgpuConfiguration {
     let setup = WgpuSetupCreateNew {
-        instance_descriptor: Gpu::instance(),
+        instance_descriptor: wgpu30::Gpu::instance_descriptor(),
         device_descriptor: Arc::new(Gpu::descriptor),
         ..WgpuSetupCreateNew::without_display_handle()
     };
@@ -65,7 +65,7 @@ pub(super) fn run(launch: Launch) -> Result<()> {
     let gpu = OnceCell::new();
     let create: eframe::AppCreator = Box::new(|creation| {
         let state = creation.wgpu_render_state.clone().ok_or("the window has no GPU device")?;
-        let shared = gpu.get_or_init(|| Gpu::adopt(&state.adapter, &state.device, &state.queue));
+        let shared = gpu.get_or_init(|| Gpu::of(&state));
         Ok(Box::new(App::new(&creation.egui_ctx, state, shared.clone(), launch)))
     });
     let mut window = Window { inner: eframe::create_native("wavecone", options, create, &events), gpu: &gpu };
@@ -87,11 +87,16 @@ struct Window<'a> {
 impl ApplicationHandler<UserEvent> for Window<'_> {
     fn window_event(&mut self, events: &ActiveEventLoop, window: WindowId, event: WindowEvent) {
         let Some(gpu) = self.gpu.get() else { return self.inner.window_event(events, window, event) };
-        // wgpu refuses to resize a surface while work keeps arriving.
-        let _held = matches!(event, WindowEvent::Resized(_)).then(|| gpu.hold());
         // A frame that fails is no reason to stop tracing.
-        let scope = gpu.device().push_error_scope(wgpu::ErrorFilter::Validation);
-        self.inner.window_event(events, window, event);
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let resizes = matches!(event, WindowEvent::Resized(_));
+        let handle = || self.inner.window_event(events, window, event);
+        // wgpu refuses to resize a surface while work keeps arriving.
+        if resizes {
+            gpu.shared.hold(handle)
+        } else {
+            handle()
+        }
         if let Some(error) = pollster::block_on(scope.pop()) {
             log::warn!("a frame was not drawn: {error}");
         }

@@ -35,18 +35,19 @@ pub(crate) fn tone_map(measurement: &Measurement, optics: &Optics) -> Vec<[u8; 3
     let channel = |channel: usize, pixel: usize| values[channel % optics.channels() * rows * columns + pixel];
     let colours: Vec<_> =
         (0..rows * columns).map(|pixel| Vec3::from([0, 1, 2].map(|part| channel(part, pixel)))).collect();
-    let exposure =
-        optics.exposure.map_or_else(|| automatic_exposure(&colours, optics), |exposure| exposure as f32);
+    let exposure = optics
+        .exposure
+        .map_or_else(|| automatic_exposure(&colours, optics.camera.is_some()), |exposure| exposure as f32);
     colours.iter().map(|&colour| display(exposure * colour)).collect()
 }
 
 /// Puts the lit pixels' median a little below middle grey, unless that would burn out many of the brightest.
-pub(crate) fn automatic_exposure(colours: &[Vec3], optics: &Optics) -> f32 {
+pub(crate) fn automatic_exposure(colours: &[Vec3], of_camera: bool) -> f32 {
     let mut levels: Vec<_> =
         colours.iter().map(|colour| colour.dot(LUMINANCE)).filter(|&level| level > 0.0).collect();
     levels.sort_unstable_by(f32::total_cmp);
     let level = |share: f32| levels.get((share * levels.len() as f32) as usize).copied().unwrap_or(1.0);
-    let bright = if optics.camera.is_some() { 0.95 } else { 0.995 };
+    let bright = if of_camera { 0.95 } else { 0.995 };
     (0.2 / level(0.5)).min(1.5 / level(bright))
 }
 

@@ -1,49 +1,16 @@
-//! Follows one beam through the stages, and notes what they do, for the viewer to draw.
-#![cfg_attr(not(feature = "viewer"), allow(dead_code))]
+//! Follows one beam through the stages, and notes what they do, to be drawn.
 
 use glam::{DVec3, Vec3};
 
 use super::records::{OWN_PASSING, Stage};
 use super::{Context, Slot};
 use crate::film::Film;
-use crate::geometry::records::{Cone, DIFFRACTED, REFLECTED, Segment, TRANSMITTED};
+use crate::geometry::beam::{Beam, Frustum};
+use crate::geometry::records::{DIFFRACTED, REFLECTED, Segment, TRANSMITTED};
 use crate::physics::front::Front;
 
 /// Samples that are tried in one direction, in search of a path that diffracts and arrives.
 const TRIES: u32 = 200;
-
-/// One path, in the scene's own coordinates.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Beam {
-    /// What became of it, in words.
-    pub story: String,
-    pub segments: Vec<[DVec3; 2]>,
-    pub cones: Vec<Frustum>,
-    pub ballistic: Vec<[DVec3; 2]>,
-    pub regions: Vec<Frustum>,
-    /// Those that it diffracts at, and those that its cones hold.
-    pub edges: Vec<[DVec3; 2]>,
-}
-
-/// A stretch of an elliptical cone: the centre and the two semi-axes at each end.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Frustum([[DVec3; 3]; 2]);
-
-impl Frustum {
-    /// `origin` is where the world's origin lies in the scene.
-    pub(crate) fn new(origin: DVec3, cone: &Cone, depths: [f32; 2]) -> Self {
-        Self(depths.map(|depth| {
-            let semi_axis = |axis: Vec3| (axis * cone.radius_at(depth) / axis.length_squared()).as_dvec3();
-            let center = origin + (cone.origin + depth * cone.direction).as_dvec3();
-            [center, semi_axis(cone.x_axis), semi_axis(cone.y_axis)]
-        }))
-    }
-
-    pub fn rim(&self, end: usize, angle: f64) -> DVec3 {
-        let [center, x, y] = self.0[end];
-        center + angle.cos() * x + angle.sin() * y
-    }
-}
 
 struct Recorder<'a> {
     context: &'a Context<'a>,
@@ -86,8 +53,8 @@ pub(crate) fn beam(context: &Context, position: DVec3, direction: Vec3, attempt:
 }
 
 impl Recorder<'_> {
-    fn line(&self, ends: [Vec3; 2]) -> [DVec3; 2] {
-        ends.map(|end| self.origin + end.as_dvec3())
+    fn line(&self, ends: [Vec3; 2]) -> [[f64; 3]; 2] {
+        ends.map(|end| (self.origin + end.as_dvec3()).into())
     }
 
     fn add_edge(&self, beam: &mut Beam, edge: usize) {

@@ -40,16 +40,15 @@ impl Deref for World {
 
 impl World {
     pub fn new(scene: &Scene) -> Self {
-        let topology = match scene.settings.mode {
-            Mode::Ray => topology::weld_only(&scene.triangles, scene.wavelength()),
-            _ => Self::analyse(scene),
-        };
-        Self::with_topology(scene, topology)
+        Self::with_topology(scene, Self::analyse(scene))
     }
 
-    /// The slow half of the work, which depends only on the triangles and the wavelength.
+    /// The slow half of the work, which depends only on the triangles, the wavelength and the mode.
     pub fn analyse(scene: &Scene) -> Topology {
-        topology::analyse(&scene.triangles, scene.wavelength())
+        match scene.settings.mode {
+            Mode::Ray => topology::weld_only(&scene.triangles, scene.wavelength()),
+            _ => topology::analyse(&scene.triangles, scene.wavelength()),
+        }
     }
 
     pub fn with_topology(scene: &Scene, topology: Topology) -> Self {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{BATCH_TIME, Backend, Simulation, Tracer};
+use super::{BATCH_TIME, Backend, Simulation, Solver, Tracer};
 use crate::gpu::{Device, KernelTime};
 use crate::solver::world::World;
 use crate::{Measurement, Result, Scene};
@@ -15,7 +15,7 @@ impl Simulation {
     /// Runs the scene on this device. Then it goes on, for its samples a second and its kernels' times.
     pub(crate) fn examine(scene: Scene, device: &Device) -> Result<(Measurement, f64, Vec<KernelTime>)> {
         let world = World::new(&scene);
-        let (mut simulation, _) = Self::sharing(scene, world, Backend::Gpu, device)?;
+        let mut simulation = Solver::on(device.clone(), Backend::Gpu).start_in(scene, world)?;
         while simulation.step(BATCH_TIME)?.fraction < 1.0 {}
         let measurement = simulation.measurement()?;
 

@@ -1,95 +1,100 @@
-//! What a window needs of a simulation beyond the public API.
+//! A run as it is watched: its preview, its warnings and its beams.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use glam::DVec3;
 
-use super::{Backend, Simulation, Tracer};
+use super::{Progress, Simulation, Tracer};
 use crate::film::Film;
-use crate::gpu::{self, Device, Recipe};
 use crate::light::records::{INTEGRATOR_LIGHT, Setup};
-use crate::radio::coverage::guide;
-use crate::radio::coverage::record::{self, Beam};
+use crate::radio::coverage::{self, guide};
 use crate::scene::Settings;
-use crate::solver::placement;
 use crate::solver::world::World;
-use crate::{Error, Result, Scene};
+use crate::{Beam, Error, Result, Scene, gpu, light, radio};
 
-/// A sketch's guide is that of a run this short, which is the quickest to learn.
-const SKETCH_SAMPLES: u64 = 16_384;
+/// A preview's guide is that of a run this short, which is the quickest to learn.
+const PREVIEW_SAMPLES: u64 = 16_384;
 
 impl Simulation {
-    /// Makes the next steps trace with a rough guide, if the real one would keep the user waiting.
-    ///
-    /// Returns whether it did. A sketch is unbiased, but is not the run that the scene describes.
-    pub(crate) fn sketch(&mut self) -> bool {
-        let World::Radio(world) = &self.world else { return false };
-        let wanted = self.scene.settings.samples > SKETCH_SAMPLES;
-        if wanted {
-            let settings = Settings { samples: SKETCH_SAMPLES, ..self.scene.settings.clone() };
-            self.start_with(guide::learn(world, &settings));
-        }
-        wanted
-    }
-
-    /// Drops the sketch and starts the real run. If `stop` is raised first, nothing changes.
-    pub(crate) fn leave_sketch(&mut self, stop: &AtomicBool) -> bool {
-        let start = std::time::Instant::now();
-        let World::Radio(world) = &self.world else { return true };
-        let guide = guide::learn_unless(world, &self.scene.settings, stop);
-        if stop.load(Relaxed) {
-            return false;
-        }
-        self.start_with(guide);
-        self.seconds = start.elapsed().as_secs_f64();
-        true
-    }
-
-    fn start_with(&mut self, guide: Vec<f32>) {
-        match &mut self.tracer {
-            Tracer::Cpu(film) if self.samples > 0 => *film = Film::new(film.cells()),
-            Tracer::Cpu(_) => {}
-            Tracer::Gpu(gpu) => {
-                gpu.clear(gpu::FILM);
-                gpu.write(crate::radio::coverage::GUIDE, bytemuck::cast_slice(&guide));
-            }
-        }
-        (self.guide, self.samples, self.segments, self.pace) = (guide, 0, 0, (0, 0.0));
-    }
-
-    /// Like `new`, on a device that is already open. It returns its warnings.
-    pub(crate) fn sharing(
-        scene: Scene,
-        world: World,
-        backend: Backend,
-        device: &Device,
-    ) -> Result<(Self, Vec<String>)> {
-        let mut warnings = placement::check(&scene, &world)?;
-        let wanted = backend == Backend::Gpu || (backend == Backend::Auto && device.hardware);
-        let tracer = match wanted.then(|| world.with_work(|work| gpu::Tracer::new(device.clone(), work))) {
-            Some(Ok(tracer)) => Tracer::Gpu(Box::new(tracer)),
-            Some(Err(error)) if backend == Backend::Gpu => return Err(error),
-            other => {
-                warnings.extend(other.and_then(Result::err).map(|error| format!("using the CPU: {error}")));
-                Tracer::Cpu(Film::new(world.cells()))
-            }
-        };
-        Ok((Self::assemble(scene, world, tracer), warnings))
-    }
-
-    pub(crate) fn scene(&self) -> &Scene {
+    /// The scene that it traces.
+    pub fn scene(&self) -> &Scene {
         &self.scene
     }
 
-    /// False if the film is not on the GPU in one piece.
-    pub(crate) fn resolve(&self, recipe: &Recipe, texture: &wgpu::Texture) -> Result<bool> {
-        match &self.tracer {
-            Tracer::Cpu(_) => Ok(false),
-            Tracer::Gpu(gpu) => gpu.resolve(recipe, texture),
+    /// What is doubtful about where things stand, and why the GPU is not used if it failed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Like [`step`](Self::step), but gives a first result at once.
+    ///
+    /// A radio run starts by learning a guide, which can take seconds. A preview makes do with a rough
+    /// one, so it is noisier but has the same mean. It shows in [`measurement`](Self::measurement)
+    /// until a step replaces it, and is no part of the run or of a checkpoint. Where the run has begun,
+    /// or needs no such wait, this is a step of the run itself.
+    pub fn preview(&mut self, time: Duration) -> Result<Progress> {
+        if let Some(world) = self.unguided()
+            && (self.samples == 0 && !self.previews && self.scene.settings.samples > PREVIEW_SAMPLES)
+        {
+            self.start_with(self.rough_guide(world))?;
+            self.previews = true;
+        }
+        if self.previews { self.trace(time) } else { self.step(time) }
+    }
+
+    fn rough_guide(&self, world: &radio::world::World) -> Vec<f32> {
+        guide::learn(world, &Settings { samples: PREVIEW_SAMPLES, ..self.scene.settings.clone() })
+    }
+
+    /// The world, if the run needs a guide and has none yet.
+    pub(super) fn unguided(&self) -> Option<&radio::world::World> {
+        match &self.world {
+            World::Radio(world) if self.guide.is_empty() || self.previews => Some(world),
+            _ => None,
         }
     }
 
-    pub(crate) fn launch(&self, source: usize, target: DVec3, attempt: u32) -> Result<Beam> {
+    /// Learns the run's guide, if it still needs one. If `cancel` is raised first, nothing changes.
+    pub(super) fn learn_guide(&mut self, cancel: &AtomicBool) -> Result<()> {
+        let start = Instant::now();
+        let learn = |world| guide::learn_unless(world, &self.scene.settings, cancel);
+        if let Some(guide) = self.unguided().and_then(learn) {
+            self.start_with(guide)?;
+            self.seconds += start.elapsed().as_secs_f64();
+        }
+        Ok(())
+    }
+
+    /// Drops the preview, if there is one, and traces with this guide from now on.
+    fn start_with(&mut self, guide: Vec<f32>) -> Result<()> {
+        if self.previews {
+            self.tracer.drain(&self.world)?;
+            self.collect();
+            match &mut self.tracer {
+                Tracer::Cpu(film) => *film = Film::new(film.cells()),
+                Tracer::Gpu(gpu) => gpu.clear(gpu::FILM),
+            }
+            (self.samples, self.segments, self.seconds, self.wait) = (0, 0, 0.0, 0.0);
+            (self.pace, self.previews) = ((0, 0.0), false);
+        }
+        if let Tracer::Gpu(gpu) = &self.tracer {
+            gpu.write(coverage::GUIDE, bytemuck::cast_slice(&guide));
+        }
+        self.guide = guide;
+        Ok(())
+    }
+
+    /// Follows one path from the transmitter with this index towards `target`, to be drawn.
+    ///
+    /// A path is random, and each `attempt` draws anew. Of some hundreds, one that diffracts and reaches
+    /// the sensor is preferred. Lamps cannot be aimed, so for light `transmitter` is ignored, and the
+    /// path is the one from any lamp that lands nearest `target`. The run is not changed.
+    pub fn beam(&self, transmitter: usize, target: [f64; 3], attempt: u32) -> Result<Beam> {
+        let target = DVec3::from(target);
+        if !target.is_finite() {
+            return Err(Error::input(format!("a beam's target must be finite, and {target} is not")));
+        }
         let world = match &self.world {
             World::Radio(world) => world,
             World::Light(world) => {
@@ -97,20 +102,22 @@ impl Simulation {
                 let setup = Setup { integrator: INTEGRATOR_LIGHT, ..world.setup };
                 let camera = self.scene.optics().and_then(|optics| optics.camera);
                 let sensor = camera.map_or(self.scene.sensor.center, |camera| camera.position);
-                let context = crate::light::Context { world, setup: &setup };
-                return Ok(crate::light::record::beam(
-                    &context,
-                    sensor - setup.position.as_dvec3(),
-                    target,
-                    attempt,
-                ));
+                let (context, origin) =
+                    (light::Context { world, setup: &setup }, sensor - setup.position.as_dvec3());
+                return Ok(light::record::beam(&context, origin, target, attempt));
             }
         };
-        let known = self.scene.transmitters().get(source).filter(|_| !self.guide.is_empty());
-        let transmitter = known.ok_or_else(|| Error::input("this transmitter has not been traced yet"))?;
-        let direction = (target - transmitter.position).try_normalize().unwrap_or(DVec3::X);
-        let context =
-            crate::radio::coverage::Context { world, params: &world.layers[source], guide: &self.guide };
-        Ok(record::beam(&context, transmitter.position, direction.as_vec3(), attempt))
+        let count = self.scene.transmitters().len();
+        let position =
+            self.scene.transmitters().get(transmitter).map(|own| own.position).ok_or_else(|| {
+                Error::input(format!(
+                    "there is no transmitter with index {transmitter}; the scene has {count}"
+                ))
+            })?;
+        let direction = (target - position).try_normalize().unwrap_or(DVec3::X);
+        let rough = self.guide.is_empty().then(|| self.rough_guide(world));
+        let (params, guide) = (&world.layers[transmitter], rough.as_ref().unwrap_or(&self.guide));
+        let context = coverage::Context { world, params, guide };
+        Ok(coverage::record::beam(&context, position, direction.as_vec3(), attempt))
     }
 }

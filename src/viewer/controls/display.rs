@@ -3,9 +3,9 @@
 use eframe::egui::Ui;
 
 use super::{choice, field, grid, row};
-use crate::live::{Scale, Selection};
 use crate::viewer::app::Open;
 use crate::viewer::grading::Grading;
+use crate::viewer::quantity::{Quantity, Scale, Selection};
 use crate::viewer::worker::{Frame, Showing};
 
 #[derive(Default)]
@@ -15,7 +15,7 @@ pub(in crate::viewer) struct Look {
     ranges: Vec<(Subject, [f32; 2])>,
 }
 
-type Subject = (crate::live::Quantity, bool);
+type Subject = (Quantity, bool);
 
 fn subject(frame: &Frame) -> Subject {
     (frame.selection.quantity, frame.reading.grading.compares)

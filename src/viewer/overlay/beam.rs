@@ -3,8 +3,8 @@
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Shape, Stroke, vec2};
 
 use super::{INK, MARGIN, PLATE, font, line};
-use crate::live::{Beam, Frustum};
 use crate::viewer::lens::Lens;
+use crate::{Beam, Frustum};
 
 const RAY: Color32 = Color32::WHITE;
 const CONE: Color32 = Color32::from_rgb(90, 200, 255);
@@ -20,14 +20,15 @@ pub(super) fn draw(painter: &Painter, lens: &Lens, beam: &Beam) {
     for (lines, width, colour) in
         [(&beam.segments, 1.5, RAY), (&beam.ballistic, 3.5, BALLISTIC), (&beam.edges, 2.5, EDGE)]
     {
-        lines.iter().for_each(|&ends| line(painter, lens, ends, width, colour));
+        lines.iter().for_each(|&ends| line(painter, lens, ends.map(Into::into), width, colour));
     }
     key(painter, lens.rect.left_top() + vec2(MARGIN, MARGIN), beam);
 }
 
 fn frustum(painter: &Painter, lens: &Lens, frustum: &Frustum, colour: Color32, opacity: f32) {
     let rim = |end: usize| {
-        let point = |side| frustum.rim(end, std::f64::consts::TAU * f64::from(side) / f64::from(SIDES));
+        let point =
+            |side| frustum.side(std::f64::consts::TAU * f64::from(side) / f64::from(SIDES))[end].into();
         (0..SIDES).map(|side| lens.project(point(side))).collect::<Option<Vec<Pos2>>>()
     };
     let Some(rims) = rim(0).zip(rim(1)) else { return };

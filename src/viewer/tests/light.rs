@@ -5,7 +5,7 @@ use eframe::egui::{Key, PointerButton::Primary, vec2};
 use super::looking::assert_resolved_on_the_gpu;
 use super::*;
 use crate::Output;
-use crate::live::Quantity;
+use crate::viewer::quantity::Quantity;
 
 /// A red ball on a floor that reflects the sky near Brewster's angle.
 const BALL: &str = r#"
@@ -124,7 +124,7 @@ fn a_laser_behind_a_slit_shows_fringes_and_a_beam_that_turns_at_its_jaws() {
     window.drag(Primary, aside, aside);
     window.wait_for("the beam", |app| app.open.as_ref().unwrap().viewport.beam.is_some());
     let beam = window.scene().viewport.beam.as_ref().unwrap();
-    let is_jaw = |edge: &[glam::DVec3; 2]| edge.iter().all(|end| (end.x.abs() - 5e-5).abs() < 1e-6);
+    let is_jaw = |edge: &[[f64; 3]; 2]| edge.iter().all(|[x, ..]| (x.abs() - 5e-5).abs() < 1e-6);
     assert!(beam.edges.iter().any(is_jaw) && !beam.cones.is_empty() && !beam.regions.is_empty(), "{beam:?}");
-    assert!(beam.segments[0][1].z.abs() < 1e-4 && beam.segments[1][1].x.abs() > 1e-4, "{beam:?}");
+    assert!(beam.segments[0][1][2].abs() < 1e-4 && beam.segments[1][1][0].abs() > 1e-4, "{beam:?}");
 }

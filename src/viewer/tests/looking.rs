@@ -2,9 +2,10 @@
 
 use eframe::egui::PointerButton::{Primary, Secondary};
 use eframe::egui::vec2;
+use glam::DVec3;
 
 use super::*;
-use crate::live::Quantity;
+use crate::viewer::quantity::Quantity;
 
 #[test]
 fn the_pointer_the_colours_and_the_profile_tell_the_cells_values() {
@@ -91,16 +92,16 @@ fn a_beam_aimed_at_an_edge_diffracts_there() {
     window.drag(Primary, rim, rim);
     window.wait_for("the beam", |app| app.open.as_ref().unwrap().viewport.beam.is_some());
     let beam = window.scene().viewport.beam.as_ref().unwrap();
-    let [start, end] = beam.segments[0];
+    let [start, end] = beam.segments[0].map(DVec3::from);
     assert!(start.distance([-20.0, 0.0, 6.0].into()) < 1e-3 && end.distance([0.0, 4.0, 10.0].into()) < 1.0);
     let is_rim =
-        |edge: &[glam::DVec3; 2]| edge.iter().all(|end| end.x.abs() < 1e-3 && (end.z - 10.0).abs() < 1e-3);
+        |edge: &[[f64; 3]; 2]| edge.iter().all(|[x, _, z]| x.abs() < 1e-3 && (z - 10.0).abs() < 1e-3);
     assert!(beam.edges.iter().any(is_rim), "{beam:?}");
     assert!(beam.segments.len() > 1 && !beam.ballistic.is_empty() && !beam.regions.is_empty(), "{beam:?}");
 
     // The source's cone starts 10 wavelengths wide, and widens.
-    let widths =
-        [0, 1].map(|end| beam.cones[0].rim(end, 0.0).distance(beam.cones[0].rim(end, std::f64::consts::PI)));
+    let [one, other] = [0.0, std::f64::consts::PI].map(|angle| beam.cones[0].side(angle).map(DVec3::from));
+    let widths = [0, 1].map(|end| one[end].distance(other[end]));
     assert!((widths[0] / 2.0 - 2.998).abs() < 0.01 && widths[1] > widths[0], "{widths:?}");
 }
 

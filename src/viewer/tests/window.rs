@@ -10,9 +10,9 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use glam::DVec3;
 
-use crate::live::Gpu;
 use crate::viewer::Launch;
 use crate::viewer::app::{App, Open};
+use crate::viewer::gpu::Gpu;
 use crate::viewer::lens::Lens;
 use crate::{Backend, Overrides};
 
@@ -44,7 +44,7 @@ impl Window {
         let state =
             pollster::block_on(RenderState::create(&configuration, &instance, None, Default::default()))
                 .expect("no GPU adapter; install mesa-vulkan-drivers");
-        let gpu = Gpu::adopt(&state.adapter, &state.device, &state.queue);
+        let gpu = Gpu::of(&state);
         let mut parts =
             Some((state.clone(), gpu, Launch { scene: scene.as_ref().into(), overrides, backend }));
         let show = move |ui: &mut egui::Ui, app: &mut Option<App>| {

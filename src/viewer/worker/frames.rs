@@ -3,9 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::Result;
-use crate::live::{Field, Gpu, Layout, Run, Selection, Status};
+use super::run::Run;
+use super::status::Status;
+use crate::live::Layout;
+use crate::viewer::gpu::Gpu;
 use crate::viewer::grading::Grading;
+use crate::viewer::quantity::Selection;
+use crate::{Picture, Result};
 
 /// A picture changes quickly at first, so the wait for the next one grows with its age.
 const WAIT_PER_AGE: f64 = 0.25;
@@ -36,7 +40,7 @@ pub(in crate::viewer) struct Frame {
 
 /// The result on the host.
 pub(in crate::viewer) struct Reading {
-    pub fields: Vec<Field>,
+    pub fields: Vec<Picture>,
     pub status: Status,
     pub grading: Grading,
 }
@@ -86,18 +90,18 @@ impl Frames {
         }
         let mut resolved = true;
         for (run, texture) in runs.iter().zip(&self.textures) {
-            resolved &= run.resolve(selection, texture)?;
+            resolved &= self.gpu.shared.draw(&run.simulation, selection.subject(), texture)?;
         }
         let reading = match &self.reading {
             Some((reading, due)) if resolved && !resting && now < *due => reading.clone(),
-            _ => self.read(layout, runs, selection)?,
+            _ => self.read(runs, selection)?,
         };
         if !resolved {
             for (field, texture) in reading.fields.iter().zip(&self.textures) {
                 self.gpu.show(field, texture);
             }
         }
-        let [shortest, longest] = if self.gpu.is_hardware() { WAITS } else { SOFTWARE_WAITS };
+        let [shortest, longest] = if self.gpu.is_hardware { WAITS } else { SOFTWARE_WAITS };
         let wait = (now - begun).mul_f64(WAIT_PER_AGE).clamp(shortest, longest);
         self.schedule = Some((begun, now + wait.max(TRACING_PER_READING * now.elapsed())));
         self.number += 1;
@@ -114,10 +118,10 @@ impl Frames {
         }))
     }
 
-    fn read(&mut self, layout: &Layout, runs: &[&Run], selection: Selection) -> Result<Arc<Reading>> {
-        let results = runs.iter().map(|run| run.read(selection));
+    fn read(&mut self, runs: &[&Run], selection: Selection) -> Result<Arc<Reading>> {
+        let results = runs.iter().map(|run| run.read(selection.subject()));
         let (fields, mut statuses): (Vec<_>, Vec<_>) = results.collect::<Result<_>>()?;
-        let grading = Grading::fit(layout, selection.quantity, &fields);
+        let grading = Grading::fit(selection.quantity, &fields);
         let reading = Arc::new(Reading { fields, status: statuses.swap_remove(0), grading });
         self.reading = Some((reading.clone(), Instant::now() + READING_WAIT));
         Ok(reading)

@@ -1,6 +1,8 @@
 //! The thread that loads, traces and exports, so that the window never waits for any of it.
 
 mod frames;
+mod run;
+mod status;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,12 +15,15 @@ use eframe::egui;
 use glam::DVec3;
 
 use super::document::Document;
+use super::gpu::Gpu;
 use super::opening;
+use super::quantity::Selection;
 use super::stage::Stage;
-use crate::live::{Beam, Engine, Gpu, Layout, Run, Selection};
-use crate::{Backend, Error, Mode, Overrides, Result};
+use crate::live::{Engine, Layout};
+use crate::{Backend, Beam, Error, Mode, Overrides, Result, Solver};
 pub(super) use frames::Frame;
 use frames::Frames;
+use run::Run;
 
 /// The longest that a request waits for tracing to stop.
 const STEP: Duration = Duration::from_millis(100);
@@ -46,12 +51,18 @@ pub(super) struct Draft {
     origin: PathBuf,
     text: String,
     essence: String,
+    exposure: Option<f64>,
 }
 
 impl Draft {
     pub fn of(document: &Document) -> Self {
         let (origin, text) = (document.origin().to_owned(), document.text().to_owned());
-        Self { origin, text, essence: document.essence() }
+        Self {
+            origin,
+            text,
+            essence: document.essence(),
+            exposure: document.number(&["sensor", "exposure"], ""),
+        }
     }
 }
 
@@ -93,9 +104,9 @@ impl Worker {
         let knock = Arc::new(AtomicBool::new(false));
         let knocked = knock.clone();
         let thread = std::thread::spawn(move || {
-            let (engine, frames) = (Engine::new(gpu.clone(), backend), Frames::new(gpu.clone()));
-            let showing = Showing::default();
-            Desk { outbox, context, gpu, engine, frames, showing, knocked, work: None }.serve(&inbox);
+            let (solver, frames) = (gpu.shared.solver(backend), Frames::new(gpu.clone()));
+            let (engine, showing) = (Engine::default(), Showing::default());
+            Desk { outbox, context, gpu, engine, solver, frames, showing, knocked, work: None }.serve(&inbox);
         });
         Self { link: Some((requests, thread)), reports, knock }
     }
@@ -130,6 +141,7 @@ struct Desk {
     context: egui::Context,
     gpu: Gpu,
     engine: Engine,
+    solver: Solver,
     frames: Frames,
     showing: Showing,
     knocked: Arc<AtomicBool>,
@@ -151,7 +163,7 @@ impl Work {
     /// Wave comes first.
     fn shown(&self, showing: Showing) -> Vec<&Run> {
         let mut runs: Vec<_> = self.runs.iter().take(1 + usize::from(showing.difference)).collect();
-        runs.sort_by_key(|run| run.mode() != Mode::Wave);
+        runs.sort_by_key(|run| run.mode != Mode::Wave);
         runs
     }
 
@@ -160,10 +172,10 @@ impl Work {
         let is_picture = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
         match &mut self.runs[..] {
             [own, other] if showing.difference && is_picture && layout.is_radio() => {
-                let (wave, ray) = if own.mode() == Mode::Wave { (own, other) } else { (other, own) };
+                let (wave, ray) = if own.mode == Mode::Wave { (own, other) } else { (other, own) };
                 wave.export_difference(ray, path)
             }
-            runs => runs[0].export(layout, path, layout.nearest(showing.selection).quantity),
+            runs => runs[0].export(path, layout.nearest(showing.selection).subject(), self.draft.exposure),
         }
     }
 
@@ -175,6 +187,10 @@ impl Work {
             |run: &&mut Run| !self.stopped && !run.is_done() && (!showing.paused || run.samples() == 0);
         shown.filter(wanted).min_by_key(|run| run.samples())
     }
+}
+
+fn start(solver: &mut Solver, layout: &Layout, mode: Mode) -> Result<Run> {
+    Ok(Run::new(solver.start(layout.scene_in(mode))?, mode))
 }
 
 impl Drop for Desk {
@@ -242,9 +258,9 @@ impl Desk {
                 let showing = self.showing;
                 Report::Exported(self.work().and_then(|work| work.export(&path, showing)).map(|()| path))
             }
-            Request::Launch { source, target, attempt } => {
-                Report::Beam(self.work().and_then(|work| work.runs[0].launch(source, target, attempt)))
-            }
+            Request::Launch { source, target, attempt } => Report::Beam(
+                self.work().and_then(|work| work.runs[0].simulation.beam(source, target.into(), attempt)),
+            ),
         };
         self.report(report);
     }
@@ -265,17 +281,17 @@ impl Desk {
         let mode = layout.mode();
         let alike = |work: &Work| work.current && !work.stopped && work.draft.essence == draft.essence;
         let keeps = self.work.as_ref().is_some_and(alike);
-        let has_run = keeps && self.work.iter().flat_map(|work| &work.runs).any(|run| run.mode() == mode);
-        let fresh = if has_run { None } else { Some(self.engine.start(&layout, mode)?) };
+        let has_run = keeps && self.work.iter().flat_map(|work| &work.runs).any(|run| run.mode == mode);
+        let fresh = if has_run { None } else { Some(start(&mut self.solver, &layout, mode)?) };
 
         let (mut runs, old) =
             self.work.take().map_or((Vec::new(), None), |work| (work.runs, Some(work.loaded)));
         runs.retain(|_| keeps);
         runs.extend(fresh);
-        runs.sort_by_key(|run| run.mode() != mode);
-        layout.warnings.extend_from_slice(&runs[0].warnings);
+        runs.sort_by_key(|run| run.mode != mode);
+        layout.warnings.extend_from_slice(runs[0].simulation.warnings());
         let stage = old.filter(|old| old.layout.looks_like(&layout)).map(|old| old.stage);
-        let stage = stage.unwrap_or_else(|| Arc::new(Stage::new(self.gpu.device(), &layout)));
+        let stage = stage.unwrap_or_else(|| Arc::new(Stage::new(&self.gpu.device, &layout)));
         let loaded = Loaded { layout: Arc::new(layout), stage };
         self.work = Some(Work { draft, loaded: loaded.clone(), runs, current: true, stopped: false });
         self.frames.expire();
@@ -293,7 +309,7 @@ impl Desk {
         self.showing.difference = showing.difference;
         if showing.difference && work.runs.len() == 1 {
             let other = if layout.mode() == Mode::Wave { Mode::Ray } else { Mode::Wave };
-            work.runs.push(self.engine.start(&layout, other)?);
+            work.runs.push(start(&mut self.solver, &layout, other)?);
         }
         // What has been traced already is shown before any more is.
         if !self.frames.is_expired() || work.shown(showing).iter().any(|run| run.samples() == 0) {

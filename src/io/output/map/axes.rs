@@ -103,7 +103,7 @@ impl Axis {
 }
 
 /// The multiples, from `low` to `high`, of the first of 1, 2, 5, 10, … that reaches `least_step`.
-pub(crate) fn round_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
+pub(super) fn round_ticks(low: f64, high: f64, least_step: f64) -> Vec<Tick> {
     // Keeps a tick that rounding has put just outside.
     const SLACK: f64 = 1e-6;
     if !least_step.is_normal() {

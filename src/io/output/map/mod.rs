@@ -19,7 +19,6 @@ use image::{ImageFormat, RgbImage};
 
 use crate::{Measurement, Quantity, Scene};
 use axes::Axes;
-pub(crate) use axes::round_ticks;
 use canvas::Canvas;
 pub(crate) use colours::ColourScale;
 use layout::Layout;

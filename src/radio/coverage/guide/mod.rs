@@ -69,11 +69,11 @@ const ROUND_GAIN: f32 = 2.5;
 
 /// The tables of each transmitter in turn.
 pub(crate) fn learn(world: &World, settings: &Settings) -> Vec<f32> {
-    learn_unless(world, settings, &AtomicBool::new(false))
+    learn_unless(world, settings, &AtomicBool::new(false)).expect("nothing can stop it")
 }
 
-/// The same, but once `stop` is raised it soon returns tables that are of no use.
-pub(crate) fn learn_unless(world: &World, settings: &Settings, stop: &AtomicBool) -> Vec<f32> {
+/// The same, or None soon after `stop` is raised.
+pub(crate) fn learn_unless(world: &World, settings: &Settings, stop: &AtomicBool) -> Option<Vec<f32>> {
     let (sensor, waves) = (&world.layers[0].sensor, world.layers[0].diffraction == 1);
     let places = f64::from(sensor.columns * sensor.rows * sensor.floors) + world.wedges.len() as f64;
     let useful = if waves {
@@ -89,11 +89,11 @@ pub(crate) fn learn_unless(world: &World, settings: &Settings, stop: &AtomicBool
         seconds: GREATEST_TIME_SHARE * seconds,
     };
     let learn = |layer: &Params| learn_layer(world, &Params { guide: 0, ..*layer }, budget, stop);
-    world.layers.iter().flat_map(learn).collect()
+    Some(world.layers.iter().map(learn).collect::<Option<Vec<_>>>()?.concat())
 }
 
 /// Flies rounds until any part of the budget is spent.
-fn learn_layer(world: &World, layer: &Params, budget: Budget, stop: &AtomicBool) -> Vec<f32> {
+fn learn_layer(world: &World, layer: &Params, budget: Budget, stop: &AtomicBool) -> Option<Vec<f32>> {
     let Budget { mut pilots, mut segments, mut seconds } = budget;
     let (mut logs, mut tables) = (Vec::new(), derive(world, layer, &[]));
     let mut count = (pilots.min(0.1 * segments) / 32.0).clamp(256.0, 4096.0) as u64;
@@ -102,7 +102,7 @@ fn learn_layer(world: &World, layer: &Params, budget: Budget, stop: &AtomicBool)
         let params = Params { scramble: UVec4::splat(round), ..layer.batch(0..count) };
         let new = pilots::survey(&Context { world, params: &params, guide: &tables }, stop);
         if stop.load(Relaxed) {
-            break;
+            return None;
         }
         let traced = new.iter().map(|log| log.segments).sum::<u64>() as f64;
         // The weights of all pilots so far add up to 1.
@@ -120,7 +120,7 @@ fn learn_layer(world: &World, layer: &Params, budget: Budget, stop: &AtomicBool)
         }
         count = if left < 5 * count { left } else { 2 * count };
     }
-    tables
+    Some(tables)
 }
 
 fn derive(world: &World, params: &Params, logs: &[Log]) -> Vec<f32> {

@@ -1,60 +1,52 @@
 //! The window's device, which the kernels share.
 
-use std::sync::{MutexGuard, PoisonError};
-
+use eframe::egui_wgpu::RenderState;
 use wgpu::{TextureFormat, TextureUsages};
 
-use super::Field;
-use crate::gpu::Device;
+use crate::{Picture, wgpu30};
 
 #[derive(Clone)]
-pub(crate) struct Gpu(pub(super) Device);
+pub(crate) struct Gpu {
+    pub shared: wgpu30::Gpu,
+    pub device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// Whether it is a real GPU, as opposed to a driver that runs on the CPU.
+    pub is_hardware: bool,
+}
 
 impl Gpu {
-    pub fn instance() -> wgpu::InstanceDescriptor {
-        Device::instance()
-    }
-
     pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
-        let mut descriptor = Device::descriptor(adapter);
+        let mut descriptor = wgpu30::Gpu::device_descriptor(adapter);
         descriptor.required_limits = descriptor.required_limits.using_resolution(adapter.limits());
         descriptor
     }
 
-    pub fn adopt(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self(Device::adopt(adapter, device.clone(), queue.clone()))
+    pub fn of(RenderState { adapter, device, queue, .. }: &RenderState) -> Self {
+        Self {
+            shared: wgpu30::Gpu::new(adapter, device, queue),
+            device: device.clone(),
+            queue: queue.clone(),
+            is_hardware: adapter.get_info().device_type != wgpu::DeviceType::Cpu,
+        }
     }
 
-    pub fn device(&self) -> &wgpu::Device {
-        &self.0.device
-    }
-
-    pub fn is_hardware(&self) -> bool {
-        self.0.hardware
-    }
-
-    /// Keeps the kernels from submitting work while the guard lives.
-    pub fn hold(&self) -> MutexGuard<'_, ()> {
-        self.0.gate.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A texture that `Run::resolve` or `show` can fill. It has a texel for each cell, if it can.
+    /// A texture that the kernels or `show` can fill. It has a texel for each cell, if it can.
     pub fn result_texture(&self, resolution: [u32; 2]) -> wgpu::Texture {
-        let size = resolution.map(|side| side.min(self.device().limits().max_texture_dimension_2d));
+        let size = resolution.map(|side| side.min(self.device.limits().max_texture_dimension_2d));
         let copied = TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::STORAGE_BINDING | copied;
-        texture(self.device(), size, TextureFormat::Rgba32Float, 1, usage)
+        texture(&self.device, size, TextureFormat::Rgba32Float, 1, usage)
     }
 
     /// Fills a result's texture from the host.
-    pub fn show(&self, field: &Field, texture: &wgpu::Texture) {
+    pub fn show(&self, field: &Picture, texture: &wgpu::Texture) {
         let [columns, rows] = field.resolution.map(|side| side as usize);
         let [width, height] = [texture.width(), texture.height()].map(|side| side as usize);
         let texel =
             |index| field.texels[index / width * rows / height * columns + index % width * columns / width];
-        upload(&self.0.queue, texture, bytemuck::cast_slice(&Vec::from_iter((0..width * height).map(texel))));
+        upload(&self.queue, texture, bytemuck::cast_slice(&Vec::from_iter((0..width * height).map(texel))));
         // Uploads are held until a submission, and a hidden window makes none.
-        self.0.submit(self.0.encoder());
+        self.shared.hold(|| self.queue.submit([]));
     }
 }
 
