@@ -1,6 +1,6 @@
 //! Radio coverage and light by wave tracing, on the GPU or the CPU.
 //!
-//! Load a [`Scene`], run a [`Simulation`] of it, and read the [`Measurement`] or write it to an
+//! Load or build a [`Scene`], run a [`Simulation`] of it, and read the [`Measurement`] or write it to an
 //! [`Output`]. A [`Checkpoint`] lets a run be resumed, or split into [`Shard`]s and merged.
 //! Warnings go to the `log` crate.
 //!
@@ -41,9 +41,11 @@ pub use error::{Error, Result};
 pub use film::{Checkpoint, CheckpointFile, Shard};
 pub use geometry::beam::{Beam, Frustum};
 pub use io::Output;
+pub use model::MeasuredPattern;
 pub use scene::{
-    Diffraction, Integrator, Measurement, Mode, Overrides, Quantity, Scene, Spread, Statistics,
-    parse_duration, parse_frequency, parse_length, parse_power,
+    Antenna, Array, Diffraction, Integrator, Measurement, Mode, Overrides, Polarization, Quantity,
+    RadioMaterial, Scene, Settings, Spread, Statistics, Transmitter, parse_duration, parse_frequency,
+    parse_length, parse_power,
 };
 pub use solver::check::check_gpu;
 pub use solver::picture::{Picture, Subject};

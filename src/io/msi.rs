@@ -6,6 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::Source;
 use crate::model::{Cut, MeasuredPattern};
+use crate::scene::Antenna;
 
 /// A half-wave dipole's gain in dBi, which is what dBd is relative to.
 const DIPOLE_GAIN: f64 = 2.15;
@@ -25,8 +26,15 @@ struct Section {
     rows: Vec<(usize, f64, f64)>,
 }
 
+impl Antenna {
+    /// Reads a measured pattern from a file in the MSI Planet format.
+    pub fn read(path: impl AsRef<Path>) -> crate::Result<Self> {
+        MeasuredPattern::read(path.as_ref()).map(Self::Measured).map_err(crate::Error::input)
+    }
+}
+
 impl MeasuredPattern {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(super) fn read(path: &Path) -> Result<Self> {
         Self::parse(&Source::read(path)?)
     }
 

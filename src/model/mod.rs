@@ -6,5 +6,6 @@ mod pattern;
 pub(crate) mod polygon;
 pub(crate) mod texels;
 
-pub(crate) use mesh::{Face, MAX_COORDINATE, MAX_TRIANGLES, Mesh, Scattering, Substance, Surface, Triangle};
-pub(crate) use pattern::{Cut, MeasuredPattern};
+pub(crate) use mesh::{MAX_COORDINATE, MAX_TRIANGLES, Mesh, Scattering, Substance, Surface, Triangle};
+pub(crate) use pattern::Cut;
+pub use pattern::MeasuredPattern;

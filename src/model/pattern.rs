@@ -1,17 +1,18 @@
 //! An antenna's measured pattern: a peak gain, and losses round two circles.
 
+/// An antenna's pattern as its maker measured it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct MeasuredPattern {
+pub struct MeasuredPattern {
     /// For messages. It has no folder, which would differ between the machines that share a run.
-    pub name: String,
+    pub(crate) name: String,
     /// At the peak, in dBi.
-    pub gain: f64,
+    pub(crate) gain: f64,
     /// In hertz, if the file gives one number.
-    pub frequency: Option<f64>,
+    pub(crate) frequency: Option<f64>,
     /// Its angles go clockwise from the boresight, seen from above.
-    pub horizontal: Cut,
+    pub(crate) horizontal: Cut,
     /// Its angles go down from the horizon in front: 90° is the nadir.
-    pub vertical: Cut,
+    pub(crate) vertical: Cut,
 }
 
 /// Rising angles in [0°, 360°), each with its loss in dB.

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::Settings;
 use crate::model::optics::{Camera, Light, Material, Shading};
 
+pub(crate) const ON_A_PLANE: &str = "a plane is traced from the lights; its integrator must be \"light\"";
+
 /// Why radio cannot have Fraunhofer's method.
 pub(crate) const ONLY_FOR_LIGHT: &str = "cannot be \"fraunhofer\" for radio: that holds only at small angles to openings many wavelengths wide; use \"utd\"";
 

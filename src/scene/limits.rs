@@ -1,11 +1,15 @@
-//! Range checks, shared by the scene file and the overrides. A message follows a value's name.
+//! Range checks, shared by the scene file, the overrides and the edits. A message follows a value's name.
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use glam::DVec3;
 
 use super::MAX_DEPTH;
 use crate::model::{MAX_COORDINATE, Surface};
+use crate::physics::antenna::ELEMENT_LIMIT;
+
+pub(crate) const MAX_RECEIVERS: usize = 1_000_000;
 
 /// 4096 x 4096.
 const MAX_CELLS: u64 = 1 << 24;
@@ -18,13 +22,20 @@ const MAX_TRANSMITTERS: usize = 1024;
 /// The least length of anything, in metres: far below the shortest wavelength.
 pub(crate) const MIN_LENGTH: f64 = 1e-9;
 
-pub(crate) fn frequency(hertz: f64) -> Result<f64> {
+/// Gives a failed check the name of a public function's argument.
+pub(crate) fn argument<T>(name: &str, checked: Result<T>) -> crate::Result<T> {
+    checked.map_err(|fault| crate::Error::input(format!("`{name}` {fault}")))
+}
+
+pub(crate) fn hertz(hertz: f64) -> Result<f64> {
     // The lower bound also catches a number of gigahertz or megahertz with no unit.
-    ensure!(
-        (1e5..=1e15).contains(&hertz),
-        "must be from 100 kHz to 1000 THz, but it is {hertz:?} Hz; write the unit, as in 3.5GHz"
-    );
+    ensure!((1e5..=1e15).contains(&hertz), "must be from 100 kHz to 1000 THz, but it is {hertz:?} Hz");
     Ok(hertz)
+}
+
+/// For a number that was read from text.
+pub(crate) fn frequency(value: f64) -> Result<f64> {
+    hertz(value).map_err(|fault| anyhow!("{fault}; write the unit, as in 3.5GHz"))
 }
 
 pub(crate) fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Result<f64> {
@@ -33,12 +44,108 @@ pub(crate) fn within(value: f64, range: RangeInclusive<f64>, unit: &str) -> Resu
     Ok(value)
 }
 
-pub(crate) fn power(watts: f64) -> Result<f64> {
-    ensure!(
-        (1e-15..=1e9).contains(&watts),
-        "must be from -120 dBm to 120 dBm, but it is {watts:?} W; write the unit, as in 44dBm"
-    );
+pub(crate) fn watts(watts: f64) -> Result<f64> {
+    ensure!((1e-15..=1e9).contains(&watts), "must be from -120 dBm to 120 dBm, but it is {watts:?} W");
     Ok(watts)
+}
+
+/// For a number that was read from text.
+pub(crate) fn power(value: f64) -> Result<f64> {
+    watts(value).map_err(|fault| anyhow!("{fault}; write the unit, as in 44dBm"))
+}
+
+pub(crate) fn name(name: &str) -> Result<String> {
+    let name = name.trim();
+    ensure!(!name.is_empty() && !name.contains(char::is_control), "must be one line of text, and not empty");
+    Ok(name.to_owned())
+}
+
+pub(crate) fn point([x, y, z]: [f64; 3]) -> Result<DVec3> {
+    Ok(DVec3::new(coordinate(x)?, coordinate(y)?, coordinate(z)?))
+}
+
+/// As a unit vector.
+pub(crate) fn direction(vector: [f64; 3]) -> Result<DVec3> {
+    let vector = DVec3::from(vector);
+    ensure!(vector.is_finite(), "must be finite, but it is {vector}");
+    // Scaling first keeps the squares from overflowing or vanishing.
+    (vector / vector.abs().max_element()).try_normalize().context("must not be zero")
+}
+
+/// The unit vector from `position` to `target`.
+pub(crate) fn aim(position: DVec3, target: DVec3) -> Result<DVec3> {
+    let offset = target - position;
+    ensure!(offset.length() >= MIN_LENGTH, "must differ from `position`");
+    Ok(offset.normalize())
+}
+
+/// The unit vector `up`, rid of the skew that rounding gave it.
+pub(crate) fn square_to(right: DVec3, up: DVec3) -> Result<DVec3> {
+    /// The greatest cosine that is put down to rounding: 0.06 degrees off.
+    const SKEW_TOLERANCE: f64 = 1e-3;
+    let cosine = right.dot(up);
+    ensure!(
+        cosine.abs() <= SKEW_TOLERANCE,
+        "must be at right angles to `right`, but they are {:.1} degrees apart",
+        cosine.clamp(-1.0, 1.0).acos().to_degrees()
+    );
+    Ok((up - cosine * right).normalize())
+}
+
+/// A camera's up: the unit vector across `forward` that is nearest `up`.
+pub(crate) fn across(forward: DVec3, up: DVec3) -> Result<DVec3> {
+    let up = up.reject_from_normalized(forward);
+    ensure!(up.length() > 1e-9, "must not lie along the line to `look_at`");
+    Ok(up.normalize())
+}
+
+pub(crate) fn field_of_view(radians: f64) -> Result<f64> {
+    ensure!((1e-5..3.13).contains(&radians), "must be above 0 and below 179deg");
+    Ok(radians)
+}
+
+/// The slack admits π as people round it.
+const ROUNDED_ANGLE: f64 = 1.0001;
+
+pub(crate) fn width(radians: f64, most: f64) -> Result<f64> {
+    // Below a microradian, f32 cannot aim a beam.
+    if (1e-6..=most * ROUNDED_ANGLE).contains(&radians) {
+        return Ok(radians.min(most));
+    }
+    Err(angle_error(&format!("above 0 and at most {:.0}deg", most.to_degrees()), radians))
+}
+
+pub(crate) fn signed_angle(radians: f64, most: f64) -> Result<f64> {
+    if radians.abs() <= most * ROUNDED_ANGLE {
+        return Ok(radians);
+    }
+    Err(angle_error(&format!("within {:.0}deg of zero", most.to_degrees()), radians))
+}
+
+fn angle_error(range: &str, radians: f64) -> anyhow::Error {
+    anyhow!("must be {range}, but it is {:.1}deg; a bare number is in radians", radians.to_degrees())
+}
+
+pub(crate) fn elements(rows: u64, columns: u64) -> Result<[u32; 2]> {
+    ensure!(
+        (1..=ELEMENT_LIMIT.into()).contains(&rows.saturating_mul(columns)),
+        "must have from 1 to {ELEMENT_LIMIT} elements, but it is {rows} x {columns}"
+    );
+    Ok([rows as u32, columns as u32])
+}
+
+pub(crate) fn spacing(wavelengths: f64) -> Result<f64> {
+    within(wavelengths, 1e-3..=100.0, " wavelengths")
+}
+
+pub(crate) fn floors(rises: Vec<f64>) -> Result<Vec<f64>> {
+    /// More than the tallest building has.
+    const MAX_FLOORS: usize = 200;
+    ensure!(
+        (1..=MAX_FLOORS).contains(&rises.len()),
+        "must list from 1 to {MAX_FLOORS} distances from the plane"
+    );
+    rises.into_iter().map(coordinate).collect()
 }
 
 pub(crate) fn coordinate(metres: f64) -> Result<f64> {

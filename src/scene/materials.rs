@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 
+use super::limits::{self, argument, within};
+use super::radio::Object;
 use super::{Material, closest};
-use crate::model::{Face, Mesh, Scattering, Substance, Surface, Triangle};
+use crate::model::{Scattering, Substance, Surface};
 use crate::physics::itu;
 
 /// In metres. Sionna's scenes assume it.
@@ -68,12 +70,45 @@ impl Builtin {
     }
 }
 
-/// A material as a scene file gives it. What it leaves open comes from the model.
+/// What a surface is made of, for radio. What it leaves open comes from the model, or else is a
+/// smooth slab 10 cm thick.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Recipe {
-    pub base: Base,
-    pub thickness: Option<f64>,
-    pub scattering: Option<Scattering>,
+pub struct RadioMaterial {
+    pub(crate) base: Base,
+    pub(crate) thickness: Option<f64>,
+    pub(crate) scattering: Option<Scattering>,
+}
+
+impl RadioMaterial {
+    /// `pec`, `black`, or one of ITU-R P.2040 such as `concrete`, which follows the frequency.
+    pub fn builtin(name: &str) -> crate::Result<Self> {
+        Ok(Self::of(Base::Builtin(argument("name", Builtin::parse(name))?)))
+    }
+
+    /// With this relative permittivity and conductivity in S/m at all frequencies.
+    pub fn new(permittivity: f64, conductivity: f64) -> crate::Result<Self> {
+        Ok(Self::of(Base::Measured {
+            permittivity: argument("permittivity", within(permittivity, Substance::PERMITTIVITIES, ""))?,
+            conductivity: argument("conductivity", within(conductivity, Substance::CONDUCTIVITIES, " S/m"))?,
+        }))
+    }
+
+    /// In metres.
+    pub fn with_thickness(self, thickness: f64) -> crate::Result<Self> {
+        Ok(Self { thickness: Some(argument("thickness", limits::thickness(thickness))?), ..self })
+    }
+
+    /// Rough: the square of `scattering` is the share of reflected power that is diffuse, and `xpd`
+    /// the share of that which changes polarisation.
+    pub fn with_scattering(self, scattering: f64, xpd: f64) -> crate::Result<Self> {
+        let coefficient = argument("scattering", self.base.scattering(scattering))?;
+        let xpd = argument("xpd", within(xpd, 0.0..=1.0, ""))?;
+        Ok(Self { scattering: Some(Scattering { coefficient, xpd }), ..self })
+    }
+
+    fn of(base: Base) -> Self {
+        Self { base, thickness: None, scattering: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,50 +121,90 @@ pub(crate) enum Base {
     },
 }
 
-impl From<Base> for Recipe {
-    fn from(base: Base) -> Self {
-        Self { base, thickness: None, scattering: None }
+impl Base {
+    /// Checks a scattering coefficient. The error follows the name of the setting.
+    pub fn scattering(self, coefficient: f64) -> Result<f64> {
+        let is_ideal = matches!(self, Self::Builtin(builtin) if !builtin.is_slab());
+        ensure!(!is_ideal, "needs a real material as its base, such as `metal`");
+        within(coefficient, 0.0..=1.0, "")
     }
 }
 
-/// The scene file's `[materials]`, and behind them the built-in ones.
+/// A material, or the name of one, which follows later changes to it.
+#[derive(Clone, Debug)]
+pub(crate) enum Choice {
+    Own(RadioMaterial),
+    Named(String),
+}
+
+#[derive(Clone, Debug, Default)]
+struct Names {
+    exact: BTreeMap<String, Choice>,
+    /// The same, by their names without what exporters add.
+    plain: BTreeMap<String, Choice>,
+}
+
+impl Names {
+    fn insert(&mut self, name: &str, choice: Choice) {
+        // `Wall` stands for `wall.001` too, but `Wall.001` is one of several and stands alone.
+        if !name.contains('.') {
+            self.plain.insert(Builtin::plain(name), choice.clone());
+        }
+        self.exact.insert(name.to_owned(), choice);
+    }
+
+    fn get(&self, name: &str) -> Option<&Choice> {
+        self.exact.get(name).or_else(|| self.plain.get(&Builtin::plain(name)))
+    }
+}
+
+/// The user's materials and aliases, and behind them the built-in ones.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Catalogue {
-    exact: BTreeMap<String, Recipe>,
-    /// The same, by their names without what exporters add.
-    plain: BTreeMap<String, Recipe>,
+    all: Names,
+    /// Without the aliases. One cannot name another, so there are no cycles, and two names can swap.
+    defined: Names,
 }
 
 impl Catalogue {
-    pub fn insert(&mut self, name: &str, recipe: Recipe) {
-        self.exact.insert(name.to_owned(), recipe);
-        // `Wall` stands for `wall.001` too, but `Wall.001` is one of several and stands alone.
-        if !name.contains('.') {
-            self.plain.insert(Builtin::plain(name), recipe);
-        }
+    pub fn define(&mut self, name: &str, material: RadioMaterial) {
+        self.all.insert(name, Choice::Own(material));
+        self.defined.insert(name, Choice::Own(material));
     }
 
-    fn find(&self, name: &str) -> Option<Recipe> {
-        let own = self.exact.get(name).or_else(|| self.plain.get(&Builtin::plain(name)));
-        own.copied().or_else(|| Some(Base::Builtin(Builtin::find(name)?).into()))
+    /// `target` is a defined or a built-in material.
+    pub fn alias(&mut self, name: &str, target: &str) {
+        self.all.insert(name, Choice::Named(target.to_owned()));
+    }
+
+    fn find(&self, name: &str) -> Option<RadioMaterial> {
+        self.find_in(&self.all, name)
+    }
+
+    fn find_in(&self, names: &Names, name: &str) -> Option<RadioMaterial> {
+        match names.get(name) {
+            Some(Choice::Own(material)) => Some(*material),
+            Some(Choice::Named(target)) => self.find_in(&self.defined, target),
+            None => Some(RadioMaterial::of(Base::Builtin(Builtin::find(name)?))),
+        }
     }
 
     /// The error follows the name of the setting.
-    pub fn parse(&self, name: &str) -> Result<Recipe> {
-        if let Some(recipe) = self.find(name) {
-            return Ok(recipe);
+    pub fn choose(&self, name: &str) -> Result<Choice> {
+        if self.find(name).is_none() {
+            if let Some(guess) = closest(name, &Vec::from_iter(self.all.exact.keys().map(String::as_str))) {
+                bail!("names the unknown material `{name}`; did you mean `{guess}`?");
+            }
+            Builtin::parse(name)?;
         }
-        if let Some(guess) = closest(name, &Vec::from_iter(self.exact.keys().map(String::as_str))) {
-            bail!("names the unknown material `{name}`; did you mean `{guess}`?");
-        }
-        Ok(Base::Builtin(Builtin::parse(name)?).into())
+        Ok(Choice::Named(name.to_owned()))
     }
 }
 
 /// What the user puts in place of a model's own values.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Replacement {
-    pub material: Option<Recipe>,
+    pub material: Option<Choice>,
     pub thickness: Option<f64>,
 }
 
@@ -149,43 +224,46 @@ impl Palette {
         Self { frequency, catalogue, ..Self::default() }
     }
 
-    /// The mesh's triangles. Their materials are valid only if `finish` succeeds.
-    pub fn paint(&mut self, mesh: Mesh, replacement: Replacement) -> Result<Vec<Triangle>> {
+    /// Each face's material. They are valid only if `finish` succeeds.
+    pub fn paint(&mut self, object: &Object) -> Result<Vec<u32>> {
         // Only surfaces in use are looked up: exporters leave many others behind.
-        let mut indices = vec![None; mesh.surfaces.len()];
-        let paint = |face: Face| {
-            let surface = face.surface as usize;
-            let material = match indices[surface] {
+        let mut indices = vec![None; object.surfaces.len()];
+        let paint = |&surface: &u32| {
+            let surface = surface as usize;
+            Ok(match indices[surface] {
                 Some(index) => index,
-                None => *indices[surface].insert(self.index(&mesh.surfaces[surface], replacement)?),
-            };
-            Ok(Triangle { corners: face.corners, material })
+                None => *indices[surface].insert(self.index(&object.surfaces[surface], &object.replacement)?),
+            })
         };
-        mesh.faces.into_iter().map(paint).collect()
+        object.faces.iter().map(paint).collect()
     }
 
-    fn index(&mut self, surface: &Surface, replacement: Replacement) -> Result<u32> {
-        let recipe = match (replacement.material, &surface.substance) {
-            (Some(recipe), _) => recipe,
+    /// None for a name that is unknown.
+    fn material(&mut self, surface: &Surface, replacement: &Replacement) -> Option<RadioMaterial> {
+        let name = match (&replacement.material, &surface.substance) {
+            (Some(Choice::Own(material)), _) => return Some(*material),
             (None, &Substance::Measured { permittivity, conductivity }) => {
-                Base::Measured { permittivity, conductivity }.into()
+                return Some(RadioMaterial::of(Base::Measured { permittivity, conductivity }));
             }
-            (None, Substance::Named(name)) => {
-                let Some(recipe) = self.catalogue.find(name) else {
-                    self.unknown.insert(name.clone());
-                    return Ok(0);
-                };
-                recipe
-            }
+            (Some(Choice::Named(name)), _) | (None, Substance::Named(name)) => name.as_str(),
             (None, Substance::Unspecified) => {
                 self.warnings.insert(
                     "surfaces with no material are taken to be concrete; choose another with \
                      --material, or `material` in a scene file"
                         .into(),
                 );
-                self.catalogue.parse(Builtin::DEFAULT.0)?
+                Builtin::DEFAULT.0
             }
         };
+        let found = self.catalogue.find(name);
+        if found.is_none() {
+            self.unknown.insert(name.to_owned());
+        }
+        found
+    }
+
+    fn index(&mut self, surface: &Surface, replacement: &Replacement) -> Result<u32> {
+        let Some(recipe) = self.material(surface, replacement) else { return Ok(0) };
         let thickness =
             replacement.thickness.or(recipe.thickness).or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
         let scattering = recipe.scattering.unwrap_or(surface.scattering);
@@ -243,6 +321,7 @@ mod tests {
 
     use super::*;
     use crate::io::testing::assert_fails;
+    use crate::model::Mesh;
 
     fn paint(surfaces: impl IntoIterator<Item = Surface>) -> Result<(Vec<Material>, Vec<String>)> {
         let mut mesh = Mesh::default();
@@ -252,7 +331,7 @@ mod tests {
             mesh.add_polygon(&DVec3::AXES, surface)?;
         }
         let mut palette = Palette::new(60e9, Catalogue::default());
-        palette.paint(mesh, Replacement::default())?;
+        palette.paint(&Object::new(String::new(), &mesh, Replacement::default()))?;
         let mut warnings = Vec::new();
         Ok((palette.finish(&mut warnings)?, warnings))
     }

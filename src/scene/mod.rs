@@ -1,17 +1,18 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
 pub(crate) mod automatic_map;
+mod edit;
 mod ground;
 pub(crate) mod light;
 pub(crate) mod limits;
 pub(crate) mod materials;
 mod measurement;
 mod quantity;
-mod radio;
+pub(crate) mod radio;
 mod sensor;
 mod spelling;
 pub(crate) mod survey;
-mod transmitter;
+pub(crate) mod transmitter;
 pub(crate) mod units;
 
 use std::time::Duration;
@@ -22,12 +23,13 @@ use crate::model::Triangle;
 
 pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
+pub use materials::RadioMaterial;
 pub use measurement::{Measurement, Spread, Statistics};
 pub use quantity::Quantity;
 pub(crate) use radio::{Material, Radio};
 pub(crate) use sensor::{Receiver, Sensor, Survey, Terrain};
 pub(crate) use spelling::closest;
-pub(crate) use transmitter::{Antenna, Array, Polarization, Transmitter};
+pub use transmitter::{Antenna, Array, Polarization, Transmitter};
 pub use units::{parse_duration, parse_frequency, parse_length, parse_power};
 
 /// The built-in materials.
@@ -38,7 +40,9 @@ pub(crate) fn material_names() -> Vec<&'static str> {
 /// The speed of light in vacuum, m/s (exact by definition).
 pub(crate) const LIGHT_SPEED: f64 = 299_792_458.0;
 
-/// A scene that is ready to simulate: geometry, transmitters or lights, a sensor and settings.
+/// Geometry, transmitters or lights, a sensor and settings.
+///
+/// Load one, or start from [`Scene::radio`]. An edit that fails changes nothing. Units are SI, and z is up.
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// The file or built-in name, for titles and messages.
@@ -141,19 +145,29 @@ pub enum Mode {
     Ray,
 }
 
+/// How a scene is traced. Start from [`Scene::settings`].
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Settings {
+#[non_exhaustive]
+pub struct Settings {
+    /// Whether waves diffract.
     pub mode: Mode,
-    /// At least 1; `u64::MAX` when time is the only limit.
+    /// Paths started per transmitter, or over all of a picture. `u64::MAX` makes time the only limit.
     pub samples: u64,
+    /// Tracing stops after this long, even with samples left.
     pub time_limit: Option<Duration>,
+    /// Selects the random numbers.
     pub seed: u64,
-    /// At most `MAX_DEPTH`.
+    /// The most reflections, transmissions and diffractions on one path, up to 1000.
     pub max_depth: u32,
+    /// Whether radio passes through walls.
     pub transmission: bool,
-    /// In wavelengths, from 1 to 1000.
+    /// The radius of a beam's envelope, from 1 to 1000: in wavelengths for radio, and in Fresnel radii for light.
     pub beam_size: f64,
 }
+
+/// A radio run that sets no limit of its own ends after this long: a sample's cost differs a
+/// hundredfold between scenes and back ends, so no one count gives a first map promptly.
+pub(crate) const FIRST_MAP_TIME: Duration = Duration::from_secs(15);
 
 /// The greatest `max_depth`. Each path in flight keeps a record per segment.
 pub(crate) const MAX_DEPTH: u32 = 1000;

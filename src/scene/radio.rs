@@ -1,7 +1,23 @@
 //! What only a radio scene has.
 
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::materials::{Catalogue, Palette, Replacement};
+use super::survey::Plan;
 use super::{LIGHT_SPEED, Survey, Transmitter};
-use crate::model::Scattering;
+use crate::model::{Mesh, Scattering, Surface, Triangle};
+
+/// J/K, exact by definition.
+pub(crate) const BOLTZMANN: f64 = 1.380_649e-23;
+
+/// Sionna's defaults, in hertz and kelvin.
+pub(crate) const BANDWIDTH: f64 = 1e6;
+pub(crate) const TEMPERATURE: f64 = 293.0;
+
+/// In watts.
+pub(crate) const DEFAULT_NOISE_POWER: f64 = BOLTZMANN * TEMPERATURE * BANDWIDTH;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Radio {
@@ -13,11 +29,68 @@ pub(crate) struct Radio {
     /// What a receiver hears with no transmitter on, in watts.
     pub noise_power: f64,
     pub survey: Option<Survey>,
+    /// What the materials and the sensor are worked out from again after an edit. The scene of a
+    /// stored result, which cannot be edited, has neither.
+    pub makeup: Makeup,
+    pub plan: Plan,
 }
 
 impl Radio {
     pub fn wavelength(&self) -> f64 {
         LIGHT_SPEED / self.frequency
+    }
+}
+
+/// What the scene's triangles are made of, by name.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Makeup {
+    /// In the order of the triangles.
+    pub objects: Vec<Object>,
+    pub catalogue: Catalogue,
+    /// Those of the last painting.
+    pub warnings: Vec<String>,
+}
+
+/// A run of the scene's triangles that came from one model or mesh.
+#[derive(Clone, Debug)]
+pub(crate) struct Object {
+    pub name: String,
+    pub surfaces: Arc<[Surface]>,
+    /// For each triangle, an index into `surfaces`.
+    pub faces: Arc<[u32]>,
+    pub replacement: Replacement,
+}
+
+impl Object {
+    pub fn new(name: String, mesh: &Mesh, replacement: Replacement) -> Self {
+        let faces = mesh.faces.iter().map(|face| face.surface).collect();
+        Self { name, surfaces: mesh.surfaces.as_slice().into(), faces, replacement }
+    }
+}
+
+/// The table of materials at one frequency, and each triangle's place in it.
+pub(crate) struct Paint {
+    materials: Vec<Material>,
+    indices: Vec<u32>,
+}
+
+impl Makeup {
+    pub fn paint(&mut self, frequency: f64) -> Result<Paint> {
+        let mut palette = Palette::new(frequency, self.catalogue.clone());
+        let mut indices = Vec::new();
+        for object in &self.objects {
+            indices.extend(palette.paint(object)?);
+        }
+        self.warnings.clear();
+        Ok(Paint { materials: palette.finish(&mut self.warnings)?, indices })
+    }
+}
+
+impl Paint {
+    /// Returns the table.
+    pub fn apply(self, triangles: &mut [Triangle]) -> Vec<Material> {
+        triangles.iter_mut().zip(self.indices).for_each(|(triangle, index)| triangle.material = index);
+        self.materials
     }
 }
 

@@ -73,6 +73,17 @@ impl Terrain {
 }
 
 impl Sensor {
+    /// A camera's, of which only the resolution counts.
+    pub fn of_camera(resolution: [u32; 2]) -> Self {
+        Self {
+            center: DVec3::ZERO,
+            right: DVec3::X,
+            up: DVec3::Y,
+            size: resolution.map(f64::from),
+            resolution,
+        }
+    }
+
     /// The point at these shares of the way along `right` and `up`.
     pub fn at(&self, shares: DVec2) -> DVec3 {
         let offset = (shares - 0.5) * DVec2::from(self.size);

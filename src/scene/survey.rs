@@ -1,7 +1,9 @@
 //! Fits floors, a map over terrain or a list of receivers to the scene's geometry.
 
-use anyhow::{Result, bail};
-use glam::{DVec2, UVec2};
+use std::sync::Arc;
+
+use anyhow::{Result, bail, ensure};
+use glam::{DVec2, DVec3, UVec2};
 
 use super::ground::Ground;
 use super::{Receiver, Sensor, Survey, Terrain, automatic_map};
@@ -21,16 +23,60 @@ pub(crate) enum Request {
     Points { receivers: Vec<Receiver>, radius: f64 },
 }
 
+/// The sensor as it was asked for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    /// With none, the map covers the geometry.
+    pub plane: Option<Sensor>,
+    pub request: Option<Request>,
+    /// Replaces the plane's.
+    pub resolution: Option<[u32; 2]>,
+    /// What heights are measured from, in place of the scene's geometry.
+    pub ground: Option<Arc<Mesh>>,
+    /// Whether the scene's sensor and survey are those of this plan and the present triangles.
+    pub is_fitted: bool,
+}
+
+impl Plan {
+    pub fn fit(
+        &mut self,
+        triangles: &[Triangle],
+        warnings: &mut Vec<String>,
+    ) -> Result<(Sensor, Option<Survey>)> {
+        let mut site = Site { triangles, ground: self.ground.as_deref(), warnings };
+        let fitted = site.fit(self.plane, self.request.clone(), self.resolution)?;
+        self.is_fitted = true;
+        Ok(fitted)
+    }
+
+    pub fn ground(&self, triangles: &[Triangle]) -> Ground {
+        ground(self.ground.as_deref(), triangles)
+    }
+}
+
+/// Fails unless a map over `plane` can follow the ground.
+pub(crate) fn check_level(plane: Option<Sensor>) -> Result<()> {
+    let is_level = plane.is_none_or(|sensor| sensor.right == DVec3::X && sensor.up == DVec3::Y);
+    ensure!(is_level, "a map above the ground must lie along x and y, and the scene's sensor does not");
+    Ok(())
+}
+
+fn ground(own: Option<&Mesh>, triangles: &[Triangle]) -> Ground {
+    match own {
+        Some(mesh) => Ground::of_terrain(mesh.faces.iter().map(|face| face.corners)),
+        None => Ground::of_scene(triangles.iter().map(|triangle| triangle.corners)),
+    }
+}
+
 /// What fitting a sensor reads.
-pub(crate) struct Site<'a> {
-    pub triangles: &'a [Triangle],
-    /// The sensor's own `ground`.
-    pub ground: Option<&'a Mesh>,
-    pub warnings: &'a mut Vec<String>,
+struct Site<'a> {
+    triangles: &'a [Triangle],
+    ground: Option<&'a Mesh>,
+    warnings: &'a mut Vec<String>,
 }
 
 impl Site<'_> {
-    pub fn fit(
+    fn fit(
         &mut self,
         given: Option<Sensor>,
         request: Option<Request>,
@@ -56,13 +102,6 @@ impl Site<'_> {
         Ok((sensor, survey))
     }
 
-    pub fn ground(&self) -> Ground {
-        match self.ground {
-            Some(mesh) => Ground::of_terrain(mesh.faces.iter().map(|face| face.corners)),
-            None => Ground::of_scene(self.triangles.iter().map(|triangle| triangle.corners)),
-        }
-    }
-
     fn drape(&mut self, sensor: &mut Sensor, above_ground: f64) -> Result<Terrain> {
         let size = DVec2::from(sensor.size);
         let longer = sensor.resolution[0].max(sensor.resolution[1]).clamp(PATCHES[0], PATCHES[1]);
@@ -71,7 +110,7 @@ impl Site<'_> {
         let places = Vec::from_iter(
             corners.map(|corner| sensor.at(corner.as_dvec2() / patches.as_dvec2()).truncate()),
         );
-        let found = self.ground().heights(&places);
+        let found = ground(self.ground, self.triangles).heights(&places);
 
         let rows = Vec::from_iter(found.chunks(patches.x as usize + 1).map(|row| fill_gaps(row.to_vec())));
         let Some(rows) = fill_gaps(rows) else {

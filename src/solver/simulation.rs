@@ -82,8 +82,7 @@ enum Tracer {
 impl Simulation {
     /// Builds the scene's buffers and opens the back end.
     pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
-        let world = World::new(&scene);
-        let simulation = Solver::new(backend).start_in(scene, world)?;
+        let simulation = Solver::new(backend).start_in(scene, |_, scene| World::new(scene))?;
         simulation.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         Ok(simulation)
     }

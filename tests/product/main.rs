@@ -4,6 +4,7 @@ mod accuracy;
 mod bodies;
 mod city;
 mod cli;
+mod editing;
 mod exports;
 mod extruded;
 mod light;

@@ -40,7 +40,15 @@ impl Stores<live::Scene> for Scene {
             optics: None,
         };
         match kind {
-            Kind::Radio(Radio { frequency, materials, transmitters, noise_power, survey }) => Self {
+            Kind::Radio(Radio {
+                frequency,
+                materials,
+                transmitters,
+                noise_power,
+                survey,
+                makeup: _,
+                plan: _,
+            }) => Self {
                 materials: Stores::freeze(materials),
                 transmitters: Stores::freeze(transmitters),
                 noise_power: *noise_power,
@@ -62,6 +70,8 @@ impl Stores<live::Scene> for Scene {
                 transmitters: self.transmitters.thaw(),
                 noise_power: self.noise_power,
                 survey: self.survey.thaw(),
+                makeup: Default::default(),
+                plan: Default::default(),
             }),
         };
         live::Scene {

@@ -13,7 +13,7 @@ use crate::io::{Source, models};
 use crate::model::optics::{Camera, Colour, Emitter, Light, LightKind, Material, Model, Spectrum, Texture};
 use crate::model::texels::WRAP_CLAMP;
 use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC};
-use crate::scene::light::ONLY_FOR_LIGHT;
+use crate::scene::light::{ON_A_PLANE, ONLY_FOR_LIGHT};
 use crate::scene::{Diffraction, Integrator, Kind, Optics, Overrides, Scene, Sensor, limits};
 
 /// The wavelength that sizes windows and tolerances, unless all light has one other: green, in nm.
@@ -144,14 +144,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
                 .context("a scene with no geometry needs a [sensor]")?,
         ),
     };
-    let blank = Sensor {
-        center: DVec3::ZERO,
-        right: DVec3::X,
-        up: DVec3::Y,
-        size: resolution.map(f64::from),
-        resolution,
-    };
-    let sensor = Sensor { resolution, ..plane.unwrap_or(blank) };
+    let sensor = Sensor { resolution, ..plane.unwrap_or(Sensor::of_camera(resolution)) };
     ensure!(
         overrides.samples.is_none() || overrides.samples_per_pixel.is_none(),
         "give --samples or --spp, not both"
@@ -174,7 +167,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
     let wavelength = check_lights(&mut model, camera.is_some())?;
     let integrator = match (overrides.integrator.or(integrator), camera) {
         (None | Some(Integrator::Light), None) => Integrator::Light,
-        (Some(_), None) => bail!("a plane is traced from the lights; its integrator must be \"light\""),
+        (Some(_), None) => bail!(ON_A_PLANE),
         (Some(chosen), _) => chosen,
         (None, _) => suited(&model),
     };

@@ -7,26 +7,24 @@ mod survey;
 mod tests;
 
 use std::path::Path;
-use std::time::Duration;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::Error;
 use crate::io::models::{EXTENSIONS, Format};
-use crate::io::scene_file::{DEFAULT_NOISE_POWER, Geometry, Request, SceneFile, Up};
+use crate::io::scene_file::{Geometry, Request, SceneFile, Up};
 use crate::io::{Source, builtin, models};
+use crate::model::Triangle;
 use crate::model::{MAX_TRIANGLES, Mesh};
-use crate::scene::materials::{Palette, Recipe, Replacement};
-use crate::scene::survey::Site;
-use crate::scene::{Kind, Mode, Overrides, Radio, Scene, Transmitter, limits, units};
+use crate::scene::materials::Choice;
+use crate::scene::radio::{DEFAULT_NOISE_POWER, Makeup, Object};
+use crate::scene::survey::Plan;
+use crate::scene::{FIRST_MAP_TIME, Kind, Mode, Overrides, Radio, Scene, Transmitter, limits, units};
 
 /// The middle of 5G's n78 band, and Sionna's default.
 pub(crate) const BARE_MODEL_FREQUENCY: f64 = 3.5e9;
-
-/// A radio run that sets no limit of its own ends after this long: a sample's cost differs a
-/// hundredfold between scenes and back ends, so no one count gives a first map promptly.
-const FIRST_MAP_TIME: Duration = Duration::from_secs(15);
 
 /// Where a scene comes from.
 enum Origin {
@@ -37,12 +35,22 @@ enum Origin {
 impl Scene {
     /// Loads a scene file, a bare model or a built-in scene, and applies `overrides`.
     pub fn load(source: impl AsRef<Path>, overrides: &Overrides) -> crate::Result<Self> {
-        let (scene, warnings) = load(source.as_ref(), overrides).map_err(Error::input)?;
-        for warning in warnings {
-            log::warn!("{warning}");
-        }
-        Ok(scene)
+        announce(load(source.as_ref(), overrides))
     }
+
+    /// Loads `text` as if it were the scene file at `path`, which need not exist. Messages name that
+    /// path, and the files that the text names are found from its folder.
+    pub fn from_text(text: &str, path: impl AsRef<Path>, overrides: &Overrides) -> crate::Result<Self> {
+        announce(load_with(path.as_ref(), Some(text), overrides, &mut read_mesh))
+    }
+}
+
+fn announce(loaded: Result<(Scene, Vec<String>)>) -> crate::Result<Scene> {
+    let (scene, warnings) = loaded.map_err(Error::input)?;
+    for warning in warnings {
+        log::warn!("{warning}");
+    }
+    Ok(scene)
 }
 
 /// The scene and what to warn about.
@@ -93,36 +101,42 @@ pub(crate) fn load_with(
         "{name}: a scene with no geometry needs a [sensor]"
     );
 
-    let mut palette = Palette::new(frequency, file.catalogue);
+    let mut makeup = Makeup { catalogue: file.catalogue, ..Makeup::default() };
     let mut triangles = Vec::new();
     let mut warnings = Vec::new();
-    let mut add = |mut mesh: Mesh, mut replacement: Replacement| {
+    for geometry in &file.geometry {
+        let mut mesh = read_model(geometry, read).map_err(|error| match &origin {
+            Origin::File(source) => error.context(source.place(geometry.offset)),
+            _ => error,
+        })?;
         ensure!(
             triangles.len() + mesh.faces.len() <= MAX_TRIANGLES,
             "{name}: the scene has more than the limit of {MAX_TRIANGLES} triangles"
         );
         warnings.append(&mut mesh.warnings);
-        replacement.material = material.or(replacement.material);
-        triangles.extend(palette.paint(mesh, replacement).with_context(|| name.clone())?);
-        Ok(())
-    };
-    for geometry in &file.geometry {
-        let mesh = read_model(geometry, read).map_err(|error| match &origin {
-            Origin::File(source) => error.context(source.place(geometry.offset)),
-            _ => error,
-        });
-        add(mesh?, geometry.replacement)?;
+        let mut replacement = geometry.replacement.clone();
+        replacement.material = material.clone().or(replacement.material);
+        makeup.objects.push(Object::new(object_name(&geometry.path, &makeup.objects), &mesh, replacement));
+        triangles.extend(mesh.faces.iter().map(|face| Triangle { corners: face.corners, material: 0 }));
     }
-    let materials = palette.finish(&mut warnings).with_context(|| name.clone())?;
+    let materials = makeup.paint(frequency).with_context(|| name.clone())?.apply(&mut triangles);
+    warnings.extend(makeup.warnings.clone());
 
     warnings.extend(file.sensor.as_ref().and_then(|sensor| doubts::of(&file.geometry, &triangles, sensor)));
     let ground =
         file.ground.map(|model| read_model(&model, read)).transpose().with_context(|| name.clone())?;
-    let mut site = Site { triangles: &triangles, ground: ground.as_ref(), warnings: &mut warnings };
-    let request =
-        file.request.map(|request| survey::read(request, &site)).transpose().with_context(|| name.clone())?;
-    let (sensor, survey) =
-        site.fit(file.sensor, request, overrides.resolution).with_context(|| name.clone())?;
+    let mut plan = Plan {
+        plane: file.sensor,
+        resolution: overrides.resolution,
+        ground: ground.map(Arc::new),
+        ..Plan::default()
+    };
+    plan.request = file
+        .request
+        .map(|request| survey::read(request, &plan, &triangles))
+        .transpose()
+        .with_context(|| name.clone())?;
+    let (sensor, survey) = plan.fit(&triangles, &mut warnings).with_context(|| name.clone())?;
     let scene = Scene {
         name: path.file_name().map_or(name.clone(), |name| name.display().to_string()),
         triangles,
@@ -134,10 +148,24 @@ pub(crate) fn load_with(
             transmitters: file.transmitters,
             noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
             survey,
+            makeup,
+            plan,
         }),
     };
     limits::layers(scene.transmitters().len(), scene.floors(), sensor.resolution).context(name)?;
     Ok((scene, warnings))
+}
+
+/// The model's name without its extension, then `-2`, `-3` and so on if that is taken.
+fn object_name(model: &Path, others: &[Object]) -> String {
+    let stem = model.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = stem.trim_start_matches(builtin::MODEL_PREFIX);
+    let (mut name, mut number) = (stem.to_owned(), 1);
+    while others.iter().any(|other| other.name == name) {
+        number += 1;
+        name = format!("{stem}-{number}");
+    }
+    name
 }
 
 /// The text of a scene file or of a built-in scene. A bare model has none.
@@ -174,7 +202,7 @@ fn open(path: &Path, text: Option<&str>) -> Result<(Origin, SceneFile)> {
 }
 
 /// Checks the overrides and writes them into `file`. Returns the material of all geometry.
-pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Recipe>> {
+pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Option<Choice>> {
     fn checked<T, U>(name: &str, value: Option<T>, check: impl Fn(T) -> Result<U>) -> Result<Option<U>> {
         value.map(check).transpose().map_err(|fault| anyhow!("{name} {fault}"))
     }
@@ -213,7 +241,7 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Optio
     settings.seed = overrides.seed.unwrap_or(settings.seed);
     settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
 
-    checked("the material option", overrides.material.as_deref(), |name| file.catalogue.parse(name))
+    checked("the material option", overrides.material.as_deref(), |name| file.catalogue.choose(name))
 }
 
 /// The model in metres, with z up.

@@ -1,11 +1,11 @@
 //! From the sensor that a scene file and the overrides ask for to the scene's request.
 
 use anyhow::{Context, Result, ensure};
-use glam::DVec3;
 
 use crate::io::receivers::ReceiverList;
 use crate::io::scene_file::{Request, SceneFile};
-use crate::scene::survey::{self, DEFAULT_RADIUS, Site};
+use crate::model::Triangle;
+use crate::scene::survey::{self, DEFAULT_RADIUS, Plan};
 use crate::scene::{Overrides, limits};
 
 /// Writes the overrides that concern the sensor into `file`.
@@ -22,8 +22,7 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
     if let Some(height) = overrides.above_ground {
         let height = limits::above_ground(height)
             .map_err(|fault| anyhow::anyhow!("the height above the ground {fault}"))?;
-        let is_upright = file.sensor.is_none_or(|sensor| sensor.right == DVec3::X && sensor.up == DVec3::Y);
-        ensure!(is_upright, "a map above the ground must lie along x and y, and the scene's sensor does not");
+        survey::check_level(file.sensor)?;
         file.request = Some(Request::Terrain { height });
     }
     let has_cells = !matches!(file.request, Some(Request::Points { .. }));
@@ -32,7 +31,7 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
 }
 
 /// Reads a list of receivers, and stands those that have a `height` on the ground.
-pub(super) fn read(request: Request, site: &Site) -> Result<survey::Request> {
+pub(super) fn read(request: Request, plan: &Plan, triangles: &[Triangle]) -> Result<survey::Request> {
     let (path, radius) = match request {
         Request::Floors(rises) => return Ok(survey::Request::Floors(rises)),
         Request::Terrain { height } => return Ok(survey::Request::Terrain { height }),
@@ -41,7 +40,8 @@ pub(super) fn read(request: Request, site: &Site) -> Result<survey::Request> {
     let ReceiverList { mut receivers, lines, above_ground } = ReceiverList::read(&path)?;
     if above_ground {
         let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position.truncate()));
-        for ((receiver, ground), line) in receivers.iter_mut().zip(site.ground().heights(&places)).zip(lines)
+        for ((receiver, ground), line) in
+            receivers.iter_mut().zip(plan.ground(triangles).heights(&places)).zip(lines)
         {
             receiver.position.z += ground.with_context(|| {
                 format!(

@@ -1,6 +1,7 @@
 //! Loading as a whole: scene files, bare models and overrides.
 
 use std::f64::consts::FRAC_PI_2;
+use std::time::Duration;
 
 use glam::dvec3;
 

@@ -26,6 +26,8 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             transmitters: vec![transmitter; transmitters],
             noise_power: 1e-12,
             survey: None,
+            makeup: Default::default(),
+            plan: Default::default(),
         }),
     }
 }

@@ -12,9 +12,8 @@ use glam::DVec3;
 use crate::io::Source;
 use crate::model::mesh::check_vertex;
 use crate::scene::Receiver;
+use crate::scene::limits::MAX_RECEIVERS;
 use numbers::Notation;
-
-const MAX_RECEIVERS: usize = 1_000_000;
 
 /// A header, or else the first receiver, must come within this many rows that are not empty.
 const MAX_TITLE_ROWS: usize = 100;

@@ -5,29 +5,33 @@ use anyhow::Result;
 use super::value::Value;
 use crate::model::{Scattering, Substance};
 use crate::scene::limits;
-use crate::scene::materials::{Base, Builtin, Catalogue, Recipe};
+use crate::scene::materials::{Base, Builtin, Catalogue, Choice, RadioMaterial};
 use crate::scene::units::Dimension;
 
 pub(super) fn catalogue(value: Value) -> Result<Catalogue> {
     let (aliases, own): (Vec<_>, Vec<_>) = value.table()?.values().partition(|value| value.table().is_err());
     let mut defined = Catalogue::default();
     for value in own {
-        defined.insert(value.key, recipe(value)?);
+        defined.define(value.key, recipe(value)?);
     }
-    // An alias cannot name another alias, so there are no cycles, and two names can swap.
     let mut catalogue = defined.clone();
     for value in aliases {
-        catalogue.insert(value.key, material(value, &defined)?);
+        value.check(defined.choose(value.string()?))?;
+        catalogue.alias(value.key, value.string()?);
     }
     Ok(catalogue)
 }
 
 /// A material's name, or a table that describes one.
-pub(super) fn material(value: Value, catalogue: &Catalogue) -> Result<Recipe> {
-    if value.table().is_ok() { recipe(value) } else { value.check(catalogue.parse(value.string()?)) }
+pub(super) fn substitute(value: Value, catalogue: &Catalogue) -> Result<Choice> {
+    if value.table().is_ok() {
+        recipe(value).map(Choice::Own)
+    } else {
+        value.check(catalogue.choose(value.string()?))
+    }
 }
 
-fn recipe(value: Value) -> Result<Recipe> {
+fn recipe(value: Value) -> Result<RadioMaterial> {
     let table =
         value.table()?.only(&["base", "permittivity", "conductivity", "thickness", "scattering", "xpd"])?;
     let base = match table.get("base") {
@@ -51,13 +55,13 @@ fn recipe(value: Value) -> Result<Recipe> {
         table.required("scattering")?;
         value.within(0.0..=1.0, "")
     })?;
-    let scattering = table.optional("scattering", |value| match base {
-        Base::Builtin(builtin) if !builtin.is_slab() => {
-            Err(value.error("needs a real material as its base, such as `metal`"))
-        }
-        _ => Ok(Scattering { coefficient: value.within(0.0..=1.0, "")?, xpd: xpd.unwrap_or(0.0) }),
+    let scattering = table.optional("scattering", |value| {
+        Ok(Scattering {
+            coefficient: value.check(base.scattering(value.number()?))?,
+            xpd: xpd.unwrap_or(0.0),
+        })
     })?;
-    Ok(Recipe {
+    Ok(RadioMaterial {
         base,
         thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
         scattering,

@@ -19,7 +19,6 @@ use crate::scene::materials::{Catalogue, Replacement};
 use crate::scene::units::Dimension;
 use crate::scene::{Diffraction, Mode, Sensor, Settings, Transmitter, limits, units};
 pub(super) use survey::Request;
-pub(super) use transmitter::DEFAULT_NOISE_POWER;
 use value::{Table, Value};
 
 /// The newest version of the format that this program reads.
@@ -125,7 +124,7 @@ fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
         path: if file.string()?.starts_with(MODEL_PREFIX) { file.string()?.into() } else { file.path()? },
         offset: file.offset(),
         replacement: Replacement {
-            material: table.optional("material", |value| materials::material(value, catalogue))?,
+            material: table.optional("material", |value| materials::substitute(value, catalogue))?,
             thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
         },
         scale: table.optional("scale", |value| value.length(limits::size))?,

@@ -14,9 +14,6 @@ use crate::scene::{Sensor, limits};
 /// A handset's, in metres.
 const DEFAULT_HEIGHT: f64 = 1.5;
 
-/// More than the tallest building has.
-const MAX_FLOORS: usize = 200;
-
 /// What the scene file asks for beyond a plain plane.
 pub(in crate::io) enum Request {
     Floors(Vec<f64>),
@@ -68,10 +65,7 @@ pub(super) fn sensor(value: Value) -> Result<Parsed> {
 
 fn floors(value: Value) -> Result<Request> {
     let rises = value.list(|rise| rise.length(limits::coordinate))?;
-    if !(1..=MAX_FLOORS).contains(&rises.len()) {
-        return Err(value.error(format!("must list from 1 to {MAX_FLOORS} distances from the plane")));
-    }
-    Ok(Request::Floors(rises))
+    value.check(limits::floors(rises)).map(Request::Floors)
 }
 
 fn area(table: Table) -> Result<Sensor> {

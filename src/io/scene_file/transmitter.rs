@@ -5,23 +5,14 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 use super::value::{Table, Value};
 use crate::model::MeasuredPattern;
-use crate::physics::antenna::ELEMENT_LIMIT;
+use crate::scene::radio::{BANDWIDTH, BOLTZMANN, TEMPERATURE};
+use crate::scene::transmitter::{frame, normalised, towards};
 use crate::scene::units::Dimension;
 use crate::scene::{Antenna, Array, Polarization, Transmitter, limits};
-
-/// J/K, exact by definition.
-const BOLTZMANN: f64 = 1.380_649e-23;
-
-/// Sionna's defaults, in hertz and kelvin.
-const BANDWIDTH: f64 = 1e6;
-const TEMPERATURE: f64 = 293.0;
-
-/// In watts.
-pub(in crate::io) const DEFAULT_NOISE_POWER: f64 = BOLTZMANN * TEMPERATURE * BANDWIDTH;
 
 /// A network's many sectors share a few pattern files, and each is read once.
 type Patterns = HashMap<PathBuf, MeasuredPattern>;
@@ -43,11 +34,7 @@ fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
     let table = value.table()?.only(&keys)?;
     let plain = Transmitter::isotropic(table.required("position")?.point()?);
     let frame = table.optional("look_at", |target| {
-        let offset = target.point()? - plain.position;
-        if offset.length() < limits::MIN_LENGTH {
-            return Err(target.error("must differ from `position`"));
-        }
-        Ok(frame(offset.normalize()))
+        target.check(limits::aim(plain.position, target.point()?)).map(frame)
     })?;
     let power =
         table.optional("power", |value| value.check(limits::power(value.quantity(Dimension::Power)?)))?;
@@ -64,19 +51,7 @@ fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
 }
 
 fn name(value: Value) -> Result<String> {
-    let name = value.string()?.trim();
-    if name.is_empty() || name.contains(char::is_control) {
-        return Err(value.error("must be one line of text, and not empty"));
-    }
-    Ok(name.to_owned())
-}
-
-/// The world's axes, turned about z and then tilted so that x lies along the unit `boresight`.
-fn frame(boresight: DVec3) -> DMat3 {
-    // Straight up or down there is no azimuth, so the frame only tilts.
-    let left = DVec3::Z.cross(boresight);
-    let left = if left.length() > 1e-12 { left.normalize() } else { DVec3::Y };
-    DMat3::from_cols(boresight, left, boresight.cross(left))
+    value.check(limits::name(value.string()?))
 }
 
 fn polarization(value: Value) -> Result<Polarization> {
@@ -119,49 +94,26 @@ fn antenna(value: Value, patterns: &mut Patterns) -> Result<Antenna> {
     }
 }
 
-/// The slack admits π as people round it.
-const ROUNDED_ANGLE: f64 = 1.0001;
-
 fn width(value: Value, most: f64) -> Result<f64> {
-    let radians = value.quantity(Dimension::Angle)?;
-    // Below a microradian, f32 cannot aim a beam.
-    if (1e-6..=most * ROUNDED_ANGLE).contains(&radians) {
-        return Ok(radians.min(most));
-    }
-    Err(angle_error(value, &format!("above 0 and at most {:.0}deg", most.to_degrees()), radians))
+    value.check(limits::width(value.quantity(Dimension::Angle)?, most))
 }
 
 fn signed_angle(value: Value, most: f64) -> Result<f64> {
-    let radians = value.quantity(Dimension::Angle)?;
-    if radians.abs() <= most * ROUNDED_ANGLE {
-        return Ok(radians);
-    }
-    Err(angle_error(value, &format!("within {:.0}deg of zero", most.to_degrees()), radians))
-}
-
-fn angle_error(value: Value, range: &str, radians: f64) -> anyhow::Error {
-    value.error(format!(
-        "must be {range}, but it is {:.1}deg; a bare number is in radians",
-        radians.to_degrees()
-    ))
+    value.check(limits::signed_angle(value.quantity(Dimension::Angle)?, most))
 }
 
 fn array(value: Value) -> Result<Array> {
     let keys = ["rows", "columns", "horizontal_spacing", "vertical_spacing", "steer", "weights"];
     let table = value.table()?.only(&keys)?;
     let count = |key| Ok::<_, anyhow::Error>(table.optional(key, Value::count)?.unwrap_or(1));
-    let (rows, columns) = (count("rows")?, count("columns")?);
-    if !(1..=ELEMENT_LIMIT.into()).contains(&rows.saturating_mul(columns)) {
-        return Err(value
-            .error(format!("must have from 1 to {ELEMENT_LIMIT} elements, but it is {rows} x {columns}")));
-    }
+    let [rows, columns] = value.check(limits::elements(count("rows")?, count("columns")?))?;
     let spacing = |key| {
-        let wavelengths = table.optional(key, |value| value.within(1e-3..=100.0, " wavelengths"))?;
+        let wavelengths = table.optional(key, |value| value.check(limits::spacing(value.number()?)))?;
         Ok::<_, anyhow::Error>(wavelengths.unwrap_or(0.5))
     };
     let spacing = DVec2::new(spacing("horizontal_spacing")?, spacing("vertical_spacing")?);
     let direction = table.optional("steer", steer)?;
-    let mut array = Array::steered(rows as u32, columns as u32, spacing, direction.unwrap_or(DVec3::X));
+    let mut array = Array::steered(rows, columns, spacing, direction.unwrap_or(DVec3::X));
     if let Some(value) = table.get("weights") {
         if direction.is_some() {
             return Err(value.error("and `steer` both set the elements' phases; keep one of them"));
@@ -176,7 +128,7 @@ fn steer(value: Value) -> Result<DVec3> {
     // A flat array cannot tell a direction behind it from its mirror image in front.
     let angle = |key| table.optional(key, |value| signed_angle(value, FRAC_PI_2));
     let (azimuth, elevation) = (angle("azimuth")?.unwrap_or(0.0), angle("elevation")?.unwrap_or(0.0));
-    Ok((DVec2::from_angle(azimuth) * elevation.cos()).extend(elevation.sin()))
+    Ok(towards(azimuth, elevation))
 }
 
 fn weights(value: Value, elements: usize) -> Result<Vec<DVec2>> {
@@ -184,18 +136,7 @@ fn weights(value: Value, elements: usize) -> Result<Vec<DVec2>> {
         Ok(real) => Ok(real * DVec2::X),
         Err(_) => item.array(Value::number).map(DVec2::from),
     })?;
-    if weights.len() != elements {
-        return Err(
-            value.error(format!("has {} values, but the array has {elements} elements", weights.len()))
-        );
-    }
-    // Scaling first keeps the squares from overflowing or vanishing.
-    let largest = weights.iter().map(|weight| weight.abs().max_element()).fold(0.0, f64::max);
-    if largest == 0.0 {
-        return Err(value.error("must not all be zero"));
-    }
-    let norm = weights.iter().map(|weight| (weight / largest).length_squared()).sum::<f64>().sqrt();
-    Ok(weights.iter().map(|weight| weight / largest / norm).collect())
+    value.check(normalised(&weights, elements))
 }
 
 /// `[receiver]`: k T B F, in watts.
@@ -209,18 +150,4 @@ pub(super) fn noise_power(value: Value) -> Result<f64> {
         .optional("noise_figure", |value| value.quantity_within(Dimension::Level, 0.0..=100.0, " dB"))?;
     let factor = 10_f64.powf(figure.unwrap_or(0.0) / 10.0);
     Ok(BOLTZMANN * temperature.unwrap_or(TEMPERATURE) * bandwidth.unwrap_or(BANDWIDTH) * factor)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_frame_turns_about_z_and_then_tilts() {
-        for (azimuth, elevation) in [(0.0, 0.0), (2.0, -0.4), (PI, 1.0), (0.0, PI / 2.0), (0.0, -PI / 2.0)] {
-            let expected = DMat3::from_rotation_z(azimuth) * DMat3::from_rotation_y(-elevation);
-            assert!(frame(expected.x_axis).abs_diff_eq(expected, 1e-12), "{azimuth} {elevation}");
-        }
-        assert_eq!(frame(DVec3::NEG_Z), DMat3::from_cols(DVec3::NEG_Z, DVec3::Y, DVec3::X));
-    }
 }

@@ -199,9 +199,6 @@ impl<'a> Value<'a> {
     }
 
     pub fn direction(self) -> Result<DVec3> {
-        let vector = DVec3::from_array(self.array(Self::number)?);
-        // Scaling first keeps the squares from overflowing or vanishing.
-        let unit = (vector / vector.abs().max_element()).try_normalize();
-        unit.ok_or_else(|| self.error("must not be zero"))
+        self.check(limits::direction(self.array(Self::number)?))
     }
 }

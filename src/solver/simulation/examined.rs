@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::{BATCH_TIME, Backend, Simulation, Solver, Tracer};
 use crate::gpu::{Device, KernelTime};
-use crate::solver::world::World;
 use crate::{Measurement, Result, Scene};
 
 /// How long it traces on, for the batches and the pool to grow, before its speed is taken.
@@ -14,8 +13,7 @@ const WARMING: Duration = Duration::from_millis(1500);
 impl Simulation {
     /// Runs the scene on this device. Then it goes on, for its samples a second and its kernels' times.
     pub(crate) fn examine(scene: Scene, device: &Device) -> Result<(Measurement, f64, Vec<KernelTime>)> {
-        let world = World::new(&scene);
-        let mut simulation = Solver::on(device.clone(), Backend::Gpu).start_in(scene, world)?;
+        let mut simulation = Solver::on(device.clone(), Backend::Gpu).start(scene)?;
         while simulation.step(BATCH_TIME)?.fraction < 1.0 {}
         let measurement = simulation.measurement()?;
 

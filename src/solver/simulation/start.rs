@@ -41,12 +41,17 @@ impl Solver {
 
     /// Makes a scene ready to be traced. It logs nothing: see [`Simulation::warnings`].
     pub fn start(&mut self, scene: Scene) -> Result<Simulation> {
-        let world = self.world(&scene);
-        self.start_in(scene, world)
+        self.start_in(scene, Self::world)
     }
 
-    pub(super) fn start_in(&mut self, scene: Scene, world: World) -> Result<Simulation> {
-        let mut warnings = placement::check(&scene, &world)?;
+    pub(super) fn start_in(
+        &mut self,
+        mut scene: Scene,
+        build: fn(&mut Self, &Scene) -> World,
+    ) -> Result<Simulation> {
+        let mut warnings = scene.prepare()?;
+        let world = build(self, &scene);
+        warnings.extend(placement::check(&scene, &world)?);
         let tracer = match self.device().map(|device| world.with_work(|work| gpu::Tracer::new(device?, work)))
         {
             Some(Ok(tracer)) => Tracer::Gpu(Box::new(tracer)),

@@ -102,23 +102,14 @@ fn angle(value: Value, most: f64) -> Result<f64> {
 /// `position`, and the unit vector from there to `look_at`.
 fn aim(table: Table) -> Result<(DVec3, DVec3)> {
     let (position, target) = (table.required("position")?.point()?, table.required("look_at")?);
-    let offset = target.point()? - position;
-    if offset.length() < limits::MIN_LENGTH {
-        return Err(target.error("must differ from `position`"));
-    }
-    Ok((position, offset.normalize()))
+    Ok((position, target.check(limits::aim(position, target.point()?))?))
 }
 
 /// The unit vector across `forward` that is nearest `up`: by default z, or y for one who looks along z.
 fn upright(table: Table, forward: DVec3) -> Result<DVec3> {
-    let across = |up: DVec3| {
-        Some(up.reject_from_normalized(forward)).filter(|up| up.length() > 1e-9).map(DVec3::normalize)
-    };
     match table.get("up") {
-        Some(value) => {
-            across(value.direction()?).ok_or_else(|| value.error("must not lie along the line to `look_at`"))
-        }
-        None => Ok(across(DVec3::Z).unwrap_or(DVec3::Y)),
+        Some(value) => value.check(limits::across(forward, value.direction()?)),
+        None => Ok(limits::across(forward, DVec3::Z).unwrap_or(DVec3::Y)),
     }
 }
 
@@ -146,10 +137,7 @@ fn sensor(value: Value, file: &mut LightFile) -> Result<()> {
     // Without a place of its own, the camera is the model's or one that sees all of it.
     if ["position", "look_at", "up", "field_of_view"].iter().any(|key| table.get(key).is_some()) {
         let (position, forward) = aim(table)?;
-        let wide = |value: Value| match angle(value, PI)? {
-            wide if (1e-5..3.13).contains(&wide) => Ok(wide),
-            _ => Err(value.error("must be above 0 and below 179deg")),
-        };
+        let wide = |value: Value| value.check(limits::field_of_view(angle(value, PI)?));
         let field_of_view = table.optional("field_of_view", wide)?.unwrap_or(40_f64.to_radians());
         file.model.camera = Camera::new(position, forward, upright(table, forward)?, field_of_view);
     }
