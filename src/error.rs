@@ -14,14 +14,14 @@ pub struct Error {
 
 impl Error {
     /// A fault in what the user supplied.
-    pub(crate) fn input(message: impl fmt::Display) -> Self {
+    pub fn input(message: impl fmt::Display) -> Self {
         // The alternate form prints an `anyhow` error with its whole chain of causes.
         let message = format!("{message:#}");
         Self { message, input: true }
     }
 
     /// Any other fault, such as a missing or lost device.
-    pub(crate) fn failure(message: impl fmt::Display) -> Self {
+    pub fn failure(message: impl fmt::Display) -> Self {
         Self { input: false, ..Self::input(message) }
     }
 

@@ -27,20 +27,20 @@ mod geometry;
 mod gpu;
 mod io;
 mod light;
-#[cfg(feature = "viewer")]
-mod live;
 mod model;
 mod physics;
 mod radio;
 mod scene;
 mod solver;
-#[cfg(feature = "viewer")]
+// Its tests run in `tests/product`, which builds it as a stranger to this crate.
+#[cfg(all(feature = "viewer", not(test)))]
 mod viewer;
 
 pub use error::{Error, Result};
 pub use film::{Checkpoint, CheckpointFile, Shard};
 pub use geometry::beam::{Beam, Frustum};
-pub use io::Output;
+pub use io::output::drawing::{Appearance, Camera, Plane, Sensor};
+pub use io::{Output, editor};
 pub use model::MeasuredPattern;
 pub use scene::{
     Antenna, Array, Diffraction, Integrator, Measurement, Mode, Overrides, Polarization, Quantity,
@@ -52,5 +52,5 @@ pub use solver::picture::{Picture, Subject};
 pub use solver::simulation::{Backend, Progress, Simulation, Solver};
 #[cfg(feature = "wgpu30")]
 pub use solver::wgpu30;
-#[cfg(feature = "viewer")]
+#[cfg(all(feature = "viewer", not(test)))]
 pub use viewer::view;

@@ -2,6 +2,7 @@
 
 pub(crate) mod builtin;
 mod destination;
+pub mod editor;
 mod files;
 pub(crate) mod load;
 pub(crate) mod models;

@@ -172,6 +172,11 @@ pub(crate) const FIRST_MAP_TIME: Duration = Duration::from_secs(15);
 /// The greatest `max_depth`. Each path in flight keeps a record per segment.
 pub(crate) const MAX_DEPTH: u32 = 1000;
 
+impl Settings {
+    /// The greatest `max_depth`.
+    pub const MAX_DEPTH: u32 = MAX_DEPTH;
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use glam::DVec3;
 use toml_edit::{Array, ArrayOfTables, DocumentMut, Item, Table, Value};
 
-use crate::{Error, Result, live};
+use crate::{Error, Overrides, Result, editor};
 
 /// The way to a value: names in tables, and indices in arrays.
 pub(super) type Key<'a> = &'a [&'a str];
@@ -67,7 +67,7 @@ impl Document {
     /// Whether another program has put something else in the scene file.
     pub fn differs_on_disk(&self) -> bool {
         let Some(known) = &self.on_disk else { return false };
-        live::read_text(&self.origin).is_ok_and(|now| now != *known)
+        editor::read(&self.origin, &Overrides::default()).is_ok_and(|now| now != *known)
     }
 
     /// The text without the mode and the exposure. While it stays the same, runs can be kept.
@@ -194,7 +194,7 @@ impl Document {
     }
 
     fn locate(&self, name: &Value) -> PathBuf {
-        live::locate(&self.origin, name.as_str().unwrap_or_default())
+        editor::locate(&self.origin, name.as_str().unwrap_or_default())
     }
 
     /// Writes the scene to `path`, which becomes its file. The paths in it still find their files.
@@ -215,7 +215,7 @@ impl Document {
             });
         }
         let text = toml.to_string();
-        live::write_text(path, &text)?;
+        editor::write(path, &text)?;
         if moves {
             // The earlier texts name their files from the old folder.
             (self.undo, self.redo) = (Vec::new(), Vec::new());
@@ -264,7 +264,7 @@ fn visit_paths(item: &mut Item, visit: &mut impl FnMut(&mut Value)) {
     impl<F: FnMut(&mut Value)> toml_edit::visit_mut::VisitMut for Paths<'_, F> {
         fn visit_table_like_kv_mut(&mut self, key: toml_edit::KeyMut<'_>, node: &mut Item) {
             match node.as_value_mut() {
-                Some(value) if value.is_str() && live::PATH_KEYS.contains(&key.get()) => self.0(value),
+                Some(value) if value.is_str() && editor::PATH_KEYS.contains(&key.get()) => self.0(value),
                 _ => self.visit_item_mut(node),
             }
         }

@@ -6,7 +6,7 @@ use wgpu::{TextureFormat, TextureUsages};
 use crate::{Picture, wgpu30};
 
 #[derive(Clone)]
-pub(crate) struct Gpu {
+pub(super) struct Gpu {
     pub shared: wgpu30::Gpu,
     pub device: wgpu::Device,
     queue: wgpu::Queue,
@@ -50,7 +50,7 @@ impl Gpu {
     }
 }
 
-pub(crate) fn texture(
+pub(super) fn texture(
     device: &wgpu::Device,
     [width, height]: [u32; 2],
     format: TextureFormat,
@@ -70,7 +70,7 @@ pub(crate) fn texture(
 }
 
 /// Fills all of a texture, row after row.
-pub(crate) fn upload(queue: &wgpu::Queue, texture: &wgpu::Texture, bytes: &[u8]) {
+pub(super) fn upload(queue: &wgpu::Queue, texture: &wgpu::Texture, bytes: &[u8]) {
     let bytes_per_row = Some((bytes.len() / texture.height() as usize) as u32);
     let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
     queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size());

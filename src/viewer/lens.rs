@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use eframe::egui::{Pos2, Rect, Vec2, vec2};
 use glam::{DMat4, DVec2, DVec3, DVec4, Mat4};
 
-use crate::live::Plane;
+use super::layout::Plane;
 
 /// The tangent of half the vertical field of view, which is about 40°.
 const ORBIT_TANGENT: f64 = 0.36;

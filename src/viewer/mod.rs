@@ -1,7 +1,9 @@
 //! The interactive window.
 //!
 //! Edits change a [`document`], from which the [`worker`] thread loads and traces the scene. The
-//! window draws whatever that has last reported. All it knows of the engine is [`crate::live`].
+//! window draws whatever that has last reported.
+//!
+//! It uses only the public API: its tests build it into another crate.
 
 mod app;
 mod browser;
@@ -10,13 +12,14 @@ mod document;
 mod files;
 mod gpu;
 mod grading;
+mod layout;
 mod lens;
 mod mesh;
 mod opening;
 mod overlay;
 mod pointer;
 mod profile;
-pub(crate) mod quantity;
+mod quantity;
 mod renderer;
 mod stage;
 #[cfg(test)]

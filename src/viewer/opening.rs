@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::document::{Document, list};
+use super::layout::Layout;
 use super::lens;
-use crate::live::{self, Engine, Layout};
+use crate::editor::{self, Loader};
 use crate::{Error, Mode, Overrides, Result};
 
 /// A transmitter that nobody has placed stands this far above the roofs round it, in metres.
@@ -12,12 +13,15 @@ const CLEARANCE: f64 = 8.0;
 /// Which roofs are round it, as a share of the map's width.
 const SURROUNDINGS: f64 = 0.03;
 
-pub(super) fn open(engine: &mut Engine, path: &Path, overrides: &Overrides) -> Result<Document> {
-    let start = live::starting_point(path, overrides)?;
+pub(super) fn open(loader: &mut Loader, path: &Path, overrides: &Overrides) -> Result<Document> {
+    let text = editor::read(path, overrides)?;
+    let is_file = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
     // The scene's own parser explains a fault better than the editor's does.
-    let mut document = Document::new(path, start.text.clone(), start.is_file)
-        .map_err(|fault| engine.load(path, &start.text).err().unwrap_or(fault))?;
-    let unplaced = start.needs_transmitter && overrides.transmitters.is_empty();
+    let mut document = Document::new(path, text.clone(), is_file)
+        .map_err(|fault| Layout::load(loader, path, &text).err().unwrap_or(fault))?;
+    let is_bare_radio =
+        !is_file && document.get(&["frequency"]).is_some() && document.count("transmitter") == 0;
+    let unplaced = is_bare_radio && overrides.transmitters.is_empty();
     if unplaced {
         // The model must be loaded to find a place, and loads only with a transmitter.
         let index = document.append("transmitter");
@@ -25,7 +29,7 @@ pub(super) fn open(engine: &mut Engine, path: &Path, overrides: &Overrides) -> R
     }
     write_flags(&mut document, overrides)?;
     if unplaced || overrides.resolution.is_some() {
-        let layout = engine.load(path, document.text())?;
+        let layout = Layout::load(loader, path, document.text())?;
         if unplaced {
             document.set_point(&["transmitter", "0", "position"], vantage(&layout));
         }
@@ -71,6 +75,7 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         samples_per_pixel,
         integrator,
         diffraction,
+        ..
     } = overrides.clone();
     if let Some(hertz) = frequency {
         let short = format!("{}GHz", hertz / 1e9);
@@ -170,4 +175,14 @@ pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
     }
     set("size", list(plane.size.to_array()).into());
     set("resolution", list(layout.resolution.map(f64::from)).into());
+}
+
+/// `Overrides` is open to new fields, so the compiler cannot tell that one is left out.
+#[test]
+fn every_override_is_written_into_the_document() {
+    let (_, pattern) = include_str!("opening.rs").split_once("let Overrides {").unwrap();
+    let taken = Vec::from_iter(pattern.split("..").next().unwrap().split([',', ':']).map(str::trim));
+    let all = format!("{:#?}", Overrides::default());
+    let fields = Vec::from_iter(all.lines().filter_map(|line| Some(line.split_once(':')?.0.trim())));
+    assert!(fields.len() > 10 && fields.iter().all(|field| taken.contains(field)), "{fields:?}");
 }

@@ -4,10 +4,10 @@ use eframe::egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 use glam::{DQuat, DVec3};
 
 use super::app::Open;
+use super::layout::Pose;
 use super::lens::{self, Lens, RADIANS_PER_POINT};
 use super::viewport::Tool;
 use super::worker::Request;
-use crate::live::Pose;
 
 /// How near a source's mark, in points, the pointer takes hold of it.
 const GRIP: f32 = 13.0;

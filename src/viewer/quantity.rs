@@ -3,7 +3,7 @@
 use crate::Subject;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Quantity {
+pub(super) enum Quantity {
     #[default]
     Gain,
     Strength,
@@ -23,7 +23,7 @@ pub(crate) enum Quantity {
 
 /// How values become colours. `shaders/viewer/view.wgsl` knows them by number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Scale {
+pub(super) enum Scale {
     Decibels,
     Linear,
     Signed,
@@ -34,7 +34,7 @@ pub(crate) enum Scale {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Selection {
+pub(super) struct Selection {
     pub quantity: Quantity,
     /// The transmitter, or none for the strongest in each cell.
     pub layer: Option<usize>,

@@ -10,11 +10,11 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::gpu::{texture, upload};
 use super::grading::{Grading, PALETTE_SIZE};
+use super::layout::Plane;
 use super::lens::Lens;
 use super::mesh::Vertex;
 use super::stage::Stage;
 use super::worker::Frame;
-use crate::live::Plane;
 
 pub(super) const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 const DEPTH: TextureFormat = TextureFormat::Depth32Float;

@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
+use super::layout::{Layout, Plane};
 use super::lens::Ray;
 use super::mesh::{Picker, Vertices, lit};
-use crate::live::{Layout, Plane};
+use crate::Result;
 
 const OUTLINE: [u8; 4] = [255, 255, 255, 150];
 
@@ -29,8 +30,8 @@ pub(super) struct Spot {
 }
 
 impl Stage {
-    pub fn new(device: &wgpu::Device, layout: &Layout) -> Self {
-        let (sheet, outlines) = (layout.sheet(), layout.outlines());
+    pub fn new(device: &wgpu::Device, layout: &Layout) -> Result<Self> {
+        let (sheet, outlines) = (layout.sheet(), layout.outlines()?);
         let mut corners: Vec<_> = layout.triangles().flat_map(|(corners, _)| corners).collect();
         if corners.is_empty() {
             corners = layout.plane.corners().into();
@@ -43,7 +44,7 @@ impl Stage {
         });
         let plain =
             |points: &[DVec3], colour| Vertices::new(device, origin, points.iter().map(|&at| (at, colour)));
-        Self {
+        Ok(Self {
             origin,
             bounds,
             model: Vertices::new(device, origin, painted),
@@ -51,7 +52,7 @@ impl Stage {
             outlines: plain(outlines.as_flattened(), OUTLINE),
             model_picker: Picker::new(origin, layout.triangles().map(|(corners, _)| corners)),
             sheet_picker: Picker::new(origin, sheet.into_iter()),
-        }
+        })
     }
 
     /// The first surface of the model along `ray`, with all above `ceiling` cut away.

@@ -4,6 +4,7 @@ mod accuracy;
 mod bodies;
 mod city;
 mod cli;
+mod clients;
 mod editing;
 mod exports;
 mod extruded;
@@ -14,3 +15,11 @@ mod planning;
 mod released_api;
 mod released_films;
 mod support;
+// Built here, the viewer can name only what the library makes public, or the tests do not compile.
+#[cfg(feature = "viewer")]
+#[path = "../../src/viewer/mod.rs"]
+pub mod viewer;
+mod watching;
+
+#[cfg(feature = "viewer")]
+use wavecone::*;

@@ -1,5 +1,6 @@
 //! Results to files.
 
+pub(crate) mod drawing;
 #[cfg(test)]
 mod fixtures;
 pub(crate) mod map;

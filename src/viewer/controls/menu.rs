@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Button, Key, KeyboardShortcut, Modifiers, Ui};
 
-use crate::live;
+use crate::editor;
 use crate::viewer::app::{App, Open};
 use crate::viewer::browser::Purpose;
 use crate::viewer::files::Leaving;
@@ -86,7 +86,7 @@ pub(in crate::viewer) fn menu(ui: &mut Ui, app: &mut App) {
             });
         }
         ui.menu_button("Scenes", |ui| {
-            for name in live::builtin_names() {
+            for name in editor::builtin_scenes() {
                 if ui.button(name).clicked() {
                     app.open_path(&context, name.into());
                 }

@@ -4,8 +4,8 @@ use eframe::egui::{self, Ui};
 use glam::DVec3;
 
 use super::{choice, field, grid, row, short, significant};
-use crate::live;
 use crate::viewer::app::Open;
+use crate::{Settings, editor};
 
 /// The most that a TOML integer holds, rounded down.
 const MOST_SAMPLES: f64 = 1e18;
@@ -68,9 +68,9 @@ pub(super) fn materials(ui: &mut Ui, open: &mut Open) {
     let mut offer = |ui: &mut Ui, name: &str, key: &[&str]| {
         // A table defines a material by its constants, which only the file can edit.
         let current = document.get(key).map_or(OWN, |item| item.as_str().unwrap_or("custom")).to_owned();
-        let names = std::iter::once(OWN.to_owned()).chain(layout.material_choices());
-        match choice(ui, name, &current, names.map(|name| (name.clone(), name))) {
-            Some(name) if name == OWN => document.remove(key),
+        let names = std::iter::once(OWN).chain(editor::builtin_materials());
+        match choice(ui, name, &current, names.map(|name| (name, name.to_owned()))) {
+            Some(OWN) => document.remove(key),
             Some(name) => document.set(key, name),
             None => {}
         }
@@ -125,7 +125,7 @@ pub(super) fn tracing(ui: &mut Ui, open: &mut Open) {
             document.set(&["render", key], significant(samples) as i64);
         }
         let mut depth = document.number(&["render", "max_depth"], "").unwrap_or(layout.max_depth().into());
-        if row(ui, "Max depth", field(&mut depth, 0.0..=live::MAX_DEPTH.into(), 0.05).max_decimals(0)) {
+        if row(ui, "Max depth", field(&mut depth, 0.0..=Settings::MAX_DEPTH.into(), 0.05).max_decimals(0)) {
             document.set(&["render", "max_depth"], depth.round() as i64);
         }
         if layout.is_radio() {

@@ -114,7 +114,7 @@ fn wave_ray_and_their_difference() {
 #[test]
 fn a_paused_run_rests_and_goes_on_when_resumed() {
     let folder = Folder::new();
-    let endless = Overrides { samples: Some(1 << 50), ..Overrides::default() };
+    let endless = with(Overrides::default(), |flags| flags.samples = Some(1 << 50));
     let mut window = Window::open(folder.path("wall.toml"), endless, Backend::Cpu);
     let samples =
         |app: &crate::viewer::app::App| app.open.as_ref()?.frame.as_ref().map(|frame| frame.samples);

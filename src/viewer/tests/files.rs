@@ -26,8 +26,9 @@ fn scenes_open_from_the_dialog_from_a_drop_and_from_the_menu() {
     window.wait_for("the model", |app| name(app).ends_with("wall.obj"));
     assert_eq!(window.scene().source_position(0).unwrap().to_array(), [0.0, 0.0, 18.0]);
     window.fill("Samples", "20k");
-    let placed =
-        Overrides { transmitters: vec![[0.0, 0.0, 18.0]], samples: Some(20_000), ..Overrides::default() };
+    let placed = with(Overrides::default(), |flags| {
+        (flags.transmitters, flags.samples) = (vec![[0.0, 0.0, 18.0]], Some(20_000))
+    });
     assert_eq!(window.finish(), offline(&folder.path("wall.obj"), &placed).values());
 
     window.click("Scenes");
@@ -61,37 +62,33 @@ fn a_scene_saved_elsewhere_gives_the_same_result_offline_and_keeps_its_comments(
 #[test]
 fn built_in_scenes_and_every_flag_are_saved() {
     let folder = Folder::new();
-    let flags = Overrides {
-        frequency: Some(1.234_567_891e9),
-        transmitters: vec![[-20.0, 3.0, 7.0], [20.0, 1.0, 30.0]],
-        power: Some(2.0),
-        material: Some("brick".into()),
-        resolution: Some([9, 7]),
-        mode: Some(Mode::Ray),
-        samples: Some(5000),
-        time_limit: Some(Duration::from_secs(1000)),
-        seed: Some(1 << 62),
-        max_depth: Some(3),
-        transmission: Some(false),
-        beam_size: Some(12.0),
-        ..Overrides::default()
-    };
+    let mut flags = Overrides::default();
+    flags.frequency = Some(1.234_567_891e9);
+    flags.transmitters = vec![[-20.0, 3.0, 7.0], [20.0, 1.0, 30.0]];
+    flags.power = Some(2.0);
+    flags.material = Some("brick".into());
+    flags.resolution = Some([9, 7]);
+    flags.mode = Some(Mode::Ray);
+    flags.samples = Some(5000);
+    flags.time_limit = Some(Duration::from_secs(1000));
+    flags.seed = Some(1 << 62);
+    flags.max_depth = Some(3);
+    flags.transmission = Some(false);
+    flags.beam_size = Some(12.0);
     let mut scenes = vec![(folder.path("wall.obj"), flags.clone()), ("city".into(), flags)];
     let receivers = Some(folder.write("points.csv", "x,y,z\n5,5,1.5\n"));
-    scenes.push((folder.path("wall.toml"), Overrides { receivers, ..few_samples() }));
-    scenes.push((folder.path("wall.toml"), Overrides { above_ground: Some(2.0), ..few_samples() }));
-    scenes.extend(crate::live::builtin_names().into_iter().map(|name| (name.into(), few_samples())));
+    scenes.push((folder.path("wall.toml"), with(few_samples(), |flags| flags.receivers = receivers)));
+    scenes.push((folder.path("wall.toml"), with(few_samples(), |flags| flags.above_ground = Some(2.0))));
+    scenes.extend(crate::editor::builtin_scenes().into_iter().map(|name| (name.into(), few_samples())));
     for (number, (scene, flags)) in scenes.into_iter().enumerate() {
         let (mut window, path) =
             (Window::open(&scene, flags.clone(), Backend::Cpu), folder.path(&format!("{number}.toml")));
         window.file("Save scene as", &path);
         let [saved, given] = [(&path, &Overrides::default()), (&scene, &flags)].map(|(path, flags)| {
-            let result = offline(path, flags);
-            (
-                result.scene.settings.clone(),
-                result.scene.transmitters().first().map(|first| first.power),
-                result.values,
-            )
+            let scene = Scene::load(path, flags).unwrap();
+            let power =
+                scene.transmitter_names().first().map(|name| scene.transmitter(name).unwrap().power());
+            (scene.settings(), power, offline(path, flags).values().to_vec())
         });
         assert!(saved == given, "{}", std::fs::read_to_string(path).unwrap());
     }

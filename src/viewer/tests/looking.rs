@@ -125,8 +125,8 @@ fn floors_terrain_and_receivers_show_their_own_cells() {
 
     let receivers = Some(folder.write("points.csv", "x,y,z\n30,-20,2\n-30,14,2\n"));
     for (flags, index) in [
-        (Overrides { above_ground: Some(2.0), ..Overrides::default() }, cell(LIT)),
-        (Overrides { receivers, ..Overrides::default() }, 1),
+        (with(Overrides::default(), |flags| flags.above_ground = Some(2.0)), cell(LIT)),
+        (with(Overrides::default(), |flags| flags.receivers = receivers), 1),
     ] {
         let gain = offline(&folder.path("wall.toml"), &flags).values()[index];
         let mut window = Window::open(folder.path("wall.toml"), flags, Backend::Cpu);

@@ -88,6 +88,12 @@ fn offline(path: &Path, overrides: &Overrides) -> Measurement {
     Simulation::new(Scene::load(path, overrides).unwrap(), Backend::Cpu).unwrap().run(|_| {}).unwrap()
 }
 
+/// `flags`, after a change.
+fn with(mut flags: Overrides, change: impl FnOnce(&mut Overrides)) -> Overrides {
+    change(&mut flags);
+    flags
+}
+
 fn few_samples() -> Overrides {
-    Overrides { samples: Some(5000), ..Overrides::default() }
+    with(Overrides::default(), |flags| flags.samples = Some(5000))
 }

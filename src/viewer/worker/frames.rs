@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use super::run::Run;
 use super::status::Status;
-use crate::live::Layout;
 use crate::viewer::gpu::Gpu;
 use crate::viewer::grading::Grading;
+use crate::viewer::layout::Layout;
 use crate::viewer::quantity::Selection;
 use crate::{Picture, Result};
 

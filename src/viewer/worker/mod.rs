@@ -16,10 +16,11 @@ use glam::DVec3;
 
 use super::document::Document;
 use super::gpu::Gpu;
+use super::layout::Layout;
 use super::opening;
 use super::quantity::Selection;
 use super::stage::Stage;
-use crate::live::{Engine, Layout};
+use crate::editor::Loader;
 use crate::{Backend, Beam, Error, Mode, Overrides, Result, Solver};
 pub(super) use frames::Frame;
 use frames::Frames;
@@ -105,8 +106,8 @@ impl Worker {
         let knocked = knock.clone();
         let thread = std::thread::spawn(move || {
             let (solver, frames) = (gpu.shared.solver(backend), Frames::new(gpu.clone()));
-            let (engine, showing) = (Engine::default(), Showing::default());
-            Desk { outbox, context, gpu, engine, solver, frames, showing, knocked, work: None }.serve(&inbox);
+            let (loader, showing) = (Loader::default(), Showing::default());
+            Desk { outbox, context, gpu, loader, solver, frames, showing, knocked, work: None }.serve(&inbox);
         });
         Self { link: Some((requests, thread)), reports, knock }
     }
@@ -140,7 +141,7 @@ struct Desk {
     outbox: Sender<Report>,
     context: egui::Context,
     gpu: Gpu,
-    engine: Engine,
+    loader: Loader,
     solver: Solver,
     frames: Frames,
     showing: Showing,
@@ -190,7 +191,7 @@ impl Work {
 }
 
 fn start(solver: &mut Solver, layout: &Layout, mode: Mode) -> Result<Run> {
-    Ok(Run::new(solver.start(layout.scene_in(mode))?, mode))
+    Ok(Run::new(solver.start(layout.scene_in(mode)?)?, mode))
 }
 
 impl Drop for Desk {
@@ -236,7 +237,7 @@ impl Desk {
         let report = match request {
             Request::Open { path, overrides } => {
                 self.forget();
-                let opened = opening::open(&mut self.engine, &path, &overrides);
+                let opened = opening::open(&mut self.loader, &path, &overrides);
                 Report::Opened(opened.and_then(|document| {
                     let loaded = self.load(Draft::of(&document))?;
                     Ok((Box::new(document), loaded))
@@ -270,28 +271,29 @@ impl Desk {
     }
 
     fn forget(&mut self) {
-        self.engine.forget();
+        self.loader = Loader::default();
         self.work.iter_mut().for_each(|work| work.current = false);
     }
 
     /// Changes nothing unless it succeeds.
     fn load(&mut self, draft: Draft) -> Result<Loaded> {
-        let mut layout = self.engine.load(&draft.origin, &draft.text)?;
+        let mut layout = Layout::load(&mut self.loader, &draft.origin, &draft.text)?;
         layout.show_floor(self.showing.selection.floor);
         let mode = layout.mode();
         let alike = |work: &Work| work.current && !work.stopped && work.draft.essence == draft.essence;
         let keeps = self.work.as_ref().is_some_and(alike);
         let has_run = keeps && self.work.iter().flat_map(|work| &work.runs).any(|run| run.mode == mode);
         let fresh = if has_run { None } else { Some(start(&mut self.solver, &layout, mode)?) };
+        let stage = match self.work.as_ref().filter(|old| old.loaded.layout.looks_like(&layout)) {
+            Some(old) => old.loaded.stage.clone(),
+            None => Arc::new(Stage::new(&self.gpu.device, &layout)?),
+        };
 
-        let (mut runs, old) =
-            self.work.take().map_or((Vec::new(), None), |work| (work.runs, Some(work.loaded)));
+        let mut runs = self.work.take().map_or(Vec::new(), |work| work.runs);
         runs.retain(|_| keeps);
         runs.extend(fresh);
         runs.sort_by_key(|run| run.mode != mode);
         layout.warnings.extend_from_slice(runs[0].simulation.warnings());
-        let stage = old.filter(|old| old.layout.looks_like(&layout)).map(|old| old.stage);
-        let stage = stage.unwrap_or_else(|| Arc::new(Stage::new(&self.gpu.device, &layout)));
         let loaded = Loaded { layout: Arc::new(layout), stage };
         self.work = Some(Work { draft, loaded: loaded.clone(), runs, current: true, stopped: false });
         self.frames.expire();

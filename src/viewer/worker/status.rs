@@ -5,7 +5,7 @@ use crate::{Measurement, Quantity, Result, Simulation, Spread, Subject};
 /// The standard deviation of a normal distribution over its median absolute deviation.
 const SIGMA_PER_MEDIAN: f64 = 1.4826;
 
-pub(crate) struct Status {
+pub(in crate::viewer) struct Status {
     /// The back end and its device.
     pub backend: String,
     /// Samples per second.
@@ -29,7 +29,7 @@ impl Status {
         };
         let count = |count: u64| indicatif::HumanCount(count).to_string();
         let figures = vec![
-            ("Triangles", count(simulation.scene().triangles.len() as u64)),
+            ("Triangles", count(simulation.scene().triangles().len() as u64)),
             ("Diffracting edges", count(run.edges as u64)),
             ("Cone area", spread(run.cone_area, " m²")),
             ("Triangles per cone", spread(run.triangles_per_cone, "")),

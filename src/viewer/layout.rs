@@ -1,27 +1,25 @@
 //! What the window draws and lists of a scene that has loaded.
 
-use std::sync::Arc;
+use std::path::Path;
 
 use glam::{DVec2, DVec3, Vec3};
 
-use crate::io::output::map;
-use crate::model::optics::{Camera, LightKind};
-use crate::scene::{self, Material, Sensor, Survey};
-use crate::viewer::quantity::{Quantity, Selection};
-use crate::{Mode, Scene};
+use super::quantity::{Quantity, Selection};
+use crate::editor::Loader;
+use crate::{Appearance, Camera, Mode, Overrides, Result, Scene, Sensor};
 
 /// A rectangle. `right` and `up` are unit vectors at right angles.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Plane {
+pub(super) struct Plane {
     pub center: DVec3,
     pub right: DVec3,
     pub up: DVec3,
     pub size: DVec2,
 }
 
-impl From<Sensor> for Plane {
-    fn from(Sensor { center, right, up, size, .. }: Sensor) -> Self {
-        Self { center, right, up, size: size.into() }
+impl From<crate::Plane> for Plane {
+    fn from(crate::Plane { center, right, up, size, .. }: crate::Plane) -> Self {
+        Self { center: center.into(), right: right.into(), up: up.into(), size: size.into() }
     }
 }
 
@@ -48,7 +46,7 @@ impl Plane {
 
 /// Where a camera stands and what it looks at.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pose {
+pub(super) struct Pose {
     pub position: DVec3,
     pub target: DVec3,
     pub up: DVec3,
@@ -56,10 +54,13 @@ pub(crate) struct Pose {
     pub field_of_view: f64,
 }
 
-pub(crate) struct Layout {
-    pub(super) scene: Arc<Scene>,
+pub(super) struct Layout {
+    scene: Scene,
+    sensor: Sensor,
+    /// Empty unless the cells are separate points.
+    receivers: Vec<DVec3>,
     /// What it was loaded from.
-    #[cfg_attr(not(test), allow(dead_code))]
+    #[cfg(test)]
     pub text: String,
     /// The sheet that carries the result: the sensor, or a screen before the camera.
     pub plane: Plane,
@@ -75,55 +76,50 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(scene: Arc<Scene>, text: &str, materials: Vec<String>, warnings: Vec<String>) -> Self {
-        let sensor = &scene.sensor;
-        let own = Plane::from(map::panels::views(&scene)[0].0);
-        let view = scene.optics().and_then(|optics| optics.camera).map(|camera| view(&scene, camera));
-        let lights = scene.optics().into_iter().flat_map(|optics| &optics.lights);
-        let lamps = lights
-            .filter(|light| matches!(light.kind, LightKind::Spot { .. } | LightKind::Collimated { .. }));
-        let transmitters = scene.transmitters().iter().map(|transmitter| transmitter.position);
-        Self {
+    /// Loads `text` as if it were the file at `origin`.
+    pub fn load(loader: &mut Loader, origin: &Path, text: &str) -> Result<Self> {
+        let (scene, warnings) = loader.load(text, origin, &Overrides::default())?;
+        let sensor = scene.sensor()?;
+        let view = sensor.camera.map(|camera| view(&scene, camera, sensor.resolution));
+        Ok(Self {
+            receivers: scene.receivers().into_iter().map(|(_, position)| position.into()).collect(),
+            #[cfg(test)]
             text: text.to_owned(),
-            plane: view.map_or(own, |(_, screen)| screen),
+            plane: view.map_or_else(|| sensor.planes[0].into(), |(_, screen)| screen),
             resolution: sensor.resolution,
             floor: 0,
-            sources: transmitters.chain(lamps.map(|lamp| lamp.position)).collect(),
+            sources: scene.source_positions().into_iter().map(DVec3::from).collect(),
             camera: view.map(|(pose, _)| pose),
-            materials,
+            materials: scene.material_names(),
             warnings,
+            sensor,
             scene,
-        }
+        })
     }
 
     pub fn floors(&self) -> usize {
-        self.scene.floors()
+        self.sensor.planes.len()
     }
 
     /// Goes to this floor, or to the top one if there are fewer.
     pub fn show_floor(&mut self, floor: usize) {
         if self.floors() > 1 {
             self.floor = floor.min(self.floors() - 1);
-            self.plane = self.sensor().into();
+            self.plane = self.sensor.planes[self.floor].into();
         }
-    }
-
-    fn sensor(&self) -> Sensor {
-        map::panels::views(&self.scene)[self.floor].0
     }
 
     /// Where the cells are, if they are separate points and lie on no sheet.
     pub fn receivers(&self) -> Option<impl Iterator<Item = DVec3>> {
-        let Some(Survey::Points { receivers, .. }) = self.scene.survey() else { return None };
-        Some(receivers.iter().map(|receiver| receiver.position))
+        (!self.receivers.is_empty()).then(|| self.receivers.iter().copied())
     }
 
     pub fn is_radio(&self) -> bool {
-        self.scene.optics().is_none()
+        !self.scene.is_light()
     }
 
     pub fn measures_stokes(&self) -> bool {
-        self.scene.optics().is_some_and(|optics| optics.stokes)
+        self.sensor.stokes
     }
 
     pub fn is_level(&self) -> bool {
@@ -138,8 +134,8 @@ impl Layout {
     /// Whether the two have the same model and sheet.
     pub fn looks_like(&self, other: &Self) -> bool {
         self.plane == other.plane
-            && self.triangles().eq(other.triangles())
-            && self.scene.survey() == other.scene.survey()
+            && self.scene.triangles().eq(other.scene.triangles())
+            && (&self.sensor.terrain, &self.receivers) == (&other.sensor.terrain, &other.receivers)
     }
 
     /// The scene file's list of sources.
@@ -148,44 +144,43 @@ impl Layout {
     }
 
     pub fn mode(&self) -> Mode {
-        self.scene.settings.mode
+        self.scene.settings().mode
     }
 
-    pub fn scene_in(&self, mode: Mode) -> Scene {
-        let mut scene = Scene::clone(&self.scene);
-        scene.settings.mode = mode;
-        scene
+    pub fn scene_in(&self, mode: Mode) -> Result<Scene> {
+        let (mut scene, mut settings) = (self.scene.clone(), self.scene.settings());
+        settings.mode = mode;
+        scene.set_settings(settings).map(|()| scene)
     }
 
     pub fn frequency(&self) -> f64 {
-        self.scene.as_radio().map_or(0.0, |radio| radio.frequency)
+        self.scene.frequency().unwrap_or_default()
     }
 
     pub fn samples(&self) -> u64 {
-        self.scene.settings.samples
+        self.scene.settings().samples
     }
 
     pub fn max_depth(&self) -> u32 {
-        self.scene.settings.max_depth
+        self.scene.settings().max_depth
     }
 
     pub fn power_dbm(&self, transmitter: usize) -> f64 {
-        let watts = self.scene.transmitters().get(transmitter).map_or(1.0, |transmitter| transmitter.power);
-        (1e4 * (1e3 * watts).log10()).round() / 1e3
-    }
-
-    pub fn material_choices(&self) -> impl Iterator<Item = String> {
-        scene::material_names().into_iter().map(String::from)
+        let names = self.scene.transmitter_names();
+        let own = names.get(transmitter).and_then(|name| self.scene.transmitter(name).ok());
+        (1e4 * (1e3 * own.map_or(1.0, |own| own.power())).log10()).round() / 1e3
     }
 
     /// The first is the usual one.
     pub fn quantities(&self) -> Vec<Quantity> {
         use Quantity::*;
-        let Some(optics) = self.scene.optics() else { return vec![Gain, Strength, Sinr, Server, Noise] };
-        let own: &[_] = match (optics.camera, optics.monochrome) {
+        if self.is_radio() {
+            return vec![Gain, Strength, Sinr, Server, Noise];
+        }
+        let own: &[_] = match (self.camera, self.sensor.colour) {
             (Some(_), _) => &[Colour, Luminance],
-            (None, false) => &[Colour, Irradiance],
-            (None, true) => &[Irradiance],
+            (None, true) => &[Colour, Irradiance],
+            (None, false) => &[Irradiance],
         };
         [own, &[Level, Q, U, V, Polarization]].concat()
     }
@@ -195,12 +190,11 @@ impl Layout {
         let mut offered = self.quantities();
         offered.retain(|quantity| self.measures_stokes() || !quantity.needs_stokes());
         let quantity = if offered.contains(&wanted.quantity) { wanted.quantity } else { offered[0] };
-        let layer =
-            wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.scene.transmitters().len());
+        let layer = wanted.layer.filter(|&layer| quantity.has_layers() && layer < self.sources.len());
         Selection { quantity, layer, floor: self.floor }
     }
 
-    /// The index in a `Field` of the cell at a place on the sheet.
+    /// The index in a `Picture` of the cell at a place on the sheet.
     pub fn cell(&self, place: DVec2) -> usize {
         let [columns, rows] = self.resolution.map(|side| side as usize);
         let index = |share: f64, count: usize| ((share * count as f64) as usize).min(count - 1);
@@ -209,53 +203,38 @@ impl Layout {
 
     /// The model, with a colour for each triangle.
     pub fn triangles(&self) -> impl Iterator<Item = ([DVec3; 3], Vec3)> {
-        let colours: Vec<_> = match self.scene.optics() {
-            Some(optics) => optics
-                .materials
-                .iter()
-                .map(|own| 0.3 + 0.65 * own.colour.rgb.clamp(Vec3::ZERO, Vec3::ONE).powf(0.5))
-                .collect(),
-            None => self.scene.as_radio().into_iter().flat_map(|radio| &radio.materials).map(tint).collect(),
-        };
-        self.scene
-            .triangles
-            .iter()
-            .map(move |triangle| (triangle.corners, colours[triangle.material as usize]))
+        self.scene.triangles().map(|(corners, appearance)| (corners.map(DVec3::from), tint(appearance)))
     }
 
     pub fn sheet(&self) -> Vec<[DVec3; 3]> {
-        let halves = |[a, b, c, d]: [DVec3; 4]| [[a, b, c], [a, c, d]];
-        match self.scene.survey() {
-            Some(Survey::Points { .. }) => Vec::new(),
-            Some(Survey::Terrain(terrain)) => (0..terrain.patches[0] * terrain.patches[1])
-                .map(|patch| terrain.corners(&self.scene.sensor, patch))
-                .flat_map(|[a, b, c, d]| halves([a, b, d, c]))
-                .collect(),
-            _ => halves(self.plane.corners()).into(),
+        if self.receivers.is_empty() && self.sensor.terrain.is_empty() {
+            let [a, b, c, d] = self.plane.corners();
+            return vec![[a, b, c], [a, c, d]];
         }
+        self.sensor.terrain.iter().map(|corners| corners.map(DVec3::from)).collect()
     }
 
     /// The lines in which the sheet cuts the model.
-    pub fn outlines(&self) -> Vec<[DVec3; 2]> {
-        let flat = map::panels::flattened(&self.scene, self.sensor());
-        let triangles = flat.triangles.iter().filter(|_| self.camera.is_none());
-        triangles.filter_map(|triangle| map::cut(&flat.sensor, triangle.corners)).collect()
+    pub fn outlines(&self) -> Result<Vec<[DVec3; 2]>> {
+        let lines = if self.camera.is_some() { Vec::new() } else { self.scene.outlines(self.floor)? };
+        Ok(lines.into_iter().map(|ends| ends.map(DVec3::from)).collect())
     }
 }
 
 /// A camera's pose, and a screen before it that its picture fills.
-fn view(scene: &Scene, camera: Camera) -> (Pose, Plane) {
+fn view(scene: &Scene, camera: Camera, resolution: [u32; 2]) -> (Pose, Plane) {
     /// The screen's distance, over that of the middle of the scene.
     const NEARNESS: f64 = 0.25;
-    let Camera { position, forward, up, field_of_view } = camera;
-    let corners = scene.triangles.iter().flat_map(|triangle| triangle.corners);
+    let Camera { position, forward, up, field_of_view, .. } = camera;
+    let [position, forward, up] = [position, forward, up].map(DVec3::from);
+    let corners = scene.triangles().flat_map(|(corners, _)| corners.map(DVec3::from));
     let [low, high] = corners.fold([DVec3::MAX, DVec3::MIN], |[low, high], at| [low.min(at), high.max(at)]);
-    let depth = if scene.triangles.is_empty() {
+    let depth = if scene.triangles().len() == 0 {
         1.0
     } else {
         forward.dot(low.midpoint(high) - position).max(0.2 * low.distance(high))
     };
-    let (right, [columns, rows]) = (forward.cross(up), scene.sensor.resolution.map(f64::from));
+    let (right, [columns, rows]) = (forward.cross(up), resolution.map(f64::from));
     let size = 2.0 * NEARNESS * depth * (0.5 * field_of_view).tan() * DVec2::new(1.0, rows / columns);
     // A camera that is held level orbits about the vertical.
     let axis = if right.z.abs() < 1e-4 && up.z > 1e-4 { DVec3::Z } else { up };
@@ -264,15 +243,17 @@ fn view(scene: &Scene, camera: Camera) -> (Pose, Plane) {
 }
 
 /// Pale, so that the result stands out, yet enough to tell materials apart.
-fn tint(material: &Material) -> Vec3 {
-    match *material {
-        Material::Black => Vec3::splat(0.25),
-        Material::Slab { conductivity, .. } if conductivity > 1e4 => tint(&Material::Conductor),
-        Material::Conductor => Vec3::new(0.8, 0.82, 0.86),
+fn tint(appearance: Appearance) -> Vec3 {
+    const METAL: Vec3 = Vec3::new(0.8, 0.82, 0.86);
+    match appearance {
+        Appearance::Black => Vec3::splat(0.25),
+        Appearance::Slab { conductivity, .. } if conductivity > 1e4 => METAL,
         // From wood and brick, which are warm, to concrete, stone and glass.
-        Material::Slab { permittivity, .. } => {
+        Appearance::Slab { permittivity, .. } => {
             let density = ((permittivity as f32 - 2.0) / 4.0).clamp(0.0, 1.0);
             Vec3::new(0.92, 0.78, 0.64).lerp(Vec3::new(0.9, 0.9, 0.89), density)
         }
+        Appearance::Colour(colour) => 0.3 + 0.65 * Vec3::from(colour).clamp(Vec3::ZERO, Vec3::ONE).powf(0.5),
+        _ => METAL,
     }
 }
