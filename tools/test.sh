@@ -44,7 +44,7 @@ cargo test --release --locked "$@"
 wavecone=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone")
 
 # The kernels against the CPU once more, on a second driver.
-tools/swiftshader.sh cargo test --release --locked --lib -- gpu::tests::stages gpu::tests::films
+tools/swiftshader.sh cargo test --release --locked --lib -- matches_its_twin gpu::tests::films
 report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }
 grep -E "^adapter|mode:" <<<"$report"
 grep -q "^adapter: SwiftShader" <<<"$report"

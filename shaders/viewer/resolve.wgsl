@@ -1,5 +1,9 @@
 // Turns the film, whose cells src/film/mod.rs describes, into the quantity on show.
 
+import host::film::{CELL_FRACTION_BITS, CELL_WORDS};
+import host::kernel::{COMBINE_BEST, COMBINE_RATIO, COMBINE_SINR, COMBINE_SUM};
+import host::viewer::{STRONGEST, TILE};
+
 struct Recipe {
     // Layers come in groups of `channels`, interleaved texel by texel. These are the film cell at
     // which the first group starts, and the step to the next.
@@ -20,15 +24,6 @@ struct Recipe {
 @group(0) @binding(1) var<storage, read> film: array<u32>;
 @group(0) @binding(2) var result: texture_storage_2d<rgba32float, write>;
 
-// The order of `gpu::Combine`.
-const SUM = 0u;
-const RATIO = 1u;
-const BEST = 2u;
-const SINR = 3u;
-const SERVER = 4u;
-
-const STRONGEST = 0xffffffffu;
-
 fn value(layer: u32, texel: u32) -> f32 {
     let cell = recipe.first + layer / recipe.channels * recipe.layer_stride + texel * recipe.channels + layer % recipe.channels;
     var sum = 0.0;
@@ -38,7 +33,7 @@ fn value(layer: u32, texel: u32) -> f32 {
     return sum * recipe.scale.x * recipe.scale.y;
 }
 
-@compute @workgroup_size(8, 8)
+@compute @workgroup_size(TILE, TILE)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     let size = textureDimensions(result);
     if any(id.xy >= size) {
@@ -62,17 +57,17 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     var shown = 0.0;
     switch recipe.combine {
-        case SUM: {
+        case COMBINE_SUM: {
             textureStore(result, id.xy, sums);
             return;
         }
-        case RATIO: {
+        case COMBINE_RATIO: {
             shown = select(0.0, min(length(sums.yzw / sums.x), 1.0), sums.x > 0.0);
         }
-        case BEST: {
+        case COMBINE_BEST: {
             shown = best.y;
         }
-        case SINR: {
+        case COMBINE_SINR: {
             shown = select(0.0, best.x / others, best.x > 0.0);
         }
         default: {

@@ -23,6 +23,10 @@ use crate::scene::Spread;
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 pub(crate) use light::light_scale;
 
+/// What the shaders import from `host::film`.
+pub(crate) const TWINS: crate::math::twins::Twins =
+    crate::math::twins::Twins { name: "film", constants: &[records::CONSTANTS], records: &[] };
+
 const WORDS: usize = CELL_WORDS as usize;
 
 pub(crate) struct Film {

@@ -24,6 +24,13 @@ use self::topology::Topology;
 use self::tree::Tree;
 use crate::math::NONE;
 
+/// What the shaders import from `host::geometry`.
+pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
+    name: "geometry",
+    constants: &[records::CONSTANTS, wedge::CONSTANTS],
+    records: &[records::RECORDS],
+};
+
 /// A scene's shape, in flat f32 arrays.
 pub(crate) struct Geometry {
     pub triangle_tree: Tree,

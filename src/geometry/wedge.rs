@@ -10,8 +10,10 @@ use super::records::Wedge;
 use crate::math::NONE;
 use crate::math::elementary::heading;
 
-/// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
-pub(crate) const NEAR_FIELD: f32 = 0.25;
+constants! {
+    /// In wavelengths. UTD has no meaning for a source or another edge nearer an edge than this.
+    NEAR_FIELD: f32 = 0.25;
+}
 
 /// How near an edge a ray must pass to light it, `distance` from its source: half a Fresnel radius.
 #[inline(always)]

@@ -7,18 +7,20 @@ use wgpu::BufferUsages as Usage;
 
 use super::pool::{Array, Pool};
 use super::records::FilmPart;
-use super::table::Table;
-use super::texels::Textures;
+use super::shader::{GEOMETRY, Reader};
+use super::table::{Table, Textures};
 use super::{Device, Limits, Work};
 use crate::Result;
 use crate::film::records::CELL_WORDS;
 use crate::geometry::Geometry;
 
-// The loop's own bindings. It also takes 2 to 6 for `Bindings::geometry`.
-const QUEUES: u32 = 10;
-const DISPATCH: u32 = 11;
-pub(crate) const FILM: u32 = 12;
-const FILM_PART: u32 = 13;
+constants! {
+    // The loop's own bindings. It also takes those of `GEOMETRY`.
+    QUEUES = 10;
+    DISPATCH = 11;
+    FILM = 12;
+    FILM_PART = 13;
+}
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
 
@@ -44,18 +46,20 @@ impl Bindings<'_> {
     }
 
     /// An array that never changes. Errors count its items as so many `label`.
-    pub fn table<T: Pod>(&mut self, number: u32, label: &str, items: &[T]) -> Result<()> {
-        self.resources.insert(number, Resource::Table(Table::new(self.device, &self.limits, label, items)?));
+    pub fn table<T: Pod>(&mut self, reader: Reader, label: &str, items: &[T]) -> Result<()> {
+        self.resources
+            .insert(reader.binding, Resource::Table(Table::new(self.device, &self.limits, label, items)?));
         Ok(())
     }
 
     /// The tables that ray and cone queries read.
     pub fn geometry(&mut self, geometry: &Geometry) -> Result<()> {
-        self.table(2, "boxes round triangles", &geometry.triangle_tree)?;
-        self.table(3, "triangles' planes", &geometry.planes)?;
-        self.table(4, "triangles", &geometry.faces)?;
-        self.table(5, "boxes round edges", &geometry.edge_tree)?;
-        self.table(6, "edges", &geometry.wedges)
+        let [triangle_tree, planes, faces, edge_tree, wedges] = GEOMETRY;
+        self.table(triangle_tree, "boxes round triangles", &geometry.triangle_tree)?;
+        self.table(planes, "triangles' planes", &geometry.planes)?;
+        self.table(faces, "triangles", &geometry.faces)?;
+        self.table(edge_tree, "boxes round edges", &geometry.edge_tree)?;
+        self.table(wedges, "edges", &geometry.wedges)
     }
 
     /// A uniform array with room for `length` items, which never changes.

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Device;
 use super::buffers::Buffers;
 use super::program::Program;
-use super::{Device, shaders};
+use super::shader::Shader;
 use crate::Result;
-use crate::radio::coverage::records::Stage;
 
 pub(crate) struct Kernel {
     pub name: String,
@@ -18,23 +18,15 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(device: &Device, buffers: &Buffers, stage: Stage, variant: shaders::Variant) -> Result<Self> {
-        if stage == Stage::Source && !variant.waves && buffers.film_parts() == 1 {
-            return Self::from_source(device, buffers, "rays", shaders::rays(variant), 1);
-        }
-        let parts = if stage == Stage::Deposit { buffers.film_parts() } else { 1 };
-        Self::from_source(device, buffers, &shaders::name(stage), shaders::source(stage, variant), parts)
-    }
-
-    pub fn from_source(
+    pub fn new(
         device: &Device,
         buffers: &Buffers,
         name: &str,
-        source: String,
+        shader: &Shader,
         parts: usize,
     ) -> Result<Self> {
-        let program = device.program(name, source, buffers.textures.clone())?;
-        let mut kernel = Self { name: name.to_lowercase(), program, parts, groups: Vec::new() };
+        let program = device.program(name, shader.link(&buffers.textures)?)?;
+        let mut kernel = Self { name: name.to_owned(), program, parts, groups: Vec::new() };
         kernel.bind(device, buffers);
         device.check()?;
         Ok(kernel)

@@ -6,7 +6,6 @@
 mod buffers;
 mod device;
 mod kernel;
-pub(crate) mod light;
 mod limits;
 mod pool;
 mod profile;
@@ -15,11 +14,12 @@ pub(crate) mod records;
 #[cfg(feature = "wgpu30")]
 mod resolve;
 mod scheduler;
-pub(crate) mod shaders;
+pub(crate) mod shader;
 mod table;
 #[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
 mod tests;
-mod texels;
 mod work;
 
 use std::mem::offset_of;

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 use wgpu::naga;
 
 use super::Device;
-use super::texels::{self, Textures};
 use crate::Result;
 
 /// One entry point, and the numbers of the bindings that it uses.
@@ -18,34 +17,24 @@ pub(super) struct Compiled {
 /// A module's entry points, by name.
 pub(super) type Program = HashMap<String, Compiled>;
 
-/// A kernel's source, and the bindings that it reads from textures.
-type Key = (String, Textures);
-
+/// By their sources.
 #[derive(Clone, Default)]
-pub(super) struct Programs(Arc<Mutex<HashMap<Key, Arc<Program>>>>);
+pub(super) struct Programs(Arc<Mutex<HashMap<String, Arc<Program>>>>);
 
 impl Device {
-    pub(super) fn program(&self, name: &str, source: String, textures: Textures) -> Result<Arc<Program>> {
-        let key = (source, textures);
+    pub(super) fn program(&self, name: &str, source: String) -> Result<Arc<Program>> {
         let mut programs = self.programs.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(program) = programs.get(&key) {
+        if let Some(program) = programs.get(&source) {
             return Ok(program.clone());
         }
-        let (source, textures) = &key;
-        let program = Arc::new(match textures.bindings[..] {
-            [] => self.compile(name, source)?,
-            _ => self.compile(name, &texels::rewrite(source, &self.parse(source)?, textures))?,
-        });
-        programs.insert(key, program.clone());
+        let program = Arc::new(self.compile(name, &source)?);
+        programs.insert(source, program.clone());
         Ok(program)
     }
 
-    fn parse(&self, source: &str) -> Result<naga::Module> {
-        naga::front::wgsl::parse_str(source).map_err(|error| self.error(error.emit_to_string(source)))
-    }
-
     fn compile(&self, name: &str, source: &str) -> Result<Program> {
-        let parsed = self.parse(source)?;
+        let parsed =
+            naga::front::wgsl::parse_str(source).map_err(|error| self.error(error.emit_to_string(source)))?;
         let usage = naga::valid::Validator::new(
             naga::valid::ValidationFlags::all(),
             naga::valid::Capabilities::empty(),

@@ -4,13 +4,19 @@ use glam::Vec4;
 use wgpu::util::DeviceExt;
 
 use super::Device;
+use super::shader::Shader;
 use crate::Result;
-use crate::film::records::{CELL_FRACTION_BITS, CELL_WORDS};
+use crate::film::records::CELL_WORDS;
+use crate::math::twins::Twins;
 
-/// The kernel's workgroups are this many texels wide and high.
-const TILE: u32 = 8;
+constants! {
+    /// The kernel's workgroups are this many texels wide and high.
+    TILE = 8;
+    /// In place of a server's layer.
+    STRONGEST = u32::MAX;
+}
 
-/// How layers make one texel. `shaders/viewer/resolve.wgsl` knows them by number.
+/// How layers make one texel.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Combine {
     /// The four weighted sums.
@@ -37,11 +43,12 @@ pub(crate) struct Recipe {
     pub weights: Vec<Vec4>,
 }
 
-pub(super) fn source() -> String {
-    let kernel = include_str!("../../shaders/viewer/resolve.wgsl");
-    format!(
-        "{kernel}\nconst CELL_WORDS = {CELL_WORDS}u;\nconst CELL_FRACTION_BITS = {CELL_FRACTION_BITS}u;\n"
-    )
+const TWINS: Twins = Twins { name: "viewer", constants: &[CONSTANTS], records: &[] };
+
+pub(super) fn shader() -> Shader {
+    use Combine::{Best, Ratio, Server, Sinr, Sum};
+    (Shader::new("package::viewer::resolve").twins(&[&crate::film::TWINS, &TWINS]))
+        .variants("COMBINE", &[Sum, Ratio, Best, Sinr, Server])
 }
 
 impl Recipe {
@@ -53,7 +60,7 @@ impl Recipe {
         {
             return Ok(false);
         }
-        let (server, root) = (self.server.map_or(u32::MAX, |layer| layer as u32), self.scale.sqrt() as f32);
+        let (server, root) = (self.server.map_or(STRONGEST, |layer| layer as u32), self.scale.sqrt() as f32);
         let mut words = vec![self.first, self.layer_stride, self.channels, self.combine as u32, server];
         words.extend([self.noise, root, root].map(f32::to_bits));
         words.extend(bytemuck::cast_slice::<_, u32>(&self.weights));
@@ -64,7 +71,7 @@ impl Recipe {
         });
 
         let (program, view) = (
-            device.program("resolve", source(), Default::default())?,
+            device.program("resolve", shader().link(&Default::default())?)?,
             texture.create_view(&Default::default()),
         );
         let pipeline = &program["main"].pipeline;

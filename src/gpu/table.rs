@@ -1,7 +1,7 @@
 //! An array of the scene on the device: in a storage buffer, or in a texture.
 //!
 //! A texture holds eight times what a binding must, and drivers that run on the CPU read it several
-//! times as fast. The shaders are written for buffers, and `texels` turns them to textures.
+//! times as fast. Shaders read either through the function of its `Reader`.
 
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
@@ -14,6 +14,14 @@ const WIDTH: u32 = 8192;
 
 /// Rows are sent this many at a time, so that no second copy of a large scene waits in memory.
 const UPLOAD_ROWS: usize = 256;
+
+/// The arrays that are in textures.
+#[derive(Clone, Default)]
+pub(crate) struct Textures {
+    pub bindings: Vec<u32>,
+    /// Whether they are bound as storage textures, which have no levels to look up.
+    pub storage: bool,
+}
 
 /// How items of one size lie in a texture. None is split between rows.
 pub(super) struct Packing {

@@ -6,6 +6,7 @@ use super::lamp::INFINITE;
 use super::records::*;
 use super::surface::clearance;
 use crate::math::NONE;
+use crate::math::random::GOLDEN;
 use crate::physics::bsdf::{FROM_CAMERA, FROM_LAMP};
 use crate::physics::stokes::Wave;
 
@@ -76,7 +77,7 @@ impl Path {
 
     /// Whether the sample's regions count for the statistics.
     pub fn is_measured(&self) -> bool {
-        self.key.x.wrapping_mul(0x9e37_79b9) <= u32::MAX / CENSUS_STRIDE
+        self.key.x.wrapping_mul(GOLDEN) <= u32::MAX / CENSUS_STRIDE
     }
 
     /// Goes on from a region that diffracts.

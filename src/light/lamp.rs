@@ -13,8 +13,10 @@ use crate::math::vector::frame;
 use crate::physics::bsdf::FROM_CAMERA;
 use crate::physics::stokes::Wave;
 
-/// The distance that stands for infinity, in metres.
-pub(crate) const INFINITE: f32 = 1e12;
+constants! {
+    /// The distance that stands for infinity, in metres.
+    INFINITE: f32 = 1e12;
+}
 
 /// A ray of light that leaves a lamp.
 #[derive(Clone, Copy, Debug, Default)]

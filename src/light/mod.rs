@@ -13,6 +13,7 @@
 
 pub(crate) mod diffraction;
 pub(crate) mod flow;
+mod kernels;
 pub(crate) mod lamp;
 pub(crate) mod link;
 pub(crate) mod order;

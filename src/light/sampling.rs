@@ -6,17 +6,19 @@ use super::records::{Path, Setup};
 use crate::math::random::{hash, unit};
 use crate::physics::bsdf::FROM_CAMERA;
 
-// Each use of random numbers at one depth has a stream of its own.
-pub(crate) const STREAM_SENSOR: u32 = 0;
-pub(crate) const STREAM_LAMP: u32 = 1;
-pub(crate) const STREAM_EMISSION: u32 = 2;
-pub(crate) const STREAM_FINISH: u32 = 3;
-pub(crate) const STREAM_SCATTER: u32 = 4;
-/// Each search for edges takes four streams from here on.
-const STREAM_SEARCH: u32 = 8;
+constants! {
+    // Each use of random numbers at one depth has a stream of its own.
+    STREAM_SENSOR = 0;
+    STREAM_LAMP = 1;
+    STREAM_EMISSION = 2;
+    STREAM_FINISH = 3;
+    STREAM_SCATTER = 4;
+    /// Each search for edges takes four streams from here on.
+    STREAM_SEARCH = 8;
 
-/// Generates a rank-1 lattice that is even at every power of two of its points.
-const LATTICE: UVec4 = UVec4::new(1, 364_981, 245_389, 97_823);
+    /// Generates a rank-1 lattice that is even at every power of two of its points.
+    LATTICE: UVec4 = UVec4::new(1, 364_981, 245_389, 97_823);
+}
 
 /// Four numbers in [0, 1). Over a pixel's samples they form a shifted lattice, in an order that differs
 /// from stream to stream. Those of subpaths from lamps also do so over each pass, or over a plane's samples.

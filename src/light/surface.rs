@@ -14,8 +14,10 @@ use crate::physics::bsdf::{
 };
 use crate::physics::stokes::across;
 
-/// Below this α a surface is smooth: f32 could not follow so narrow a lobe.
-const SMOOTH: f32 = 1e-3;
+constants! {
+    /// Below this α a surface is smooth: f32 could not follow so narrow a lobe.
+    SMOOTH: f32 = 1e-3;
+}
 
 pub(crate) struct Point {
     pub triangle: u32,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
+use super::kernels::{FINISHES, LAMPS, SHADING, TABLES, kernels};
 use super::records::{Path, Setup, Stage, Vertex};
 use super::world::World;
 use crate::Result;
@@ -11,23 +12,31 @@ use crate::gpu::{Bindings, Buffers, Device, Kernel, SOURCE, TRACE, Work};
 
 const _: () = assert!(Stage::Source as usize == SOURCE && Stage::Trace as usize == TRACE);
 
+constants! {
+    // The bindings of the `Setup`, and of a sample's state.
+    SETUP = 40;
+    SLOTS = 8;
+    VERTICES = 45;
+    OUTLINES = 46;
+}
+
 impl Work for World {
     fn bind(&self, bindings: &mut Bindings) -> Result<()> {
-        bindings.per_batch(40, 2 * size_of::<Setup>());
+        bindings.per_batch(SETUP, 2 * size_of::<Setup>());
         bindings.geometry(self)?;
-        bindings.table(41, "shaded triangles", &self.shading)?;
-        bindings.table(42, "materials", &self.finishes)?;
-        bindings.table(43, "lights", &self.lamps)?;
-        bindings.table(44, "words of textures and spectra", &self.tables.words)?;
+        bindings.table(SHADING, "shaded triangles", &self.shading)?;
+        bindings.table(FINISHES, "materials", &self.finishes)?;
+        bindings.table(LAMPS, "lights", &self.lamps)?;
+        bindings.table(TABLES, "words of textures and spectra", &self.tables.words)?;
 
-        bindings.per_path(8, "paths", size_of::<Path>());
-        bindings.per_path(45, "vertices", self.setup.vertices as usize * size_of::<Vertex>());
-        bindings.per_path(46, "outlines", self.setup.edge_list() as usize * size_of::<Vec4>());
+        bindings.per_path(SLOTS, "paths", size_of::<Path>());
+        bindings.per_path(VERTICES, "vertices", self.setup.vertices as usize * size_of::<Vertex>());
+        bindings.per_path(OUTLINES, "outlines", self.setup.edge_list() as usize * size_of::<Vec4>());
         bindings.film(self.cells())
     }
 
     fn kernels(&self, device: &Device, buffers: &Buffers) -> Result<Vec<Kernel>> {
-        crate::gpu::light::kernels(device, buffers, &self.setup)
+        kernels(device, buffers, &self.setup)
     }
 
     fn batch(&self, layer: usize, samples: Range<u64>) -> Vec<u8> {

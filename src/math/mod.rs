@@ -16,4 +16,11 @@ pub(crate) mod vector;
 constants! {
     /// No triangle, edge or item.
     NONE = u32::MAX;
+
+    PI: f32 = std::f32::consts::PI;
+    TAU: f32 = std::f32::consts::TAU;
 }
+
+/// What the shaders import from `host::math`.
+pub(crate) const TWINS: twins::Twins =
+    twins::Twins { name: "math", constants: &[CONSTANTS, random::CONSTANTS], records: &[] };

@@ -2,6 +2,11 @@
 
 use glam::{UVec4, Vec4};
 
+constants! {
+    /// 2³² over the golden ratio, whose multiples spread evenly.
+    GOLDEN = 0x9e37_79b9;
+}
+
 /// The pcg4d hash of Jarzynski and Olano, "Hash Functions for GPU Rendering" (2020).
 #[inline(always)]
 pub(crate) fn hash(input: UVec4) -> UVec4 {

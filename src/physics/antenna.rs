@@ -19,6 +19,16 @@ constants! {
     CUT_SAMPLES = 720;
     /// The most elements in an array.
     ELEMENT_LIMIT = 1024;
+
+    /// The greatest angle between a central ray and an edge that it lights. See `sample_edge`.
+    CORE_ANGLE: f32 = 0.2;
+
+    /// A pattern's nulls stop here, so that a path's gain can be divided by.
+    LEAST_GAIN: f32 = 1e-12;
+
+    /// From 3GPP TR 38.901, Table 7.3-1: the half-power width of 65°, and the greatest loss in dB.
+    TR38901_WIDTH: f32 = 1.134_464;
+    TR38901_FLOOR: f32 = 30.0;
 }
 
 records! {
@@ -49,16 +59,6 @@ records! {
         weights: [Vec4; ELEMENT_LIMIT as usize / 2],
     }
 }
-
-/// The greatest angle between a central ray and an edge that it lights. See `sample_edge`.
-pub(crate) const CORE_ANGLE: f32 = 0.2;
-
-/// A pattern's nulls stop here, so that a path's gain can be divided by.
-const LEAST_GAIN: f32 = 1e-12;
-
-/// From 3GPP TR 38.901, Table 7.3-1: the half-power width of 65°, and the greatest loss in dB.
-const TR38901_WIDTH: f32 = 1.134_464;
-const TR38901_FLOOR: f32 = 30.0;
 
 fn from_loss(decibels: f32) -> f32 {
     (-0.1 * std::f32::consts::LOG2_10 * decibels).exp2()

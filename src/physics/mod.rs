@@ -16,6 +16,26 @@ pub(crate) mod stationary;
 pub(crate) mod stokes;
 pub(crate) mod utd;
 
+/// What the shaders import from `host::physics`.
+pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
+    name: "physics",
+    constants: &[
+        antenna::CONSTANTS,
+        bsdf::CONSTANTS,
+        slab::CONSTANTS,
+        spectrum::CONSTANTS,
+        stationary::CONSTANTS,
+    ],
+    records: &[
+        antenna::RECORDS,
+        bsdf::RECORDS,
+        field::RECORDS,
+        front::RECORDS,
+        slab::RECORDS,
+        stokes::RECORDS,
+    ],
+};
+
 /// A radio wave of one frequency.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Carrier {

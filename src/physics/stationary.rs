@@ -7,8 +7,10 @@ use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 use super::bsdf::{Bsdf, THIN};
 use crate::math::vector::mean;
 
-/// A grating's highest order. Each of the rest holds under 0.2% of the power, which order 0 keeps.
-const ORDERS: i32 = 15;
+constants! {
+    /// A grating's highest order. Each of the rest holds under 0.2% of the power, which order 0 keeps.
+    ORDERS: i32 = 15;
+}
 
 /// The variance of the phase that a rough surface adds, for the sum of the two cosines.
 fn phase_variance(bsdf: &Bsdf, cosines: f32, wavelengths: Vec4) -> Vec4 {

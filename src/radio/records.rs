@@ -13,6 +13,10 @@ constants! {
     SENSOR_FLOORS = 1;
     SENSOR_TERRAIN = 2;
     SENSOR_POINTS = 3;
+
+    // The bindings of the `Params` and of the materials.
+    PARAMS = 0;
+    MATERIALS = 1;
 }
 
 records! {

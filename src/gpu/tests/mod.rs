@@ -1,7 +1,3 @@
-//! The kernels against naga, and against the CPU's stages.
+//! The wavefront loop, on whole batches.
 
 mod films;
-#[cfg(target_os = "linux")]
-mod registers;
-mod stages;
-pub(super) mod translation;

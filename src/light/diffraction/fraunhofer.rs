@@ -11,12 +11,14 @@ use crate::math::random::{hash, unit};
 use crate::math::sampling::cauchy;
 use crate::math::vector::{phasors, roots};
 
-/// The greatest value of (1 + x²) sinc² x, rounded up.
-const SINC_BOUND: f32 = 1.42;
+constants! {
+    /// The greatest value of (1 + x²) sinc² x, rounded up.
+    SINC_BOUND: f32 = 1.42;
 
-/// The chance of drawing from the lobes alone. Unlike the far field, they have no zeros, and
-/// neither has the field at a finite distance.
-const DEFENCE: f32 = 0.15;
+    /// The chance of drawing from the lobes alone. Unlike the far field, they have no zeros, and
+    /// neither has the field at a finite distance.
+    DEFENCE: f32 = 0.15;
+}
 
 /// An edge's unit direction and length.
 #[inline]

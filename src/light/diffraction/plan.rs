@@ -12,25 +12,27 @@ use crate::math::NONE;
 use crate::physics::bsdf::FINISH_PLASTIC;
 use crate::physics::bsdf::FROM_CAMERA;
 
-/// Edge terms that the rejection sampler may evaluate for one direction.
-const TRIAL_BUDGET: u32 = 1024;
+constants! {
+    /// Edge terms that the rejection sampler may evaluate for one direction.
+    TRIAL_BUDGET = 1024;
 
-/// A point outside every window.
-const OUTSIDE: Vec2 = Vec2::new(1.7, 0.9137);
+    /// A point outside every window.
+    OUTSIDE: Vec2 = Vec2::new(1.7, 0.9137);
 
-/// Round a ray that passes between edges they span more than this. One straight edge spans π at most.
-const ENCLOSED: f32 = 1.3 * PI;
+    /// Round a ray that passes between edges they span more than this. One straight edge spans π at most.
+    ENCLOSED: f32 = 1.3 * PI;
 
-/// Light from a wide source diffracts where less than this share goes straight: in a gap of four Fresnel radii.
-const MOSTLY_STRAIGHT: f32 = 0.85;
+    /// Light from a wide source diffracts where less than this share goes straight: in a gap of four Fresnel radii.
+    MOSTLY_STRAIGHT: f32 = 0.85;
 
-/// An opening diffracts the camera's own ray if it leaves less than this area of the pupil open.
-const STOPPED_DOWN: f32 = 0.4 * PI;
+    /// An opening diffracts the camera's own ray if it leaves less than this area of the pupil open.
+    STOPPED_DOWN: f32 = 0.4 * PI;
 
-/// σ times the extent of closed openings. Below the first, Fraunhofer's field leaves out a phase of
-/// 0.04 rad at most. Below the second, the waves from the corners matter, and UTD has none.
-const FRAUNHOFER_EXTENT: f32 = 0.4;
-const UTD_EXTENT: f32 = 6.0;
+    /// σ times the extent of closed openings. Below the first, Fraunhofer's field leaves out a phase of
+    /// 0.04 rad at most. Below the second, the waves from the corners matter, and UTD has none.
+    FRAUNHOFER_EXTENT: f32 = 0.4;
+    UTD_EXTENT: f32 = 6.0;
+}
 
 impl Region {
     pub fn is_narrow(&self) -> bool {

@@ -20,9 +20,11 @@ use crate::physics::fresnel::reflections;
 use crate::physics::stokes::Jones;
 use crate::physics::utd::boundary_term;
 
-/// The chances of drawing evenly round the cone, and about a metal's reflection boundary.
-const EVEN: f32 = 0.25;
-const MIRRORED: f32 = 0.2;
+constants! {
+    /// The chances of drawing evenly round the cone, and about a metal's reflection boundary.
+    EVEN: f32 = 0.25;
+    MIRRORED: f32 = 0.2;
+}
 
 /// A piece of the outline, in space.
 pub(crate) struct Blade {

@@ -14,11 +14,13 @@ use crate::light::records::*;
 use crate::light::surface::clearance;
 use crate::math::vector::frame;
 
-/// A region's depth in window radii: enough to hold a screen that is tilted by 60°.
-pub(crate) const DEPTH: f32 = 4.0;
+constants! {
+    /// A region's depth in window radii: enough to hold a screen that is tilted by 60°.
+    DEPTH: f32 = 4.0;
 
-/// A face that turns less than this from the light is edge-on to it.
-const EDGE_ON: f32 = 1e-5;
+    /// A face that turns less than this from the light is edge-on to it.
+    EDGE_ON: f32 = 1e-5;
+}
 
 /// A stretch of a silhouette, in the window's unit disc.
 pub(crate) struct Stretch {

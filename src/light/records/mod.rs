@@ -1,4 +1,4 @@
-//! The records of the light stages. Their WGSL twins are in `shaders/light/lib/`.
+//! The records of the light stages.
 
 mod path;
 mod scene;
@@ -6,8 +6,7 @@ mod scene;
 pub(crate) use path::*;
 pub(crate) use scene::*;
 
-#[cfg(test)]
-use crate::math::twins::Record;
+use crate::math::twins::Kind;
 use crate::physics::spectrum::SPECTRUM_SIZE;
 
 constants! {
@@ -100,7 +99,4 @@ impl Stage {
     ];
 }
 
-#[cfg(test)]
-pub(crate) fn records() -> Vec<Record> {
-    [scene::records(), path::records()].into_iter().flatten().collect()
-}
+pub(crate) const ALL: &[&[Kind]] = &[scene::RECORDS, path::RECORDS];

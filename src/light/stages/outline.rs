@@ -15,8 +15,10 @@ use crate::light::records::*;
 use crate::math::NONE;
 use crate::math::vector::frame;
 
-/// The chords that stand for the whole rim of a narrow beam.
-const RIM_CHORDS: f32 = 32.0;
+constants! {
+    /// The chords that stand for the whole rim of a narrow beam.
+    RIM_CHORDS: f32 = 32.0;
+}
 
 pub(crate) fn run(context: &Context, path: &mut Path, edges: &mut [Vec4], film: &Film) -> Stage {
     let setup = context.setup;

@@ -8,11 +8,13 @@ use crate::light::sampling::{STREAM_SCATTER, draw};
 use crate::light::surface::leave;
 use crate::physics::bsdf::FROM_CAMERA;
 
-/// Russian roulette keeps a subpath's strength from falling below this.
-const WEAKEST: f32 = 0.5;
+constants! {
+    /// Russian roulette keeps a subpath's strength from falling below this.
+    WEAKEST: f32 = 0.5;
 
-/// Keeps sums of density ratios finite on long paths. A strategy with so large a sum has no weight.
-const LARGEST_RATIO: f32 = 1e25;
+    /// Keeps sums of density ratios finite on long paths. A strategy with so large a sum has no weight.
+    LARGEST_RATIO: f32 = 1e25;
+}
 
 pub(crate) fn run(context: &Context, path: &mut Path) -> Stage {
     let (setup, bsdf, before) = (context.setup, &path.vertex.bsdf, path.wave.direction);

@@ -16,8 +16,10 @@ use crate::physics::slab::Material;
 use crate::radio::records::Params;
 use crate::radio::world::World;
 
-/// Russian roulette starts when surfaces have taken 60 dB. Maps are read far down, so not sooner.
-const ROULETTE_POWER: f32 = 1e-6;
+constants! {
+    /// Russian roulette starts when surfaces have taken 60 dB. Maps are read far down, so not sooner.
+    ROULETTE_POWER: f32 = 1e-6;
+}
 
 /// A path as it strikes a triangle.
 #[derive(Clone, Copy, Pod, Zeroable)]

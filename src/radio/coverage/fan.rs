@@ -8,9 +8,11 @@ use super::guide::lookup::{ENTRY_BOUNDS, FAN_SLICES};
 use crate::geometry::records::Wedge;
 use crate::math::NONE;
 
-/// The share of each boundary's lobe. Maps are read in dB, so most go to weak directions.
-const LOBE_SHARE: f32 = 0.04;
-const GUIDED_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE;
+constants! {
+    /// The share of each boundary's lobe. Maps are read in dB, so most go to weak directions.
+    LOBE_SHARE: f32 = 0.04;
+    GUIDED_SHARE: f32 = 1.0 - 2.0 * LOBE_SHARE;
+}
 
 /// A mixture: a lobe on each face's shadow or reflection boundary, where |D|² peaks, and the
 /// guide's slices of all the azimuths, which are equally likely.

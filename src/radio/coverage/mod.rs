@@ -14,6 +14,7 @@ pub(crate) mod bounce;
 pub(crate) mod envelope;
 pub(crate) mod fan;
 pub(crate) mod guide;
+mod kernels;
 pub(crate) mod random;
 pub(crate) mod record;
 pub(crate) mod records;

@@ -14,15 +14,17 @@ use crate::math::elementary::both;
 use crate::physics::field::Field;
 use crate::radio::records::Params;
 
-/// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
-/// any map, and a passing ray's are then under ±0.2 dB.
-const COHERENCE_LENGTH: f32 = 24.0;
+constants! {
+    /// In wavelengths. Terms whose lengths differ by more add as powers: their fringes are finer than
+    /// any map, and a passing ray's are then under ±0.2 dB.
+    COHERENCE_LENGTH: f32 = 24.0;
 
-/// Terms within this many Fresnel radii of the path set the level, so they always count.
-const FRESNEL_RADII: f32 = 2.0;
+    /// Terms within this many Fresnel radii of the path set the level, so they always count.
+    FRESNEL_RADII: f32 = 2.0;
 
-/// Farther terms only make fringes. With more than this many in a cell, those average out.
-const FRINGES_PER_CELL: f32 = 2.0;
+    /// Farther terms only make fringes. With more than this many in a cell, those average out.
+    FRINGES_PER_CELL: f32 = 2.0;
+}
 
 /// How far beside the path terms matter: the parts for the level, and per metre to the target.
 #[inline(always)]

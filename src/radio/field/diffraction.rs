@@ -16,8 +16,10 @@ use crate::physics::body::{Factor, electrical_width, flat_top, near_ends};
 use crate::physics::field::Field;
 use crate::physics::utd::{Aspect, Face, wedge_field};
 
-/// In radians of phase. A face's far edge fades out beyond this, where it only adds fine ripples.
-const FAR_EDGE_PHASE: f32 = 12.0;
+constants! {
+    /// In radians of phase. A face's far edge fades out beyond this, where it only adds fine ripples.
+    FAR_EDGE_PHASE: f32 = 12.0;
+}
 
 /// A field, and the passage that it arrives on.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -17,14 +17,16 @@ use crate::physics::Carrier;
 use crate::physics::body::{Factor, creeping, electrical_width, flat_top, near_ends};
 use crate::physics::utd::Turn;
 
-/// In radians. A wave that has turned farther round a body is some 60 dB down.
-const GREATEST_TURN: f32 = 2.3;
+constants! {
+    /// In radians. A wave that has turned farther round a body is some 60 dB down.
+    GREATEST_TURN: f32 = 2.3;
 
-/// The same limit on a round body, in Fock's ξ: the stronger polarisation is 55 dB down.
-const GREATEST_CREEP: f32 = 12.0;
+    /// The same limit on a round body, in Fock's ξ: the stronger polarisation is 55 dB down.
+    GREATEST_CREEP: f32 = 12.0;
 
-/// A run ends after this many faces, which bounds a kernel's loop.
-const MOST_FACES: u32 = 2048;
+    /// A run ends after this many faces, which bounds a kernel's loop.
+    MOST_FACES = 2048;
+}
 
 /// A ray's way over an edge, and over any edges behind it that hide the target.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

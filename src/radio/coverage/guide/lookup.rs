@@ -33,14 +33,14 @@ constants! {
     ENTRY_BOUNDS = 5;
     FAN_SLICES = 26;
     ENTRY_SIZE = ENTRY_BOUNDS + FAN_SLICES + 1;
+
+    /// A bounce costs far less than a walk or a search for edges, so it is this much likelier.
+    BOUNCES_PER_WALK: f32 = 4.0;
+    BOUNCES_PER_SEEK: f32 = 2.0;
+
+    /// The least chance to bounce: the path may land in a far darker part of the map, which only such paths reach.
+    LEAST_BOUNCING: f32 = 0.5;
 }
-
-/// A bounce costs far less than a walk or a search for edges, so it is this much likelier.
-const BOUNCES_PER_WALK: f32 = 4.0;
-const BOUNCES_PER_SEEK: f32 = 2.0;
-
-/// The least chance to bounce: the path may land in a far darker part of the map, which only such paths reach.
-const LEAST_BOUNCING: f32 = 0.5;
 
 impl Params {
     /// Where entry `index` of the edges' table starts in the guide.

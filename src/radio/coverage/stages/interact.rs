@@ -20,8 +20,10 @@ use crate::radio::coverage::{Context, Slot};
 use crate::radio::field::diffraction::{Wave, diffract};
 use crate::radio::field::passage::{Passage, passage};
 
-/// A target this many times as far off as the source is fixed by its direction alone.
-const FAR_OFF: f32 = 1e4;
+constants! {
+    /// A target this many times as far off as the source is fixed by its direction alone.
+    FAR_OFF: f32 = 1e4;
+}
 
 pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
     let (mut at_edges, mut waves) = (Vec::with_capacity(slots.len()), Vec::with_capacity(slots.len()));

@@ -21,14 +21,16 @@ use crate::radio::coverage::vertex::{Turns, arrive};
 use crate::radio::coverage::{Context, Slot};
 use crate::radio::field::diffraction::diffract;
 
-/// The statistics measure one path in this many: counting a region's triangles takes time.
-const CENSUS_STRIDE: u32 = 256;
+constants! {
+    /// The statistics measure one path in this many: counting a region's triangles takes time.
+    CENSUS_STRIDE = 256;
 
-/// The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
-const LIMIT_MARGIN: f32 = 1.25;
+    /// The cone still widens beyond a vertex, so its scan reaches this much farther to the side.
+    LIMIT_MARGIN: f32 = 1.25;
 
-/// A plane that holds no point.
-pub(crate) const NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
+    /// A plane that holds no point.
+    NOWHERE: Vec4 = Vec4::new(0.0, 0.0, 0.0, 1e30);
+}
 
 pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
     let mut turns = Turns::with_capacity(slots.len());

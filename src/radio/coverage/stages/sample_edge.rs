@@ -23,17 +23,19 @@ use crate::radio::coverage::records::EdgeSample;
 use crate::radio::coverage::{Context, Slot};
 use crate::radio::records::Params;
 
-/// A ray that strikes a surface still lights edges this many core radii farther on.
-const OVERRUN: f32 = 4.0;
+constants! {
+    /// A ray that strikes a surface still lights edges this many core radii farther on.
+    OVERRUN: f32 = 4.0;
 
-/// Past this exterior angle, the middle of the open space lies almost in the faces' planes.
-const SHARP: f32 = 1.8 * std::f32::consts::PI;
+    /// Past this exterior angle, the middle of the open space lies almost in the faces' planes.
+    SHARP: f32 = 1.8 * std::f32::consts::PI;
 
-/// The most rays that leave an edge for one beam. More would only crowd one curve of the map.
-const MOST_RAYS: f32 = 16.0;
+    /// The most rays that leave an edge for one beam. More would only crowd one curve of the map.
+    MOST_RAYS: f32 = 16.0;
 
-/// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
-const BRANCH_BUDGET: f32 = 128.0;
+    /// Once a sample has had this many rays from edges, roulette grows harsh enough to end it.
+    BRANCH_BUDGET: f32 = 128.0;
+}
 
 /// A beam, as edges see it.
 #[derive(Clone, Copy, Pod, Zeroable)]

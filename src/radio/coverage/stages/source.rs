@@ -10,6 +10,7 @@ use crate::math::NONE;
 use crate::math::elementary::{from_angle, unit_again};
 use crate::math::lockstep::{self, Rows};
 use crate::math::quasirandom::{in_order, point};
+use crate::math::random::GOLDEN;
 use crate::math::random::{hash, uniform};
 use crate::physics::field::Field;
 use crate::physics::front::Front;
@@ -17,9 +18,6 @@ use crate::radio::coverage::guide::lookup::{GUIDE_COLUMNS, GUIDE_ROWS, GUIDE_TIL
 use crate::radio::coverage::records::{Path, Stage};
 use crate::radio::coverage::{Context, Slot};
 use crate::radio::records::Params;
-
-/// 2³² over the golden ratio. It mixes an index's bits, so that a key says nothing of the direction.
-const GOLDEN: u32 = 0x9e37_79b9;
 
 /// The guide's rows, and the columns of each.
 type Table = [f32; GUIDE_TILE_SIDE as usize];

@@ -10,8 +10,10 @@ use crate::radio::coverage::records::{Stage, TASK_LAUNCH};
 use crate::radio::coverage::sensor::{Crossing, crossing};
 use crate::radio::coverage::{Context, Slot};
 
-/// The least chance that a crossing counts, however clean its part of the map is.
-const LEAST_CHANCE: f32 = 1.0 / 64.0;
+constants! {
+    /// The least chance that a crossing counts, however clean its part of the map is.
+    LEAST_CHANCE: f32 = 1.0 / 64.0;
+}
 
 pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
     let rays = Vec::from_iter(slots.iter().map(|slot| *slot.segment()));

@@ -1,0 +1,55 @@
+// Reflection from, and transmission through, a slab in air (ITU-R P.2040, single layer).
+
+import host::physics::{Field, MATERIAL_CONDUCTOR, MATERIAL_SLAB, Material};
+import package::common::math::complex::{ONE, delay, div, lossy_root, mul};
+import package::common::math::vector::{sideways, squared};
+import package::common::physics::field::{field_along, field_compose};
+
+// Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
+struct Factors {
+    te: vec2f,
+    tm: vec2f,
+}
+
+struct Response {
+    reflection: Factors,
+    transmission: Factors,
+}
+
+fn factors_power(factors: Factors) -> f32 {
+    return 0.5 * (dot(factors.te, factors.te) + dot(factors.tm, factors.tm));
+}
+
+fn factors_apply(factors: Factors, field: Field, normal: vec3f, arriving: vec3f, leaving: vec3f) -> Field {
+    let across = cross(normal, arriving);
+    let te = normalize(select(across, sideways(arriving), squared(across) < 1e-8));
+    let tm_part = mul(factors.tm, field_along(field, cross(arriving, te)));
+    return field_compose(te, mul(factors.te, field_along(field, te)), cross(leaving, te), tm_part);
+}
+
+// One polarisation's reflection and transmission.
+fn slab(outside: vec2f, root: vec2f, crossing: vec2f, air: vec2f) -> vec4f {
+    let round_trip = mul(crossing, crossing);
+    let r = div(outside - root, outside + root);
+    // 1 − r², in a form that does not cancel as r nears ±1.
+    let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
+    let echoes = ONE - round_trip + mul(entering, round_trip);
+    return vec4f(div(mul(r, ONE - round_trip), echoes), div(mul(entering, mul(crossing, air)), echoes));
+}
+
+fn material_response(material: Material, cos_incidence: f32) -> Response {
+    if material.kind != MATERIAL_SLAB {
+        let mirror = select(vec2f(), ONE, material.kind == MATERIAL_CONDUCTOR);
+        return Response(Factors(-mirror, mirror), Factors());
+    }
+    let cosine = max(cos_incidence, 1e-6);
+    // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
+    let root = lossy_root(material.permittivity - ONE + cosine * cosine * ONE);
+    let crossing = exp(max(material.phase_depth * root.y, -80.0)) * delay(material.phase_depth * root.x);
+    // The ray goes on from the surface itself, so the air that the slab displaces comes off.
+    let air = delay(-material.phase_depth * cosine);
+    let te = slab(cosine * ONE, root, crossing, air);
+    let tm = slab(cosine * material.permittivity, root, crossing, air);
+    let mirrored = inverseSqrt(1.0 + material.scattering);
+    return Response(Factors(mirrored * te.xy, mirrored * tm.xy), Factors(te.zw, tm.zw));
+}
