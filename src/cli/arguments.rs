@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
-use wavecone::{Backend, Diffraction, Integrator, Mode, Overrides, Quantity, Shard};
+use wavecone::{Backend, Diffraction, Estimator, Integrator, Mode, Overrides, Quantity, Shard};
 
 use super::values;
 
@@ -120,6 +120,14 @@ pub struct Arguments {
     /// The radius of a beam's envelope at the transmitter
     #[arg(long, value_name = "WAVELENGTHS", help_heading = TRACING)]
     beam_size: Option<f64>,
+
+    /// How listed receivers get their values [default: paths]
+    #[arg(long, help_heading = TRACING)]
+    estimator: Option<EstimatorName>,
+
+    /// The most paths kept between one transmitter and one receiver
+    #[arg(long, value_name = "N", help_heading = TRACING)]
+    max_paths: Option<u32>,
 
     /// Go on from the .film file, if it exists
     #[arg(long, help_heading = LONG_RUNS)]
@@ -239,6 +247,11 @@ impl Arguments {
         overrides.max_depth = self.max_depth;
         overrides.transmission = self.transmission;
         overrides.beam_size = self.beam_size;
+        overrides.estimator = self.estimator.map(|name| match name {
+            EstimatorName::Paths => Estimator::Paths,
+            EstimatorName::Sampling => Estimator::Sampling,
+        });
+        overrides.max_paths = self.max_paths;
         overrides
     }
 }
@@ -255,6 +268,12 @@ pub enum BackendName {
 enum ModeName {
     Wave,
     Ray,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum EstimatorName {
+    Paths,
+    Sampling,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -297,7 +316,7 @@ mod tests {
     fn every_flag_reaches_the_library() {
         let line = "wavecone --tx -33,11,32 --tx 1,-2,3 a.toml --frequency 28GHz --material pec \
             --resolution 8x6 --backend gpu --mode ray --samples 1e11 --time-limit 30s --seed 7 \
-            --max-depth 0 --transmission false --beam-size 20";
+            --max-depth 0 --transmission false --beam-size 20 --estimator sampling --max-paths 9";
         let arguments = Arguments::try_parse_from(line.split_whitespace()).unwrap();
         assert_eq!(arguments.scene, PathBuf::from("a.toml"));
         assert_eq!(Backend::from(arguments.backend), Backend::Gpu);
@@ -313,5 +332,6 @@ mod tests {
         assert_eq!(overrides.max_depth, Some(0));
         assert_eq!(overrides.transmission, Some(false));
         assert_eq!(overrides.beam_size, Some(20.0));
+        assert_eq!((overrides.estimator, overrides.max_paths), (Some(Estimator::Sampling), Some(9)));
     }
 }

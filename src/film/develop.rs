@@ -15,7 +15,7 @@ impl Measurement {
         let statistics = Statistics { regions_measured, cone_area, triangles_per_cone, ..run };
         if let Some(optics) = scene.optics() {
             let values = film.develop_light(optics, &scene.sensor, statistics.samples);
-            return Self { scene, values, noise: Vec::new(), statistics };
+            return Self { scene, values, noise: Vec::new(), statistics, paths: None };
         }
         let scale = Self::scale(&scene, statistics.samples);
         let count = scene.transmitters().len() * scene.cells();
@@ -23,7 +23,7 @@ impl Measurement {
         let values = cells.clone().map(|cell| (film.sum(cell) * scale) as f32).collect();
         let groups = ((film.cells() - cells.start) / count) as u32;
         let noise = cells.map(|cell| film.noise(cell, groups, count)).collect();
-        Self { scene, values, noise, statistics }
+        Self { scene, values, noise, statistics, paths: None }
     }
 
     /// From a cell's sum over `samples` samples to its value.

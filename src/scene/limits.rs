@@ -64,6 +64,14 @@ pub(crate) fn point([x, y, z]: [f64; 3]) -> Result<DVec3> {
     Ok(DVec3::new(coordinate(x)?, coordinate(y)?, coordinate(z)?))
 }
 
+pub(crate) fn velocity(vector: [f64; 3]) -> Result<DVec3> {
+    /// In m/s. Up to here, a Doppler shift is linear in the speed to a part in 300.
+    const MAX_SPEED: f64 = 1e6;
+    let vector = DVec3::from(vector);
+    ensure!(vector.length() <= MAX_SPEED, "must be finite and at most {MAX_SPEED:e} m/s, but it is {vector}");
+    Ok(vector)
+}
+
 /// As a unit vector.
 pub(crate) fn direction(vector: [f64; 3]) -> Result<DVec3> {
     let vector = DVec3::from(vector);
@@ -176,6 +184,11 @@ pub(crate) fn thickness(metres: f64) -> Result<f64> {
 pub(crate) fn samples(count: u64) -> Result<u64> {
     ensure!(count > 0, "must be at least 1");
     Ok(count)
+}
+
+pub(crate) fn max_paths(count: u64) -> Result<u32> {
+    ensure!((1..=u32::MAX.into()).contains(&count), "must be from 1 to {}, but it is {count}", u32::MAX);
+    Ok(count as u32)
 }
 
 pub(crate) fn max_depth(depth: u64) -> Result<u32> {

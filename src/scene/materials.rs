@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
+use glam::DVec3;
 
 use super::limits::{self, argument, within};
 use super::radio::Object;
@@ -213,7 +214,8 @@ pub(crate) struct Replacement {
 pub(crate) struct Palette {
     frequency: f64,
     catalogue: Catalogue,
-    materials: Vec<Material>,
+    /// Each with the velocity of its surfaces.
+    materials: Vec<(Material, DVec3)>,
     /// Sorted sets give each message once, in a fixed order.
     unknown: BTreeSet<String>,
     warnings: BTreeSet<String>,
@@ -232,7 +234,7 @@ impl Palette {
             let surface = surface as usize;
             Ok(match indices[surface] {
                 Some(index) => index,
-                None => *indices[surface].insert(self.index(&object.surfaces[surface], &object.replacement)?),
+                None => *indices[surface].insert(self.index(&object.surfaces[surface], object)?),
             })
         };
         object.faces.iter().map(paint).collect()
@@ -262,7 +264,8 @@ impl Palette {
         found
     }
 
-    fn index(&mut self, surface: &Surface, replacement: &Replacement) -> Result<u32> {
+    fn index(&mut self, surface: &Surface, object: &Object) -> Result<u32> {
+        let replacement = &object.replacement;
         let Some(recipe) = self.material(surface, replacement) else { return Ok(0) };
         let thickness =
             replacement.thickness.or(recipe.thickness).or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
@@ -273,12 +276,13 @@ impl Palette {
                 Material::Slab { permittivity, conductivity, thickness, scattering }
             }
         };
+        let material = (material, object.velocity);
         if let Some(index) = self.materials.iter().position(|&known| known == material) {
             return Ok(index as u32);
         }
         ensure!(
             self.materials.len() < MAX_MATERIALS,
-            "there are more than {MAX_MATERIALS} distinct materials, counting each thickness as one"
+            "there are more than {MAX_MATERIALS} distinct materials, counting each thickness and velocity as one"
         );
         self.materials.push(material);
         Ok(self.materials.len() as u32 - 1)
@@ -295,11 +299,21 @@ impl Palette {
         }
     }
 
+    /// For each entry of the table, or none if nothing moves.
+    pub fn velocities(&self) -> Vec<DVec3> {
+        let velocities = self.materials.iter().map(|&(_, velocity)| velocity);
+        if velocities.clone().all(|velocity| velocity == DVec3::ZERO) {
+            Vec::new()
+        } else {
+            velocities.collect()
+        }
+    }
+
     /// The table, or an error that lists every unknown name.
     pub fn finish(self, warnings: &mut Vec<String>) -> Result<Vec<Material>> {
         if self.unknown.is_empty() {
             warnings.extend(self.warnings);
-            return Ok(self.materials);
+            return Ok(self.materials.into_iter().map(|(material, _)| material).collect());
         }
         let line = |name: &String| {
             let guess = Builtin::guess(name).unwrap_or(Builtin::DEFAULT.0);
@@ -317,8 +331,6 @@ impl Palette {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec3;
-
     use super::*;
     use crate::io::testing::assert_fails;
     use crate::model::Mesh;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Kind;
-use crate::{Error, Result, Scene};
+use crate::{Error, Paths, Result, Scene};
 
 /// Path gain over the sensor's cells, a layer per transmitter, and within it per floor.
 ///
@@ -16,6 +16,7 @@ pub struct Measurement {
     /// The standard error of each value, over that value.
     pub(crate) noise: Vec<f32>,
     pub(crate) statistics: Statistics,
+    pub(crate) paths: Option<Arc<Paths>>,
 }
 
 impl Measurement {
@@ -35,6 +36,11 @@ impl Measurement {
     /// Linear path gain by layer, then row, then column. An unreached cell is 0.
     pub fn values(&self) -> &[f32] {
         &self.values
+    }
+
+    /// The paths to listed receivers. A map, light, plain sampling and a checkpoint have none.
+    pub fn paths(&self) -> Option<&Paths> {
+        self.paths.as_deref()
     }
 
     /// Paths started per transmitter.

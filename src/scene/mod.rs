@@ -7,8 +7,12 @@ pub(crate) mod light;
 pub(crate) mod limits;
 pub(crate) mod materials;
 mod measurement;
+#[allow(dead_code)]
+pub(crate) mod paths;
 mod quantity;
 pub(crate) mod radio;
+#[allow(dead_code)]
+mod receiving;
 mod sensor;
 mod spelling;
 pub(crate) mod survey;
@@ -25,8 +29,10 @@ pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
 pub use materials::RadioMaterial;
 pub use measurement::{Measurement, Spread, Statistics};
+pub use paths::Paths;
 pub use quantity::Quantity;
 pub(crate) use radio::{Material, Radio};
+pub(crate) use receiving::Receiving;
 pub(crate) use sensor::{Receiver, Sensor, Survey, Terrain};
 pub(crate) use spelling::closest;
 pub use transmitter::{Antenna, Array, Polarization, Transmitter};
@@ -132,6 +138,21 @@ pub struct Overrides {
     pub integrator: Option<Integrator>,
     /// The theory by which edges diffract.
     pub diffraction: Option<Diffraction>,
+    /// How listed receivers get their values.
+    pub estimator: Option<Estimator>,
+    /// The most paths kept between one transmitter and one receiver.
+    pub max_paths: Option<u32>,
+}
+
+/// How listed receivers get their values. A map is sampled with either.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// From the [`Paths`] that end at each, which are searched for and then worked out exactly.
+    #[default]
+    Paths,
+    /// From the samples that happen to cross a sphere round each. The result has no paths.
+    Sampling,
 }
 
 /// Whether waves diffract.
@@ -163,6 +184,12 @@ pub struct Settings {
     pub transmission: bool,
     /// The radius of a beam's envelope, from 1 to 1000: in wavelengths for radio, and in Fresnel radii for light.
     pub beam_size: f64,
+    /// How listed receivers get their values.
+    pub estimator: Estimator,
+    /// The most paths kept between one transmitter and one receiver. `None` leaves it to the solver.
+    pub max_paths: Option<u32>,
+    /// Whether the user set the samples or a time limit.
+    pub(crate) effort_given: bool,
 }
 
 /// A radio run that sets no limit of its own ends after this long: a sample's cost differs a
@@ -187,6 +214,9 @@ impl Default for Settings {
             max_depth: 6,
             transmission: true,
             beam_size: 10.0,
+            estimator: Estimator::Paths,
+            max_paths: None,
+            effort_given: false,
         }
     }
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use glam::DVec3;
 
 use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
-use super::{LIGHT_SPEED, Survey, Transmitter};
+use super::{LIGHT_SPEED, Receiving, Survey, Transmitter};
 use crate::model::{Mesh, Scattering, Surface, Triangle};
 
 /// J/K, exact by definition.
@@ -25,7 +26,10 @@ pub(crate) struct Radio {
     pub frequency: f64,
     /// What the scene's triangles index.
     pub materials: Vec<Material>,
+    /// Of each material's surfaces, in m/s. Empty if none moves.
+    pub velocities: Vec<DVec3>,
     pub transmitters: Vec<Transmitter>,
+    pub receiving: Receiving,
     /// What a receiver hears with no transmitter on, in watts.
     pub noise_power: f64,
     pub survey: Option<Survey>,
@@ -38,6 +42,11 @@ pub(crate) struct Radio {
 impl Radio {
     pub fn wavelength(&self) -> f64 {
         LIGHT_SPEED / self.frequency
+    }
+
+    #[allow(dead_code)]
+    pub fn material_velocity(&self, material: u32) -> DVec3 {
+        self.velocities.get(material as usize).copied().unwrap_or_default()
     }
 }
 
@@ -59,18 +68,21 @@ pub(crate) struct Object {
     /// For each triangle, an index into `surfaces`.
     pub faces: Arc<[u32]>,
     pub replacement: Replacement,
+    /// In m/s.
+    pub velocity: DVec3,
 }
 
 impl Object {
     pub fn new(name: String, mesh: &Mesh, replacement: Replacement) -> Self {
         let faces = mesh.faces.iter().map(|face| face.surface).collect();
-        Self { name, surfaces: mesh.surfaces.as_slice().into(), faces, replacement }
+        Self { name, surfaces: mesh.surfaces.as_slice().into(), faces, replacement, velocity: DVec3::ZERO }
     }
 }
 
 /// The table of materials at one frequency, and each triangle's place in it.
 pub(crate) struct Paint {
     materials: Vec<Material>,
+    velocities: Vec<DVec3>,
     indices: Vec<u32>,
 }
 
@@ -82,15 +94,16 @@ impl Makeup {
             indices.extend(palette.paint(object)?);
         }
         self.warnings.clear();
-        Ok(Paint { materials: palette.finish(&mut self.warnings)?, indices })
+        let velocities = palette.velocities();
+        Ok(Paint { materials: palette.finish(&mut self.warnings)?, velocities, indices })
     }
 }
 
 impl Paint {
-    /// Returns the table.
-    pub fn apply(self, triangles: &mut [Triangle]) -> Vec<Material> {
+    /// Returns the table, and its velocities.
+    pub fn apply(self, triangles: &mut [Triangle]) -> (Vec<Material>, Vec<DVec3>) {
         triangles.iter_mut().zip(self.indices).for_each(|(triangle, index)| triangle.material = index);
-        self.materials
+        (self.materials, self.velocities)
     }
 }
 

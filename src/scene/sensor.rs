@@ -23,6 +23,15 @@ pub(crate) struct Receiver {
     /// The file's, or else its number from 1.
     pub name: String,
     pub position: DVec3,
+    /// These two replace those of `Receiving`.
+    pub look_at: Option<DVec3>,
+    pub velocity: Option<DVec3>,
+}
+
+impl Receiver {
+    pub fn new(name: String, position: DVec3) -> Self {
+        Self { name, position, look_at: None, velocity: None }
+    }
 }
 
 /// A sensor that is more than the one rectangle of `Scene::sensor`.

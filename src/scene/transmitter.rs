@@ -3,10 +3,11 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use anyhow::ensure;
-use glam::{DMat3, DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3, Vec3};
 
 use super::limits::{self, argument};
 use crate::Result;
+use crate::math::complex::Complex;
 use crate::model::MeasuredPattern;
 
 /// 44 dBm in watts, which is Sionna's default.
@@ -27,6 +28,8 @@ pub struct Transmitter {
     pub(crate) array: Option<Array>,
     /// Whether it is meant to be inside a building.
     pub(crate) indoor: bool,
+    /// In m/s.
+    pub(crate) velocity: DVec3,
 }
 
 impl Transmitter {
@@ -84,6 +87,12 @@ impl Transmitter {
         self
     }
 
+    /// In m/s. It gives paths their Doppler shifts, and moves nothing.
+    pub fn set_velocity(&mut self, velocity: [f64; 3]) -> Result<&mut Self> {
+        self.velocity = argument("velocity", limits::velocity(velocity))?;
+        Ok(self)
+    }
+
     /// Says that it is meant to be inside a building, so that this draws no warning.
     pub fn set_indoor(&mut self, indoor: bool) -> &mut Self {
         self.indoor = indoor;
@@ -101,7 +110,33 @@ impl Transmitter {
             antenna: Antenna::Isotropic,
             array: None,
             indoor: false,
+            velocity: DVec3::ZERO,
         }
+    }
+
+    /// The phase of each element against the array's centre, for a far point along `direction`.
+    pub(crate) fn element_phases(&self, direction: Vec3) -> impl Iterator<Item = Complex> {
+        let (rows, columns, spacing) = self
+            .array
+            .as_ref()
+            .map_or((1, 1, DVec2::ZERO), |array| (array.rows, array.columns, array.spacing));
+        let local = self.frame.transpose() * direction.as_dvec3();
+        let phase = |index: u32, count: u32, step: f64| {
+            Complex::turned(((f64::from(index) - f64::from(count - 1) / 2.0) * step).fract() as f32)
+        };
+        (0..columns).flat_map(move |column| {
+            let across = phase(column, columns, spacing.x * local.y);
+            (0..rows).map(move |row| across * phase(row, rows, -spacing.y * local.z))
+        })
+    }
+
+    /// The weighted sum of those phases.
+    pub(crate) fn array_factor(&self, direction: Vec3) -> Complex {
+        let Some(array) = &self.array else { return Complex::ONE };
+        let terms = self.element_phases(direction).zip(&array.weights);
+        terms.fold(Complex::ZERO, |sum, (phase, weight)| {
+            sum + phase * Complex::new(weight.x as f32, weight.y as f32)
+        })
     }
 
     /// Its name, or else `tx1` for the one at `index` 0.

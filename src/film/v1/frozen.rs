@@ -90,6 +90,17 @@ macro_rules! vectors {
 
 vectors!(DVec2 = [f64; 2], DVec3 = [f64; 3], Vec2 = [f32; 2], Vec3 = [f32; 3], Vec4 = [f32; 4]);
 
+/// Zero is left out.
+impl Stores<DVec3> for Option<[f64; 3]> {
+    fn freeze(live: &DVec3) -> Self {
+        (*live != DVec3::ZERO).then(|| live.to_array())
+    }
+
+    fn thaw(self) -> DVec3 {
+        self.unwrap_or_default().into()
+    }
+}
+
 impl Stores<DMat3> for [f64; 9] {
     fn freeze(live: &DMat3) -> Self {
         live.to_cols_array()

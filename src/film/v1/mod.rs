@@ -4,7 +4,8 @@
 //! it. The stream holds the `Record` in CBOR, the scene in CBOR, and the film's u32 words.
 //! Numbers outside the CBOR are little-endian.
 //!
-//! To keep old files usable, make a new field an `Option`, or a `Vec` with `#[serde(default)]`.
+//! To keep old files usable, make a new field an `Option`, or a `Vec` with `#[serde(default)]`,
+//! and skip it when it is empty, so that a scene without it keeps its bytes.
 
 mod fingerprint;
 mod frozen;

@@ -21,6 +21,8 @@ record!(Transmitter = scene::Transmitter {
     antenna: Antenna,
     array: Option<Array>,
     indoor: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    velocity: Option<[f64; 3]>,
 });
 choice!(Polarization = scene::Polarization { Vertical, Horizontal, Slant(angle: f64), RightCircular, LeftCircular });
 choice!(Antenna = scene::Antenna {
@@ -59,4 +61,18 @@ choice!(Survey = scene::Survey {
     Points { receivers: Vec<Receiver>, radius: f64 },
 });
 record!(Terrain = scene::Terrain { above_ground: f64, patches: [u32; 2], heights: Vec<f64> });
-record!(Receiver = scene::Receiver { name: String, position: [f64; 3] });
+record!(Receiver = scene::Receiver {
+    name: String,
+    position: [f64; 3],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    look_at: Option<[f64; 3]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    velocity: Option<[f64; 3]>,
+});
+record!(Receiving = scene::Receiving {
+    antenna: Antenna,
+    polarization: Option<Polarization>,
+    array: Option<Array>,
+    look_at: Option<[f64; 3]>,
+    velocity: Option<[f64; 3]>,
+});

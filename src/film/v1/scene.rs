@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
 use super::light::Optics;
-use super::radio::{Material, Survey, Transmitter};
+use super::radio::{Material, Receiving, Survey, Transmitter};
 use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
 
 /// A scene of light has `optics`, a `frequency` that stands for its wavelength, and nothing in radio's
@@ -23,6 +23,10 @@ pub(super) struct Scene {
     survey: Option<Survey>,
     settings: Settings,
     optics: Option<Optics>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    receiver: Option<Receiving>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    velocities: Vec<[f64; 3]>,
 }
 
 impl Stores<live::Scene> for Scene {
@@ -38,6 +42,8 @@ impl Stores<live::Scene> for Scene {
             survey: None,
             settings: Stores::freeze(settings),
             optics: None,
+            receiver: None,
+            velocities: Vec::new(),
         };
         match kind {
             Kind::Radio(Radio {
@@ -46,6 +52,8 @@ impl Stores<live::Scene> for Scene {
                 transmitters,
                 noise_power,
                 survey,
+                receiving,
+                velocities,
                 makeup: _,
                 plan: _,
             }) => Self {
@@ -53,6 +61,8 @@ impl Stores<live::Scene> for Scene {
                 transmitters: Stores::freeze(transmitters),
                 noise_power: *noise_power,
                 survey: Stores::freeze(survey),
+                receiver: (*receiving != Default::default()).then(|| Stores::freeze(receiving)),
+                velocities: Stores::freeze(velocities),
                 ..shared(*frequency)
             },
             Kind::Light(optics) => {
@@ -70,6 +80,8 @@ impl Stores<live::Scene> for Scene {
                 transmitters: self.transmitters.thaw(),
                 noise_power: self.noise_power,
                 survey: self.survey.thaw(),
+                receiving: self.receiver.map(Stores::thaw).unwrap_or_default(),
+                velocities: self.velocities.thaw(),
                 makeup: Default::default(),
                 plan: Default::default(),
             }),
@@ -94,7 +106,11 @@ record!(
         resolution: [u32; 2]
     }
 );
-record!(Settings = live::Settings {
+choice!(Mode = live::Mode { Wave, Ray });
+
+/// A film holds the sums of plain sampling, whatever the estimator, so that is not stored.
+#[derive(Serialize, Deserialize)]
+struct Settings {
     mode: Mode,
     samples: u64,
     time_limit: Option<Duration>,
@@ -102,5 +118,49 @@ record!(Settings = live::Settings {
     max_depth: u32,
     transmission: bool,
     beam_size: f64,
-});
-choice!(Mode = live::Mode { Wave, Ray });
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_paths: Option<u32>,
+}
+
+impl Stores<live::Settings> for Settings {
+    fn freeze(live: &live::Settings) -> Self {
+        let live::Settings {
+            mode,
+            samples,
+            time_limit,
+            seed,
+            max_depth,
+            transmission,
+            beam_size,
+            max_paths,
+            estimator: _,
+            effort_given: _,
+        } = *live;
+        Self {
+            mode: Mode::freeze(&mode),
+            samples,
+            time_limit,
+            seed,
+            max_depth,
+            transmission,
+            beam_size,
+            max_paths,
+        }
+    }
+
+    fn thaw(self) -> live::Settings {
+        let Self { mode, samples, time_limit, seed, max_depth, transmission, beam_size, max_paths } = self;
+        live::Settings {
+            mode: mode.thaw(),
+            samples,
+            time_limit,
+            seed,
+            max_depth,
+            transmission,
+            beam_size,
+            max_paths,
+            estimator: live::Estimator::Sampling,
+            effort_given: true,
+        }
+    }
+}

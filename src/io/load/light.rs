@@ -66,6 +66,8 @@ impl Overrides {
             ("--above-ground", self.above_ground.is_some()),
             ("--material", self.material.is_some()),
             ("--transmission", self.transmission.is_some()),
+            ("--estimator", self.estimator.is_some()),
+            ("--max-paths", self.max_paths.is_some()),
         ];
         radio.iter().find(|flag| flag.1).map(|flag| flag.0)
     }

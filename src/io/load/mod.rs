@@ -75,7 +75,7 @@ pub(crate) fn load_with(
         return Ok(light);
     }
     let (origin, mut file) = open(path, text)?;
-    if !file.effort_given && overrides.samples.is_none() {
+    if !file.settings.effort_given && overrides.samples.is_none() {
         file.settings.time_limit = Some(FIRST_MAP_TIME);
     }
     let material = apply(overrides, &mut file)?;
@@ -116,10 +116,12 @@ pub(crate) fn load_with(
         warnings.append(&mut mesh.warnings);
         let mut replacement = geometry.replacement.clone();
         replacement.material = material.clone().or(replacement.material);
-        makeup.objects.push(Object::new(object_name(&geometry.path, &makeup.objects), &mesh, replacement));
+        let object = Object::new(object_name(&geometry.path, &makeup.objects), &mesh, replacement);
+        makeup.objects.push(Object { velocity: geometry.velocity, ..object });
         triangles.extend(mesh.faces.iter().map(|face| Triangle { corners: face.corners, material: 0 }));
     }
-    let materials = makeup.paint(frequency).with_context(|| name.clone())?.apply(&mut triangles);
+    let (materials, velocities) =
+        makeup.paint(frequency).with_context(|| name.clone())?.apply(&mut triangles);
     warnings.extend(makeup.warnings.clone());
 
     warnings.extend(file.sensor.as_ref().and_then(|sensor| doubts::of(&file.geometry, &triangles, sensor)));
@@ -145,7 +147,9 @@ pub(crate) fn load_with(
         kind: Kind::Radio(Radio {
             frequency,
             materials,
+            velocities,
             transmitters: file.transmitters,
+            receiving: file.receiving,
             noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
             survey,
             makeup,
@@ -238,6 +242,10 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Optio
         overrides.diffraction.is_none() || settings.mode == Mode::Wave,
         "--diffraction has no effect in ray mode, where nothing diffracts; use --mode wave"
     );
+    settings.effort_given |= samples.is_some() || overrides.time_limit.is_some();
+    settings.estimator = overrides.estimator.unwrap_or(settings.estimator);
+    let max_paths = checked("the most paths", overrides.max_paths.map(u64::from), limits::max_paths)?;
+    settings.max_paths = max_paths.or(settings.max_paths);
     settings.seed = overrides.seed.unwrap_or(settings.seed);
     settings.transmission = overrides.transmission.unwrap_or(settings.transmission);
 

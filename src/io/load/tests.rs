@@ -54,6 +54,8 @@ fn every_key_is_read_in_every_encoding() {
             max_depth: 3,
             transmission: false,
             beam_size: 20.0,
+            effort_given: true,
+            ..Settings::default()
         };
         assert_eq!(scene.settings, settings);
 
@@ -136,8 +138,13 @@ fn overrides_replace_the_files_values() {
     assert_eq!((scene.as_radio().unwrap().frequency, scene.sensor.resolution), (1e9, [3, 4]));
     assert_eq!(scene.as_radio().unwrap().materials, [Material::Conductor]);
     assert_eq!(scene.transmitters(), [Transmitter::isotropic(dvec3(1.0, 2.0, 3.0))]);
-    let settings =
-        Settings { samples: 5, time_limit: overrides.time_limit, max_depth: 0, ..Settings::default() };
+    let settings = Settings {
+        samples: 5,
+        time_limit: overrides.time_limit,
+        max_depth: 0,
+        effort_given: true,
+        ..Settings::default()
+    };
     assert_eq!(scene.settings, settings);
 }
 

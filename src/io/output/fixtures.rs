@@ -26,6 +26,8 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             transmitters: vec![transmitter; transmitters],
             noise_power: 1e-12,
             survey: None,
+            receiving: Default::default(),
+            velocities: Vec::new(),
             makeup: Default::default(),
             plan: Default::default(),
         }),
@@ -46,5 +48,11 @@ pub(super) fn measurement(scene: &Scene, gain: impl Fn(usize, usize, usize) -> f
         .map(|i| gain(i / (rows * columns), i / columns % rows, i % columns))
         .collect();
     let statistics = Statistics { samples: 4_000_000, ..Statistics::default() };
-    Measurement { scene: scene.clone().into(), noise: vec![0.0; values.len()], values, statistics }
+    Measurement {
+        scene: scene.clone().into(),
+        noise: vec![0.0; values.len()],
+        values,
+        statistics,
+        paths: None,
+    }
 }

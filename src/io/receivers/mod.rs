@@ -213,6 +213,6 @@ impl Columns {
             !fields.iter().any(|field| field.contains('\n')),
             "a quoted field runs over the end of the line"
         );
-        Ok(Receiver { name, position: check_vertex(position)? })
+        Ok(Receiver::new(name, check_vertex(position)?))
     }
 }

@@ -13,7 +13,7 @@ fn parse(text: &str) -> Result<ReceiverList> {
 
 fn expected(names: [&str; 2]) -> Vec<Receiver> {
     let positions = [dvec3(1200.5, -2.0, 1.5), dvec3(0.0, 3.25, 4.0)];
-    names.iter().zip(positions).map(|(&name, position)| Receiver { name: name.into(), position }).collect()
+    names.iter().zip(positions).map(|(&name, position)| Receiver::new(name.into(), position)).collect()
 }
 
 #[test]

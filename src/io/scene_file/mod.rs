@@ -10,6 +10,7 @@ mod value;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
+use glam::DVec3;
 use toml::de::DeTable;
 
 use crate::io::Source;
@@ -17,7 +18,7 @@ use crate::io::builtin::MODEL_PREFIX;
 use crate::scene::light::ONLY_FOR_LIGHT;
 use crate::scene::materials::{Catalogue, Replacement};
 use crate::scene::units::Dimension;
-use crate::scene::{Diffraction, Mode, Sensor, Settings, Transmitter, limits, units};
+use crate::scene::{Diffraction, Estimator, Mode, Receiving, Sensor, Settings, Transmitter, limits, units};
 pub(super) use survey::Request;
 use value::{Table, Value};
 
@@ -31,14 +32,13 @@ pub(super) struct SceneFile {
     pub geometry: Vec<Geometry>,
     pub catalogue: Catalogue,
     pub transmitters: Vec<Transmitter>,
+    pub receiving: Receiving,
     pub noise_power: Option<f64>,
     pub sensor: Option<Sensor>,
     pub request: Option<Request>,
     /// The model that heights are measured from.
     pub ground: Option<Geometry>,
     pub settings: Settings,
-    /// Whether the file says how long to trace, in samples or in time.
-    pub effort_given: bool,
 }
 
 #[derive(Default)]
@@ -51,6 +51,8 @@ pub(super) struct Geometry {
     pub scale: Option<f64>,
     /// None leaves it to the model's format.
     pub up: Option<Up>,
+    /// In m/s.
+    pub velocity: DVec3,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,14 +97,12 @@ impl SceneFile {
             geometry: root.each("geometry", |value| geometry(value, &catalogue))?,
             catalogue,
             transmitters: transmitter::all(root)?,
+            receiving: root.optional("receiver", transmitter::receiving)?.unwrap_or_default(),
             noise_power: root.optional("receiver", transmitter::noise_power)?,
             sensor,
             request,
             ground,
             settings: root.optional("render", settings)?.unwrap_or_default(),
-            effort_given: root
-                .optional("render", Value::table)?
-                .is_some_and(|render| render.get("samples").or(render.get("time_limit")).is_some()),
         })
     }
 }
@@ -118,7 +118,7 @@ fn version(value: Value) -> Result<()> {
 }
 
 fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
-    let table = value.table()?.only(&["file", "material", "thickness", "scale", "up"])?;
+    let table = value.table()?.only(&["file", "material", "thickness", "scale", "up", "velocity"])?;
     let file = table.required("file")?;
     Ok(Geometry {
         path: if file.string()?.starts_with(MODEL_PREFIX) { file.string()?.into() } else { file.path()? },
@@ -129,18 +129,32 @@ fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
         },
         scale: table.optional("scale", |value| value.length(limits::size))?,
         up: table.optional("up", |value| value.choice(&[("y", Up::Y), ("z", Up::Z)]))?,
+        velocity: table.optional("velocity", Value::velocity)?.unwrap_or_default(),
     })
 }
 
 fn settings(value: Value) -> Result<Settings> {
-    let keys =
-        ["samples", "max_depth", "mode", "transmission", "seed", "time_limit", "beam_size", "diffraction"];
+    let keys = [
+        "samples",
+        "max_depth",
+        "mode",
+        "transmission",
+        "seed",
+        "time_limit",
+        "beam_size",
+        "diffraction",
+        "estimator",
+        "max_paths",
+    ];
     let table = value.table()?.only(&keys)?;
     table.optional("diffraction", |value| match diffraction(value)? {
         Diffraction::Utd => Ok(()),
         Diffraction::Fraunhofer => Err(value.error(ONLY_FOR_LIGHT)),
     })?;
-    settings_in(table, Settings::default())
+    let estimators = [("paths", Estimator::Paths), ("sampling", Estimator::Sampling)];
+    let estimator = table.optional("estimator", |value| value.choice(&estimators))?.unwrap_or_default();
+    let max_paths = table.optional("max_paths", |value| value.check(limits::max_paths(value.count()?)))?;
+    settings_in(table, Settings { estimator, max_paths, ..Settings::default() })
 }
 
 fn diffraction(value: Value) -> Result<Diffraction> {
@@ -164,5 +178,7 @@ fn settings_in(table: Table, default: Settings) -> Result<Settings> {
         max_depth: max_depth.unwrap_or(default.max_depth),
         transmission: table.optional("transmission", Value::boolean)?.unwrap_or(default.transmission),
         beam_size: beam_size.unwrap_or(default.beam_size),
+        effort_given: samples.is_some() || time_limit.is_some(),
+        ..default
     })
 }

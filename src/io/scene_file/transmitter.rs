@@ -1,4 +1,4 @@
-//! `[[transmitter]]`, and the receiver noise that its signal competes with.
+//! `[[transmitter]]`, and `[receiver]`, which shares its keys for an antenna.
 
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
@@ -12,7 +12,7 @@ use crate::model::MeasuredPattern;
 use crate::scene::radio::{BANDWIDTH, BOLTZMANN, TEMPERATURE};
 use crate::scene::transmitter::{frame, normalised, towards};
 use crate::scene::units::Dimension;
-use crate::scene::{Antenna, Array, Polarization, Transmitter, limits};
+use crate::scene::{Antenna, Array, Polarization, Receiving, Transmitter, limits};
 
 /// A network's many sectors share a few pattern files, and each is read once.
 type Patterns = HashMap<PathBuf, MeasuredPattern>;
@@ -30,7 +30,8 @@ pub(super) fn all(root: Table) -> Result<Vec<Transmitter>> {
 }
 
 fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
-    let keys = ["name", "position", "look_at", "power", "polarization", "antenna", "array", "indoor"];
+    let keys =
+        ["name", "position", "look_at", "power", "polarization", "antenna", "array", "indoor", "velocity"];
     let table = value.table()?.only(&keys)?;
     let plain = Transmitter::isotropic(table.required("position")?.point()?);
     let frame = table.optional("look_at", |target| {
@@ -47,6 +48,7 @@ fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
         antenna: table.optional("antenna", |value| antenna(value, patterns))?.unwrap_or(plain.antenna),
         array: table.optional("array", array)?,
         indoor: table.optional("indoor", Value::boolean)?.unwrap_or(plain.indoor),
+        velocity: table.optional("velocity", Value::velocity)?.unwrap_or(plain.velocity),
     })
 }
 
@@ -139,9 +141,32 @@ fn weights(value: Value, elements: usize) -> Result<Vec<DVec2>> {
     value.check(normalised(&weights, elements))
 }
 
+pub(super) fn receiving(value: Value) -> Result<Receiving> {
+    let keys = [
+        "antenna",
+        "polarization",
+        "array",
+        "look_at",
+        "velocity",
+        "bandwidth",
+        "temperature",
+        "noise_figure",
+    ];
+    let (table, plain) = (value.table()?.only(&keys)?, Receiving::default());
+    Ok(Receiving {
+        antenna: table
+            .optional("antenna", |value| antenna(value, &mut Patterns::new()))?
+            .unwrap_or(plain.antenna),
+        polarization: table.optional("polarization", polarization)?,
+        array: table.optional("array", array)?,
+        look_at: table.optional("look_at", Value::point)?,
+        velocity: table.optional("velocity", Value::velocity)?.unwrap_or(plain.velocity),
+    })
+}
+
 /// `[receiver]`: k T B F, in watts.
 pub(super) fn noise_power(value: Value) -> Result<f64> {
-    let table = value.table()?.only(&["bandwidth", "temperature", "noise_figure"])?;
+    let table = value.table()?;
     let bandwidth = table
         .optional("bandwidth", |value| value.quantity_within(Dimension::Frequency, 1.0..=1e13, " Hz"))?;
     let temperature = table

@@ -198,6 +198,10 @@ impl<'a> Value<'a> {
         self.array(|item| item.length(limits::coordinate)).map(DVec3::from_array)
     }
 
+    pub fn velocity(self) -> Result<DVec3> {
+        self.check(limits::velocity(self.array(Self::number)?))
+    }
+
     pub fn direction(self) -> Result<DVec3> {
         self.check(limits::direction(self.array(Self::number)?))
     }

@@ -29,6 +29,8 @@ impl Scene {
             transmitters: Vec::new(),
             noise_power: DEFAULT_NOISE_POWER,
             survey: None,
+            receiving: Default::default(),
+            velocities: Vec::new(),
             makeup: Default::default(),
             plan: Default::default(),
         };
@@ -75,7 +77,7 @@ impl Scene {
     }
 
     /// Replaces all the settings.
-    pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
+    pub fn set_settings(&mut self, mut settings: Settings) -> Result<()> {
         argument("samples", limits::samples(settings.samples))?;
         argument("max_depth", limits::max_depth(settings.max_depth.into()))?;
         argument("beam_size", limits::beam_size(settings.beam_size))?;
@@ -86,6 +88,12 @@ impl Scene {
         if !settings.transmission {
             self.kind.radio("`transmission`")?;
         }
+        if let Some(count) = settings.max_paths {
+            self.kind.radio("`max_paths`")?;
+            argument("max_paths", limits::max_paths(count.into()))?;
+        }
+        let unasked = (Settings::default().samples, Some(FIRST_MAP_TIME));
+        settings.effort_given |= !self.is_light() && (settings.samples, settings.time_limit) != unasked;
         self.settings = settings;
         Ok(())
     }

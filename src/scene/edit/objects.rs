@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use anyhow::anyhow;
+use glam::DVec3;
 
 use super::{find, unused};
 use crate::model::{MAX_TRIANGLES, Substance, Surface, Triangle};
@@ -40,6 +41,7 @@ impl Scene {
             surfaces: [Surface::default()].into(),
             faces: vec![0; faces.len()].into(),
             replacement: Replacement { material: Some(material), thickness: None },
+            velocity: DVec3::ZERO,
         });
         let repainted = radio.repaint(radio.frequency, makeup)?;
         self.triangles.extend(triangles);
@@ -83,6 +85,16 @@ impl Scene {
         let mut makeup = radio.makeup.clone();
         makeup.objects[index].replacement.material =
             Some(argument("material", makeup.catalogue.choose(material))?);
+        radio.repaint(radio.frequency, makeup)?.finish(radio, &mut self.triangles);
+        Ok(())
+    }
+
+    /// In m/s. It gives the paths that meet the object their Doppler shifts, and moves nothing.
+    pub fn set_object_velocity(&mut self, name: &str, velocity: [f64; 3]) -> Result<()> {
+        let radio = self.kind.radio("an object")?;
+        let (index, _) = radio.makeup.find(name)?;
+        let mut makeup = radio.makeup.clone();
+        makeup.objects[index].velocity = argument("velocity", limits::velocity(velocity))?;
         radio.repaint(radio.frequency, makeup)?.finish(radio, &mut self.triangles);
         Ok(())
     }
@@ -175,7 +187,7 @@ impl Radio {
 impl Repainted {
     /// `triangles` are those of the new objects.
     pub(super) fn finish(self, radio: &mut Radio, triangles: &mut [Triangle]) {
-        (radio.frequency, radio.makeup, radio.materials) =
+        (radio.frequency, radio.makeup, (radio.materials, radio.velocities)) =
             (self.frequency, self.makeup, self.paint.apply(triangles));
     }
 }

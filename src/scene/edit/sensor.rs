@@ -100,7 +100,7 @@ impl Scene {
         }
         let receiver = |(row, &position): (usize, _)| {
             let position = argument(&format!("positions[{row}]"), limits::point(position))?;
-            Ok(Receiver { name: (row + 1).to_string(), position })
+            Ok(Receiver::new((row + 1).to_string(), position))
         };
         let receivers = positions.iter().enumerate().map(receiver).collect::<Result<_>>()?;
         plan.ask(Request::Points { receivers, radius });
@@ -110,10 +110,10 @@ impl Scene {
     /// Adds a receiver after the others. The first replaces the map, and has a radius of 1 m.
     pub fn add_receiver(&mut self, name: &str, position: [f64; 3]) -> Result<()> {
         let plan = &mut self.kind.radio("a receiver")?.plan;
-        let receiver = Receiver {
-            name: unused(name, "a receiver", plan.names())?,
-            position: argument("position", limits::point(position))?,
-        };
+        let receiver = Receiver::new(
+            unused(name, "a receiver", plan.names())?,
+            argument("position", limits::point(position))?,
+        );
         if plan.receivers().len() >= MAX_RECEIVERS {
             return Err(Error::input(format!(
                 "the scene already has the limit of {MAX_RECEIVERS} receivers"
