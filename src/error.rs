@@ -6,6 +6,9 @@ use std::fmt;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure, with a message for the user that names the file, the place and the cause.
+///
+/// Like a warning, it names an option as this API does, in backticks: `` `Overrides::frequency` ``.
+/// A front end that has other names for them can replace those.
 #[derive(Debug)]
 pub struct Error {
     message: String,

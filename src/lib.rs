@@ -36,6 +36,11 @@ mod solver;
 #[cfg(all(feature = "viewer", not(test)))]
 mod viewer;
 
+/// Has the examples in the manual compiled and run.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use error::{Error, Result};
 pub use film::{Checkpoint, CheckpointFile, Shard};
 pub use geometry::beam::{Beam, Frustum};

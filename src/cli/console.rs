@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use env_logger::Env;
 use log::Level;
 
+use super::flags;
+
 #[derive(Clone, Copy)]
 pub struct Console {
     pub quiet: bool,
@@ -20,7 +22,7 @@ impl Console {
                     other => other.as_str().to_lowercase(),
                 };
                 if record.target().starts_with("wavecone") {
-                    writeln!(line, "{level}: {}", record.args())
+                    writeln!(line, "{level}: {}", flags::respell(&record.args().to_string()))
                 } else {
                     writeln!(line, "{level}: [{}] {}", record.target(), record.args())
                 }
@@ -36,7 +38,7 @@ impl Console {
     }
 
     pub fn error(self, message: &str) {
-        print_line(&format!("error: {message}"));
+        print_line(&format!("error: {}", flags::respell(message)));
     }
 }
 

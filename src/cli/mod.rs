@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod flags;
 mod interrupt;
 mod offline;
 mod progress;

@@ -251,7 +251,7 @@ impl Palette {
             (None, Substance::Unspecified) => {
                 self.warnings.insert(
                     "surfaces with no material are taken to be concrete; choose another with \
-                     --material, or `material` in a scene file"
+                     `Overrides::material`, or `material` in a scene file"
                         .into(),
                 );
                 Builtin::DEFAULT.0
@@ -320,7 +320,7 @@ impl Palette {
             format!("{} = \"{guess}\"\n", serde_json::Value::from(name.as_str()))
         };
         bail!(
-            "unknown materials. Give all geometry one with --material, rename them in the model, \
+            "unknown materials. Give all geometry one with `Overrides::material`, rename them in the model, \
              or map them in a scene file, correcting these guesses:\n\n[materials]\n{}\n\
              The materials are {}.",
             self.unknown.iter().map(line).collect::<String>(),

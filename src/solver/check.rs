@@ -54,7 +54,7 @@ pub fn check_gpu(mut report: impl FnMut(&str)) -> Result<()> {
         return Ok(());
     }
     Err(device.error(format!(
-        "differs from the CPU on {}; use `--backend cpu`, and please report this",
+        "differs from the CPU on {}; use `Backend::Cpu`, and please report this",
         failed.join(", ")
     )))
 }

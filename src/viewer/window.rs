@@ -40,9 +40,7 @@ pub(super) fn configuration() -> WgpuConfiguration {
 
 pub(super) fn run(launch: Launch) -> Result<()> {
     let no_window = |cause: &str| {
-        Error::failure(format!(
-            "cannot open a window: {cause}; to render without one, add `--offline -o FILE`"
-        ))
+        Error::failure(format!("cannot open a window: {cause}; to render without one, use `Simulation::run`"))
     };
     let events = EventLoop::<UserEvent>::with_user_event().build().map_err(|error| {
         let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());

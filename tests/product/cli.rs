@@ -260,3 +260,31 @@ fn check_fails_with_no_adapter() {
     let run = Run::of(folder.command().arg("check").env("VK_ICD_FILENAMES", folder.path("none.json")));
     assert!(run.status == Some(1) && run.stderr.contains("no GPU adapter was found"), "{run:?}");
 }
+
+#[test]
+fn errors_and_warnings_say_which_flag_to_use() {
+    let folder = Folder::new();
+    folder.write("plain.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nf 1 2 3\n");
+    folder.write("odd.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nusemtl cheese\nf 1 2 3\n");
+    folder.write("empty.toml", "");
+    for (line, advice) in [
+        ("plain.obj", "place one with --tx X,Y,Z"),
+        (
+            "plain.obj --tx 1,1,5",
+            "warning: surfaces with no material are taken to be concrete; choose another with --material,",
+        ),
+        ("odd.obj --tx 1,1,5", "Give all geometry one with --material,"),
+        ("empty.toml", "or use --frequency"),
+        ("city --integrator light", "--spp and --integrator are for scenes of light"),
+        (
+            "city --diffraction utd --mode ray",
+            "--diffraction has no effect in ray mode, where nothing diffracts; use --mode wave",
+        ),
+        ("star --above-ground 2", "--above-ground is for radio"),
+    ] {
+        let run = folder.run(&format!("{line} --offline --backend cpu --samples 10 --resolution 4 -o a.npy"));
+        assert!(run.stderr.contains(advice), "{run:?}");
+    }
+    folder.run("city --offline --backend cpu --samples 10 --resolution 4 --shard 1/2 -o a.film").succeeded();
+    assert!(folder.run("merge a.film -o a.npy").stderr.contains("merge the rest with --partial"));
+}

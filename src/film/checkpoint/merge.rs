@@ -39,7 +39,10 @@ pub(super) fn merge(paths: &[&Path], allow_missing: bool) -> Result<Checkpoint> 
     let missing: Vec<_> = (1..=count).filter(|number| !owners.contains_key(number)).collect();
     if !missing.is_empty() {
         let gap = format!("{} of {count} missing: {}", missing.len(), list(&missing));
-        ensure!(allow_missing, "parts are missing ({gap}); trace them, or merge the rest with --partial");
+        ensure!(
+            allow_missing,
+            "parts are missing ({gap}); trace them, or merge the rest with `allow_missing`"
+        );
         log::warn!("the result is noisier than planned, with {gap}");
     }
     let unfinished: Vec<_> =

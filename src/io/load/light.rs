@@ -40,16 +40,17 @@ pub(in crate::io) fn load(
         let of_light = overrides.samples_per_pixel.is_some() || overrides.integrator.is_some();
         ensure!(
             !of_light,
-            "{name}: --spp and --integrator are for scenes of light, and this is one of radio"
+            "{name}: `Overrides::samples_per_pixel` and `Overrides::integrator` are for scenes of light, \
+             and this is one of radio"
         );
         ensure!(
             overrides.diffraction != Some(Diffraction::Fraunhofer),
-            "{name}: --diffraction {ONLY_FOR_LIGHT}"
+            "{name}: `Overrides::diffraction` {ONLY_FOR_LIGHT}"
         );
         return Ok(None);
     };
-    if let Some(flag) = radio {
-        bail!("{name}: {flag} is for radio, and this is a scene of light");
+    if let Some(field) = radio {
+        bail!("{name}: {field} is for radio, and this is a scene of light");
     }
     let title = path.file_name().map_or(name.clone(), |name| name.display().to_string());
     assemble(title, file, overrides).with_context(|| name).map(Some)
@@ -59,17 +60,17 @@ impl Overrides {
     /// The first of them that only radio has.
     pub(crate) fn radio_flag(&self) -> Option<&'static str> {
         let radio = [
-            ("--tx", !self.transmitters.is_empty()),
-            ("--frequency", self.frequency.is_some()),
-            ("--power", self.power.is_some()),
-            ("--receivers", self.receivers.is_some()),
-            ("--above-ground", self.above_ground.is_some()),
-            ("--material", self.material.is_some()),
-            ("--transmission", self.transmission.is_some()),
-            ("--estimator", self.estimator.is_some()),
-            ("--max-paths", self.max_paths.is_some()),
+            ("`Overrides::transmitters`", !self.transmitters.is_empty()),
+            ("`Overrides::frequency`", self.frequency.is_some()),
+            ("`Overrides::power`", self.power.is_some()),
+            ("`Overrides::receivers`", self.receivers.is_some()),
+            ("`Overrides::above_ground`", self.above_ground.is_some()),
+            ("`Overrides::material`", self.material.is_some()),
+            ("`Overrides::transmission`", self.transmission.is_some()),
+            ("`Overrides::estimator`", self.estimator.is_some()),
+            ("`Overrides::max_paths`", self.max_paths.is_some()),
         ];
-        radio.iter().find(|flag| flag.1).map(|flag| flag.0)
+        radio.iter().find(|field| field.1).map(|field| field.0)
     }
 }
 
@@ -149,7 +150,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
     let sensor = Sensor { resolution, ..plane.unwrap_or(Sensor::of_camera(resolution)) };
     ensure!(
         overrides.samples.is_none() || overrides.samples_per_pixel.is_none(),
-        "give --samples or --spp, not both"
+        "give `Overrides::samples` or `Overrides::samples_per_pixel`, not both"
     );
     let settled = samples_given || overrides.samples.is_some() || overrides.time_limit.is_some();
     let usual = model.samples_per_pixel.or(camera.map(|_| SAMPLES_PER_PIXEL)).filter(|_| !settled);

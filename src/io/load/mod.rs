@@ -83,15 +83,17 @@ pub(crate) fn load_with(
     // What is cheap to check comes before any model is read.
     let frequency = file.frequency.with_context(|| {
         format!(
-            "{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use --frequency"
+            "{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use `Overrides::frequency`"
         )
     })?;
     if file.transmitters.is_empty() {
         match origin {
             Origin::BareModel => {
-                bail!("{name}: a model has no transmitter; place one with --tx X,Y,Z")
+                bail!("{name}: a model has no transmitter; place one with `Overrides::transmitters`")
             }
-            _ => bail!("{name}: the scene needs a [[transmitter]], or one placed with --tx X,Y,Z"),
+            _ => bail!(
+                "{name}: the scene needs a [[transmitter]], or one placed with `Overrides::transmitters`"
+            ),
         }
     }
     ensure!(
@@ -240,7 +242,7 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Optio
     settings.mode = overrides.mode.unwrap_or(settings.mode);
     ensure!(
         overrides.diffraction.is_none() || settings.mode == Mode::Wave,
-        "--diffraction has no effect in ray mode, where nothing diffracts; use --mode wave"
+        "`Overrides::diffraction` has no effect in ray mode, where nothing diffracts; use `Mode::Wave`"
     );
     settings.effort_given |= samples.is_some() || overrides.time_limit.is_some();
     settings.estimator = overrides.estimator.unwrap_or(settings.estimator);

@@ -193,7 +193,7 @@ fn a_bare_model_gets_defaults_and_a_map() {
     assert!(matches!(scene.as_radio().unwrap().materials[..], [Material::Slab { permittivity: 5.24, .. }]));
     assert!(matches!(&warnings[..], [warning] if warning.contains("taken to be concrete")));
 
-    assert_fails(Scene::load(&path, &Overrides::default()), "place one with --tx");
+    assert_fails(Scene::load(&path, &Overrides::default()), "place one with `Overrides::transmitters`");
     assert_fails(Scene::load("absent.ply", &Overrides::default()), "absent.ply: no such file");
     assert_fails(Scene::load(Path::new("town"), &Overrides::default()), "a built-in scene (`city`");
 }

@@ -198,7 +198,7 @@ impl World {
             self.warned.call_once(|| {
                 log::warn!(
                     "some beams met more than {} pieces of edge at once, and went on as rays; \
-                     a smaller --beam-size takes in fewer",
+                     a smaller `Settings::beam_size` takes in fewer",
                     self.setup.room
                 );
             });

@@ -112,7 +112,10 @@ fn a_method_that_cannot_apply_is_refused() {
     };
     assert_eq!(load(&radio("utd"), Some(Diffraction::Utd), None), Ok(()));
     for (result, words) in [
-        (load(&radio("utd"), Some(Diffraction::Fraunhofer), None), ["radio.toml", "--diffraction cannot be"]),
+        (
+            load(&radio("utd"), Some(Diffraction::Fraunhofer), None),
+            ["radio.toml", "`Overrides::diffraction` cannot be"],
+        ),
         (load(&radio("fraunhofer"), None, None), ["radio.toml:11", "cannot be \"fraunhofer\" for radio"]),
         (load(&radio("gtd"), None, None), ["radio.toml:11", "utd"]),
         (load("star".as_ref(), Some(Diffraction::Utd), Some(Mode::Ray)), ["star", "no effect in ray mode"]),
