@@ -14,6 +14,7 @@ mod physics;
 mod planning;
 mod released_api;
 mod released_films;
+mod source;
 mod support;
 // Built here, the viewer can name only what the library makes public, or the tests do not compile.
 #[cfg(feature = "viewer")]
