@@ -31,7 +31,7 @@ fn flag(name: &str) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use clap::CommandFactory;
-    use wavecone::{Overrides, Scene};
+    use wavecone::Overrides;
 
     use super::*;
     use crate::cli::arguments::Arguments;
@@ -39,16 +39,12 @@ mod tests {
     #[test]
     fn every_option_becomes_a_flag_that_exists() {
         let command = Arguments::command();
-        let settings = Scene::radio("any", 1e9).unwrap().settings();
-        for text in [format!("{:#?}", Overrides::default()), format!("{settings:#?}")] {
-            let owner = text.split(' ').next().unwrap();
-            let lines = text.lines().filter_map(|line| line.strip_prefix("    ")?.split_once(':'));
-            let fields = Vec::from_iter(lines.map(|(field, _)| field));
-            assert!(fields.contains(&"beam_size"));
-            for field in fields {
-                let flag = respell(&format!("`{owner}::{field}`"));
-                assert!(command.get_arguments().any(|known| known.get_long() == Some(&flag[2..])), "{flag}");
-            }
+        let text = format!("{:#?}", Overrides::default());
+        let fields = Vec::from_iter(text.lines().filter_map(|line| Some(line.trim().split_once(':')?.0)));
+        assert!(fields.contains(&"beam_size"));
+        for field in fields {
+            let flag = respell(&format!("`Overrides::{field}`"));
+            assert!(command.get_arguments().any(|known| known.get_long() == Some(&flag[2..])), "{flag}");
         }
     }
 

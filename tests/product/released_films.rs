@@ -32,10 +32,22 @@ fn stem(scene: &str) -> &str {
     scene.split_once('.').unwrap().0
 }
 
+/// The format takes a field that is absent for one that is null.
+fn without_nulls(value: Value) -> Value {
+    match value {
+        Value::Array(items) => Value::Array(items.into_iter().map(without_nulls).collect()),
+        Value::Map(fields) => {
+            let present = fields.into_iter().filter(|(_, value)| !value.is_null());
+            Value::Map(present.map(|(key, value)| (key, without_nulls(value))).collect())
+        }
+        other => other,
+    }
+}
+
 /// The record, the scene and the film's words, read as the format describes them.
 fn contents(file: &[u8]) -> (Value, Value, Vec<u8>) {
     let mut stream = flate2::read::ZlibDecoder::new(file.strip_prefix(b"WAVEFILM\x01\0\0\0").unwrap());
-    let [record, scene] = [(); 2].map(|()| ciborium::from_reader(&mut stream).unwrap());
+    let [record, scene] = [(); 2].map(|()| without_nulls(ciborium::from_reader(&mut stream).unwrap()));
     let mut words = Vec::new();
     stream.read_to_end(&mut words).unwrap();
     (record, scene, words)
