@@ -61,6 +61,7 @@ pub struct Scene {
 
 /// What a scene has beyond its triangles, its sensor and its settings.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a scene has only one")]
 pub(crate) enum Kind {
     Radio(Radio),
     Light(Optics),
