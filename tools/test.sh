@@ -43,6 +43,14 @@ cargo test --release --locked "$@"
 
 wavecone=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone")
 
+# Whole runs of radio and light, in the variant of the kernels that hardware gets.
+report=$(MOCK_GPU=1 WGPU_BACKEND=vulkan tools/faults/with-loader "$wavecone" check) || { echo "$report"; exit 1; }
+grep -E "^adapter|mode:" <<<"$report"
+if grep -q "runs on the CPU" <<<"$report"; then
+    echo "The adapter did not pose as hardware" >&2
+    exit 1
+fi
+
 # The kernels against the CPU once more, on a second driver.
 tools/swiftshader.sh cargo test --release --locked --lib -- matches_its_twin gpu::tests::films
 report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }

@@ -35,6 +35,10 @@ impl Interrupt {
         Self(asked)
     }
 
+    pub fn flag(&self) -> &AtomicBool {
+        &self.0
+    }
+
     pub fn is_asked(&self) -> bool {
         self.0.load(SeqCst)
     }

@@ -41,11 +41,19 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     let mut meter = Meter::start(console, start);
     let mut interval = arguments.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
     let mut last_save = Instant::now();
-    let (finished, saved) = loop {
-        let progress = simulation.step(STEP_TIME.min(interval))?;
+    // Why the run stopped short, if it did, and how the last save went.
+    let (stopped, saved) = loop {
+        let step = simulation.step_unless(STEP_TIME.min(interval), interrupt.flag());
+        let progress = simulation.progress();
         meter.update(progress.fraction, progress.samples);
-        let finished = progress.fraction >= 1.0;
-        let ends = finished || interrupt.is_asked();
+        let stopped = match step {
+            Err(error) => Some(error.to_string()),
+            Ok(_) => (progress.fraction < 1.0 && interrupt.is_asked()).then(|| "interrupted".to_owned()),
+        };
+        if let (Some(cause), 0) = (&stopped, progress.samples) {
+            return Err(failure(format!("{cause}; no samples were finished, so nothing was written")));
+        }
+        let ends = progress.fraction >= 1.0 || stopped.is_some();
         let mut saved = Ok(());
         if film.is_some() && (ends || last_save.elapsed() >= interval) {
             let began = Instant::now();
@@ -56,19 +64,19 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
             last_save = Instant::now();
         }
         if ends || saved.is_err() {
-            break (finished, saved);
+            break (stopped, saved);
         }
     };
     drop(meter);
     let measurement = simulation.measurement()?;
     targets.write(saved, &measurement)?;
     console.note(&summary(&arguments.files, &measurement));
-    if finished {
-        return Ok(());
-    }
     let advice = if film.is_some() { "; to go on, repeat the command with --resume" } else { "" };
-    let message = format!("interrupted; the outputs hold what was traced{advice}");
-    Err(Fault { messages: vec![message], status: FAILURE })
+    stopped.map_or(Ok(()), |cause| Err(failure(format!("{cause}; the outputs hold what was traced{advice}"))))
+}
+
+fn failure(message: String) -> Fault {
+    Fault { messages: vec![message], status: FAILURE }
 }
 
 pub fn merge(merge: &Merge, console: Console) -> Result<(), Fault> {

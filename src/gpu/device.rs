@@ -1,10 +1,14 @@
 //! Opens an adapter with no optional feature, and turns its faults into errors.
 
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 
 use super::limits::STORAGE_TEXTURES;
 use super::program::Programs;
+use super::watchdog::Watchdog;
 use crate::{Error, Result};
+
+pub(super) const DROPPED: &str = "the driver dropped some of the work that it was given";
 
 #[derive(Clone)]
 pub(crate) struct Device {
@@ -13,17 +17,36 @@ pub(crate) struct Device {
     pub name: String,
     /// Whether it is a real GPU, as opposed to a driver that runs on the CPU.
     pub hardware: bool,
-    /// The first fault that the driver reported.
+    /// The first fault that was found. Nothing that the device does after it is trusted.
     fault: Arc<Mutex<Option<String>>>,
     /// Whoever holds this keeps the kernels from submitting work.
     pub gate: Arc<Mutex<()>>,
     pub(super) programs: Programs,
+    /// It comes last, so that it outlives the handles above.
+    driver: Arc<Driver>,
+}
+
+struct Driver {
+    watchdog: Watchdog,
+    /// Holds the number of the latest reading, with which that reading ends.
+    stamp: wgpu::Buffer,
+    readings: AtomicU32,
+    /// Dropping the last handle to a queue waits for it, so the watchdog does that.
+    queue: Option<wgpu::Queue>,
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        let queue = self.queue.take();
+        self.watchdog.call(&|| true, move || drop(queue)).ok();
+    }
 }
 
 /// Bytes on their way to the host.
 pub(super) struct Reading {
     staging: wgpu::Buffer,
     submission: wgpu::SubmissionIndex,
+    stamp: u32,
     mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
 }
 
@@ -85,17 +108,62 @@ impl Device {
             }
         });
         let (name, hardware) = (adapter.get_info().name, is_hardware(adapter));
-        Self { device, queue, name, hardware, fault, gate: Arc::default(), programs: Programs::default() }
+        let stamp = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("stamp"),
+            size: 4,
+            usage: wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let (watchdog, readings) = (Watchdog::start(hardware), AtomicU32::new(1));
+        let driver = Arc::new(Driver { watchdog, stamp, readings, queue: Some(queue.clone()) });
+        Self {
+            device,
+            queue,
+            name,
+            hardware,
+            fault,
+            gate: Arc::default(),
+            programs: Programs::default(),
+            driver,
+        }
     }
 
-    /// Fails if the driver has reported a fault.
+    /// Fails if the device has.
     pub fn check(&self) -> Result<()> {
-        let fault = || self.fault.lock().ok().and_then(|fault| fault.clone());
-        if fault().is_some() {
+        if self.fault().is_some() {
             // A lost device first shows as invalid resources, and says why only when polled.
-            self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
+            let device = self.device.clone();
+            self.driver
+                .watchdog
+                .call(&|| true, move || device.poll(wgpu::PollType::wait_indefinitely()))
+                .ok();
         }
-        fault().map_or(Ok(()), |message| Err(self.error(message)))
+        self.fault().map_or(Ok(()), |message| Err(self.error(message)))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.fault().is_some()
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.fault.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Gives the device up, and returns the first cause for that.
+    pub fn fail(&self, cause: impl std::fmt::Display) -> Error {
+        let mut fault = self.fault.lock().unwrap_or_else(PoisonError::into_inner);
+        self.error(fault.get_or_insert_with(|| cause.to_string()))
+    }
+
+    /// Calls the driver, unless it has failed. `is_late` cuts short the wait for one that does not answer.
+    fn call<T: Send + 'static>(
+        &self,
+        is_late: &dyn Fn() -> bool,
+        call: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        self.check()?;
+        let result = self.driver.watchdog.call(is_late, call).map_err(|cause| self.fail(cause))?;
+        self.check().map(|()| result)
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
@@ -108,9 +176,20 @@ impl Device {
         self.device.create_buffer(&descriptor)
     }
 
+    /// Submits `encoder`, and waits until it is known to have run.
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
+        self.read(encoder, &self.driver.stamp, 0, &|| false).map(drop)
+    }
+
     /// Ends `encoder` with a copy of the buffer's first `size` bytes, submits it, and waits for them.
-    pub fn read(&self, encoder: wgpu::CommandEncoder, buffer: &wgpu::Buffer, size: u64) -> Result<Vec<u32>> {
-        self.finish_reading(self.start_reading(encoder, buffer, size))
+    pub fn read(
+        &self,
+        encoder: wgpu::CommandEncoder,
+        buffer: &wgpu::Buffer,
+        size: u64,
+        is_late: &dyn Fn() -> bool,
+    ) -> Result<Vec<u32>> {
+        self.finish_reading(self.start_reading(encoder, buffer, size, is_late)?, is_late)
     }
 
     /// Like `read`, with no wait.
@@ -119,35 +198,34 @@ impl Device {
         mut encoder: wgpu::CommandEncoder,
         buffer: &wgpu::Buffer,
         size: u64,
-    ) -> Reading {
-        let staging =
-            self.buffer("staging", size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        is_late: &dyn Fn() -> bool,
+    ) -> Result<Reading> {
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let (staging, stamps) = (self.buffer("staging", size + 4, usage), self.driver.stamp.clone());
         encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size);
-        let submission = self.submit(encoder);
-        let (sender, mapped) = mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        Reading { staging, submission, mapped }
-    }
-
-    pub(super) fn finish_reading(&self, reading: Reading) -> Result<Vec<u32>> {
-        self.wait(reading.submission)?;
-        reading.mapped.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
-        let bytes = reading.staging.get_mapped_range(..).map_err(|error| self.error(error))?;
-        Ok(bytemuck::cast_slice(&bytes).to_vec())
-    }
-
-    pub fn submit(&self, encoder: wgpu::CommandEncoder) -> wgpu::SubmissionIndex {
-        let commands = encoder.finish();
+        encoder.copy_buffer_to_buffer(&stamps, 0, &staging, size, 4);
+        let (queue, stamp) = (self.queue.clone(), self.driver.readings.fetch_add(1, Relaxed));
         let _turn = self.gate.lock();
-        self.queue.submit([commands])
+        self.call(is_late, move || {
+            // The stamp goes up with the uploads and comes back last, so it shows that all of them ran.
+            queue.write_buffer(&stamps, 0, bytemuck::bytes_of(&stamp));
+            let submission = queue.submit([encoder.finish()]);
+            let (sender, mapped) = mpsc::channel();
+            staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+            Reading { staging, submission, stamp, mapped }
+        })
     }
 
-    /// Waits for this submission, and not for later ones.
-    pub(super) fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
-        self.check()?;
-        let wait = wgpu::PollType::Wait { submission_index: Some(submission), timeout: None };
-        self.device.poll(wait).map_err(|error| self.error(error))?;
-        self.check()
+    /// Waits for this reading's submission, and not for later ones.
+    pub(super) fn finish_reading(&self, reading: Reading, is_late: &dyn Fn() -> bool) -> Result<Vec<u32>> {
+        let (device, Reading { staging, submission, stamp, mapped }) = (self.device.clone(), reading);
+        let read = move || -> anyhow::Result<Vec<u32>> {
+            device.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })?;
+            mapped.recv()??;
+            Ok(bytemuck::cast_slice(&staging.get_mapped_range(..)?).to_vec())
+        };
+        let mut words = self.call(is_late, read)?.map_err(|error| self.fail(error))?;
+        if words.pop() == Some(stamp) { Ok(words) } else { Err(self.fail(DROPPED)) }
     }
 
     pub fn instance() -> wgpu::InstanceDescriptor {

@@ -38,7 +38,7 @@ impl Limits {
             texture_rows: limits.max_texture_dimension_2d,
             storage_textures: false,
             holds_state: false,
-            first_pool: 1 << 16,
+            first_pool: 1 << 14,
             largest_pool: 1 << 21,
             state: 1 << 30,
             round_time: Duration::from_millis(16),

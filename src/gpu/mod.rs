@@ -20,6 +20,7 @@ mod table;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod watchdog;
 mod work;
 
 use std::mem::offset_of;
@@ -36,6 +37,8 @@ use records::Control;
 pub(crate) use resolve::{Combine, Recipe};
 pub(crate) use scheduler::Tally;
 use scheduler::{Scheduler, Until};
+#[cfg(feature = "wgpu30")]
+pub(crate) use watchdog::catch_panic;
 pub(crate) use work::{SOURCE, TRACE, Work};
 
 use crate::Result;
@@ -43,6 +46,8 @@ use crate::Result;
 /// The pool grows only to a size that the batch would fill this many times.
 const FILLINGS: u32 = 4;
 
+/// Calls that wait take `is_late`, which says whether the run should have ended. A driver that does not
+/// answer is then given up sooner.
 pub(crate) struct Tracer {
     device: Device,
     buffers: Buffers,
@@ -64,12 +69,14 @@ impl Tracer {
         let tracer = Self { device, buffers, kernels, layer: None, scheduler: Mutex::default() };
         // Some drivers compile a kernel only at its first dispatch.
         tracer.fill_queue(SOURCE, 0);
-        tracer.run(&tracer.kernels)?;
+        for kernel in tracer.kernels.chunks(1) {
+            tracer.run(kernel)?;
+        }
         Ok(tracer)
     }
 
-    pub fn adapter(&self) -> &str {
-        &self.device.name
+    pub fn device(&self) -> &Device {
+        &self.device
     }
 
     /// Fills an array of `Bindings::storage`. Paths that are in flight would see that, so `drain` first.
@@ -78,40 +85,46 @@ impl Tracer {
     }
 
     /// The words of an output. It holds parts of the samples that are in flight, so `drain` first.
-    pub fn read(&self, binding: u32) -> Result<Vec<u32>> {
+    pub fn read(&self, binding: u32, is_late: &dyn Fn() -> bool) -> Result<Vec<u32>> {
         let mut words = Vec::new();
         for part in self.buffers.parts(binding) {
-            words.append(&mut self.device.read(self.device.encoder(), part, part.size())?);
+            words.append(&mut self.device.read(self.device.encoder(), part, part.size(), is_late)?);
         }
         Ok(words)
     }
 
     /// Sets an output to zero.
-    pub fn clear(&self, binding: u32) {
+    pub fn clear(&self, binding: u32) -> Result<()> {
         let mut encoder = self.device.encoder();
         self.buffers.parts(binding).iter().for_each(|part| encoder.clear_buffer(part, 0, None));
-        self.device.submit(encoder);
+        self.device.submit(encoder)
     }
 
     /// Starts all of a batch's samples, of which there are fewer than 2³². It leaves the last in
     /// flight: the layer's next batch takes their places as they end.
-    pub fn start_batch(&mut self, work: &dyn Work, layer: usize, samples: Range<u64>) -> Result<Tally> {
+    pub fn start_batch(
+        &mut self,
+        work: &dyn Work,
+        layer: usize,
+        samples: Range<u64>,
+        is_late: &dyn Fn() -> bool,
+    ) -> Result<Tally> {
         let size = self.pool_for((samples.end - samples.start) as u32);
         if self.layer != Some(layer) || size > self.buffers.pool.size {
-            self.drain()?;
+            self.drain(is_late)?;
             self.grow(size);
             self.fill_queue(SOURCE, self.buffers.pool.size);
             self.layer = Some(layer);
         }
         self.admit(work, layer, samples);
-        self.scheduler().run(&self.device, &self.buffers, &self.kernels, Until::Started)?;
+        self.scheduler().run(&self.device, &self.buffers, &self.kernels, Until::Started, is_late)?;
         Ok(self.take_tally())
     }
 
     /// Waits for the paths in flight to end.
-    pub fn drain(&self) -> Result<Tally> {
+    pub fn drain(&self, is_late: &dyn Fn() -> bool) -> Result<Tally> {
         let mut scheduler = self.scheduler();
-        scheduler.run(&self.device, &self.buffers, &self.kernels, Until::Ended)?;
+        scheduler.run(&self.device, &self.buffers, &self.kernels, Until::Ended, is_late)?;
         Ok(scheduler.tally)
     }
 
@@ -174,6 +187,7 @@ impl Tracer {
 
     /// Dispatches each of these kernels once, and waits.
     fn run(&self, kernels: &[Kernel]) -> Result<Control> {
-        scheduler::read(&self.device, scheduler::submit(&self.device, &self.buffers, kernels, 1))
+        let reading = scheduler::submit(&self.device, &self.buffers, kernels, 1, &|| false)?;
+        scheduler::read(&self.device, reading, &|| false)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::device::DROPPED;
 use super::records::Control;
 use super::{FILLINGS, SOURCE, Tracer, Work};
 use crate::Result;
@@ -36,6 +37,9 @@ impl Tracer {
                 let start = Instant::now();
                 let after = self.run(kernel)?;
                 let time = start.elapsed();
+                if !after.holds(self.buffers.pool.size) {
+                    return Err(self.device.fail(DROPPED));
+                }
                 total.visits += u64::from(taken(&after).wrapping_sub(taken(&before)));
                 (total.time, total.longest) = (total.time + time, total.longest.max(time));
                 before = after;

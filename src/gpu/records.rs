@@ -35,3 +35,12 @@ records! {
         _pad: UVec2,
     }
 }
+
+impl Control {
+    /// Whether the queues hold this many paths. Between dispatches they hold the whole pool, unless
+    /// one of those never ran.
+    pub fn holds(&self, paths: u32) -> bool {
+        let waiting = self.tails.iter().zip(self.ends).map(|(tail, end)| u64::from(tail.wrapping_sub(end)));
+        waiting.sum::<u64>() == u64::from(paths)
+    }
+}

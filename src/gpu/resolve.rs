@@ -1,7 +1,6 @@
 //! Turns the film into a texture, with no trip through the host.
 
 use glam::Vec4;
-use wgpu::util::DeviceExt;
 
 use super::Device;
 use super::shader::Shader;
@@ -64,11 +63,9 @@ impl Recipe {
         let mut words = vec![self.first, self.layer_stride, self.channels, self.combine as u32, server];
         words.extend([self.noise, root, root].map(f32::to_bits));
         words.extend(bytemuck::cast_slice::<_, u32>(&self.weights));
-        let recipe = device.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some("recipe"),
-            contents: bytemuck::cast_slice(&words),
-            usage: wgpu::BufferUsages::STORAGE,
-        });
+        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+        let recipe = device.buffer("recipe", 4 * words.len() as u64, usage);
+        device.queue.write_buffer(&recipe, 0, bytemuck::cast_slice(&words));
 
         let (program, view) = (
             device.program("resolve", shader().link(&Default::default())?)?,
@@ -89,8 +86,7 @@ impl Recipe {
         pass.set_bind_group(0, &group, &[]);
         pass.dispatch_workgroups(texture.width().div_ceil(TILE), texture.height().div_ceil(TILE), 1);
         drop(pass);
-        device.submit(encoder);
-        device.check().map(|()| true)
+        device.submit(encoder).map(|()| true)
     }
 }
 

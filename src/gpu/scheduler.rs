@@ -7,15 +7,17 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use super::buffers::Buffers;
-use super::device::Reading;
+use super::device::{DROPPED, Reading};
 use super::kernel::Kernel;
 use super::records::Control;
 use super::{Device, SOURCE, TRACE};
 use crate::Result;
 use crate::film::records::FAULT_CROWDED;
 
-/// Rounds of all the stages in one submission.
-const ROUNDS: u32 = 8;
+/// The most rounds of all the stages in one submission. There is one until their time is known.
+const MOST_ROUNDS: u32 = 8;
+/// A submission has as many as fit in this time, which is far from that at which a driver resets a GPU.
+const SUBMISSION_TIME: Duration = Duration::from_millis(200);
 
 /// Submissions that are under way when the host waits for the oldest.
 const AHEAD: usize = 2;
@@ -39,8 +41,8 @@ pub(super) enum Until {
 
 #[derive(Default)]
 pub(super) struct Scheduler {
-    /// Oldest first.
-    readings: VecDeque<Reading>,
+    /// Oldest first, each with the rounds before it.
+    readings: VecDeque<(Reading, u32)>,
     /// The latest that has been read.
     control: Control,
     /// Samples that have been handed to the queues since they were last emptied. It wraps.
@@ -82,6 +84,7 @@ impl Scheduler {
         buffers: &Buffers,
         kernels: &[Kernel],
         until: Until,
+        is_late: &dyn Fn() -> bool,
     ) -> Result<()> {
         while self.control.faults & !FAULT_CROWDED == 0 {
             if !self.is_waiting() && (until == Until::Started || self.backlog(buffers.pool.size) == 0) {
@@ -89,18 +92,28 @@ impl Scheduler {
             }
             let start = Instant::now();
             while self.readings.len() < AHEAD {
-                self.readings.push_back(submit(device, buffers, kernels, ROUNDS));
+                let rounds = self.rounds();
+                self.readings.push_back((submit(device, buffers, kernels, rounds, is_late)?, rounds));
             }
-            if let Some(oldest) = self.readings.pop_front() {
-                self.note(read(device, oldest)?);
+            let Some((oldest, rounds)) = self.readings.pop_front() else { continue };
+            let control = read(device, oldest, is_late)?;
+            if !control.holds(buffers.pool.size) {
+                return Err(device.fail(DROPPED));
             }
+            self.note(control);
             let time = start.elapsed();
             self.tally.time += time;
             if self.is_waiting() {
-                self.busy = (self.busy.0 + time, self.busy.1 + ROUNDS);
+                self.busy = (self.busy.0 + time, self.busy.1 + rounds);
             }
         }
         Ok(())
+    }
+
+    pub fn rounds(&self) -> u32 {
+        self.round_time()
+            .map_or(1, |round| SUBMISSION_TIME.div_duration_f64(round) as u32)
+            .clamp(1, MOST_ROUNDS)
     }
 
     /// Whether samples wait for a place in the pool.
@@ -119,16 +132,22 @@ impl Scheduler {
     }
 }
 
-pub(super) fn submit(device: &Device, buffers: &Buffers, kernels: &[Kernel], rounds: u32) -> Reading {
+pub(super) fn submit(
+    device: &Device,
+    buffers: &Buffers,
+    kernels: &[Kernel],
+    rounds: u32,
+    is_late: &dyn Fn() -> bool,
+) -> Result<Reading> {
     let mut encoder = device.encoder();
     let mut pass = encoder.begin_compute_pass(&Default::default());
     for kernel in (0..rounds).flat_map(|_| kernels) {
         kernel.record(&mut pass, buffers);
     }
     drop(pass);
-    device.start_reading(encoder, &buffers.pool.queues, size_of::<Control>() as u64)
+    device.start_reading(encoder, &buffers.pool.queues, size_of::<Control>() as u64, is_late)
 }
 
-pub(super) fn read(device: &Device, reading: Reading) -> Result<Control> {
-    Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&device.finish_reading(reading)?)))
+pub(super) fn read(device: &Device, reading: Reading, is_late: &dyn Fn() -> bool) -> Result<Control> {
+    Ok(*bytemuck::from_bytes(bytemuck::cast_slice(&device.finish_reading(reading, is_late)?)))
 }

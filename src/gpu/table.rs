@@ -99,7 +99,7 @@ impl Table {
                 size,
             );
             origin.y += size.height;
-            device.wait(device.submit(device.encoder()))?;
+            device.submit(device.encoder())?;
         }
         Ok(Self::Texture(texture.create_view(&Default::default())))
     }

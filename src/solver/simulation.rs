@@ -1,29 +1,32 @@
 //! Runs a scene on a back end.
 
 mod examined;
+mod snapshot;
 mod start;
+mod tracer;
 mod watched;
 
-use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use snapshot::Snapshot;
 pub use start::Solver;
+use tracer::Tracer;
 
 use super::world::World;
 use crate::film::Film;
-use crate::film::records::{FAULT_FILM_FULL, FAULT_LOOP_CUT};
 use crate::scene::Statistics;
-use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard, gpu};
+use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
 /// A batch aims to last this long: long enough to hide the wait for its last paths.
 const BATCH_TIME: Duration = Duration::from_millis(1500);
-/// A step this long may leave its last paths in flight. A shorter one is about to be looked at.
-const UNWATCHED: Duration = Duration::from_secs(1);
 /// The samples in flight at any moment are the long ones, and the last of them leave the device idle.
 /// In a city they take about this many times as long as the pace suggests.
 const STRAGGLING: f64 = 5.0;
+/// A film is drawn with samples in flight if they are under this share of it, which is 0.04 dB.
+#[cfg(feature = "wgpu30")]
+const UNSEEN: f64 = 0.01;
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
@@ -31,7 +34,7 @@ const LARGEST_BATCH: u64 = 1 << 30;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, else the CPU.
+    /// A hardware GPU if there is one, else the CPU. If the GPU fails, the CPU takes the run over.
     #[default]
     Auto,
     /// The WGSL kernels, on any adapter.
@@ -57,6 +60,12 @@ pub struct Simulation {
     scene: Arc<Scene>,
     world: World,
     tracer: Tracer,
+    /// Whether the CPU takes over from a GPU that fails.
+    falls_back: bool,
+    /// Whether the last step was cancelled.
+    cancelled: bool,
+    /// The latest of a run on a GPU.
+    snapshot: Mutex<Snapshot>,
     /// Empty until the first step.
     guide: Vec<f32>,
     /// Whether the guide, the film and the counts are those of a preview.
@@ -64,19 +73,37 @@ pub struct Simulation {
     warnings: Vec<String>,
     shard: Shard,
     /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
-    earlier: Option<Film>,
+    earlier: Option<Arc<Film>>,
     samples: u64,
     segments: u64,
     seconds: f64,
-    /// The size of the last batch, and its samples per second.
-    pace: (u64, f64),
+    pace: Pace,
     /// How long the paths of what was to be the last batch took to end. With less time left, none follows.
     wait: f64,
 }
 
-enum Tracer {
-    Cpu(Film),
-    Gpu(Box<gpu::Tracer>),
+/// How fast samples end, over the last few batches.
+#[derive(Clone, Copy, Default)]
+struct Pace {
+    /// The size of the last batch.
+    batch: u64,
+    samples: f64,
+    seconds: f64,
+}
+
+impl Pace {
+    fn note(&mut self, batch: u64, samples: f64, time: Duration) {
+        *self = Self {
+            batch,
+            samples: samples + self.samples / 2.0,
+            seconds: time.as_secs_f64() + self.seconds / 2.0,
+        };
+    }
+
+    /// Samples a second, in every layer.
+    fn speed(&self) -> f64 {
+        (self.samples / self.seconds).max(1.0)
+    }
 }
 
 impl Simulation {
@@ -92,6 +119,9 @@ impl Simulation {
             scene: Arc::new(scene),
             world,
             tracer,
+            falls_back: false,
+            cancelled: false,
+            snapshot: Mutex::default(),
             guide: Vec::new(),
             previews: false,
             warnings: Vec::new(),
@@ -100,7 +130,7 @@ impl Simulation {
             samples: 0,
             segments: 0,
             seconds: 0.0,
-            pace: (0, 0.0),
+            pace: Pace::default(),
             wait: 0.0,
         }
     }
@@ -125,6 +155,10 @@ impl Simulation {
     /// Traces one batch that takes about `time`, or less where the run ends.
     ///
     /// The film is exact, so the result does not depend on how a run is cut into steps.
+    ///
+    /// If the GPU is lost, stalls or drops work, the run goes back to the samples that it last read from
+    /// it. With [`Backend::Auto`] it warns and goes on. Otherwise this fails, and those samples can still
+    /// be had from [`measurement`](Self::measurement) and [`checkpoint`](Self::checkpoint).
     pub fn step(&mut self, time: Duration) -> Result<Progress> {
         self.step_unless(time, &AtomicBool::new(false))
     }
@@ -137,41 +171,70 @@ impl Simulation {
         if self.progress().fraction < 1.0 && !cancel.load(Relaxed) {
             self.learn_guide(cancel)?;
         }
-        if self.unguided().is_some() || cancel.load(Relaxed) { Ok(self.progress()) } else { self.trace(time) }
+        if self.unguided().is_none() && !cancel.load(Relaxed) {
+            self.trace(time, cancel)?;
+        }
+        self.cancelled = cancel.load(Relaxed);
+        Ok(self.progress())
     }
 
     /// Traces one batch with the guide that there is.
-    fn trace(&mut self, time: Duration) -> Result<Progress> {
-        if self.fraction() >= 1.0 {
-            return Ok(self.progress());
+    fn trace(&mut self, time: Duration, cancel: &AtomicBool) -> Result<Progress> {
+        self.collect();
+        let (start, before, limit) = (Instant::now(), self.seconds, self.time_limit());
+        let now = || before + start.elapsed().as_secs_f64();
+        let is_late = || cancel.load(Relaxed) || now() >= limit;
+        let mut result = if self.fraction() < 1.0 { self.trace_batch(time, &is_late) } else { Ok(()) };
+        // A run is not done until its film is safe.
+        let is_due = self.fraction() >= 1.0 || self.seconds >= self.last_snapshot().next;
+        if result.is_ok() && is_due && matches!(self.tracer, Tracer::Gpu(_)) {
+            result = self.take_snapshot(&is_late).map(drop);
         }
         self.collect();
-        let start = Instant::now();
-        let wanted = self.shard.samples(&self.scene);
-        let next = wanted.start + self.samples;
-        let limit = self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
-        let backlog = self.tracer.backlog();
-        let left = limit - self.seconds - STRAGGLING * backlog as f64 / self.pace.1.max(1.0);
-        let size = (self.pace.1 * time.as_secs_f64().min(left)) as u64;
-        let size = size.min(8 * self.pace.0).clamp(SMALLEST_BATCH, LARGEST_BATCH);
+        if result.is_err() {
+            self.seconds = now();
+        }
+        self.recover_from(result).map(|()| self.progress())
+    }
+
+    fn trace_batch(&mut self, time: Duration, is_late: &dyn Fn() -> bool) -> Result<()> {
+        let (start, wanted, layers) = (Instant::now(), self.shard.samples(&self.scene), self.world.layers());
+        let (next, backlog) = (wanted.start + self.samples, self.backlog());
+        let left = self.time_limit() - self.seconds - STRAGGLING * backlog / self.pace.speed();
+        let size = (self.pace.speed() * time.as_secs_f64().min(left)) as u64;
+        let size = size.min(8 * self.pace.batch).clamp(SMALLEST_BATCH, LARGEST_BATCH);
         let last = left < time.as_secs_f64();
         let size = self.world.even_batch(next, size, last).min(wanted.end - next);
 
-        let (began, samples) = (Instant::now(), next..next + size);
-        for layer in 0..self.world.layers() {
-            self.segments += self.tracer.trace(&self.world, layer, samples.clone(), &self.guide)?;
+        for layer in 0..layers {
+            self.segments +=
+                self.tracer.trace(&self.world, (layer, next..next + size), &self.guide, is_late)?;
         }
         self.samples += size;
         self.seconds += start.elapsed().as_secs_f64();
-        if time < UNWATCHED || last || self.fraction() >= 1.0 {
-            let before = self.seconds;
-            self.tracer.drain(&self.world)?;
+        // A pool that empties says little of the device's speed, but a first batch has no more to tell.
+        if self.pace.batch == 0 {
+            self.tracer.drain(&self.world, is_late)?;
             self.collect();
-            self.wait = if last { self.seconds - before } else { 0.0 };
         }
-        let ended = (size + backlog).saturating_sub(self.tracer.backlog());
-        self.pace = (size, ended as f64 / began.elapsed().as_secs_f64());
-        Ok(self.progress())
+        self.pace.note(size, size as f64 + backlog - self.backlog(), start.elapsed());
+        let before = self.seconds;
+        if last {
+            self.tracer.drain(&self.world, is_late)?;
+            self.collect();
+        }
+        self.wait = self.seconds - before;
+        Ok(())
+    }
+
+    /// In seconds.
+    fn time_limit(&self) -> f64 {
+        self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64())
+    }
+
+    /// The samples that have not ended yet, as a mean over the layers.
+    fn backlog(&self) -> f64 {
+        self.tracer.backlog() as f64 / self.world.layers() as f64
     }
 
     /// Counts what the GPU did as it drained.
@@ -191,19 +254,16 @@ impl Simulation {
 
     fn fraction(&self) -> f64 {
         let wanted = self.shard.samples(&self.scene);
-        let by_time = self
-            .scene
-            .settings
-            .time_limit
-            .map_or(0.0, |limit| (self.seconds + self.wait) / limit.as_secs_f64());
         // However long the guide took, a run has at least one batch.
-        let by_time = if self.samples > 0 { by_time } else { 0.0 };
+        let by_time = if self.samples > 0 { (self.seconds + self.wait) / self.time_limit() } else { 0.0 };
         (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0)
     }
 
-    /// The result so far.
+    /// The result so far, of whole samples. If the GPU has failed, it is the last that was sound.
     pub fn measurement(&self) -> Result<Measurement> {
-        Ok(Measurement::develop(self.scene.clone(), &self.film()?, self.statistics()))
+        let snapshot = self.sound_snapshot()?;
+        let film = snapshot.film.clone().unwrap_or_else(|| Arc::new(Film::new(self.world.cells())));
+        Ok(Measurement::develop(self.scene.clone(), &film, self.statistics(&snapshot)))
     }
 
     /// Confines the run to one part of its samples. Call it before tracing or resuming.
@@ -220,13 +280,9 @@ impl Simulation {
 
     /// All that has been traced, to be saved, resumed or merged.
     pub fn checkpoint(&self) -> Result<Checkpoint> {
-        let finished = self.progress().fraction >= 1.0;
-        let (film, run) = if self.previews {
-            let run = Statistics { samples: 0, segments: 0, trace_seconds: 0.0, ..self.statistics() };
-            (Film::new(self.world.cells()), run)
-        } else {
-            (self.film()?, self.statistics())
-        };
+        let snapshot = if self.previews { Snapshot::default() } else { self.sound_snapshot()? };
+        let finished = self.progress().fraction >= 1.0 && !self.tracer.has_failed();
+        let (run, film) = (self.statistics(&snapshot), snapshot.into_film(self.world.cells()));
         Checkpoint::new(&self.scene, self.shard, finished, run, film)
     }
 
@@ -238,89 +294,33 @@ impl Simulation {
             return Err(Error::input("a checkpoint must be resumed before tracing"));
         }
         let (film, run) = checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
-        self.earlier = Some(film);
-        (self.samples, self.segments, self.seconds) = (run.samples, run.segments, run.trace_seconds);
+        let (samples, segments, seconds) = (run.samples, run.segments, run.trace_seconds);
+        self.earlier = Some(Arc::new(film));
+        (self.samples, self.segments, self.seconds) = (samples, segments, seconds);
+        *self.last_snapshot() =
+            Snapshot { film: self.earlier.clone(), samples, segments, seconds, next: 0.0 };
         Ok(self.progress())
     }
 
     /// The tracer, if its film is on this device and holds all of the result.
     #[cfg(feature = "wgpu30")]
-    pub(super) fn film_on(&self, device: &gpu::Device) -> Option<&gpu::Tracer> {
-        match &self.tracer {
-            Tracer::Gpu(gpu) if self.earlier.is_none() && gpu.is_on(device) => Some(gpu),
-            _ => None,
-        }
-    }
-
-    fn film(&self) -> Result<Film> {
-        self.tracer.drain(&self.world)?;
-        let mut film = match &self.tracer {
-            Tracer::Cpu(film) => Film::from_words(film.words().collect()),
-            Tracer::Gpu(gpu) => Film::from_words(gpu.read(gpu::FILM)?),
-        };
-        if let Some(earlier) = &self.earlier {
-            film.add_film(earlier).map_err(Error::failure)?;
-        }
-        Ok(film)
+    pub(super) fn film_on(&self, device: &crate::gpu::Device) -> Option<&crate::gpu::Tracer> {
+        let Tracer::Gpu(gpu) = &self.tracer else { return None };
+        let is_whole = || self.backlog() <= UNSEEN * self.samples as f64 || gpu.drain(&|| false).is_ok();
+        (self.earlier.is_none() && gpu.is_on(device) && is_whole() && !device.has_failed()).then_some(gpu)
     }
 
     /// All but the census, which is in the film.
-    fn statistics(&self) -> Statistics {
+    fn statistics(&self, snapshot: &Snapshot) -> Statistics {
         let (backend, device) = self.tracer.names();
-        let late = if let Tracer::Gpu(gpu) = &self.tracer { gpu.tally() } else { gpu::Tally::default() };
         Statistics {
             backend,
             device,
-            samples: self.samples,
-            trace_seconds: self.seconds + late.time.as_secs_f64(),
-            segments: self.segments + late.segments,
+            samples: snapshot.samples,
+            trace_seconds: snapshot.seconds,
+            segments: snapshot.segments,
             edges: self.world.geometry().wedges.len(),
             ..Statistics::default()
         }
     }
-}
-
-impl Tracer {
-    fn names(&self) -> (&'static str, String) {
-        match self {
-            Self::Cpu(_) => ("cpu", format!("{} threads", rayon::current_num_threads())),
-            Self::Gpu(gpu) => ("gpu", gpu.adapter().to_owned()),
-        }
-    }
-
-    /// The samples that are still in flight.
-    fn backlog(&self) -> u64 {
-        if let Self::Gpu(gpu) = self { gpu.backlog() } else { 0 }
-    }
-
-    /// Waits for them.
-    fn drain(&self, world: &World) -> Result<()> {
-        if let Self::Gpu(gpu) = self { explain(world, gpu.drain()?.faults) } else { Ok(()) }
-    }
-
-    /// Returns the number of central rays traced. A GPU leaves the last samples in flight.
-    fn trace(&mut self, world: &World, layer: usize, samples: Range<u64>, guide: &[f32]) -> Result<u64> {
-        let (segments, faults) = match self {
-            Self::Cpu(film) => (world.trace_batch(layer, samples, guide, film), film.faults()),
-            Self::Gpu(gpu) => {
-                let tally = world.with_work(|work| gpu.start_batch(work, layer, samples))?;
-                (tally.segments, tally.faults)
-            }
-        };
-        explain(world, faults).map(|()| segments)
-    }
-}
-
-/// The error for these `FAULT_` bits, if they are one.
-fn explain(world: &World, faults: u32) -> Result<()> {
-    let faults = world.excuse(faults);
-    let cause = match faults {
-        0 => return Ok(()),
-        _ if faults & FAULT_LOOP_CUT != 0 => {
-            "the GPU driver cut a loop short on dense geometry; the CPU back end has no such limit"
-        }
-        _ if faults & FAULT_FILM_FULL != 0 => "a cell of the film is full; use fewer samples",
-        _ => "a path's power is not a finite number; please report this with the scene",
-    };
-    Err(Error::failure(cause))
 }

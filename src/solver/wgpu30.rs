@@ -49,6 +49,15 @@ impl Gpu {
         action()
     }
 
+    /// Runs `action`, and turns a panic in it into an error, without printing it.
+    ///
+    /// Some of wgpu's and egui's calls panic once their device is lost. Those of a simulation need no guard.
+    pub fn guard<T>(action: impl FnOnce() -> T) -> Result<T> {
+        crate::gpu::catch_panic(action).map_err(|cause| {
+            Error::failure(format!("drawing failed, as it does if the GPU is lost: {cause}"))
+        })
+    }
+
     /// Fills `texture` with the texels of [`Measurement::picture`], with no trip through the host.
     ///
     /// The texture must be of this device, `Rgba32Float`, and usable as a storage binding. Returns false,

@@ -67,7 +67,8 @@ pub(super) fn run(launch: Launch) -> Result<()> {
         Ok(Box::new(App::new(&creation.egui_ctx, state, shared.clone(), launch)))
     });
     let mut window = Window { inner: eframe::create_native("wavecone", options, create, &events), gpu: &gpu };
-    events.run_app(&mut window).map_err(|error| no_window(&error.to_string()))?;
+    crate::wgpu30::Gpu::guard(move || events.run_app(&mut window))?
+        .map_err(|error| no_window(&error.to_string()))?;
     match gpu.get() {
         Some(_) => Ok(()),
         None => Err(no_window(

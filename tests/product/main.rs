@@ -8,6 +8,8 @@ mod clients;
 mod editing;
 mod exports;
 mod extruded;
+#[cfg(target_os = "linux")]
+mod faults;
 mod light;
 mod long_runs;
 mod physics;

@@ -44,7 +44,9 @@ impl Tracer {
             return Vec::new();
         }
         let (buffer, size) = (self.buffers.pool.binding(binding).unwrap(), count * size_of::<T>());
-        bytemuck::pod_collect_to_vec(&self.device.read(self.device.encoder(), buffer, size as u64).unwrap())
+        bytemuck::pod_collect_to_vec(
+            &self.device.read(self.device.encoder(), buffer, size as u64, &|| false).unwrap(),
+        )
     }
 
     /// Runs the kernel `name` on the pool's first `count` paths, until none waits for `stage`.
@@ -63,7 +65,7 @@ impl Tracer {
         };
         assert_eq!(control.faults, 0, "{name}");
 
-        let words = self.device.read(self.device.encoder(), queues, queues.size()).unwrap();
+        let words = self.device.read(self.device.encoder(), queues, queues.size(), &|| false).unwrap();
         let rings = words[size_of::<Control>() / 4..].chunks(control.ring as usize).zip(control.tails);
         let mut next = vec![stage; count];
         for (other, (ring, tail)) in rings.enumerate().filter(|&(other, _)| other != stage) {

@@ -12,6 +12,8 @@ use crate::radio::world::World;
 use crate::scene::Material;
 use crate::{Mode, Overrides, Result, Scene};
 
+const ON_TIME: &dyn Fn() -> bool = &|| false;
+
 fn tracer(work: &dyn Work, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> {
     let device = Device::any().unwrap();
     Tracer::within(device.clone(), work, limits(Limits::of(&device)))
@@ -19,9 +21,9 @@ fn tracer(work: &dyn Work, limits: impl Fn(Limits) -> Limits) -> Result<Tracer> 
 
 /// The rays and the film of one batch of the first layer.
 fn trace(tracer: &mut Tracer, work: &dyn Work, samples: std::ops::Range<u64>) -> Result<(u64, Film)> {
-    let (early, late) = (tracer.start_batch(work, 0, samples)?, tracer.drain()?);
+    let (early, late) = (tracer.start_batch(work, 0, samples, ON_TIME)?, tracer.drain(ON_TIME)?);
     assert_eq!(early.faults | late.faults, 0);
-    Ok((early.segments + late.segments, Film::from_words(tracer.read(FILM)?)))
+    Ok((early.segments + late.segments, Film::from_words(tracer.read(FILM, ON_TIME)?)))
 }
 
 /// As on a real GPU, where every array that fits is in a buffer.
@@ -136,12 +138,13 @@ fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
             (tracer(&Coverage(&world), limits).unwrap(), 0, false);
         tracer.write(GUIDE, bytemuck::cast_slice(&guide));
         for batch in ends.windows(2) {
-            segments += tracer.start_batch(&Coverage(&world), 0, batch[0]..batch[1]).unwrap().segments;
+            segments +=
+                tracer.start_batch(&Coverage(&world), 0, batch[0]..batch[1], ON_TIME).unwrap().segments;
             overlapped |= tracer.backlog() > 0;
         }
-        segments += tracer.drain().unwrap().segments;
+        segments += tracer.drain(ON_TIME).unwrap().segments;
         assert!(overlapped && tracer.backlog() == 0);
-        (tracer.buffers.pool.size, segments, tracer.read(FILM).unwrap())
+        (tracer.buffers.pool.size, segments, tracer.read(FILM, ON_TIME).unwrap())
     };
     let ends = [0, 1000, 1001, 2100, 2500, 12_000];
     let (whole, grown) = (trace(&[0, 12_000], Duration::MAX), trace(&ends, Duration::MAX));
@@ -155,7 +158,7 @@ fn a_lost_device_is_an_error_and_gives_no_film_to_save() {
     let world = World::new(&city());
     let mut tracer = tracer(&Coverage(&world), |limits| limits).unwrap();
     tracer.device.device.destroy();
-    let error = tracer.start_batch(&Coverage(&world), 0, 0..10).unwrap_err();
+    let error = tracer.start_batch(&Coverage(&world), 0, 0..10, ON_TIME).unwrap_err();
     assert!(!error.is_input() && error.to_string().contains("the device was lost"), "{error}");
-    assert!(tracer.read(FILM).is_err());
+    assert!(tracer.read(FILM, ON_TIME).is_err());
 }

@@ -20,14 +20,14 @@ impl Simulation {
         let settings = &mut Arc::make_mut(&mut simulation.scene).settings;
         (settings.samples, settings.time_limit) =
             (u64::MAX, Some(WARMING + Duration::from_secs_f64(simulation.seconds)));
-        let (mut size, mut speed) = simulation.pace;
+        let mut pace = simulation.pace;
         while simulation.step(WARMING / 3)?.fraction < 1.0 {
-            (size, speed) = simulation.pace;
+            pace = simulation.pace;
         }
         let times = match &mut simulation.tracer {
-            Tracer::Gpu(gpu) => simulation.world.with_work(|work| gpu.profile(work, size))?,
+            Tracer::Gpu(gpu) => simulation.world.with_work(|work| gpu.profile(work, pace.batch))?,
             Tracer::Cpu(_) => Vec::new(),
         };
-        Ok((measurement, speed, times))
+        Ok((measurement, pace.speed(), times))
     }
 }

@@ -61,7 +61,11 @@ impl Solver {
                 Tracer::Cpu(Film::new(world.cells()))
             }
         };
-        Ok(Simulation { warnings, ..Simulation::assemble(scene, world, tracer) })
+        Ok(Simulation {
+            warnings,
+            falls_back: self.backend == Backend::Auto,
+            ..Simulation::assemble(scene, world, tracer)
+        })
     }
 
     /// None if the CPU is to trace.

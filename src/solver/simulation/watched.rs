@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 use glam::DVec3;
 
 use super::{Progress, Simulation, Tracer};
-use crate::film::Film;
 use crate::light::records::{INTEGRATOR_LIGHT, Setup};
 use crate::radio::coverage::{self, guide};
 use crate::scene::Settings;
 use crate::solver::world::World;
-use crate::{Beam, Error, Result, Scene, gpu, light, radio};
+use crate::{Beam, Error, Result, Scene, light, radio};
 
 /// A preview's guide is that of a run this short, which is the quickest to learn.
 const PREVIEW_SAMPLES: u64 = 16_384;
@@ -40,7 +39,7 @@ impl Simulation {
             self.start_with(self.rough_guide(world))?;
             self.previews = true;
         }
-        if self.previews { self.trace(time) } else { self.step(time) }
+        if self.previews { self.trace(time, &AtomicBool::new(false)) } else { self.step(time) }
     }
 
     fn rough_guide(&self, world: &radio::world::World) -> Vec<f32> {
@@ -69,14 +68,12 @@ impl Simulation {
     /// Drops the preview, if there is one, and traces with this guide from now on.
     fn start_with(&mut self, guide: Vec<f32>) -> Result<()> {
         if self.previews {
-            self.tracer.drain(&self.world)?;
+            let cleared = self.tracer.clear_film(&self.world);
+            *self.last_snapshot() = Default::default();
+            self.recover_from(cleared)?;
             self.collect();
-            match &mut self.tracer {
-                Tracer::Cpu(film) => *film = Film::new(film.cells()),
-                Tracer::Gpu(gpu) => gpu.clear(gpu::FILM),
-            }
             (self.samples, self.segments, self.seconds, self.wait) = (0, 0, 0.0, 0.0);
-            (self.pace, self.previews) = ((0, 0.0), false);
+            (self.pace, self.previews) = (Default::default(), false);
         }
         if let Tracer::Gpu(gpu) = &self.tracer {
             gpu.write(coverage::GUIDE, bytemuck::cast_slice(&guide));

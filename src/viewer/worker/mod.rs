@@ -107,7 +107,12 @@ impl Worker {
         let thread = std::thread::spawn(move || {
             let (solver, frames) = (gpu.shared.solver(backend), Frames::new(gpu.clone()));
             let (loader, showing) = (Loader::default(), Showing::default());
-            Desk { outbox, context, gpu, loader, solver, frames, showing, knocked, work: None }.serve(&inbox);
+            if let Err(error) = crate::wgpu30::Gpu::guard(|| {
+                Desk { outbox, context, gpu, loader, solver, frames, showing, knocked, work: None }
+                    .serve(&inbox)
+            }) {
+                log::error!("{error}");
+            }
         });
         Self { link: Some((requests, thread)), reports, knock }
     }
