@@ -185,6 +185,10 @@ pub struct Files {
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
 
+    /// Write every path to the listed receivers to a .npz file, or draw one link in a .png; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub paths: Vec<PathBuf>,
+
     /// Write the run's statistics
     #[arg(long, value_name = "FILE.json")]
     pub stats: Option<PathBuf>,

@@ -84,7 +84,11 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
 
 fn view(arguments: &Arguments) -> Result<(), Fault> {
     let long_run = arguments.resume || arguments.shard.is_some() || arguments.checkpoint_interval.is_some();
-    if long_run || arguments.files.stats.is_some() || arguments.files.maps().next().is_some() {
+    if long_run
+        || arguments.files.stats.is_some()
+        || !arguments.files.paths.is_empty()
+        || arguments.files.maps().next().is_some()
+    {
         let advice =
             "outputs are written only with `--offline -o FILE`; the viewer exports from its File menu";
         return Err(Fault::input(advice));

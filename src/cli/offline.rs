@@ -80,6 +80,11 @@ fn failure(message: String) -> Fault {
 }
 
 pub fn merge(merge: &Merge, console: Console) -> Result<(), Fault> {
+    if !merge.files.paths.is_empty() {
+        return Err(Fault::input(
+            "a .film file keeps no paths, so merge cannot write any; use --paths with --offline",
+        ));
+    }
     let targets = Targets::check(&merge.files, "merge")?;
     let checkpoint = Checkpoint::merge(&merge.parts, merge.partial)?;
     let measurement = checkpoint.measurement();
@@ -131,7 +136,7 @@ fn summary(files: &Files, measurement: &Measurement) -> String {
     let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
     let percent = 100.0 * reached as f64 / gains.len() as f64;
-    let files = files.maps().map(|(path, _)| path).chain(&files.stats);
+    let files = files.maps().map(|(path, _)| path).chain(&files.paths).chain(&files.stats);
     let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
     format!(
         "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",

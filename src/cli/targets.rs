@@ -28,7 +28,10 @@ impl Targets {
         };
         let mut outputs: Vec<Output> = Vec::new();
         let images = images.into_iter().map(|(path, quantity)| Output::map(path, quantity));
-        for output in images.chain(files.stats.iter().map(Output::statistics)) {
+        for output in images
+            .chain(files.paths.iter().map(Output::paths))
+            .chain(files.stats.iter().map(Output::statistics))
+        {
             let output = output?;
             if outputs.iter().any(|earlier| earlier.path() == output.path()) {
                 let path = output.path().display();

@@ -17,6 +17,8 @@ constants! {
     // The bindings of the `Params` and of the materials.
     PARAMS = 0;
     MATERIALS = 1;
+    /// That of the `Receiver`.
+    RECEIVER = 32;
 }
 
 records! {
@@ -52,6 +54,15 @@ records! {
         item: u32,
         /// A floor's rise, the z of a patch's four corners, or a receiver's centre and radius.
         shape: Vec4,
+    }
+
+    /// What the sensor listens with, if it does not simply take all the power.
+    struct Receiver {
+        /// With the world's axes. Each arrival is turned into the frame of its own cell.
+        antenna: Antenna,
+        /// 1 if it sums the powers of two polarisations.
+        dual: u32,
+        _pad: [u32; 3],
     }
 
     /// One batch of samples from one transmitter.

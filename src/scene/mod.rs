@@ -11,7 +11,6 @@ mod measurement;
 pub(crate) mod paths;
 mod quantity;
 pub(crate) mod radio;
-#[allow(dead_code)]
 mod receiving;
 mod sensor;
 mod spelling;
@@ -29,7 +28,7 @@ pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
 pub use materials::RadioMaterial;
 pub use measurement::{Measurement, Spread, Statistics};
-pub use paths::Paths;
+pub use paths::{Channel, Interaction, Paths, RadioPath, Response, ResponseOptions};
 pub use quantity::Quantity;
 pub(crate) use radio::{Material, Radio};
 pub(crate) use receiving::Receiving;

@@ -1,6 +1,11 @@
 //! Every path between each transmitter and each listed receiver.
 
+mod channel;
 mod mean;
+mod path;
+mod response;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -8,8 +13,12 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use super::{Radio, Scene};
+use super::{Radio, Scene, Transmitter};
 use crate::math::complex::Complex;
+use crate::{Error, Result};
+pub use channel::Channel;
+pub use path::{Interaction, RadioPath};
+pub use response::{Response, ResponseOptions};
 
 /// The paths of every link, which is one transmitter with one receiver.
 #[derive(Clone, Debug)]
@@ -66,6 +75,41 @@ pub(crate) struct Link {
 }
 
 impl Paths {
+    /// The numbers of receivers, receive ports, transmitters and transmit ports.
+    ///
+    /// An array's ports go down each column in turn. A receiver with two polarisations has all its V
+    /// ports and then all its H. A transmitter with fewer ports than the most has gains of 0 for the rest.
+    pub fn shape(&self) -> [usize; 4] {
+        let radio = self.radio();
+        let elements = radio.receiving.array.as_ref().map_or(1, |array| array.weights.len());
+        [
+            radio.receivers().len(),
+            elements * (1 + usize::from(radio.dual_polarised())),
+            radio.transmitters.len(),
+            radio.transmitters.iter().map(Transmitter::elements).max().unwrap_or(1),
+        ]
+    }
+
+    /// Every path, by transmitter, then receiver, then delay.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = RadioPath<'_>> {
+        self.rows.iter().map(|row| RadioPath { paths: self, row })
+    }
+
+    /// The link between the transmitter and the receiver with these indices, from 0.
+    pub fn channel(&self, transmitter: usize, receiver: usize) -> Result<Channel<'_>> {
+        let (receivers, transmitters) = (self.radio().receivers().len(), self.radio().transmitters.len());
+        for (name, index, count) in
+            [("transmitter", transmitter, transmitters), ("receiver", receiver, receivers)]
+        {
+            if index >= count {
+                return Err(Error::input(format!(
+                    "`{name}` is {index}, but there are {count}, counted from 0"
+                )));
+            }
+        }
+        Ok(Channel { paths: self, link: transmitter * receivers + receiver })
+    }
+
     pub(crate) fn radio(&self) -> &Radio {
         self.scene.as_radio().expect("only a radio scene has paths")
     }
@@ -84,12 +128,10 @@ impl Paths {
     pub(crate) fn phasors(&self, link: usize) -> Vec<[Complex; 2]> {
         let (radio, rows) = (self.radio(), self.rows_of(link));
         let Some(first) = rows.first() else { return Vec::new() };
-        let sender = &radio.transmitters[first.transmitter as usize];
-        let receiver = radio.receiver_antenna(first.receiver as usize);
+        let ends = self.ends(first.transmitter as usize, first.receiver as usize);
         let phasor = |row: &Row| {
-            let arrays = sender.array_factor(row.departure) * receiver.array_factor(row.arrival);
-            let factor = arrays * turned(-radio.frequency * row.delay);
-            row.gains.map(|gain| gain * factor)
+            let phase = turned(-radio.frequency * row.delay);
+            ends.weighted(row).map(|gain| gain * phase)
         };
         rows.iter().map(phasor).collect()
     }

@@ -1,9 +1,10 @@
 //! The antenna that every receiver, and every cell of a map, listens with.
 
+use anyhow::{Result, ensure};
 use glam::{DMat3, DVec3};
 
 use super::transmitter::frame;
-use super::{Antenna, Array, Polarization, Radio, Receiver, Survey, Transmitter};
+use super::{Antenna, Array, Polarization, Radio, Receiver, Survey, Transmitter, limits};
 
 /// What a scene file's `[receiver]` says of the antenna.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +56,16 @@ impl Radio {
         let Receiver { position, look_at, .. } = self.receivers()[index];
         let antenna = self.receiving.antenna_at(position, look_at.or(self.receiving.look_at));
         Transmitter { velocity: self.receiver_velocity(index), ..antenna }
+    }
+
+    pub fn check_aims(&self) -> Result<()> {
+        for Receiver { name, position, look_at, .. } in self.receivers() {
+            let is_aimed = look_at
+                .or(self.receiving.look_at)
+                .is_none_or(|target| limits::aim(*position, target).is_ok());
+            ensure!(is_aimed, "the receiver `{name}` stands at its `look_at`, so it has no direction");
+        }
+        Ok(())
     }
 
     /// Whether each element of a receiver has two ports: V, and then H.

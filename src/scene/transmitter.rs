@@ -64,20 +64,13 @@ impl Transmitter {
 
     /// It starts vertical.
     pub fn set_polarization(&mut self, polarization: Polarization) -> Result<&mut Self> {
-        if let Polarization::Slant(angle) = polarization {
-            argument("polarization", limits::signed_angle(angle, PI))?;
-        }
-        self.polarization = polarization;
+        self.polarization = polarization.checked()?;
         Ok(self)
     }
 
     /// It starts isotropic.
-    pub fn set_antenna(&mut self, mut antenna: Antenna) -> Result<&mut Self> {
-        if let Antenna::Sector { azimuth_width, elevation_width } = &mut antenna {
-            *azimuth_width = argument("azimuth_width", limits::width(*azimuth_width, TAU))?;
-            *elevation_width = argument("elevation_width", limits::width(*elevation_width, PI))?;
-        }
-        self.antenna = antenna;
+    pub fn set_antenna(&mut self, antenna: Antenna) -> Result<&mut Self> {
+        self.antenna = antenna.checked()?;
         Ok(self)
     }
 
@@ -112,6 +105,10 @@ impl Transmitter {
             indoor: false,
             velocity: DVec3::ZERO,
         }
+    }
+
+    pub(crate) fn elements(&self) -> usize {
+        self.array.as_ref().map_or(1, |array| array.weights.len())
     }
 
     /// The phase of each element against the array's centre, for a far point along `direction`.
@@ -170,6 +167,13 @@ pub enum Polarization {
 }
 
 impl Polarization {
+    pub(crate) fn checked(self) -> Result<Self> {
+        if let Polarization::Slant(angle) = self {
+            argument("polarization", limits::signed_angle(angle, PI))?;
+        }
+        Ok(self)
+    }
+
     /// The unit field's complex components along θ̂ and φ̂, for time going as exp(+jωt).
     pub(crate) fn jones(self) -> [DVec2; 2] {
         let half = 0.5_f64.sqrt();
@@ -204,6 +208,16 @@ pub enum Antenna {
     Tr38901,
     /// From [`Antenna::read`].
     Measured(MeasuredPattern),
+}
+
+impl Antenna {
+    pub(crate) fn checked(mut self) -> Result<Self> {
+        if let Antenna::Sector { azimuth_width, elevation_width } = &mut self {
+            *azimuth_width = argument("azimuth_width", limits::width(*azimuth_width, TAU))?;
+            *elevation_width = argument("elevation_width", limits::width(*elevation_width, PI))?;
+        }
+        Ok(self)
+    }
 }
 
 /// A grid of like elements in the plane across the boresight.

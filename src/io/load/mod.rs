@@ -137,7 +137,7 @@ pub(crate) fn load_with(
     };
     plan.request = file
         .request
-        .map(|request| survey::read(request, &plan, &triangles))
+        .map(|request| survey::read(request, &plan, &triangles, &mut warnings))
         .transpose()
         .with_context(|| name.clone())?;
     let (sensor, survey) = plan.fit(&triangles, &mut warnings).with_context(|| name.clone())?;

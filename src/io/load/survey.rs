@@ -31,17 +31,30 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
 }
 
 /// Reads a list of receivers, and stands those that have a `height` on the ground.
-pub(super) fn read(request: Request, plan: &Plan, triangles: &[Triangle]) -> Result<survey::Request> {
+pub(super) fn read(
+    request: Request,
+    plan: &Plan,
+    triangles: &[Triangle],
+    warnings: &mut Vec<String>,
+) -> Result<survey::Request> {
     let (path, radius) = match request {
         Request::Floors(rises) => return Ok(survey::Request::Floors(rises)),
         Request::Terrain { height } => return Ok(survey::Request::Terrain { height }),
         Request::Points { file, radius } => (file, radius),
     };
-    let ReceiverList { mut receivers, lines, above_ground } = ReceiverList::read(&path)?;
+    let ReceiverList { mut receivers, lines, above_ground, unread } = ReceiverList::read(&path)?;
+    if !unread.is_empty() {
+        warnings.push(format!(
+            "{}: nothing is read from `{}`; a receiver's direction goes in `look_at_x`, `look_at_y` and \
+             `look_at_z`, and its velocity in `velocity_x`, `velocity_y` and `velocity_z`",
+            path.display(),
+            unread.join("`, `")
+        ));
+    }
     if above_ground {
         let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position.truncate()));
         for ((receiver, ground), line) in
-            receivers.iter_mut().zip(plan.ground(triangles).heights(&places)).zip(lines)
+            receivers.iter_mut().zip(plan.ground(triangles).heights(&places)).zip(&lines)
         {
             receiver.position.z += ground.with_context(|| {
                 format!(
@@ -50,6 +63,10 @@ pub(super) fn read(request: Request, plan: &Plan, triangles: &[Triangle]) -> Res
                 )
             })?;
         }
+    }
+    for (receiver, line) in receivers.iter().zip(lines) {
+        let is_aimed = receiver.look_at.is_none_or(|target| limits::aim(receiver.position, target).is_ok());
+        ensure!(is_aimed, "{}:{line}: `look_at` must differ from the receiver's position", path.display());
     }
     Ok(survey::Request::Points { receivers, radius })
 }

@@ -5,6 +5,7 @@ pub(crate) mod drawing;
 mod fixtures;
 pub(crate) mod map;
 mod npy;
+mod npz;
 mod openexr;
 pub(crate) mod picture;
 mod statistics;
@@ -13,8 +14,10 @@ mod table;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
+
 use crate::io::{Destination, cannot_write};
-use crate::{Error, Measurement, Mode, Quantity, Result, Scene};
+use crate::{Error, Estimator, Measurement, Mode, Quantity, Result, Scene};
 
 /// A file to write a result to.
 ///
@@ -35,6 +38,8 @@ enum Format {
     Png,
     Csv,
     Statistics,
+    Paths,
+    LinkPicture,
 }
 
 impl Output {
@@ -67,6 +72,18 @@ impl Output {
         Self::new(path, format)
     }
 
+    /// Every path to the listed receivers in a `.npz` file, or a `.png` picture of one link's paths
+    /// and power-delay profile.
+    pub fn paths(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "npz" => Ok(Format::Paths),
+            "png" => Ok(Format::LinkPicture),
+            _ => Err("unknown format for paths; the name must end in .npz or .png"),
+        };
+        Self::new(path, format)
+    }
+
     fn new(path: &Path, format: std::result::Result<Format, &str>) -> Result<Self> {
         // The place comes first, since "it is a folder" helps more than "it has no extension".
         let destination =
@@ -90,11 +107,36 @@ impl Output {
                 "tables and planning maps are for radio, not light",
             )));
         }
-        Ok(())
+        match self.lack_of_paths(scene) {
+            Some(cause) => Err(Error::input(cannot_write(&self.name, cause))),
+            None => Ok(()),
+        }
+    }
+
+    /// Why the scene will not have the paths that this output needs, if it needs any.
+    fn lack_of_paths(&self, scene: &Scene) -> Option<String> {
+        if !matches!(self.format, Format::Paths | Format::LinkPicture) {
+            return None;
+        }
+        let Some(radio) = scene.as_radio() else { return Some("paths are for radio, not light".into()) };
+        let (transmitters, receivers) = (radio.transmitters.len(), radio.plan.receivers().len());
+        if scene.settings.estimator != Estimator::Paths {
+            Some("plain sampling keeps no paths; set `Settings::estimator` to paths".into())
+        } else if receivers == 0 {
+            Some("paths end at listed receivers, and the scene has a map; list some with `Overrides::receivers`".into())
+        } else if matches!(self.format, Format::LinkPicture) && transmitters * receivers > 1 {
+            Some(format!(
+                "a picture shows one link, but the scene has {transmitters} x {receivers} transmitters and \
+                 receivers; keep one of each, or write a .npz file"
+            ))
+        } else {
+            None
+        }
     }
 
     /// Writes the file. One that is already there is replaced only when the new one is complete.
     pub fn write(&self, measurement: &Measurement) -> Result<()> {
+        let paths = || measurement.paths().context("the result has no paths; a checkpoint keeps none");
         self.check(&measurement.scene)?;
         self.destination
             .replace(|file| match self.format {
@@ -106,6 +148,8 @@ impl Output {
                 Format::Png => map::write(measurement, self.quantity, file),
                 Format::Csv => table::write(measurement, file),
                 Format::Statistics => statistics::write(measurement, file),
+                Format::Paths => npz::write(paths()?, file),
+                Format::LinkPicture => map::link::write(measurement, paths()?, file),
             })
             .map_err(|cause| Error::failure(cannot_write(&self.name, cause)))
     }

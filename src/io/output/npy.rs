@@ -12,18 +12,24 @@ const ALIGNMENT: usize = 64;
 
 pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
     let [layers, rows, columns] = measurement.shape();
-    let fields =
-        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({layers}, {rows}, {columns}), }}");
+    header("<f4", &[layers, rows, columns], file)?;
+    for gain in measurement.values() {
+        file.write_all(&gain.to_le_bytes())?;
+    }
+    Ok(())
+}
+
+/// `kind` is NumPy's name for the type of the values that follow.
+pub(super) fn header(kind: &str, shape: &[usize], file: &mut impl Write) -> Result<()> {
+    let sides = Vec::from_iter(shape.iter().map(usize::to_string)).join(", ");
+    let comma = if shape.len() == 1 { "," } else { "" };
+    let fields = format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({sides}{comma}), }}");
     let preamble = MAGIC_AND_VERSION.len() + size_of::<u16>();
     let length = (preamble + fields.len() + 1).next_multiple_of(ALIGNMENT) - preamble;
 
     file.write_all(MAGIC_AND_VERSION)?;
     file.write_all(&u16::try_from(length)?.to_le_bytes())?;
-    writeln!(file, "{fields:<width$}", width = length - 1)?;
-    for gain in measurement.values() {
-        file.write_all(&gain.to_le_bytes())?;
-    }
-    Ok(())
+    Ok(writeln!(file, "{fields:<width$}", width = length - 1)?)
 }
 
 #[cfg(test)]

@@ -1,15 +1,18 @@
-//! CSV: a row for each transmitter at each cell, with every quantity in decibels.
+//! CSV: a row for each transmitter at each cell, with every quantity in decibels, and a link's figures.
 
 use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
 
-use crate::Measurement;
 use crate::scene::Survey;
+use crate::{Channel, Measurement};
 
 const FIGURES: [&str; 9] =
     ["x", "y", "z", "transmitter", "path_gain_db", "rss_dbm", "sinr_db", "noise_db", "best_server"];
+
+/// They follow the others, for a result that has paths.
+const LINK_FIGURES: [&str; 5] = ["point_gain_db", "paths", "delay_spread_ns", "k_factor_db", "line_of_sight"];
 
 pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
     let scene = &*measurement.scene;
@@ -25,7 +28,8 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
         file.write_all("\u{feff}".as_bytes())?;
     }
     let mut table = csv::Writer::from_writer(file);
-    table.write_record(keys.iter().chain(&FIGURES))?;
+    let paths = measurement.paths();
+    table.write_record(keys.iter().chain(&FIGURES).chain(paths.iter().flat_map(|_| &LINK_FIGURES)))?;
     let [_, rows, columns] = measurement.shape();
     for cell in 0..measurement.cells() {
         let indices = [cell / (rows * columns), cell / columns % rows, cell % columns];
@@ -50,10 +54,28 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
                 if strength > 0.0 { format!("{:.2}", 10.0 * ratio.log10()) } else { String::new() }
             });
             let fields = place.iter().chain(&position).chain([label]).chain(&levels);
-            table.write_record(fields.map(String::as_str).chain([best]))?;
+            let link = paths.map(|paths| paths.channel(transmitter, cell)).transpose()?.map(link_figures);
+            table.write_record(
+                fields.map(String::as_str).chain([best]).chain(link.iter().flatten().map(String::as_str)),
+            )?;
         }
     }
     Ok(table.flush()?)
+}
+
+fn link_figures(channel: Channel) -> [String; 5] {
+    let decibels = |ratio: Option<f64>| {
+        ratio
+            .filter(|&ratio| ratio > 0.0)
+            .map_or(String::new(), |ratio| format!("{:.2}", 10.0 * ratio.log10()))
+    };
+    [
+        decibels(Some(channel.point_gain())),
+        channel.paths().len().to_string(),
+        channel.delay_spread().map_or(String::new(), |seconds| format!("{:.3}", 1e9 * seconds)),
+        decibels(channel.k_factor()),
+        u8::from(channel.line_of_sight()).to_string(),
+    ]
 }
 
 /// To the nanometre, which drops the digits that rounding leaves.

@@ -3,6 +3,7 @@
 mod numbers;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use std::path::Path;
 
@@ -12,8 +13,9 @@ use glam::DVec3;
 use crate::io::Source;
 use crate::model::mesh::check_vertex;
 use crate::scene::Receiver;
-use crate::scene::limits::MAX_RECEIVERS;
+use crate::scene::limits::{self, MAX_RECEIVERS};
 use numbers::Notation;
+use vectors::Vector;
 
 /// A header, or else the first receiver, must come within this many rows that are not empty.
 const MAX_TITLE_ROWS: usize = 100;
@@ -32,6 +34,8 @@ pub(crate) struct ReceiverList {
     pub lines: Vec<usize>,
     /// Whether z is still to be raised by the ground's height.
     pub above_ground: bool,
+    /// The titles of columns that look like a direction or a velocity, and are not read.
+    pub unread: Vec<String>,
 }
 
 /// Trimmed, and without the empty fields at its end. It has at least one.
@@ -47,6 +51,9 @@ struct Columns {
     name: Option<usize>,
     above_ground: bool,
     width: usize,
+    look_at: Vector,
+    velocity: Vector,
+    unread: Vec<String>,
 }
 
 impl ReceiverList {
@@ -68,10 +75,23 @@ impl ReceiverList {
                 .filter_map(|&(index, _)| row.fields.get(index))
                 .for_each(|field| notation.learn(field));
         }
-        let mut list = Self { receivers: Vec::new(), lines: Vec::new(), above_ground: columns.above_ground };
+        // The other columns have no say in how a position is read.
+        let mut vectors = notation;
+        let others = Vec::from_iter(columns.look_at.columns().chain(columns.velocity.columns()));
+        for row in rows().take_while(|_| !others.is_empty()) {
+            others.iter().filter_map(|&index| row.fields.get(index)).for_each(|field| vectors.learn(field));
+        }
+        let mut list = Self {
+            receivers: Vec::new(),
+            lines: Vec::new(),
+            above_ground: columns.above_ground,
+            unread: columns.unread.clone(),
+        };
         for (number, row) in (1..).zip(rows()) {
             list.receivers.push(
-                columns.receiver(&row, number, notation).with_context(|| format!("{file}:{}", row.line))?,
+                columns
+                    .receiver(&row, number, [notation, vectors])
+                    .with_context(|| format!("{file}:{}", row.line))?,
             );
             list.lines.push(row.line);
         }
@@ -169,7 +189,9 @@ impl Columns {
         }
         let name =
             ["name", "receiver", "id", "label"].into_iter().find_map(|word| all(word).first().copied());
-        Ok(Some(Self { coordinates, name, above_ground, width: fields.len() }))
+        let (look_at, velocity) = (Vector::look_at(fields)?, Vector::velocity(fields)?);
+        let unread = vectors::lookalikes(fields, [look_at, velocity]);
+        Ok(Some(Self { coordinates, name, above_ground, width: fields.len(), look_at, velocity, unread }))
     }
 
     fn of_values(fields: &[String]) -> Option<Self> {
@@ -181,10 +203,13 @@ impl Columns {
             name: first.checked_sub(1),
             above_ground: false,
             width: fields.len(),
+            look_at: Vector::default(),
+            velocity: Vector::default(),
+            unread: Vec::new(),
         })
     }
 
-    fn receiver(&self, row: &Row, number: usize, notation: Notation) -> Result<Receiver> {
+    fn receiver(&self, row: &Row, number: usize, [notation, vectors]: [Notation; 2]) -> Result<Receiver> {
         let (fields, width) = (&row.fields, self.width);
         ensure!(
             fields.len() <= width,
@@ -213,6 +238,11 @@ impl Columns {
             !fields.iter().any(|field| field.contains('\n')),
             "a quoted field runs over the end of the line"
         );
-        Ok(Receiver::new(name, check_vertex(position)?))
+        Ok(Receiver {
+            name,
+            position: check_vertex(position)?,
+            look_at: self.look_at.read(fields, vectors, limits::point)?,
+            velocity: self.velocity.read(fields, vectors, limits::velocity)?,
+        })
     }
 }

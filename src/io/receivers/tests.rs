@@ -75,3 +75,32 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_row_may_have_its_own_direction_and_velocity() {
+    let text = "x,y,z,Look at X,look_at_y (km),look_at_z,velocity_x (km/h),velocity_y,Azimuth,speed_kmh\n\
+        0,0,1,1,2,3,36,-2,90,5\n1,0,1,,,,,,,\n";
+    let list = ReceiverList::parse(&Source { path: "list.csv".into(), text: text.into() }).unwrap();
+    let [own, plain] = &list.receivers[..] else { panic!("{list:?}") };
+    assert_eq!(own.look_at, Some(DVec3::new(1.0, 2000.0, 3.0)));
+    assert!(own.velocity.unwrap().abs_diff_eq(DVec3::new(10.0, -2.0, 0.0), 1e-12));
+    assert_eq!((plain.look_at, plain.velocity), (None, None));
+    assert_eq!(list.unread, ["Azimuth", "speed_kmh"]);
+}
+
+#[test]
+fn a_wrong_direction_or_velocity_names_its_row() {
+    for (text, words) in [
+        ("x,y,z,look_at_x,look_at_y\n0,0,0,1,1", "list.csv:1: the header has no `look_at_z`"),
+        ("x,y,z,velocity_x (mph)\n0,0,0,1", "list.csv:1: the column `velocity_x (mph)` must be called"),
+        ("x,y,z,velocity_x,velocity_x\n0,0,0,1,1", "list.csv:1: more than one column"),
+        ("x,y,z,velocity_x,velocity_y\n0,0,0,1,1\n0,0,0,1", "list.csv:3: the row has part of a `velocity`"),
+        ("x,y,z,velocity_z\n0,0,0,fast", "list.csv:2: `velocity_z` is `fast`, which is not a number"),
+        ("x,y,z,velocity_z\n0,0,0,3e8", "list.csv:2: `velocity` must be finite and at most"),
+    ] {
+        crate::io::testing::assert_fails(
+            ReceiverList::parse(&Source { path: "list.csv".into(), text: text.into() }),
+            words,
+        );
+    }
+}

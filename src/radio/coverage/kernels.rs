@@ -3,13 +3,16 @@
 #[cfg(test)]
 mod tests;
 
+use glam::Vec4;
+
 use super::records::{Path, Stage, Walk};
 use super::stages::{interact, propagate, sample_edge, trace};
 use super::{bounce, fan, guide, records, region, work};
 use crate::gpu::shader::{GEOMETRY, Reader, Shader, snake_case};
 use crate::gpu::{Buffers, Device, Kernel};
 use crate::math::twins::Twins;
-use crate::radio::records::{Params, SENSOR_PLANE, SensorNode};
+use crate::radio::records::{SENSOR_PLANE, SensorNode};
+use crate::radio::world::World;
 use crate::{Result, film, geometry, math, physics, radio};
 
 records! {
@@ -38,6 +41,7 @@ const TWINS: Twins = Twins {
 };
 
 pub(super) const SENSOR_TREE: Reader = Reader::of::<SensorNode>(31, "sensor_tree");
+pub(super) const AIMS: Reader = Reader::of::<Vec4>(33, "aims");
 
 /// What a run's kernels know as constants, so that they hold no code for what it does not do.
 /// A driver that runs on the CPU pays for both sides of every branch.
@@ -49,18 +53,22 @@ struct Variant {
     plane: bool,
     /// Whether every antenna is one element with an even pattern.
     even: bool,
+    /// Whether the sensor has an antenna. Its deposits then need a kernel of their own.
+    receives: bool,
     /// Whether waves pass through walls.
     transmission: bool,
     /// See `Limits::holds_state`.
     holds_state: bool,
 }
 
-/// The kernels that these transmitters need, in the order of their dispatches.
-pub(super) fn kernels(device: &Device, buffers: &Buffers, layers: &[Params]) -> Result<Vec<Kernel>> {
+/// The kernels that this world needs, in the order of their dispatches.
+pub(super) fn kernels(device: &Device, buffers: &Buffers, world: &World) -> Result<Vec<Kernel>> {
+    let layers = &world.layers;
     let variant = Variant {
         waves: layers[0].diffraction == 1,
         plane: layers[0].sensor.kind == SENSOR_PLANE,
         even: layers.iter().all(|layer| layer.antenna.is_even()),
+        receives: world.reception.is_some(),
         transmission: layers[0].transmission == 1,
         holds_state: buffers.holds_state(),
     };
@@ -68,7 +76,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, layers: &[Params]) -> 
         variant.waves || matches!(stage, Stage::Source | Stage::Trace | Stage::Deposit | Stage::Interact)
     };
     let kernel = |stage| {
-        if stage == Stage::Source && !variant.waves && buffers.film_parts() == 1 {
+        if stage == Stage::Source && !variant.waves && !variant.receives && buffers.film_parts() == 1 {
             return Kernel::new(device, buffers, "rays", &variant.rays(), 1);
         }
         let parts = if stage == Stage::Deposit { buffers.film_parts() } else { 1 };
@@ -92,16 +100,18 @@ impl Variant {
     }
 
     fn shader(self, root: &str, stage: Stage) -> Shader {
+        let receives = self.receives && stage == Stage::Deposit;
         Shader::new(format!("package::radio::coverage::{root}"))
             .stage(stage, &Stage::ALL)
             .solver("package::radio::coverage::solver")
             .twins(&[&math::TWINS, &physics::TWINS, &geometry::TWINS, &film::TWINS, &radio::TWINS, &TWINS])
             .tables(&GEOMETRY)
-            .tables(&[SENSOR_TREE])
+            .tables(&[SENSOR_TREE, AIMS])
+            .feature("RECEIVES", receives)
             .store_changes::<Slot>("package::radio::coverage::state::stored_slots")
             .flag("WAVES", self.waves)
             .flag("ONE_PLANE", self.plane)
-            .flag("EVEN_ANTENNA", self.even)
+            .flag("EVEN_ANTENNA", self.even && !receives)
             .flag("TRANSMISSION", self.transmission)
     }
 }

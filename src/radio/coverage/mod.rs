@@ -16,6 +16,7 @@ pub(crate) mod fan;
 pub(crate) mod guide;
 mod kernels;
 pub(crate) mod random;
+mod reception;
 pub(crate) mod record;
 pub(crate) mod records;
 pub(crate) mod region;

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::kernels::{SENSOR_TREE, Slot, kernels};
+use super::kernels::{AIMS, SENSOR_TREE, Slot, kernels};
 use super::records::{Fork, Stage};
 use crate::Result;
 use crate::geometry::records::Segment;
 use crate::gpu::{Bindings, Buffers, Device, Kernel, SOURCE, TRACE, Work};
-use crate::radio::records::{MATERIAL_LIMIT, MATERIALS, PARAMS, Params};
+use crate::radio::records::{MATERIAL_LIMIT, MATERIALS, PARAMS, Params, RECEIVER};
 use crate::radio::world::World;
 
 const _: () = assert!(Stage::Source as usize == SOURCE && Stage::Trace as usize == TRACE);
@@ -35,6 +35,10 @@ impl Work for Coverage<'_> {
         bindings.uniform(MATERIALS, "materials", &world.materials, MATERIAL_LIMIT as usize);
         bindings.geometry(world)?;
         bindings.table(SENSOR_TREE, "parts of its sensor", &world.sensor_tree)?;
+        if let Some(reception) = &world.reception {
+            bindings.uniform(RECEIVER, "receiver", std::slice::from_ref(&*reception.receiver), 1);
+            bindings.table(AIMS, "receivers' directions", &reception.aims)?;
+        }
         let guide_words = world.layers.last().map_or(0, Params::guide_end);
         bindings.storage(GUIDE, "transmitters' tables", 4 * u64::from(guide_words))?;
 
@@ -46,7 +50,7 @@ impl Work for Coverage<'_> {
     }
 
     fn kernels(&self, device: &Device, buffers: &Buffers) -> Result<Vec<Kernel>> {
-        kernels(device, buffers, &self.0.layers)
+        kernels(device, buffers, self.0)
     }
 
     fn batch(&self, layer: usize, samples: Range<u64>) -> Vec<u8> {

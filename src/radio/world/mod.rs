@@ -2,6 +2,7 @@
 
 pub(crate) mod antenna;
 pub(crate) mod params;
+pub(crate) mod receiver;
 pub(crate) mod sensor;
 
 use std::f64::consts::TAU;
@@ -26,6 +27,7 @@ pub(crate) struct World {
     pub geometry: Geometry,
     pub materials: Vec<slab::Material>,
     pub sensor_tree: Vec<records::SensorNode>,
+    pub reception: Option<receiver::Reception>,
     /// One for each transmitter, with no samples in it yet.
     pub layers: Vec<Params>,
 }
@@ -60,6 +62,7 @@ impl World {
         Self {
             layers: params::layers(scene, origin, &tree[0], &sensor_tree, geometry.wedges.len()),
             sensor_tree,
+            reception: scene.as_radio().and_then(|radio| receiver::reception(radio, origin)),
             materials: scene.as_radio().map(materials).unwrap_or_default(),
             geometry,
         }

@@ -5,6 +5,7 @@
 
 mod light;
 mod objects;
+mod receivers;
 mod sensor;
 mod transmitters;
 
@@ -115,6 +116,7 @@ impl Scene {
             (self.sensor, radio.survey) =
                 plan.fit(&self.triangles, &mut warnings).map_err(|fault| refuse(&fault))?;
         }
+        radio.check_aims().map_err(|fault| refuse(&fault))?;
         limits::layers(self.transmitters().len(), self.floors(), self.sensor.resolution)
             .map_err(|fault| refuse(&fault))?;
         Ok(warnings)

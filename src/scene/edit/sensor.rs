@@ -146,15 +146,15 @@ impl Plan {
         (self.request, self.is_fitted) = (Some(request), false);
     }
 
-    fn receivers(&self) -> &[Receiver] {
+    pub fn receivers(&self) -> &[Receiver] {
         if let Some(Request::Points { receivers, .. }) = &self.request { receivers } else { &[] }
     }
 
-    fn names(&self) -> impl Iterator<Item = &str> + Clone {
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.receivers().iter().map(|receiver| receiver.name.as_str())
     }
 
-    fn change_receivers(&mut self, change: impl FnOnce(&mut Vec<Receiver>)) {
+    pub(super) fn change_receivers(&mut self, change: impl FnOnce(&mut Vec<Receiver>)) {
         let (mut receivers, radius) = match self.request.take() {
             Some(Request::Points { receivers, radius }) => (receivers, radius),
             _ => (Vec::new(), DEFAULT_RADIUS),

@@ -1,4 +1,4 @@
-//! Axes in metres, with ticks at round values.
+//! Axes, with ticks at round values.
 
 use glam::{DVec3, IVec2};
 
@@ -29,8 +29,17 @@ struct Axis {
 
 impl Axes {
     pub fn new(sensor: &Sensor, plot_size: IVec2) -> Self {
-        let mut bottom = Axis::new(sensor.center, sensor.right, sensor.size[0], "right");
-        let mut left = Axis::new(sensor.center, sensor.up, sensor.size[1], "up");
+        let bottom = Axis::new(sensor.center, sensor.right, sensor.size[0], "right");
+        Self::ticked(bottom, Axis::new(sensor.center, sensor.up, sensor.size[1], "up"), plot_size)
+    }
+
+    /// The bottom axis and the left one, each as its title and the values at its ends.
+    pub fn of_graph(axes: [(&str, [f64; 2]); 2], plot_size: IVec2) -> Self {
+        let [bottom, left] = axes.map(|(title, ends)| Axis { title: title.into(), ends, ticks: Vec::new() });
+        Self::ticked(bottom, left, plot_size)
+    }
+
+    fn ticked(mut bottom: Axis, mut left: Axis, plot_size: IVec2) -> Self {
         // A step is at most 2.5 times the least, so a fifth of a short axis still gives two ticks.
         let spacing = (plot_size / 5).min(IVec2::splat(LEAST_TICK_SPACING));
         left.ticks = left.ticks_at(plot_size.y, spacing.y);

@@ -105,6 +105,20 @@ impl Canvas {
         }
     }
 
+    /// With round ends.
+    pub fn line(&mut self, [start, end]: [DVec2; 2], width: f64, colour: Colour, opacity: f64) {
+        let (span, reach) = (end - start, width / 2.0 + 0.5);
+        let (low, high) = ((start.min(end) - reach).floor(), (start.max(end) + reach).ceil());
+        for pixel in pixels(low.as_ivec2(), high.as_ivec2()) {
+            let offset = pixel.as_dvec2() + 0.5 - start;
+            let along = offset.dot(span) / span.length_squared().max(f64::MIN_POSITIVE);
+            let covered = reach - offset.distance(span * along.clamp(0.0, 1.0));
+            if covered > 0.0 {
+                self.blend(pixel, colour, opacity * covered.min(1.0));
+            }
+        }
+    }
+
     pub fn text(&mut self, text: &str, anchor: IVec2, align: Align, size: f32, colour: Colour) {
         let (glyphs, width) = set_line(text, size);
         let start = match align {

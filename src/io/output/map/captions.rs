@@ -11,7 +11,7 @@ use crate::{Measurement, Scene};
 /// Red is nowhere on the colour scale.
 pub(super) const MARKER: Colour = [214, 40, 40];
 const MARKER_RADIUS: f64 = 10.0;
-const FAINT_INK: Colour = [84, 84, 92];
+pub(super) const FAINT_INK: Colour = [84, 84, 92];
 
 pub(super) fn draw_title(canvas: &mut Canvas, name: &str, subtitle: &str, layout: &Layout) {
     let name = shorten(name, layout.size.x - layout.text_left - MARGIN);
@@ -30,7 +30,7 @@ pub(super) fn comparison(first: &Measurement, second: &Measurement) -> String {
     format!("red: {red} is stronger  ·  blue: {blue} is stronger")
 }
 
-fn carrier(scene: &Scene) -> String {
+pub(super) fn carrier(scene: &Scene) -> String {
     let units = [" Hz", " kHz", " MHz", " GHz", " THz"];
     scene.as_radio().map(|radio| scaled(radio.frequency, units)).unwrap_or_default()
 }
@@ -56,7 +56,7 @@ fn scaled<const N: usize>(value: f64, units: [&str; N]) -> String {
 }
 
 /// Drops the start of a title that is too wide, since the end of a path says most.
-fn shorten(name: &str, width: i32) -> String {
+pub(super) fn shorten(name: &str, width: i32) -> String {
     let tails = name.char_indices().map(|(start, _)| format!("…{}", &name[start..]));
     let mut candidates = std::iter::once(name.to_owned()).chain(tails);
     candidates.find(|text| text_width(text, LARGE) <= width).unwrap_or_default()

@@ -6,6 +6,7 @@ mod captions;
 mod cells;
 mod colours;
 mod layout;
+pub(super) mod link;
 mod outlines;
 pub(crate) mod panels;
 mod shading;

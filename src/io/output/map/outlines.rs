@@ -48,7 +48,7 @@ pub(crate) fn cut(sensor: &Sensor, corners: [DVec3; 3]) -> Option<[DVec3; 2]> {
 }
 
 /// The part of a line between the origin and `size` (Liang and Barsky's method).
-fn clip([start, end]: [DVec2; 2], size: DVec2) -> Option<[DVec2; 2]> {
+pub(super) fn clip([start, end]: [DVec2; 2], size: DVec2) -> Option<[DVec2; 2]> {
     let span = end - start;
     let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
     for axis in 0..2 {

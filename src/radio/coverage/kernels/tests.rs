@@ -16,9 +16,15 @@ use crate::radio::world::World;
 use crate::scene::Material;
 
 /// The variant that has all the code, as a GPU gets it.
-const GENERAL: Variant =
-    Variant { waves: true, plane: false, even: false, transmission: true, holds_state: false };
-const RAYS: Variant = Variant { waves: false, ..GENERAL };
+const GENERAL: Variant = Variant {
+    waves: true,
+    plane: false,
+    even: false,
+    receives: true,
+    transmission: true,
+    holds_state: false,
+};
+const RAYS: Variant = Variant { waves: false, receives: false, ..GENERAL };
 
 #[test]
 fn every_kernel_validates_and_translates() {

@@ -2,6 +2,7 @@
 
 use crate::film::Film;
 use crate::film::records::CENSUS_SHIFT;
+use crate::physics::field::Field;
 use crate::radio::coverage::records::Stage;
 use crate::radio::coverage::{Context, Slot};
 
@@ -15,10 +16,14 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot], film: &Film) {
 
 fn deposit(context: &Context, slot: &Slot, film: &Film) -> Stage {
     let (path, walk, sensor) = (&slot.path, &slot.walk, &context.params.sensor);
+    let taken = |field: &Field| match &context.world.reception {
+        None => field.power(),
+        Some(reception) => reception.power(sensor, slot, field),
+    };
     // Where nothing diffracts, the path's own field is exact and there is no walk.
     let share = match context.params.diffraction {
-        0 => path.field.power(),
-        _ => path.boost * walk.beam.coherence * walk.beam.field.power(),
+        0 => taken(&path.field),
+        _ => path.boost * walk.beam.coherence * taken(&walk.beam.field),
     };
     let power = path.weight * path.gain * share / path.facing;
     film.add(path.cell, power);
