@@ -135,6 +135,7 @@ fn the_number_of_threads_changes_no_byte() {
 
 #[cfg(unix)]
 mod signals {
+    use std::io::{BufRead, BufReader};
     use std::process::{Command, Stdio};
     use std::time::Duration;
 
@@ -176,6 +177,22 @@ mod signals {
             ratios.sort_by(f32::total_cmp);
             assert!((0.5..2.0).contains(&ratios[ratios.len() / 2]), "{ratios:?}");
         }
+    }
+
+    #[test]
+    fn a_run_that_is_interrupted_while_it_learns_its_guide_replaces_nothing() {
+        let folder = Folder::new();
+        folder.write("map.npy", "old");
+        // So many guides take minutes.
+        let masts = String::from_iter((0..64).map(|x| format!(" --tx {x},-33,90")));
+        let line = format!("city --offline --backend cpu --samples 1000M --resolution 128 -o map.npy{masts}");
+        let mut child = folder.command().args(line.split(' ')).stderr(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        assert!(lines.any(|line| line.contains("back end:")));
+        Run::of(Command::new("sh").args(["-c", &format!("kill -s TERM {}", child.id())])).succeeded();
+        assert!(lines.any(|line| line.contains("nothing was written")));
+        assert_eq!(child.wait().unwrap().code(), Some(1));
+        assert_eq!(folder.read("map.npy"), b"old");
     }
 
     #[test]
