@@ -21,6 +21,7 @@ use crate::math::prefetch::prefetch;
 use crate::scene::Spread;
 
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
+#[cfg(feature = "wgpu30")]
 pub(crate) use light::light_scale;
 
 /// What the shaders import from `host::film`.
