@@ -13,7 +13,8 @@ use crate::{Mode, Result, Scene};
 /// Starts simulations on one back end, each sooner than [`Simulation::new`] would.
 ///
 /// It keeps the device and its compiled kernels. It also keeps a radio scene's edges, for as long as
-/// the triangles and the frequency stay the same. None of this changes a result.
+/// the triangles and the frequency stay the same. None of this changes a result. A device that has
+/// failed is kept too, so make a new solver to try the GPU again.
 pub struct Solver {
     backend: Backend,
     device: Option<Device>,
