@@ -10,7 +10,7 @@ use crate::radio::coverage::{self, Coverage};
 use crate::{Scene, light, radio};
 
 pub(crate) enum World {
-    Radio(radio::world::World),
+    Radio(Box<radio::world::World>),
     Light(Box<light::world::World>),
 }
 
@@ -18,7 +18,7 @@ impl World {
     pub fn new(scene: &Scene) -> Self {
         match scene.optics() {
             Some(optics) => Self::Light(Box::new(light::world::World::new(scene, optics))),
-            None => Self::Radio(radio::world::World::new(scene)),
+            None => Self::Radio(Box::new(radio::world::World::new(scene))),
         }
     }
 

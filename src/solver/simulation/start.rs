@@ -92,6 +92,6 @@ impl Solver {
         let known = &mut self.shape.get_or_insert_with(new).topologies;
         let topology = known[usize::from(scene.settings.mode == Mode::Ray)]
             .get_or_insert_with(|| radio::world::World::analyse(scene));
-        World::Radio(radio::world::World::with_topology(scene, topology.clone()))
+        World::Radio(Box::new(radio::world::World::with_topology(scene, topology.clone())))
     }
 }
