@@ -54,7 +54,8 @@ pub use scene::{
 };
 pub use solver::check::check_gpu;
 pub use solver::picture::{Picture, Subject};
-pub use solver::simulation::{Backend, Progress, Simulation, Solver};
+pub use solver::run::{Backend, Progress, Simulation};
+pub use solver::start::Solver;
 #[cfg(feature = "wgpu30")]
 pub use solver::wgpu30;
 #[cfg(all(feature = "viewer", not(test)))]

@@ -45,7 +45,16 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     /// Positions are kept relative to `origin`.
-    pub fn new(Topology { faces: welded, edges, .. }: Topology, origin: DVec3) -> Self {
+    pub fn new(topology: Topology, origin: DVec3) -> Self {
+        Self::build(topology, origin, &mut |_| {})
+    }
+
+    /// `note` is shown each edge, in the order of the wedges.
+    fn build(
+        Topology { faces: welded, edges, .. }: Topology,
+        origin: DVec3,
+        note: &mut dyn FnMut(&topology::Edge),
+    ) -> Self {
         // Each part of the topology is freed once it has been read, to keep a large scene's peak low.
         let (planes, faces): (Vec<_>, Vec<_>) =
             welded.into_par_iter().map(|face| triangle(&face, origin)).unzip();
@@ -58,6 +67,7 @@ impl Geometry {
         let leaves = edge_tree.iter_mut().filter(|node| node.item != NONE);
         let order: Vec<_> =
             (0..).zip(leaves).map(|(place, leaf)| std::mem::replace(&mut leaf.item, place)).collect();
+        order.iter().for_each(|&edge| note(&edges[edge as usize]));
         let wedges: Vec<_> = order.into_par_iter().map(|edge| wedge(&edges[edge as usize], origin)).collect();
         drop(edges);
         for leaf in edge_tree.iter_mut().filter(|node| node.item != NONE) {
@@ -76,7 +86,23 @@ impl Geometry {
     }
 
     /// The same, ready for waves that run from edge to edge over thick and round bodies.
-    pub fn with_bodies(mut topology: Topology, origin: DVec3, wavelength: f64) -> Self {
+    pub fn with_bodies(topology: Topology, origin: DVec3, wavelength: f64) -> Self {
+        Self::build_bodies(topology, origin, wavelength, &mut |_| {})
+    }
+
+    /// That, and each wedge's two ends in f64, from the origin.
+    pub fn with_exact_edges(topology: Topology, origin: DVec3, wavelength: f64) -> (Self, Vec<[DVec3; 2]>) {
+        let mut ends = Vec::new();
+        let note = &mut |edge: &topology::Edge| ends.push([edge.start - origin, edge.end - origin]);
+        (Self::build_bodies(topology, origin, wavelength, note), ends)
+    }
+
+    fn build_bodies(
+        mut topology: Topology,
+        origin: DVec3,
+        wavelength: f64,
+        note: &mut dyn FnMut(&topology::Edge),
+    ) -> Self {
         let wavenumber = (std::f64::consts::TAU / wavelength) as f32;
         // Of the creases, only those that make a curve with their neighbours diffract.
         let mut creases: Vec<_> = topology.creases.iter().map(|edge| wedge(edge, origin)).collect();
@@ -84,7 +110,7 @@ impl Geometry {
         let curved = topology.creases.drain(..).zip(creases).filter(|(_, wedge)| wedge.fock > 0.0);
         topology.edges.extend(curved.map(|(edge, _)| edge));
 
-        let mut geometry = Self::new(topology, origin);
+        let mut geometry = Self::build(topology, origin, note);
         runs::link(&mut geometry.wedges, wavenumber);
         ends::mark(&mut geometry, wavelength as f32);
         geometry

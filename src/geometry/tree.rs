@@ -40,7 +40,7 @@ impl Deref for Tree {
 }
 
 impl Tree {
-    pub(super) fn new(binary: Vec<Node>) -> Self {
+    pub fn new(binary: Vec<Node>) -> Self {
         Self { wide: widen(&binary, |leaf| leaf.half), binary, edge_slack: None }
     }
 

@@ -124,7 +124,7 @@ impl Wedge {
 
     /// Whether a point lies in a side's half plane.
     #[inline(always)]
-    fn skims(&self, side: usize, offset: Vec3, tolerance: f32) -> bool {
+    pub fn skims(&self, side: usize, offset: Vec3, tolerance: f32) -> bool {
         (offset.dot(self.tangent(side)) > 0.0) & (offset.dot(self.normal(side)).abs() < tolerance)
     }
 

@@ -156,15 +156,29 @@ impl Antenna {
         sums.rfold(Complex::ZERO, |total, sum| total * across + sum).power()
     }
 
+    /// θ̂ and φ̂ of its frame.
+    #[inline(always)]
+    pub fn axes(&self, direction: Vec3) -> [Vec3; 2] {
+        let local = self.local(direction);
+        let azimuthal = sideways(local);
+        [self.in_world(azimuthal.cross(local)), self.in_world(azimuthal)]
+    }
+
+    /// What it takes of a field that comes from `direction`, without its gain. By reciprocity that is the
+    /// plain product with the field that it would send there.
+    pub fn response(&self, field: &Field, direction: Vec3) -> Complex {
+        let own = self.field(direction);
+        field.along(own.re) + Complex::new(0.0, 1.0) * field.along(own.im)
+    }
+
     /// The unit field sent along `direction`.
     #[inline(always)]
     pub fn field(&self, direction: Vec3) -> Field {
-        let local = self.local(direction);
-        let azimuthal = sideways(local);
+        let [polar, azimuthal] = self.axes(direction);
         Field::compose(
-            self.in_world(azimuthal.cross(local)),
+            polar,
             Complex::new(self.jones.x, self.jones.y),
-            self.in_world(azimuthal),
+            azimuthal,
             Complex::new(self.jones.z, self.jones.w),
         )
     }

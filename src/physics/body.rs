@@ -20,6 +20,11 @@ pub(crate) struct Factor {
 impl Factor {
     pub const ONE: Self = Self { soft: Complex::ONE, hard: Complex::ONE };
 
+    /// That of the stronger polarisation.
+    pub fn power(self) -> f32 {
+        self.soft.power().max(self.hard.power())
+    }
+
     pub fn times(self, other: Self) -> Self {
         Self { soft: self.soft * other.soft, hard: self.hard * other.hard }
     }

@@ -137,3 +137,11 @@ impl Face {
         Factors { te: self.reflects * term * te, tm: self.reflects * term * tm }
     }
 }
+
+/// Keller's |D|² for a conductor's stronger polarisation, at right angles to the edge. It has no bound on a boundary.
+pub(crate) fn rough_power(wavenumber: f32, angle: f32, from: f32, to: f32) -> f32 {
+    let inverse = PI / angle;
+    let half_turn = from_angle(PI * inverse);
+    let term = |sum: f32| 1.0 / (half_turn.x - from_angle(sum * inverse).x).abs().max(1e-6);
+    (half_turn.y * inverse * (term(to - from) + term(to + from))).powi(2) / (TAU * wavenumber)
+}

@@ -2,6 +2,7 @@
 
 pub(crate) mod coverage;
 pub(crate) mod field;
+pub(crate) mod paths;
 pub(crate) mod records;
 #[cfg(test)]
 pub(crate) mod tests;

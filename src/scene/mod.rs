@@ -92,6 +92,16 @@ impl Scene {
         self.as_radio()?.survey.as_ref()
     }
 
+    /// The listed ones, if the sensor is a list.
+    pub(crate) fn listed_receivers(&self) -> &[Receiver] {
+        if let Some(Survey::Points { receivers, .. }) = self.survey() { receivers } else { &[] }
+    }
+
+    /// Whether its result comes from paths, and not from samples in a film.
+    pub(crate) fn solves_links(&self) -> bool {
+        self.settings.estimator == Estimator::Paths && !self.listed_receivers().is_empty()
+    }
+
     /// For a test that sets what no user can.
     #[cfg(test)]
     pub(crate) fn radio_mut(&mut self) -> &mut Radio {

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use super::sampling::Sampling;
 use crate::gpu::{Device, KernelTime};
 use crate::{Backend, Measurement, Mode, Overrides, Result, Scene, Simulation};
 
@@ -38,7 +39,7 @@ pub fn check_gpu(mut report: impl FnMut(&str)) -> Result<()> {
         };
         let scene = Scene::load(Path::new(name), &overrides)?;
         let expected = Simulation::new(scene.clone(), Backend::Cpu)?.run(|_| {})?;
-        let (found, speed, times) = Simulation::examine(scene, &device)?;
+        let (found, speed, times) = Sampling::examine(scene, &device)?;
 
         let (case, share) = (format!("{name} in {mode:?} mode").to_lowercase(), agreeing(&expected, &found));
         let verdict = if share >= LEAST_AGREEING { "ok" } else { "FAILED" };

@@ -1,9 +1,12 @@
 //! The public runs: choose a back end, step, watch and checkpoint.
 
 pub(crate) mod check;
+mod links;
 pub(crate) mod picture;
 pub(crate) mod placement;
-pub(crate) mod simulation;
+pub(crate) mod run;
+mod sampling;
+pub(crate) mod start;
 #[cfg(feature = "wgpu30")]
 pub mod wgpu30;
 pub(crate) mod world;

@@ -4,10 +4,9 @@ use std::f32::consts::PI;
 
 use glam::{DVec3, Vec2, Vec3};
 
+use crate::geometry::Geometry;
 use crate::geometry::ray::Ray;
-use crate::math::NONE;
-use crate::radio::records::Params;
-use crate::radio::world::World;
+use crate::radio::world::sensor::receiver_radii;
 use crate::scene::{Antenna, Survey, Transmitter};
 use crate::{Error, Result, Scene};
 
@@ -21,15 +20,16 @@ const PATTERN_BAND: f64 = 1.6;
 const CRAMPED: f64 = 0.1;
 
 /// Returns warnings about what is doubtful, and refuses what cannot work.
-pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<String>> {
+pub(crate) fn check(scene: &Scene, geometry: &Geometry, origin: DVec3) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
-    let (super::world::World::Radio(world), Some(radio)) = (world, scene.as_radio()) else {
+    let Some(radio) = scene.as_radio() else {
         return Ok(warnings);
     };
-    for (number, (transmitter, layer)) in (1..).zip(scene.transmitters().iter().zip(&world.layers)) {
+    for (number, transmitter) in (1..).zip(scene.transmitters()) {
+        let position = (transmitter.position - origin).as_vec3();
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
         let name = format!("{}: transmitter {label} at {}", scene.name, transmitter.position);
-        if Ray::new(layer.antenna.position, Vec3::Z).blocked(world, 0.0) {
+        if Ray::new(position, Vec3::Z).blocked(geometry, 0.0) {
             return Err(Error::input(format!(
                 "{name} lies in a surface; move it to the side that it should light"
             )));
@@ -41,7 +41,7 @@ pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<St
                 "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
             ));
         }
-        if !transmitter.indoor && !sees_sky(world, layer) {
+        if !transmitter.indoor && !sees_sky(geometry, position) {
             warnings.push(format!(
                 "{name} is inside a closed building or under the ground; if that is meant, give it \
                  `indoor = true` in a scene file"
@@ -54,7 +54,7 @@ pub(crate) fn check(scene: &Scene, world: &super::world::World) -> Result<Vec<St
     if let Some(doubt) = misplaced_map(scene) {
         warnings.push(format!("{}: the map lies outside the scene: {doubt}", scene.name));
     }
-    if let Some(doubt) = cramped_receivers(scene, world) {
+    if let Some(doubt) = cramped_receivers(scene, geometry, origin) {
         warnings.push(format!("{}: {doubt}", scene.name));
     }
     Ok(warnings)
@@ -69,31 +69,30 @@ fn planes(scene: &Scene) -> &[f64] {
     }
 }
 
-fn cramped_receivers(scene: &Scene, world: &World) -> Option<String> {
+fn cramped_receivers(scene: &Scene, geometry: &Geometry, origin: DVec3) -> Option<String> {
     let Some(Survey::Points { receivers, radius }) = scene.survey() else { return None };
-    let cramped = || {
-        world
-            .sensor_tree
-            .iter()
-            .filter(|mark| mark.item != NONE && f64::from(mark.shape.w) < CRAMPED * radius)
+    let radii = receiver_radii(scene, origin, geometry);
+    let mut cramped = receivers.iter().zip(radii).filter(|(_, own)| f64::from(*own) < CRAMPED * radius);
+    let (first, _) = cramped.next()?;
+    let effect = match scene.solves_links() {
+        true => "their means keep much of the fading, and one in a wall may be taken for either side",
+        false => "few paths or none will reach them",
     };
-    let first = &receivers[cramped().map(|mark| mark.item).min()? as usize];
     Some(format!(
-        "{} of the receivers, first `{}` at {}, lie on or very near a surface or a transmitter, so few paths or \
-         none will reach them",
-        cramped().count(),
+        "{} of the receivers, first `{}` at {}, lie on or very near a surface or a transmitter, so {effect}",
+        1 + cramped.count(),
         first.name,
         first.position
     ))
 }
 
 /// Only upward rays count, since many models' buildings have no floor.
-fn sees_sky(world: &World, layer: &Params) -> bool {
+fn sees_sky(geometry: &Geometry, position: Vec3) -> bool {
     (0..SKY_RAYS).any(|index| {
         // A spiral with turns of the golden angle covers the half sphere evenly.
         let rise = 1.0 - (index as f32 + 0.5) / SKY_RAYS as f32;
         let level = Vec2::from_angle(index as f32 * PI * (3.0 - 5_f32.sqrt())) * (1.0 - rise * rise).sqrt();
-        !Ray::new(layer.antenna.position, level.extend(rise)).blocked(world, layer.diameter)
+        !Ray::new(position, level.extend(rise)).blocked(geometry, f32::MAX)
     })
 }
 

@@ -9,6 +9,7 @@ use std::sync::PoisonError;
 
 use glam::{DVec3, Vec4};
 
+use super::run::Run;
 use crate::film::records::CENSUS_CELLS;
 use crate::gpu::{Combine, Device, Recipe};
 use crate::io::output::picture::LUMINANCE;
@@ -78,7 +79,8 @@ impl Gpu {
             (_, optics) => optics.map(|optics| light_recipe(scene, samples, subject, optics)),
         };
         let fits = [texture.width(), texture.height()] == scene.sensor.resolution;
-        match (simulation.film_on(&self.0), recipe) {
+        let Run::Sampling(run) = &simulation.run else { return Ok(false) };
+        match (run.film_on(&self.0), recipe) {
             (Some(tracer), Some(recipe)) if fits => tracer.resolve(&recipe, texture),
             _ => Ok(false),
         }

@@ -128,6 +128,10 @@ impl Checkpoint {
         self.record.parts.iter().all(|part| part.finished)
     }
 
+    pub(crate) fn is_of_sampling(&self) -> bool {
+        !self.scene.solves_links()
+    }
+
     /// The result that it holds.
     pub fn measurement(&self) -> Measurement {
         Measurement::develop(self.scene.clone(), &self.film, self.statistics())

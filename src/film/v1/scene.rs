@@ -27,10 +27,14 @@ pub(super) struct Scene {
     receiver: Option<Receiving>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     velocities: Vec<[f64; 3]>,
+    /// Present if the film holds the means of listed receivers' paths, and not sums of samples.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    from_paths: Option<bool>,
 }
 
 impl Stores<live::Scene> for Scene {
-    fn freeze(live::Scene { name, triangles, sensor, settings, kind }: &live::Scene) -> Self {
+    fn freeze(scene: &live::Scene) -> Self {
+        let live::Scene { name, triangles, sensor, settings, kind } = scene;
         let shared = |frequency| Self {
             name: name.clone(),
             frequency,
@@ -44,6 +48,7 @@ impl Stores<live::Scene> for Scene {
             optics: None,
             receiver: None,
             velocities: Vec::new(),
+            from_paths: scene.solves_links().then_some(true),
         };
         match kind {
             Kind::Radio(Radio {
@@ -86,11 +91,13 @@ impl Stores<live::Scene> for Scene {
                 plan: Default::default(),
             }),
         };
+        let estimator =
+            if self.from_paths.is_some() { live::Estimator::Paths } else { live::Estimator::Sampling };
         live::Scene {
             name: self.name,
             triangles: self.triangles.thaw(),
             sensor: self.sensor.thaw(),
-            settings: self.settings.thaw(),
+            settings: live::Settings { estimator, ..self.settings.thaw() },
             kind,
         }
     }
@@ -108,7 +115,6 @@ record!(
 );
 choice!(Mode = live::Mode { Wave, Ray });
 
-/// A film holds the sums of plain sampling, whatever the estimator, so that is not stored.
 #[derive(Serialize, Deserialize)]
 struct Settings {
     mode: Mode,

@@ -51,6 +51,14 @@ pub(crate) fn diffract(media: &Media, waves: &[Wave]) -> Vec<Field> {
     fields
 }
 
+/// The same for one wave, which would leave most lanes idle.
+pub(crate) fn diffract_one(media: &Media, wave: &Wave) -> Field {
+    let mut aspects = Vec::with_capacity(4);
+    add_aspects(media, &wave.passage, &mut aspects);
+    let term = |aspect| wedge_field(&media.carrier, &wave.field, &wave.passage.turn(), aspect);
+    aspects.iter().map(term).fold(Field::default(), |sum, term| sum.plus(&term))
+}
+
 /// Where a face of finite width hides the source or the target, the wave is partly that of the
 /// wedge without that face. This is the double diffraction of `flat_top` on its lit side, and makes
 /// the field continuous where the target sinks below the face and the wave starts to run along it.

@@ -2,6 +2,7 @@
 
 pub(crate) mod diffraction;
 pub(crate) mod passage;
+pub(crate) mod transfer;
 
 use crate::geometry::records::Wedge;
 use crate::physics::Carrier;

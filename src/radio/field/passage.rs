@@ -9,6 +9,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
 use super::Media;
+use crate::geometry::Geometry;
+use crate::geometry::ray::Ray;
 use crate::geometry::records::Wedge;
 use crate::geometry::wedge::{Incidence, core_radius, flush};
 use crate::math::NONE;
@@ -301,4 +303,15 @@ fn run(media: &Media, first: &Wedge, plain: Passage) -> Option<Passage> {
         factor,
         ..plain
     })
+}
+
+/// Whether nothing stands on the body between the two ends of a run.
+///
+/// Over several faces, the way by the point where the arriving and leaving rays meet clears them all.
+pub(crate) fn run_is_free(geometry: &Geometry, entry: Vec3, exit: Vec3, passage: &Passage) -> bool {
+    let across = passage.arriving.cross(passage.leaving);
+    let ahead = (exit - entry).cross(passage.leaving).dot(across) / across.length_squared().max(1e-12);
+    let apex =
+        entry + if passage.crossed > 1 { ahead.max(0.0) * passage.arriving } else { 0.5 * (exit - entry) };
+    [entry, exit].into_iter().all(|end| Ray::joins(geometry, end, apex))
 }

@@ -18,7 +18,7 @@ const HALF_WAVE_DIPOLE_GAIN: f64 = 1.640_922;
 /// In dBi, from 3GPP TR 38.901, Table 7.3-1.
 const TR38901_GAIN: f64 = 8.0;
 
-pub(super) fn record(transmitter: &Transmitter, origin: DVec3) -> antenna::Antenna {
+pub(crate) fn record(transmitter: &Transmitter, origin: DVec3) -> antenna::Antenna {
     let (azimuth, elevation) = match transmitter.antenna {
         Antenna::Sector { azimuth_width, elevation_width } => (azimuth_width, elevation_width),
         _ => (TAU, PI),

@@ -25,6 +25,7 @@ const VACUUM_PERMITTIVITY: f64 = 8.854_187_812_8e-12;
 /// All that the back ends read of a radio scene.
 pub(crate) struct World {
     pub geometry: Geometry,
+    pub origin: DVec3,
     pub materials: Vec<slab::Material>,
     pub sensor_tree: Vec<records::SensorNode>,
     pub reception: Option<receiver::Reception>,
@@ -65,6 +66,7 @@ impl World {
             reception: scene.as_radio().and_then(|radio| receiver::reception(radio, origin)),
             materials: scene.as_radio().map(materials).unwrap_or_default(),
             geometry,
+            origin,
         }
     }
 
@@ -75,7 +77,7 @@ impl World {
     }
 }
 
-fn materials(radio: &Radio) -> Vec<slab::Material> {
+pub(crate) fn materials(radio: &Radio) -> Vec<slab::Material> {
     radio.materials.iter().map(|kind| material(kind, radio)).collect()
 }
 

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3, UVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use crate::geometry::Geometry;
 use crate::geometry::bvh;
 use crate::geometry::ray::{encloses, height};
 use crate::geometry::records::{Face, Node, Planes};
@@ -81,14 +82,8 @@ pub(super) fn sensor_tree(scene: &Scene, origin: DVec3, obstacles: &Obstacles) -
             (corners, Vec4::from(corners.map(|corner| corner.z)))
         })),
         Some(Survey::Points { receivers, radius }) => tree(receivers.iter().map(|receiver| {
-            let ranges = scene
-                .transmitters()
-                .iter()
-                .map(|transmitter| transmitter.position.distance(receiver.position));
-            let limit = ranges.fold(*radius, |limit, range| limit.min(SHARE_OF_RANGE * range)) as f32;
-            let center = local(receiver.position);
-            let radius =
-                limit.min(SHARE_OF_CLEARANCE * obstacles.clearance(center, limit / SHARE_OF_CLEARANCE));
+            let (center, radius) =
+                (local(receiver.position), obstacles.radius(scene, origin, receiver.position, *radius));
             ([center - radius, center + radius], center.extend(radius))
         })),
     }
@@ -107,7 +102,24 @@ fn tree<const N: usize>(items: impl Iterator<Item = ([Vec3; N], Vec4)>) -> Vec<S
     bvh::build(points.into_par_iter()).into_iter().map(mark).collect()
 }
 
+/// The radius over which each listed receiver averages.
+pub(crate) fn receiver_radii(scene: &Scene, origin: DVec3, geometry: &Geometry) -> Vec<f32> {
+    let Some(Survey::Points { receivers, radius }) = scene.survey() else { return Vec::new() };
+    let obstacles =
+        Obstacles { tree: &geometry.triangle_tree, planes: &geometry.planes, faces: &geometry.faces };
+    receivers.par_iter().map(|receiver| obstacles.radius(scene, origin, receiver.position, *radius)).collect()
+}
+
 impl Obstacles<'_> {
+    /// Up to `most`: a receiver's sphere keeps clear of surfaces and transmitters.
+    fn radius(&self, scene: &Scene, origin: DVec3, position: DVec3, most: f64) -> f32 {
+        let ranges = scene.transmitters().iter().map(|transmitter| transmitter.position.distance(position));
+        let limit = ranges.fold(most, |limit, range| limit.min(SHARE_OF_RANGE * range)) as f32;
+        limit.min(
+            SHARE_OF_CLEARANCE * self.clearance((position - origin).as_vec3(), limit / SHARE_OF_CLEARANCE),
+        )
+    }
+
     /// The distance to the nearest triangle, up to `limit`.
     fn clearance(&self, point: Vec3, mut limit: f32) -> f32 {
         let mut index = 0;

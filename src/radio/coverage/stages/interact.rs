@@ -3,9 +3,8 @@
 //! A sample is a tree. Each ray from an edge is followed to its end, depth first, and then the
 //! beam that lit the edge goes on with all of its weight: ρ takes away what the edge removed.
 
-use glam::{Vec3, Vec4Swizzles};
+use glam::Vec4Swizzles;
 
-use crate::geometry::ray::Ray;
 use crate::geometry::records::{DIFFRACTED, Segment};
 use crate::geometry::wedge::flush;
 use crate::math::NONE;
@@ -18,7 +17,7 @@ use crate::radio::coverage::random::draw_bits;
 use crate::radio::coverage::records::{Path, Stage};
 use crate::radio::coverage::{Context, Slot};
 use crate::radio::field::diffraction::{Wave, diffract};
-use crate::radio::field::passage::{Passage, passage};
+use crate::radio::field::passage::{Passage, passage, run_is_free};
 
 constants! {
     /// A target this many times as far off as the source is fixed by its direction alone.
@@ -125,7 +124,8 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<(Segment, Wave)> {
         segment.direction,
     )?;
     let origin = context.world.wedges[passage.last as usize].lifted(params.wavelength, passage.exit);
-    if passage.crossed > 0 && !run_is_free(context, wedge.lifted(params.wavelength, point), origin, &passage)
+    if passage.crossed > 0
+        && !run_is_free(context.world, wedge.lifted(params.wavelength, point), origin, &passage)
     {
         return None;
     }
@@ -142,15 +142,4 @@ fn take_edge(context: &Context, slot: &mut Slot) -> Option<(Segment, Wave)> {
     path.branches += 1;
     let next = Segment { origin, length: 0.0, direction, start: 4 * edge_sample.edge + DIFFRACTED };
     Some((next, Wave { field, passage: Passage { onward: passage.back, ..passage } }))
-}
-
-/// Whether nothing stands on the body between the two ends of a run.
-///
-/// Over several faces, the way by the point where the arriving and leaving rays meet clears them all.
-fn run_is_free(context: &Context, entry: Vec3, exit: Vec3, passage: &Passage) -> bool {
-    let across = passage.arriving.cross(passage.leaving);
-    let ahead = (exit - entry).cross(passage.leaving).dot(across) / across.length_squared().max(1e-12);
-    let apex =
-        entry + if passage.crossed > 1 { ahead.max(0.0) * passage.arriving } else { 0.5 * (exit - entry) };
-    [entry, exit].into_iter().all(|end| Ray::joins(context.world, end, apex))
 }

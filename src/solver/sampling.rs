@@ -1,8 +1,7 @@
-//! Runs a scene on a back end.
+//! A run that adds samples to a film, on either back end.
 
 mod examined;
 mod snapshot;
-mod start;
 mod tracer;
 mod watched;
 
@@ -11,16 +10,17 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use snapshot::Snapshot;
-pub use start::Solver;
 use tracer::Tracer;
 
+use super::placement;
+use super::run::{Backend, Progress};
+use super::start::open;
 use super::world::World;
 use crate::film::Film;
+use crate::gpu::{self, Device};
 use crate::scene::Statistics;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
-/// A batch aims to last this long: long enough to hide the wait for its last paths.
-const BATCH_TIME: Duration = Duration::from_millis(1500);
 /// The samples in flight at any moment are the long ones, and the last of them leave the device idle.
 /// In a city they take about this many times as long as the pace suggests.
 const STRAGGLING: f64 = 5.0;
@@ -30,33 +30,7 @@ const UNSEEN: f64 = 0.01;
 const SMALLEST_BATCH: u64 = 1 << 12;
 const LARGEST_BATCH: u64 = 1 << 30;
 
-/// Where paths are traced.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Backend {
-    /// A hardware GPU if there is one, else the CPU. If the GPU fails, the CPU takes the run over.
-    #[default]
-    Auto,
-    /// The WGSL kernels, on any adapter.
-    Gpu,
-    /// The reference path, on all cores.
-    Cpu,
-}
-
-/// How far a run has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Paths started so far, per transmitter.
-    pub samples: u64,
-    /// The share of the run that is done, from 0 to 1, by samples or time, whichever ends first.
-    pub fraction: f64,
-    /// Whether the samples are those of a [preview](Simulation::preview). The fraction is then 0.
-    pub is_preview: bool,
-}
-
-/// A scene on one back end, and all that has been traced of it so far.
-pub struct Simulation {
+pub(super) struct Sampling {
     scene: Arc<Scene>,
     world: World,
     tracer: Tracer,
@@ -71,7 +45,7 @@ pub struct Simulation {
     /// Whether the guide, the film and the counts are those of a preview.
     previews: bool,
     warnings: Vec<String>,
-    shard: Shard,
+    pub shard: Shard,
     /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
     earlier: Option<Arc<Film>>,
     samples: u64,
@@ -106,12 +80,23 @@ impl Pace {
     }
 }
 
-impl Simulation {
-    /// Builds the scene's buffers and opens the back end.
-    pub fn new(scene: Scene, backend: Backend) -> Result<Self> {
-        let simulation = Solver::new(backend).start_in(scene, |_, scene| World::new(scene))?;
-        simulation.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-        Ok(simulation)
+impl Sampling {
+    /// `device` is None if the CPU is to trace.
+    pub fn new(
+        scene: Scene,
+        world: World,
+        (backend, device): (Backend, Option<Result<Device>>),
+        mut warnings: Vec<String>,
+    ) -> Result<Self> {
+        if let World::Radio(world) = &world {
+            warnings.extend(placement::check(&scene, world, world.origin)?);
+        }
+        let gpu = open((backend, device), &mut warnings, |device| {
+            world.with_work(|work| gpu::Tracer::new(device, work))
+        })?;
+        let tracer =
+            gpu.map_or_else(|| Tracer::Cpu(Film::new(world.cells())), |gpu| Tracer::Gpu(Box::new(gpu)));
+        Ok(Self { warnings, falls_back: backend == Backend::Auto, ..Self::assemble(scene, world, tracer) })
     }
 
     fn assemble(scene: Scene, world: World, tracer: Tracer) -> Self {
@@ -135,38 +120,11 @@ impl Simulation {
         }
     }
 
-    /// The chosen back end and its device, for people: `cpu (2 threads)`.
     pub fn backend(&self) -> String {
         let (backend, device) = self.tracer.names();
         format!("{backend} ({device})")
     }
 
-    /// Traces until the scene's samples or time limit are reached.
-    pub fn run(mut self, mut report: impl FnMut(Progress)) -> Result<Measurement> {
-        loop {
-            let progress = self.step(BATCH_TIME)?;
-            report(progress);
-            if progress.fraction >= 1.0 {
-                return self.measurement();
-            }
-        }
-    }
-
-    /// Traces one batch that takes about `time`, or less where the run ends.
-    ///
-    /// The film is exact, so the result does not depend on how a run is cut into steps.
-    ///
-    /// If the GPU is lost, stalls or drops work, the run goes back to the samples that it last read from
-    /// it. With [`Backend::Auto`] it warns and goes on. Otherwise this fails, and those samples can still
-    /// be had from [`measurement`](Self::measurement) and [`checkpoint`](Self::checkpoint).
-    pub fn step(&mut self, time: Duration) -> Result<Progress> {
-        self.step_unless(time, &AtomicBool::new(false))
-    }
-
-    /// Like [`step`](Self::step), but another thread or a signal handler can cancel it by raising `cancel`.
-    ///
-    /// Learning the guide, which comes before a radio run's first batch, then stops at once. A batch is
-    /// never cut short, so `time` bounds the wait. The run stays sound: read it, save it or step on.
     pub fn step_unless(&mut self, time: Duration, cancel: &AtomicBool) -> Result<Progress> {
         if self.progress().fraction < 1.0 && !cancel.load(Relaxed) {
             self.learn_guide(cancel)?;
@@ -246,7 +204,6 @@ impl Simulation {
         }
     }
 
-    /// How far it has come.
     pub fn progress(&self) -> Progress {
         let fraction = if self.previews { 0.0 } else { self.fraction() };
         Progress { samples: self.samples, fraction, is_preview: self.previews }
@@ -259,26 +216,12 @@ impl Simulation {
         (self.samples as f64 / (wanted.end - wanted.start) as f64).max(by_time).min(1.0)
     }
 
-    /// The result so far, of whole samples. If the GPU has failed, it is the last that was sound.
     pub fn measurement(&self) -> Result<Measurement> {
         let snapshot = self.sound_snapshot()?;
         let film = snapshot.film.clone().unwrap_or_else(|| Arc::new(Film::new(self.world.cells())));
         Ok(Measurement::develop(self.scene.clone(), &film, self.statistics(&snapshot)))
     }
 
-    /// Confines the run to one part of its samples. Call it before tracing or resuming.
-    pub fn set_shard(&mut self, shard: Shard) -> Result<()> {
-        if self.samples > 0 {
-            return Err(Error::input("a shard must be set before tracing or resuming"));
-        }
-        if shard.samples(&self.scene).is_empty() {
-            return Err(Error::input(format!("part {shard} has no samples; use more, or fewer parts")));
-        }
-        self.shard = shard;
-        Ok(())
-    }
-
-    /// All that has been traced, to be saved, resumed or merged.
     pub fn checkpoint(&self) -> Result<Checkpoint> {
         let snapshot = if self.previews { Snapshot::default() } else { self.sound_snapshot()? };
         let finished = self.progress().fraction >= 1.0 && !self.tracer.has_failed();
@@ -286,13 +229,7 @@ impl Simulation {
         Checkpoint::new(&self.scene, self.shard, finished, run, film)
     }
 
-    /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
-    ///
-    /// The scene's samples and time limit may have changed, and count what the checkpoint holds.
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
-        if self.samples > 0 {
-            return Err(Error::input("a checkpoint must be resumed before tracing"));
-        }
         let (film, run) = checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
         let (samples, segments, seconds) = (run.samples, run.segments, run.trace_seconds);
         self.earlier = Some(Arc::new(film));
@@ -304,7 +241,7 @@ impl Simulation {
 
     /// The tracer, if its film is on this device and holds all of the result.
     #[cfg(feature = "wgpu30")]
-    pub(super) fn film_on(&self, device: &crate::gpu::Device) -> Option<&crate::gpu::Tracer> {
+    pub fn film_on(&self, device: &crate::gpu::Device) -> Option<&crate::gpu::Tracer> {
         let Tracer::Gpu(gpu) = &self.tracer else { return None };
         let is_whole = || self.backlog() <= UNSEEN * self.samples as f64 || gpu.drain(&|| false).is_ok();
         (self.earlier.is_none() && gpu.is_on(device) && is_whole() && !device.has_failed()).then_some(gpu)

@@ -3,7 +3,7 @@
 use std::sync::{Arc, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::{Pace, Simulation, Tracer};
+use super::{Pace, Sampling, Tracer};
 use crate::film::Film;
 use crate::{Error, Result, gpu};
 
@@ -31,7 +31,7 @@ impl Snapshot {
     }
 }
 
-impl Simulation {
+impl Sampling {
     pub(super) fn last_snapshot(&self) -> MutexGuard<'_, Snapshot> {
         self.snapshot.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use glam::DVec3;
 
-use super::{Progress, Simulation, Tracer};
+use super::{Progress, Sampling, Tracer};
 use crate::light::records::{INTEGRATOR_LIGHT, Setup};
 use crate::radio::coverage::{self, guide};
 use crate::scene::Settings;
@@ -15,23 +15,15 @@ use crate::{Beam, Error, Result, Scene, light, radio};
 /// A preview's guide is that of a run this short, which is the quickest to learn.
 const PREVIEW_SAMPLES: u64 = 16_384;
 
-impl Simulation {
-    /// The scene that it traces.
+impl Sampling {
     pub fn scene(&self) -> &Scene {
         &self.scene
     }
 
-    /// What is doubtful about where things stand, and why the GPU is not used if it failed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// Like [`step`](Self::step), but gives a first result at once.
-    ///
-    /// A radio run starts by learning a guide, which can take seconds. A preview makes do with a rough
-    /// one, so it is noisier but has the same mean. It shows in [`measurement`](Self::measurement)
-    /// until a step replaces it, and is no part of the run or of a checkpoint. Where the run has begun,
-    /// or needs no such wait, this is a step of the run itself.
     pub fn preview(&mut self, time: Duration) -> Result<Progress> {
         if let Some(world) = self.unguided()
             && (self.samples == 0 && !self.previews && self.scene.settings.samples > PREVIEW_SAMPLES)
@@ -39,7 +31,11 @@ impl Simulation {
             self.start_with(self.rough_guide(world))?;
             self.previews = true;
         }
-        if self.previews { self.trace(time, &AtomicBool::new(false)) } else { self.step(time) }
+        if self.previews {
+            self.trace(time, &AtomicBool::new(false))
+        } else {
+            self.step_unless(time, &AtomicBool::new(false))
+        }
     }
 
     fn rough_guide(&self, world: &radio::world::World) -> Vec<f32> {
@@ -82,11 +78,6 @@ impl Simulation {
         Ok(())
     }
 
-    /// Follows one path from the transmitter with this index towards `target`, to be drawn.
-    ///
-    /// A path is random, and each `attempt` draws anew. Of some hundreds, one that diffracts and reaches
-    /// the sensor is preferred. Lamps cannot be aimed, so for light `transmitter` is ignored, and the
-    /// path is the one from any lamp that lands nearest `target`. The run is not changed.
     pub fn beam(&self, transmitter: usize, target: [f64; 3], attempt: u32) -> Result<Beam> {
         let target = DVec3::from(target);
         if !target.is_finite() {

@@ -1,0 +1,34 @@
+//! Links: every path between two antennas. Cones find sequences of planes and edges, and geometry evaluates them.
+//!
+//! A round of the `search` takes each link through these steps.
+//!
+//! 1. `walk`: cones from both ends meet edges, and the other end.
+//! 2. `join`: two ways to one edge make a sequence.
+//! 3. `evaluate`: `solve` finds its one path, and shadow rays tell whether that is open.
+//! 4. `variants`: a strong path proposes the sequences that differ from its own by a step.
+//!
+//! Then `finish` gives each path its gain and its exact delay, and `diffuse` adds what rough surfaces scatter.
+
+mod collect;
+mod diffuse;
+mod evaluate;
+mod exact;
+mod finish;
+mod join;
+mod kernels;
+mod link;
+mod plan;
+mod ports;
+mod records;
+mod round;
+mod search;
+mod sequence;
+mod sightings;
+mod solve;
+mod variants;
+mod walk;
+mod world;
+
+pub(crate) use kernels::{Cpu, Kernels};
+pub(crate) use search::Search;
+pub(crate) use world::World;

@@ -1,0 +1,122 @@
+//! Starts one run after another, and keeps what an edit leaves as it was.
+
+use super::links::Links;
+use super::run::{Backend, Run, Simulation};
+use super::sampling::Sampling;
+use crate::geometry::topology::{self, Topology};
+use crate::gpu::Device;
+use crate::model::Triangle;
+use crate::radio;
+use crate::solver::world::World;
+use crate::{Estimator, Mode, Result, Scene};
+
+/// Starts simulations on one back end, each sooner than [`Simulation::new`] would.
+///
+/// It keeps the device and its compiled kernels. It also keeps a radio scene's edges, for as long as
+/// the triangles and the frequency stay the same. None of this changes a result. A device that has
+/// failed is kept too, so make a new solver to try the GPU again.
+pub struct Solver {
+    backend: Backend,
+    device: Option<Device>,
+    shape: Option<Shape>,
+}
+
+/// All that a topology depends on.
+struct Shape {
+    triangles: Vec<Triangle>,
+    wavelength: f64,
+    /// The welded faces alone, which is all that a map of rays needs; and with their facets and edges.
+    topologies: [Option<Topology>; 2],
+}
+
+impl Solver {
+    /// The back end is opened by the first run.
+    pub fn new(backend: Backend) -> Self {
+        Self { backend, device: None, shape: None }
+    }
+
+    /// On a device that is already open.
+    pub(crate) fn on(device: Device, backend: Backend) -> Self {
+        Self { device: Some(device), ..Self::new(backend) }
+    }
+
+    /// Makes a scene ready to be traced. It logs nothing: see [`Simulation::warnings`].
+    pub fn start(&mut self, scene: Scene) -> Result<Simulation> {
+        self.start_with(scene, Self::topology)
+    }
+
+    /// For a solver that starts no other run, and so need keep nothing.
+    pub(super) fn start_once(&mut self, scene: Scene) -> Result<Simulation> {
+        self.start_with(scene, |_, scene, facets| analyse(scene, facets))
+    }
+
+    fn start_with(
+        &mut self,
+        mut scene: Scene,
+        topology: fn(&mut Self, &Scene, bool) -> Topology,
+    ) -> Result<Simulation> {
+        let warnings = scene.prepare()?;
+        let run = if scene.solves_links() {
+            let topology = topology(self, &scene, true);
+            Run::Links(Box::new(Links::new(scene, topology, (self.backend, self.device()), warnings)?))
+        } else {
+            let world = match scene.optics() {
+                Some(_) => World::new(&scene),
+                None => {
+                    let topology = topology(self, &scene, scene.settings.mode != Mode::Ray);
+                    World::Radio(Box::new(radio::world::World::with_topology(&scene, topology)))
+                }
+            };
+            Run::Sampling(Box::new(Sampling::new(scene, world, (self.backend, self.device()), warnings)?))
+        };
+        Ok(Simulation { run })
+    }
+
+    /// By plain sampling, whatever the scene's estimator.
+    pub(super) fn start_sampling(&mut self, mut scene: Scene) -> Result<Sampling> {
+        scene.settings.estimator = Estimator::Sampling;
+        let (warnings, world) = (scene.prepare()?, World::new(&scene));
+        Sampling::new(scene, world, (self.backend, self.device()), warnings)
+    }
+
+    /// None if the CPU is to trace.
+    fn device(&mut self) -> Option<Result<Device>> {
+        let device = match (self.backend, &self.device) {
+            (Backend::Cpu, _) => return None,
+            (Backend::Auto, Some(device)) if !device.hardware => return None,
+            (_, Some(device)) => Ok(device.clone()),
+            (Backend::Gpu, None) => Device::any(),
+            (Backend::Auto, None) => Device::hardware()?,
+        };
+        self.device = device.as_ref().ok().cloned();
+        Some(device)
+    }
+
+    fn topology(&mut self, scene: &Scene, facets: bool) -> Topology {
+        let wavelength = scene.wavelength();
+        self.shape.take_if(|old| old.wavelength != wavelength || old.triangles != scene.triangles);
+        let new = || Shape { triangles: scene.triangles.clone(), wavelength, topologies: [None, None] };
+        let known = &mut self.shape.get_or_insert_with(new).topologies;
+        known[usize::from(facets)].get_or_insert_with(|| analyse(scene, facets)).clone()
+    }
+}
+
+fn analyse(scene: &Scene, facets: bool) -> Topology {
+    let analyse = if facets { topology::analyse } else { topology::weld_only };
+    analyse(&scene.triangles, scene.wavelength())
+}
+
+/// What `build` makes on the device, or None if the CPU is to trace. It does so too if the GPU was not asked for and fails.
+pub(super) fn open<T>(
+    (backend, device): (Backend, Option<Result<Device>>),
+    warnings: &mut Vec<String>,
+    build: impl FnOnce(Device) -> Result<T>,
+) -> Result<Option<T>> {
+    match device.map(|device| build(device?)).transpose() {
+        Err(error) if backend != Backend::Gpu => {
+            warnings.push(format!("using the CPU: {error}"));
+            Ok(None)
+        }
+        other => other,
+    }
+}
