@@ -8,7 +8,7 @@ import host::physics::{
 };
 import package::common::gpu::budget::steps;
 import package::common::gpu::queue::opaque;
-import package::common::math::complex::{delay, mul};
+import package::common::math::complex::{Complex, delay, mul};
 import package::common::math::elementary::{heading, sine};
 import package::common::math::vector::sideways;
 import package::common::physics::field::field_compose;
@@ -90,8 +90,8 @@ fn array_factor(local: vec3f) -> f32 {
     // A GPU's sine and cosine leave these a little off the unit circle, and powers would show it.
     let across = normalize(delay(-owner.antenna.phase_steps.x * local.y));
     let down = normalize(delay(owner.antenna.phase_steps.y * local.z));
-    var total = vec2f();
-    var sum = vec2f();
+    var total = Complex();
+    var sum = Complex();
     var row = rows;
     for (var left = count; left > 0u; left--) {
         let pair = owner.antenna.weights[(left - 1u) / 2u];
@@ -99,7 +99,7 @@ fn array_factor(local: vec3f) -> f32 {
         row--;
         if row == 0u {
             total = mul(total, across) + sum;
-            sum = vec2f();
+            sum = Complex();
             row = rows;
         }
     }

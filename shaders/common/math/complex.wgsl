@@ -1,27 +1,34 @@
-// Complex numbers as (real, imaginary) pairs.
+// Complex numbers. Time goes as exp(+jωt), so a wave that has come a longer way lags in phase.
 
 import host::math::TAU;
 import package::common::math::elementary::{from_angle, signum, sine};
 
-const ONE = vec2f(1.0, 0.0);
+// (real, imaginary). Sums and real multiples are the vector's own; products need `mul`.
+alias Complex = vec2f;
 
-fn mul(a: vec2f, b: vec2f) -> vec2f {
-    return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
+const ONE = Complex(1.0, 0.0);
+
+fn mul(a: Complex, b: Complex) -> Complex {
+    return Complex(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
 }
 
-fn div(a: vec2f, b: vec2f) -> vec2f {
-    return mul(a, vec2f(b.x, -b.y)) / max(dot(b, b), 1e-37);
+fn conjugate(z: Complex) -> Complex {
+    return Complex(z.x, -z.y);
+}
+
+fn div(a: Complex, b: Complex) -> Complex {
+    return mul(a, conjugate(b)) / max(dot(b, b), 1e-37);
 }
 
 // The root with a non-negative real part, and a non-positive imaginary one, as losses need.
-fn lossy_root(z: vec2f) -> vec2f {
+fn lossy_root(z: Complex) -> Complex {
     let large = sqrt(0.5 * (length(z) + abs(z.x)));
     let small = 0.5 * abs(z.y) / max(large, 1e-18);
-    return select(vec2f(small, -large), vec2f(large, -small), z.x >= 0.0);
+    return select(Complex(small, -large), Complex(large, -small), z.x >= 0.0);
 }
 
 // exp(−j phase). Whole turns come off first: a GPU's sine is poor far from zero.
-fn delay(phase: f32) -> vec2f {
+fn delay(phase: f32) -> Complex {
     let turns = phase / TAU;
     return from_angle(-TAU * (turns - floor(turns + 0.5)));
 }

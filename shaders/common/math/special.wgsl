@@ -1,10 +1,10 @@
 // Special functions.
 
-import package::common::math::complex::{ONE, div, mul};
+import package::common::math::complex::{Complex, ONE, div, mul};
 
 // F(x²) / (x exp(jπ/4)) for the transition function F.
-fn transition(x: f32) -> vec2f {
-    let z = vec2f(x * 0.70710678);
+fn transition(x: f32) -> Complex {
+    let z = Complex(x * 0.70710678);
     if x > 100.0 {
         return div(ONE, z);
     }

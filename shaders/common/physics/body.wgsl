@@ -2,14 +2,14 @@
 
 import host::math::PI;
 import host::physics::Material;
-import package::common::math::complex::{ONE, delay, mul};
+import package::common::math::complex::{Complex, ONE, delay, mul};
 import package::common::math::special::transition;
 import package::common::physics::slab::material_response;
 
 // Complex factors for E along the edge (soft) and across it (hard).
 struct Factor {
-    soft: vec2f,
-    hard: vec2f,
+    soft: Complex,
+    hard: Complex,
 }
 
 fn factor_times(a: Factor, b: Factor) -> Factor {
@@ -23,9 +23,9 @@ fn factor_on(factor: Factor, material: Material, grazing: f32) -> Factor {
 }
 
 // 1 − F(x²), from its asymptotic series where the difference would cancel.
-fn deficit(x: f32, at: vec2f) -> vec2f {
+fn deficit(x: f32, at: Complex) -> Complex {
     let square = max(x * x, 1.0);
-    return select(ONE - mul(vec2f(x * 0.70710678), at), vec2f(0.75 / square, -0.5) / square, x > 6.0);
+    return select(ONE - mul(Complex(x * 0.70710678), at), Complex(0.75 / square, -0.5) / square, x > 6.0);
 }
 
 // C for one flat face between two turns, each given as √(2 k d) sin(turn / 2).
@@ -35,7 +35,7 @@ fn flat_top(a: f32, b: f32) -> Factor {
     let high = low + gap;
     let at_low = transition(low);
     let at_high = transition(high);
-    let soft = mul(deficit(low, at_low) - deficit(high, at_high), vec2f(0.70710678, -0.70710678));
+    let soft = mul(deficit(low, at_low) - deficit(high, at_high), Complex(0.70710678, -0.70710678));
     let scale = 1.0 / (sqrt(PI) * gap);
     return Factor(scale * soft, scale * (high * at_low - low * at_high));
 }
@@ -47,13 +47,13 @@ fn near_ends(wavenumber: f32, behind: f32, width: f32, onward: f32, shortening: 
     return shortening + (in_line - shortening) / (1.0 + depth);
 }
 
-fn creeping_wave(z: vec2f, first: f32, strength: f32, others: f32) -> vec2f {
+fn creeping_wave(z: Complex, first: f32, strength: f32, others: f32) -> Complex {
     return strength * mul(z, exp(-first * z.x) * delay(first * z.y)) + exp(-others * z.x) * delay(others * z.y);
 }
 
 // C for a turn of ξ = (k R / 2)^⅓ θ round a cylinder: Fock's solution over a knife edge's.
 fn creeping(xi: f32) -> Factor {
-    let z = xi * vec2f(0.8660254, 0.5);
+    let z = xi * Complex(0.8660254, 0.5);
     return Factor(creeping_wave(z, 2.338, 2.034, 3.289), creeping_wave(z, 1.019, 3.421, 2.333));
 }
 

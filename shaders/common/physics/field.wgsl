@@ -1,21 +1,22 @@
 // Complex field vectors.
 
 import host::physics::Field;
+import package::common::math::complex::Complex;
 import package::common::math::vector::squared;
 
-fn field_compose(first: vec3f, a: vec2f, second: vec3f, b: vec2f) -> Field {
+fn field_compose(first: vec3f, a: Complex, second: vec3f, b: Complex) -> Field {
     return Field(a.x * first + b.x * second, a.y * first + b.y * second);
 }
 
-fn field_along(field: Field, axis: vec3f) -> vec2f {
-    return vec2f(dot(field.re, axis), dot(field.im, axis));
+fn field_along(field: Field, axis: vec3f) -> Complex {
+    return Complex(dot(field.re, axis), dot(field.im, axis));
 }
 
 fn field_power(field: Field) -> f32 {
     return squared(field.re) + squared(field.im);
 }
 
-fn field_scaled(field: Field, c: vec2f) -> Field {
+fn field_scaled(field: Field, c: Complex) -> Field {
     return Field(c.x * field.re - c.y * field.im, c.x * field.im + c.y * field.re);
 }
 

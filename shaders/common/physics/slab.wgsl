@@ -1,14 +1,14 @@
 // Reflection from, and transmission through, a slab in air (ITU-R P.2040, single layer).
 
 import host::physics::{Field, MATERIAL_CONDUCTOR, MATERIAL_SLAB, Material};
-import package::common::math::complex::{ONE, delay, div, lossy_root, mul};
+import package::common::math::complex::{Complex, ONE, delay, div, lossy_root, mul};
 import package::common::math::vector::{sideways, squared};
 import package::common::physics::field::{field_along, field_compose};
 
 // Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
 struct Factors {
-    te: vec2f,
-    tm: vec2f,
+    te: Complex,
+    tm: Complex,
 }
 
 struct Response {
@@ -28,7 +28,7 @@ fn factors_apply(factors: Factors, field: Field, normal: vec3f, arriving: vec3f,
 }
 
 // One polarisation's reflection and transmission.
-fn slab(outside: vec2f, root: vec2f, crossing: vec2f, air: vec2f) -> vec4f {
+fn slab(outside: Complex, root: Complex, crossing: Complex, air: Complex) -> vec4f {
     let round_trip = mul(crossing, crossing);
     let r = div(outside - root, outside + root);
     // 1 − r², in a form that does not cancel as r nears ±1.
@@ -39,7 +39,7 @@ fn slab(outside: vec2f, root: vec2f, crossing: vec2f, air: vec2f) -> vec4f {
 
 fn material_response(material: Material, cos_incidence: f32) -> Response {
     if material.kind != MATERIAL_SLAB {
-        let mirror = select(vec2f(), ONE, material.kind == MATERIAL_CONDUCTOR);
+        let mirror = select(Complex(), ONE, material.kind == MATERIAL_CONDUCTOR);
         return Response(Factors(-mirror, mirror), Factors());
     }
     let cosine = max(cos_incidence, 1e-6);

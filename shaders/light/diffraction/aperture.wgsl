@@ -3,7 +3,7 @@
 import host::light::{CORNER_SIZE, METHOD_UTD, Region, TABLE_CORNER};
 import host::math::{PI, TAU};
 import package::common::gpu::queue::slot;
-import package::common::math::complex::{delay, mul};
+import package::common::math::complex::{Complex, delay, mul};
 import package::common::math::elementary::{heading, signum};
 import package::common::math::sampling::{Reservoir, cauchy_density, offer};
 import package::common::math::vector::perp_dot;
@@ -34,7 +34,7 @@ fn edge_crossing(edge: vec4f, first: vec2f, second: vec2f, heights: vec2f) -> f3
     return select(f32(heights.y >= 0.0) - f32(heights.x >= 0.0), 0.0, left.x == left.y);
 }
 
-fn corner(d: f32, t: f32) -> vec2f {
+fn corner(d: f32, t: f32) -> Complex {
     let r = max(length(vec2f(d, t)), 1e-12);
     let last = f32(CORNER_SIZE - 1u);
     let place = min(last * vec2f(r / (1.0 + r), t * (1.0 + r) / (r * (1.0 + t))), vec2f(last - 1e-3));
@@ -102,7 +102,7 @@ fn draw_exit_to(region: Region, point: vec2f, curvature: f32, random: vec2f) -> 
 }
 
 // The phase of the wave from a point, against that from the exit.
-fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
+fn phase_from(region: Region, curvature: f32, point: vec2f) -> Complex {
     let offset = point - region.exit;
     return delay(dot(offset, region.turn - curvature * offset));
 }
@@ -111,7 +111,7 @@ fn phase_from(region: Region, curvature: f32, point: vec2f) -> vec2f {
 fn near_field(region: Region, curvature: f32) -> NearField {
     let scale = sqrt(curvature);
     let point = region.exit + region.turn / (2.0 * curvature);
-    var field = vec2f();
+    var field = Complex();
     var open = region.anchor_open;
     var densities = vec2f();
     let ideal = suited(region, scale);

@@ -3,7 +3,7 @@
 import host::light::{DEFENCE, Region, SINC_BOUND};
 import host::math::PI;
 import package::common::gpu::queue::slot;
-import package::common::math::complex::delay;
+import package::common::math::complex::{Complex, delay};
 import package::common::math::random::{hash, unit};
 import package::common::math::sampling::{cauchy, cauchy_density, draw_disc};
 import package::common::math::vector::{perp, perp_dot};
@@ -52,7 +52,7 @@ fn draw_lobe(region: Region, edge: vec4f, random: vec2f) -> vec2f {
 }
 
 fn far_field(region: Region, q: vec2f) -> FarField {
-    var sum = vec2f();
+    var sum = Complex();
     var density = 0.0;
     for (var index = region.first; index < region.count; index++) {
         let edge = edge_at(index);

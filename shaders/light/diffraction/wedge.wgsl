@@ -5,7 +5,7 @@ import host::math::{NONE, PI, TAU};
 import host::physics::{FINISH_DIFFUSE, FINISH_POLARISER};
 import host::tables::{finishes, wedges};
 import package::common::gpu::queue::slot;
-import package::common::math::complex::{ONE, delay, div, lossy_root, mul, signed_sine};
+import package::common::math::complex::{Complex, ONE, conjugate, delay, div, lossy_root, mul, signed_sine};
 import package::common::math::elementary::{from_angle, heading};
 import package::common::math::sampling::{Reservoir, cauchy, offer};
 import package::common::math::vector::{frame, squared, unit_or};
@@ -193,14 +193,13 @@ fn draw_keller_point(region: Region, aim: vec3f, lobe: f32, random: f32) -> Plac
 
 // The Jones matrix of a wave that takes the field along `before` to that along `after`. Each of its two
 // columns is a row, with the complex factors of Ex and of Ey.
-fn jones_term(factor: vec2f, before: vec2f, after: vec2f) -> mat2x4f {
+fn jones_term(factor: Complex, before: vec2f, after: vec2f) -> mat2x4f {
     return mat2x4f(after.x * factor.xyxy * before.xxyy, after.y * factor.xyxy * before.xxyy);
 }
 
-fn coherency(a: vec4f, b: vec4f, stokes: vec4f) -> vec2f {
-    let flip = vec2f(1.0, -1.0);
-    return 0.5 * (mul((stokes.x + stokes.y) * a.xy + mul(a.zw, stokes.zw), flip * b.xy)
-        + mul((stokes.x - stokes.y) * a.zw + mul(a.xy, flip * stokes.zw), flip * b.zw));
+fn coherency(a: vec4f, b: vec4f, stokes: vec4f) -> Complex {
+    return 0.5 * (mul((stokes.x + stokes.y) * a.xy + mul(a.zw, stokes.zw), conjugate(b.xy))
+        + mul((stokes.x - stokes.y) * a.zw + mul(a.xy, conjugate(stokes.zw)), conjugate(b.zw)));
 }
 
 // The field where the ray lands that left the region's exit along `way`.

@@ -5,7 +5,7 @@
 import host::coverage::Route;
 import package::common::geometry::ray::height;
 import package::common::geometry::wedge::flush;
-import package::common::math::complex::delay;
+import package::common::math::complex::{Complex, delay};
 import package::radio::params::params;
 
 // The excess of a detour that does not exist. No region admits it.
@@ -54,6 +54,6 @@ fn route_bounce(route: Route, plane: vec4f) -> Detour {
     return detour;
 }
 
-fn route_factor(route: Route, detour: Detour, spreading: f32) -> vec2f {
+fn route_factor(route: Route, detour: Detour, spreading: f32) -> Complex {
     return (route.back + route.onward) * spreading * delay(params.wavenumber * detour.excess);
 }

@@ -162,7 +162,7 @@ fn wedge_field(field: Field, edge: Wedge, passage: Passage, first: WedgeFace, se
     let grazing = min(deflected, sine(min(skimmed.x, skimmed.y)));
     // The TE axis of that reflection, in (soft, hard) coordinates.
     let tilt = vec2f(sin(0.5 * difference), cos_beta * deflected);
-    let te = normalize(select(tilt, ONE, dot(tilt, tilt) < 1e-30));
+    let te = normalize(select(tilt, vec2f(1.0, 0.0), dot(tilt, tilt) < 1e-30));
     let first_factors = material_response(materials[face_material(first.code)], sin_beta * grazing).reflection;
     let second_factors = material_response(materials[face_material(second.code)], sin_beta * grazing).reflection;
     let first_term = first.reflects * boundary_term(PI - sum, n, root);

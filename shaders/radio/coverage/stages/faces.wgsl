@@ -8,6 +8,7 @@ import package::common::geometry::cone::{cone_area, cone_depth, cone_meets, cone
 import package::common::geometry::ray::{encloses, ray_search, slack};
 import package::common::geometry::traversal::{traversal_new, traversal_next, traversal_unfinished};
 import package::common::geometry::wedge::lift;
+import package::common::math::complex::Complex;
 import package::common::math::elementary::signum;
 import package::common::math::vector::reject;
 import package::common::physics::field::field_scaled;
@@ -67,7 +68,7 @@ fn walk_region() -> Region {
     return slots[here_afresh()].walk.region;
 }
 
-fn factor_of(route: Route, detour: Detour) -> vec2f {
+fn factor_of(route: Route, detour: Detour) -> Complex {
     return route_factor(route, detour, 1.0 / (detour.back + detour.onward));
 }
 
