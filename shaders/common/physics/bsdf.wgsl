@@ -9,7 +9,7 @@ import package::common::math::complex::delay;
 import package::common::math::elementary::signum;
 import package::common::math::sampling::draw_cosine;
 import package::common::math::vector::{mean, squared, unit_or};
-import package::common::physics::interface::{fresnel, reflectance, reflectances};
+import package::common::physics::interface::{interface_at, reflectance, reflectances};
 import package::common::physics::microfacet::{distribution, draw_normal, normal_density, unshadowed};
 import package::common::physics::stationary::{draw_halo, draw_order, halo, halo_density, halo_share};
 import package::common::physics::stokes::{
@@ -108,7 +108,7 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
         let half = back + ratio * onward;
         let normal = unit_or(half, vec3f(0.0, 0.0, 1.0)) * signum(half.z);
         let before = dot(back, normal);
-        let split = fresnel(bsdf, before);
+        let split = interface_at(bsdf, before);
         if bsdf.kind == FINISH_HARVEY_SHACK {
             response.matrix = mueller_scaled(split.reflected, bsdf.colour * halo(bsdf, back, onward) * cosines.x);
             densities = vec2f(
@@ -199,7 +199,7 @@ fn choose(bsdf: Bsdf, back: vec3f, random: vec3f) -> Response {
     } else if rough && bsdf.kind != FINISH_DIELECTRIC {
         return towards(onward);
     }
-    let split = fresnel(bsdf, before);
+    let split = interface_at(bsdf, before);
     if bsdf.kind == FINISH_GRATING {
         return sharp(mueller_scaled(split.reflected, bsdf.colour), cross(back, onward), onward, 1.0, true);
     }

@@ -3,8 +3,9 @@
 import host::math::TAU;
 import host::physics::{Bsdf, FINISH_DIELECTRIC, THIN};
 import package::common::gpu::queue::opaque;
-import package::common::math::complex::{ONE, delay, div, lossy_root, mul};
+import package::common::math::complex::{Complex, ONE, conjugate, delay, div, mul};
 import package::common::physics::bsdf::refracts;
+import package::common::physics::fresnel::{boundary, normal_index, reflections};
 import package::common::physics::stokes::Mueller;
 import solver::wavelengths;
 
@@ -14,48 +15,44 @@ struct Interface {
 }
 
 // A medium's admittances to s and p waves.
-fn admittances(index: vec2f, cosine: f32) -> mat2x2f {
+fn admittances(index: Complex, cosine: f32) -> mat2x2f {
     let square = mul(index, index);
-    let normal = abs(lossy_root(square - ONE + cosine * cosine * ONE));
+    let normal = normal_index(square, cosine);
     return mat2x2f(normal, div(normal, square));
 }
 
-fn boundary(before: vec2f, after: vec2f) -> vec2f {
-    return div(before - after, before + after);
-}
-
 // Airy's sum: the amplitudes that a film reflects and passes.
-fn airy(outer: vec2f, layer: vec2f, inner: vec2f, trip: vec2f) -> mat2x2f {
-    let top = boundary(outer, layer);
-    let bottom = boundary(layer, inner);
+fn airy(outer: Complex, layer: Complex, inner: Complex, trip: Complex) -> mat2x2f {
+    let top = boundary(outer, layer).reflection;
+    let bottom = boundary(layer, inner).reflection;
     let echoes = ONE + mul(mul(top, bottom), trip);
     return mat2x2f(div(top + mul(bottom, trip), echoes), div(mul(ONE + top, ONE + bottom), echoes));
 }
 
 // The elements c and s of a Mueller matrix, from the powers and the amplitudes of the s and p waves.
-fn retardance(powers: vec2f, s: vec2f, p: vec2f) -> vec2f {
-    let mixed = mul(s, vec2f(p.x, -p.y));
+fn retardance(powers: vec2f, s: Complex, p: Complex) -> vec2f {
+    let mixed = mul(p, conjugate(s));
     return mixed * sqrt(powers.x * powers.y / max(dot(mixed, mixed), 1e-30));
 }
 
 // The lanes take turns, as all four at once would fill the registers.
-fn fresnel(bsdf: Bsdf, signed_cosine: f32) -> Interface {
+fn interface_at(bsdf: Bsdf, signed_cosine: f32) -> Interface {
     let inside = signed_cosine < 0.0 && refracts(bsdf);
     let cosine = clamp(abs(signed_cosine), 1e-6, 1.0);
     var reflected: Mueller;
     var transmitted: Mueller;
     for (var lane = 0u; lane < opaque(4u); lane++) {
         let here = select(1.0, bsdf.eta[lane], inside);
-        let inner = admittances(vec2f(select(bsdf.eta[lane], 1.0, inside) / here, bsdf.kappa[lane]), cosine);
+        let inner = admittances(Complex(select(bsdf.eta[lane], 1.0, inside) / here, -bsdf.kappa[lane]), cosine);
         // For the s and p waves: the reflected amplitude, then the passed one.
-        var s = mat2x2f(boundary(cosine * ONE, inner[0]), ONE);
-        var p = mat2x2f(boundary(cosine * ONE, inner[1]), ONE);
+        var s = mat2x2f(boundary(cosine * ONE, inner[0]).reflection, ONE);
+        var p = mat2x2f(boundary(cosine * ONE, inner[1]).reflection, ONE);
         s[1] += s[0];
         p[1] += p[0];
         if bsdf.film.y > 0.0 {
             let layer = admittances(bsdf.film.x / here * ONE, cosine);
             let depth = 2.0 * TAU * bsdf.film.y * here / wavelengths()[lane];
-            let trip = exp(-depth * layer[0].y) * delay(-depth * layer[0].x);
+            let trip = exp(depth * layer[0].y) * delay(depth * layer[0].x);
             s = airy(cosine * ONE, layer[0], inner[0], trip);
             p = airy(cosine * ONE, layer[1], inner[1], trip);
         }
@@ -75,10 +72,8 @@ fn fresnel(bsdf: Bsdf, signed_cosine: f32) -> Interface {
 }
 
 fn reflectances(index: f32, cosine: f32) -> vec2f {
-    let normal = sqrt(max(index * index - 1.0 + cosine * cosine, 1e-12));
-    let outer = vec2f(cosine, index * index * cosine);
-    let amplitudes = (outer - normal) / (outer + normal);
-    return amplitudes * amplitudes;
+    let amplitudes = reflections(index * ONE, cosine);
+    return vec2f(dot(amplitudes[0], amplitudes[0]), dot(amplitudes[1], amplitudes[1]));
 }
 
 fn reflectance(index: f32, cosine: f32) -> f32 {

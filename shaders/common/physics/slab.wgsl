@@ -1,9 +1,10 @@
 // Reflection from, and transmission through, a slab in air (ITU-R P.2040, single layer).
 
 import host::physics::{Field, MATERIAL_CONDUCTOR, MATERIAL_SLAB, Material};
-import package::common::math::complex::{Complex, ONE, delay, div, lossy_root, mul};
+import package::common::math::complex::{Complex, ONE, delay, div, mul};
 import package::common::math::vector::{sideways, squared};
 import package::common::physics::field::{field_along, field_compose};
+import package::common::physics::fresnel::{Boundary, from_air, normal_index};
 
 // Amplitude factors for E at right angles to the plane of incidence (TE), and in it (TM).
 struct Factors {
@@ -28,13 +29,10 @@ fn factors_apply(factors: Factors, field: Field, normal: vec3f, arriving: vec3f,
 }
 
 // One polarisation's reflection and transmission.
-fn slab(outside: Complex, root: Complex, crossing: Complex, air: Complex) -> vec4f {
+fn slab(face: Boundary, crossing: Complex, air: Complex) -> vec4f {
     let round_trip = mul(crossing, crossing);
-    let r = div(outside - root, outside + root);
-    // 1 − r², in a form that does not cancel as r nears ±1.
-    let entering = 4.0 * mul(div(outside, outside + root), div(root, outside + root));
-    let echoes = ONE - round_trip + mul(entering, round_trip);
-    return vec4f(div(mul(r, ONE - round_trip), echoes), div(mul(entering, mul(crossing, air)), echoes));
+    let echoes = ONE - round_trip + mul(face.in_and_out, round_trip);
+    return vec4f(div(mul(face.reflection, ONE - round_trip), echoes), div(mul(face.in_and_out, mul(crossing, air)), echoes));
 }
 
 fn material_response(material: Material, cos_incidence: f32) -> Response {
@@ -44,12 +42,13 @@ fn material_response(material: Material, cos_incidence: f32) -> Response {
     }
     let cosine = max(cos_incidence, 1e-6);
     // √(η − sin²θ), and exp(−jq) for q = k d √(η − sin²θ).
-    let root = lossy_root(material.permittivity - ONE + cosine * cosine * ONE);
+    let root = normal_index(material.permittivity, cosine);
     let crossing = exp(max(material.phase_depth * root.y, -80.0)) * delay(material.phase_depth * root.x);
     // The ray goes on from the surface itself, so the air that the slab displaces comes off.
     let air = delay(-material.phase_depth * cosine);
-    let te = slab(cosine * ONE, root, crossing, air);
-    let tm = slab(cosine * material.permittivity, root, crossing, air);
+    let both = from_air(material.permittivity, cosine, root);
+    let te = slab(both.te, crossing, air);
+    let tm = slab(both.tm, crossing, air);
     let mirrored = inverseSqrt(1.0 + material.scattering);
     return Response(Factors(mirrored * te.xy, mirrored * tm.xy), Factors(te.zw, tm.zw));
 }

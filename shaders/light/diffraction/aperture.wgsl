@@ -104,7 +104,7 @@ fn draw_exit_to(region: Region, point: vec2f, curvature: f32, random: vec2f) -> 
 // The phase of the wave from a point, against that from the exit.
 fn phase_from(region: Region, curvature: f32, point: vec2f) -> Complex {
     let offset = point - region.exit;
-    return delay(dot(offset, region.turn - curvature * offset));
+    return delay(dot(offset, curvature * offset - region.turn));
 }
 
 // The field where the ray lands that left from the region's exit.

@@ -5,10 +5,11 @@ import host::math::{NONE, PI, TAU};
 import host::physics::{FINISH_DIFFUSE, FINISH_POLARISER};
 import host::tables::{finishes, wedges};
 import package::common::gpu::queue::slot;
-import package::common::math::complex::{Complex, ONE, conjugate, delay, div, lossy_root, mul, signed_sine};
+import package::common::math::complex::{Complex, ONE, conjugate, delay, mul, signed_sine};
 import package::common::math::elementary::{from_angle, heading};
 import package::common::math::sampling::{Reservoir, cauchy, offer};
 import package::common::math::vector::{frame, squared, unit_or};
+import package::common::physics::fresnel::reflections;
 import package::common::physics::utd::boundary_term;
 import package::light::diffraction::aperture::{
     NearField, openness, region_curvature, region_size, straight_share, suited, taper,
@@ -155,13 +156,11 @@ fn face_reflection(number: u32, cosine: f32) -> mat2x2f {
         return mat2x2f();
     }
     let share = min(dot(own.colour.rgb, vec3f(1.0)) / 3.0, 0.999999);
-    var index = vec2f(1.0, -2.0 * sqrt(share / (1.0 - share)));
+    var index = Complex(1.0, -2.0 * sqrt(share / (1.0 - share)));
     if own.eta != NONE && own.metallic <= 0.5 {
-        index = vec2f(index_of(own.eta, 1.0).x, -index_of(own.kappa, 0.0).x);
+        index = Complex(index_of(own.eta, 1.0).x, -index_of(own.kappa, 0.0).x);
     }
-    let square = mul(index, index);
-    let normal = lossy_root(square - (1.0 - cosine * cosine) * ONE);
-    return mat2x2f(div(cosine * ONE - normal, cosine * ONE + normal), div(cosine * square - normal, cosine * square + normal));
+    return reflections(index, cosine);
 }
 
 // D for the soft and the hard wave, times the ray's spreading.

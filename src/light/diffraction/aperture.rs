@@ -1,6 +1,6 @@
 //! The Fresnel field behind an outline, as the wave that passes plus a boundary wave from each edge:
 //!
-//! U(P) = w(P) V(P) − Σ w / 2π ∫ exp(i σ² |y − P|²) dφ
+//! U(P) = w(P) V(P) − Σ w / 2π ∫ exp(−j σ² |y − P|²) dφ
 //!
 //! P is where the line from the source to the lit point meets the window, V is 1 if it is open there,
 //! y runs along an edge, φ is its angle about P, and σ² = k R² / 2z for the reduced distance z.
@@ -57,7 +57,7 @@ fn heights(edge: Vec4, direction: Vec2, from: Vec2, to: Vec2) -> Vec2 {
     Vec2::new(direction.perp_dot(from - edge.xy()), direction.perp_dot(to - edge.xy()))
 }
 
-/// ∫ exp(i (s² − t²)) d / (d² + s²) ds from t ≥ 0 to infinity: the wave from the end of an edge.
+/// ∫ exp(−j (s² − t²)) d / (d² + s²) ds from t ≥ 0 to infinity: the wave from the end of an edge.
 pub(crate) fn corner(tables: &Tables, d: f32, t: f32) -> Complex {
     let r = (d * d + t * t).sqrt().max(1e-12);
     let last = (CORNER_SIZE - 1) as f32;
@@ -141,7 +141,7 @@ impl Region {
         let (scale, shift) = (curvature.sqrt(), turn / (2.0 * curvature));
         let point = exit + shift;
         // Phases are taken against that from `exit`, in a form that does not cancel.
-        let phase = |at: Vec2| Complex::delay((at - exit).dot(turn - curvature * (at - exit)));
+        let phase = |at: Vec2| Complex::delay((at - exit).dot(curvature * (at - exit) - turn));
         let (mut field, mut open, mut lobes) = (Complex::ZERO, self.anchor_open, Vec2::ZERO);
         let ideal = self.suited(scale);
         let is_shared = !self.is_far(scale) && point.length_squared() < 1.1;
