@@ -232,6 +232,9 @@ impl Device {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
         // Only our own kernel writes the dispatch sizes, and it keeps them within the pool.
         descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
+        if cfg!(all(windows, target_arch = "x86_64")) {
+            descriptor.backend_options.dx12.shader_compiler = wgpu::Dx12Compiler::StaticDxc.with_env();
+        }
         descriptor
     }
 

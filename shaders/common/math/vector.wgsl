@@ -52,3 +52,8 @@ fn unit_or(vector: vec3f, otherwise: vec3f) -> vec3f {
 fn perp(vector: vec2f) -> vec2f {
     return vec2f(-vector.y, vector.x);
 }
+
+// FXC, a compiler for Direct3D, refuses a store to `vector[lane]`.
+fn with_lane(vector: vec4f, lane: u32, value: f32) -> vec4f {
+    return select(vector, vec4f(value), vec4u(0u, 1u, 2u, 3u) == vec4u(lane));
+}

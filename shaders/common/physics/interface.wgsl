@@ -4,6 +4,7 @@ import host::math::TAU;
 import host::physics::{Bsdf, FINISH_DIELECTRIC, THIN};
 import package::common::gpu::queue::opaque;
 import package::common::math::complex::{Complex, ONE, conjugate, delay, div, mul};
+import package::common::math::vector::with_lane;
 import package::common::physics::bsdf::refracts;
 import package::common::physics::fresnel::{boundary, normal_index, reflections};
 import package::common::physics::stokes::Mueller;
@@ -61,12 +62,12 @@ fn interface_at(bsdf: Bsdf, signed_cosine: f32) -> Interface {
             powers = 2.0 * powers / (1.0 + powers);
         }
         let mixed = vec4f(retardance(powers, s[0], p[0]), retardance(1.0 - powers, s[1], p[1]));
-        reflected.a[lane] = 0.5 * (powers.x + powers.y);
-        reflected.b[lane] = 0.5 * (powers.x - powers.y);
-        reflected.c[lane] = mixed.x;
-        reflected.s[lane] = mixed.y;
-        transmitted.c[lane] = mixed.z;
-        transmitted.s[lane] = mixed.w;
+        reflected.a = with_lane(reflected.a, lane, 0.5 * (powers.x + powers.y));
+        reflected.b = with_lane(reflected.b, lane, 0.5 * (powers.x - powers.y));
+        reflected.c = with_lane(reflected.c, lane, mixed.x);
+        reflected.s = with_lane(reflected.s, lane, mixed.y);
+        transmitted.c = with_lane(transmitted.c, lane, mixed.z);
+        transmitted.s = with_lane(transmitted.s, lane, mixed.w);
     }
     return Interface(reflected, Mueller(1.0 - reflected.a, -reflected.b, transmitted.c, transmitted.s, vec4f()));
 }

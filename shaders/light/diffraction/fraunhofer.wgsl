@@ -6,7 +6,7 @@ import package::common::gpu::queue::slot;
 import package::common::math::complex::{Complex, delay};
 import package::common::math::random::{hash, unit};
 import package::common::math::sampling::{cauchy, cauchy_density, draw_disc};
-import package::common::math::vector::{perp, perp_dot};
+import package::common::math::vector::{perp, perp_dot, with_lane};
 import package::light::diffraction::window::Place;
 import package::light::state::{edge_at, slots};
 
@@ -104,8 +104,8 @@ fn pattern(region: Region, q: vec2f, ratios: vec4f) -> Pattern {
         if lane == 0u || any(ratios != vec4f(1.0)) {
             field = far_field(region, ratios[lane] * q);
         }
-        result.density[lane] = field.density;
-        result.drawn[lane] = mix(field.lobes, field.density, (1.0 - DEFENCE) * (1.0 - failure));
+        result.density = with_lane(result.density, lane, field.density);
+        result.drawn = with_lane(result.drawn, lane, mix(field.lobes, field.density, (1.0 - DEFENCE) * (1.0 - failure)));
     }
     return Pattern(ratios * ratios * result.density, ratios * ratios * result.drawn);
 }

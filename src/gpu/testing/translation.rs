@@ -40,13 +40,53 @@ pub(crate) fn assert_portable(name: &str, shader: &Shader, in_textures: bool) {
         "{name}"
     );
 
+    let text = hlsl_of(&module, &info);
+    assert_eq!(lane_stores(&text), [""; 0], "FXC would refuse {name}; use `with_lane`");
+}
+
+fn hlsl_of(module: &Module, info: &ModuleInfo) -> String {
     let mut text = String::new();
     let reflection =
-        hlsl::Writer::new(&mut text, &Default::default(), &Default::default()).write(&module, &info, None);
-    assert!(
-        reflection.unwrap().entry_point_names.iter().all(Result::is_ok) && text.contains("numthreads"),
-        "{name}"
-    );
+        hlsl::Writer::new(&mut text, &Default::default(), &Default::default()).write(module, info, None);
+    assert!(reflection.unwrap().entry_point_names.iter().all(Result::is_ok) && text.contains("numthreads"));
+    text
+}
+
+/// The lines of HLSL that store through an index known only at run time, in anything but an array.
+fn lane_stores(hlsl: &str) -> Vec<&str> {
+    let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let declared = hlsl.lines().filter_map(|line| {
+        let (kind, rest) = line.trim().trim_start_matches("static ").split_once(' ')?;
+        let name = rest.split_once('[')?.0;
+        (kind != "return" && kind.chars().chain(name.chars()).all(is_word)).then_some(name)
+    });
+    let arrays: Vec<_> = declared.collect();
+    let is_refused = |line: &&str| {
+        let place = line.split_once(" = ").map_or("", |(place, _)| place);
+        place.match_indices('[').any(|(at, _)| {
+            let name = place[..at].rsplit(|letter| !is_word(letter)).next().unwrap_or_default();
+            !place[at + 1..].starts_with(|letter: char| letter.is_ascii_digit()) && !arrays.contains(&name)
+        })
+    };
+    hlsl.lines().filter(is_refused).collect()
+}
+
+#[test]
+fn only_a_store_to_a_lane_chosen_at_run_time_is_refused() {
+    let cases = [
+        ("s.v[i] = 1.0", 1),
+        ("s.v[i] += 1.0", 1),
+        ("s.a[0][i] = 1.0", 1),
+        ("s.a[i].x = s.v[i]", 0),
+        ("s.v[2] = 1.0", 0),
+    ];
+    for (store, refused) in cases {
+        let (module, info) = validated(&format!(
+            "struct S {{ v: vec4f, a: array<vec4f, 2> }}
+            @compute @workgroup_size(1) fn main(@builtin(local_invocation_index) i: u32) {{ var s: S; {store}; }}"
+        ));
+        assert_eq!(lane_stores(&hlsl_of(&module, &info)).len(), refused, "{store}");
+    }
 }
 
 /// Each record that the shader uses has the same fields, offsets and size there.
