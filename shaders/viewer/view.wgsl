@@ -23,10 +23,10 @@ struct View {
 @group(0) @binding(2) var second: texture_2d<f32>;
 @group(0) @binding(3) var palette: texture_2d<f32>;
 
-// The order of `viewer::quantity::Scale`.
-const DECIBELS = 0u;
-const CATEGORY = 3u;
-const COLOUR = 4u;
+// Values of `view.scale`, which the pipeline sets.
+override DECIBELS: u32;
+override CATEGORY: u32;
+override COLOUR: u32;
 
 const UNREACHED = vec3f(58.0 / 255.0);
 const LUMINANCE = vec3f(0.2126, 0.7152, 0.0722);
@@ -88,21 +88,17 @@ fn encoded(colour: vec3f) -> vec3f {
 
 fn shade(scale: u32, one: vec3f, other: vec3f) -> vec3f {
     let compares = view.compares == 1u;
-    switch scale {
-        case DECIBELS: {
-            let reached = one.x > 0.0 || (compares & (other.x > 0.0));
-            return select(UNREACHED, graded(decibels(one.x) - select(0.0, decibels(other.x), compares)), reached);
-        }
-        case CATEGORY: {
-            return select(UNREACHED, swatch((u32(one.x) + 255u) % 256u), one.x > 0.0);
-        }
-        case COLOUR: {
-            return select(encoded(view.gain * one), graded(dot(one - other, LUMINANCE)), compares);
-        }
-        default: {
-            return graded(one.x - select(0.0, other.x, compares));
-        }
+    if scale == DECIBELS {
+        let reached = one.x > 0.0 || (compares & (other.x > 0.0));
+        return select(UNREACHED, graded(decibels(one.x) - select(0.0, decibels(other.x), compares)), reached);
     }
+    if scale == CATEGORY {
+        return select(UNREACHED, swatch((u32(one.x) + 255u) % 256u), one.x > 0.0);
+    }
+    if scale == COLOUR {
+        return select(encoded(view.gain * one), graded(dot(one - other, LUMINANCE)), compares);
+    }
+    return graded(one.x - select(0.0, other.x, compares));
 }
 
 @fragment

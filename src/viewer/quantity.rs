@@ -21,7 +21,7 @@ pub(super) enum Quantity {
     Polarization,
 }
 
-/// How values become colours. `shaders/viewer/view.wgsl` knows them by number.
+/// How values become colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scale {
     Decibels,

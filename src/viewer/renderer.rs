@@ -13,6 +13,7 @@ use super::grading::{Grading, PALETTE_SIZE};
 use super::layout::Plane;
 use super::lens::Lens;
 use super::mesh::Vertex;
+use super::quantity::Scale;
 use super::stage::Stage;
 use super::worker::Frame;
 
@@ -246,13 +247,16 @@ fn pipeline(
     } else {
         (wgpu::PrimitiveTopology::TriangleList, wgpu::CompareFunction::Greater, None)
     };
+    let scales = [("DECIBELS", Scale::Decibels), ("CATEGORY", Scale::Category), ("COLOUR", Scale::Colour)];
+    let constants = scales.map(|(name, scale)| (name, f64::from(scale as u32)));
+    let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(entry),
         layout: Some(&device.create_pipeline_layout(&layout)),
         vertex: wgpu::VertexState {
             module,
             entry_point: Some("place"),
-            compilation_options: Default::default(),
+            compilation_options: options.clone(),
             buffers: &[Some(wgpu::VertexBufferLayout {
                 array_stride: size_of::<Vertex>() as u64,
                 step_mode: wgpu::VertexStepMode::Vertex,
@@ -271,7 +275,7 @@ fn pipeline(
         fragment: Some(wgpu::FragmentState {
             module,
             entry_point: Some(entry),
-            compilation_options: Default::default(),
+            compilation_options: options.clone(),
             targets: &[Some(wgpu::ColorTargetState {
                 format: FORMAT,
                 blend,

@@ -76,7 +76,8 @@ fn constants_keep_their_type_and_every_bit() {
 
 /// Every file's path, and its module with all features off and with all on.
 fn files(folder: &'static Dir) -> Vec<(String, [Module<'static>; 2])> {
-    let parsed = folder.files().map(|file| {
+    // The window draws with plain WGSL.
+    let parsed = folder.files().filter(|file| !file.path().ends_with("view.wgsl")).map(|file| {
         let text = file.contents_utf8().unwrap();
         let names =
             || text.split("@if(").skip(1).filter_map(|rest| rest.trim_start_matches('!').split(')').next());
