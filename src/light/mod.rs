@@ -50,6 +50,7 @@ pub(crate) struct Context<'a> {
 }
 
 /// The state of one sample.
+#[derive(Clone)]
 struct Slot {
     path: Path,
     vertices: Vec<Vertex>,

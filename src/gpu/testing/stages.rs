@@ -75,30 +75,44 @@ impl Tracer {
     }
 }
 
-/// The numbers in a state's debug text, each with its field's name. Padding is left out.
-fn numbers(state: &str) -> Vec<(&str, &str)> {
-    let (mut field, mut numbers) = ("", Vec::new());
+/// The fields in a state's debug text, each with its numbers. Padding is left out.
+fn fields(state: &str) -> Vec<(&str, Vec<&str>)> {
+    let mut fields = vec![("", Vec::new())];
     for word in state.split(['(', ')', '[', ']', ',', ' ']) {
-        match word.strip_suffix(':') {
-            Some(name) => field = name,
-            None if !field.starts_with('_') && word.parse::<f64>().is_ok() => numbers.push((field, word)),
-            None => {}
+        if let Some(name) = word.strip_suffix(':') {
+            fields.push((name, Vec::new()));
+        } else if word.parse::<f64>().is_ok() {
+            fields.last_mut().unwrap().1.push(word);
         }
     }
-    numbers
+    fields.retain(|(name, _)| !name.starts_with('_'));
+    fields
 }
 
-/// Integers must be equal, and reals nearly so.
-fn same(a: &str, b: &str) -> bool {
-    let [x, y] = [a, b].map(|number| number.parse::<f64>().unwrap());
-    a == b || (a.parse::<u32>().is_err() && (x - y).abs() <= 2e-3 * x.abs().max(y.abs()).max(1.0))
+/// Integers must be equal, and reals within 0.2% of their own size, or of `least` if that is more.
+fn same(ours: &[&str], theirs: &[&str], least: impl Fn(f64) -> f64) -> bool {
+    let real = |number: &str| number.parse::<f64>().unwrap();
+    let least = least(ours.iter().map(|number| real(number).abs()).fold(0.0, f64::max));
+    let near = |x: f64, y: f64| (x - y).abs() <= 2e-3 * x.abs().max(y.abs()).max(least);
+    ours.len() == theirs.len()
+        && ours
+            .iter()
+            .zip(theirs)
+            .all(|(a, b)| a == b || (a.parse::<u32>().is_err() && near(real(a), real(b))))
 }
 
 /// Each case is what the CPU and what the kernel left: the next stage, and the state's debug text.
-pub(crate) fn assert_twins<S: Debug + PartialEq>(name: &str, cases: &[[(S, String); 2]]) {
+///
+/// `least` gives the size below which a field's errors count as absolute, from its largest number.
+pub(crate) fn assert_twins<S: Debug + PartialEq>(
+    name: &str,
+    cases: &[[(S, String); 2]],
+    least: fn(f64) -> f64,
+) {
     let difference = |[(next, ours), (their_next, theirs)]: &[(S, String); 2]| {
-        let (ours, theirs) = (numbers(ours), numbers(theirs));
-        let apart: Vec<_> = ours.iter().zip(&theirs).filter(|(a, b)| !same(a.1, b.1)).take(12).collect();
+        let (ours, theirs) = (fields(ours), fields(theirs));
+        let differs = |(a, b): &(&(&str, Vec<_>), &(_, Vec<_>))| !same(&a.1, &b.1, least);
+        let apart: Vec<_> = ours.iter().zip(&theirs).filter(differs).take(8).collect();
         (next != their_next || ours.len() != theirs.len() || !apart.is_empty())
             .then(|| format!("goes to {next:?} and {their_next:?}, with {apart:?}"))
     };

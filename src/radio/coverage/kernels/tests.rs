@@ -134,7 +134,7 @@ fn compare_stages(scene: &Scene, driver: Driver) {
         let results = cases.iter().zip(apply(&tracer, &params, stage, &cases));
         let outcomes =
             results.map(|(case, (slot, next))| [outcome(&case.after, case.next), outcome(&slot, next)]);
-        assert_twins(&snake_case(stage), &Vec::from_iter(outcomes));
+        assert_twins(&snake_case(stage), &Vec::from_iter(outcomes), |_| 1.0);
     }
 }
 
