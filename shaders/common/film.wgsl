@@ -35,3 +35,11 @@ fn film_add(cell: u32, value: f32) {
         word++;
     }
 }
+
+// Whether this dispatch sends the paths on. The others leave no other trace, so they are counted.
+fn is_first_part(invocation: u32) -> bool {
+    if invocation == 0u {
+        atomicAdd(&queues.control.deposits[min(part.first, 1u)], 1u);
+    }
+    return part.first == 0u;
+}

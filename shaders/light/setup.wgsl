@@ -1,8 +1,8 @@
 // What stays fixed while light is traced.
 
-import host::light::{SETUP, Setup};
+import host::gpu::{BATCHES, BATCH_PLACES};
+import host::light::Setup;
 
 var<private> setup: Setup;
 
-// Only the first is filled. The second keeps a compiler from knowing which is read: see `opaque`.
-@group(0) @binding(SETUP) var<uniform> setups: array<Setup, 2>;
+@group(0) @binding(BATCHES) var<uniform> setups: array<Setup, BATCH_PLACES>;

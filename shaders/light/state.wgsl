@@ -1,7 +1,7 @@
 // The state of one sample.
 
 import host::light::{OUTLINES, Path, SLOTS, VERTICES, Vertex};
-import package::common::gpu::queue::{opaque, slot, take};
+import package::common::gpu::queue::{batch, slot, take};
 import package::light::setup::{setup, setups};
 
 struct Slot {
@@ -40,8 +40,8 @@ fn add_edge(ends: vec4f, note: vec3f) {
 }
 
 fn take_sample(invocation: u32) -> bool {
-    setup = setups[opaque(0u)];
     let taken = take(invocation);
+    setup = setups[batch];
     linked = slots[slot].path.linked;
     return taken;
 }

@@ -7,24 +7,30 @@ import host::physics::{
     PATTERN_UNIFORM, TR38901_FLOOR, TR38901_WIDTH,
 };
 import package::common::gpu::budget::steps;
-import package::common::gpu::queue::opaque;
+import package::common::gpu::queue::{batch, opaque};
 import package::common::math::complex::{Complex, delay, mul};
 import package::common::math::elementary::{heading, sine};
 import package::common::math::vector::sideways;
 import package::common::physics::field::field_compose;
-@if(!RECEIVES) import package::radio::params::params as owner;
-@if(RECEIVES) import package::radio::receiver::receiver as owner;
+@if(!RECEIVES) import package::radio::params::batches as owners;
+@if(RECEIVES) import package::radio::receiver::receivers as owners;
+
+// The place in `owners` of the antenna in use.
+fn owner() -> u32 {
+    @if(RECEIVES) return opaque(0u);
+    @if(!RECEIVES) return batch;
+}
 
 fn from_loss(decibels: f32) -> f32 {
     return exp2(-0.1 * log2(10.0) * decibels);
 }
 
 fn antenna_frame() -> mat3x3f {
-    return mat3x3f(owner.antenna.forward, owner.antenna.left, owner.antenna.up);
+    return mat3x3f(owners[owner()].antenna.forward, owners[owner()].antenna.left, owners[owner()].antenna.up);
 }
 
 fn antenna_gain_towards(direction: vec3f) -> f32 {
-    let antenna = &owner.antenna;
+    let antenna = &owners[owner()].antenna;
     let local = direction * antenna_frame();
     let lit = (((*antenna).half_azimuth >= PI) | (abs(heading(local.xy)) <= (*antenna).half_azimuth))
         & (((*antenna).half_elevation >= 0.5 * PI) | (abs(local.z) <= sine((*antenna).half_elevation)));
@@ -34,15 +40,15 @@ fn antenna_gain_towards(direction: vec3f) -> f32 {
 // The gain along a direction in the launch range, which rounding must not put outside a sector.
 fn antenna_launch_gain(direction: vec3f) -> f32 {
     if EVEN_ANTENNA {
-        return max(owner.antenna.gain, LEAST_GAIN);
+        return max(owners[owner()].antenna.gain, LEAST_GAIN);
     }
     let local = direction * antenna_frame();
-    return max(owner.antenna.gain * element_pattern(local) * array_factor(local), LEAST_GAIN);
+    return max(owners[owner()].antenna.gain * element_pattern(local) * array_factor(local), LEAST_GAIN);
 }
 
 // One element's gain over its peak.
 fn element_pattern(local: vec3f) -> f32 {
-    let pattern = opaque(owner.antenna.pattern);
+    let pattern = opaque(owners[owner()].antenna.pattern);
     if pattern == PATTERN_UNIFORM {
         return 1.0;
     }
@@ -66,7 +72,7 @@ fn element_pattern(local: vec3f) -> f32 {
 // The loss this many turns clockwise and down. The horizontal cut is bent to meet the vertical
 // one in front and behind, each weighted by how near it lies.
 fn measured_loss(turns: vec2f) -> f32 {
-    let bearing = turns.x - owner.antenna.cut_bearing;
+    let bearing = turns.x - owners[owner()].antenna.cut_bearing;
     let behind = 2.0 * abs(bearing - floor(bearing + 0.5));
     let front = cut_loss(1u, turns.y) - cut_loss(0u, 0.0);
     let back = cut_loss(1u, 0.5 - turns.y) - cut_loss(0u, 0.5);
@@ -76,25 +82,25 @@ fn measured_loss(turns: vec2f) -> f32 {
 fn cut_loss(cut: u32, turns: f32) -> f32 {
     let place = fract(turns) * f32(CUT_SAMPLES);
     let index = cut * CUT_SAMPLES + (u32(place) + vec2u(0u, 1u)) % CUT_SAMPLES;
-    let before = owner.antenna.cuts[index.x / 4u][index.x % 4u];
-    return mix(before, owner.antenna.cuts[index.y / 4u][index.y % 4u], fract(place));
+    let before = owners[owner()].antenna.cuts[index.x / 4u][index.x % 4u];
+    return mix(before, owners[owner()].antenna.cuts[index.y / 4u][index.y % 4u], fract(place));
 }
 
 // |Σ w exp(jk d·r̂)|² over the elements at d, by Horner's rule along both of the array's axes.
 fn array_factor(local: vec3f) -> f32 {
-    let rows = opaque(owner.antenna.rows);
-    let count = rows * owner.antenna.columns;
+    let rows = opaque(owners[owner()].antenna.rows);
+    let count = rows * owners[owner()].antenna.columns;
     if count == 1u {
         return 1.0;
     }
     // A GPU's sine and cosine leave these a little off the unit circle, and powers would show it.
-    let across = normalize(delay(-owner.antenna.phase_steps.x * local.y));
-    let down = normalize(delay(owner.antenna.phase_steps.y * local.z));
+    let across = normalize(delay(-owners[owner()].antenna.phase_steps.x * local.y));
+    let down = normalize(delay(owners[owner()].antenna.phase_steps.y * local.z));
     var total = Complex();
     var sum = Complex();
     var row = rows;
     for (var left = count; left > 0u; left--) {
-        let pair = owner.antenna.weights[(left - 1u) / 2u];
+        let pair = owners[owner()].antenna.weights[(left - 1u) / 2u];
         sum = mul(sum, down) + select(pair.zw, pair.xy, (left & 1u) == 1u);
         row--;
         if row == 0u {
@@ -110,14 +116,14 @@ fn array_factor(local: vec3f) -> f32 {
 fn antenna_field(direction: vec3f) -> Field {
     let local = direction * antenna_frame();
     let azimuthal = sideways(local);
-    let jones = owner.antenna.jones;
+    let jones = owners[owner()].antenna.jones;
     return field_compose(antenna_frame() * cross(azimuthal, local), jones.xy, antenna_frame() * azimuthal, jones.zw);
 }
 
 // Half the range of azimuth, and of the sine of elevation, that paths start in.
 fn antenna_launch_range(diffraction: u32) -> vec2f {
     let margin = select(0.0, CORE_ANGLE, diffraction == 1u);
-    let elevation = min(owner.antenna.half_elevation + margin, 0.5 * PI);
-    let azimuth = min(owner.antenna.half_azimuth + margin / max(cos(elevation), 0.01), PI);
+    let elevation = min(owners[owner()].antenna.half_elevation + margin, 0.5 * PI);
+    let azimuth = min(owners[owner()].antenna.half_azimuth + margin / max(cos(elevation), 0.01), PI);
     return vec2f(azimuth, select(sine(elevation), 1.0, elevation >= 0.5 * PI));
 }

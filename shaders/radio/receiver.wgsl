@@ -2,4 +2,5 @@
 
 import host::radio::{RECEIVER, Receiver};
 
-@group(0) @binding(RECEIVER) var<uniform> receiver: Receiver;
+// Only the first is filled. The second keeps a compiler from knowing which is read: see `opaque`.
+@group(0) @binding(RECEIVER) var<uniform> receivers: array<Receiver, 2>;

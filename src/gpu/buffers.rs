@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
 use super::pool::{Array, Pool};
-use super::records::FilmPart;
+use super::records::{BATCH_PLACES, FilmPart};
 use super::shader::{GEOMETRY, Reader};
 use super::table::{Table, Textures};
 use super::{Device, Limits, Work};
@@ -20,6 +20,8 @@ constants! {
     DISPATCH = 11;
     FILM = 12;
     FILM_PART = 13;
+    /// The uniforms of all the batches in flight, as an array.
+    BATCHES = 14;
 }
 
 const CELL_BYTES: u64 = 4 * CELL_WORDS as u64;
@@ -36,7 +38,7 @@ pub(crate) struct Bindings<'a> {
     limits: Limits,
     resources: BTreeMap<u32, Resource>,
     arrays: Vec<Array>,
-    batch: u32,
+    places: u32,
 }
 
 impl Bindings<'_> {
@@ -68,10 +70,17 @@ impl Bindings<'_> {
         self.resources.insert(number, Resource::Buffers(vec![buffer]));
     }
 
-    /// The uniform that `Work::batch` fills.
+    /// The uniform that `Work::batch` fills. A layer's paths must end before the next layer's start.
     pub fn per_batch(&mut self, number: u32, bytes: usize) {
-        self.uniform::<u8>(number, "batch", &[], bytes);
-        self.batch = number;
+        let buffer = self.uniform_buffer("batches", BATCH_PLACES as usize * bytes, &[]);
+        self.resources
+            .extend([number, BATCHES].map(|number| (number, Resource::Buffers(vec![buffer.clone()]))));
+    }
+
+    /// Lets several batches be in flight, of any layers. Kernels then find a path's in `BATCHES`, and may
+    /// read only what all batches share from the uniform above.
+    pub fn mix_batches(&mut self) {
+        self.places = BATCH_PLACES;
     }
 
     /// An array in the pool, with so many bytes for each path in flight.
@@ -122,15 +131,16 @@ pub(crate) struct Buffers {
     pub(super) textures: Textures,
     pub(super) limits: Limits,
     resources: BTreeMap<u32, Resource>,
-    batch: u32,
+    /// Batches that may be in flight at once: a power of two.
+    pub(super) places: u32,
 }
 
 impl Buffers {
     pub(super) fn new(device: &Device, work: &dyn Work, limits: Limits) -> Result<Self> {
         let mut bindings =
-            Bindings { device, limits, resources: BTreeMap::new(), arrays: Vec::new(), batch: 0 };
+            Bindings { device, limits, resources: BTreeMap::new(), arrays: Vec::new(), places: 1 };
         work.bind(&mut bindings)?;
-        let Bindings { resources, arrays, batch, .. } = bindings;
+        let Bindings { resources, arrays, places, .. } = bindings;
         let textures =
             resources.iter().filter(|(_, held)| matches!(held, Resource::Table(Table::Texture(_))));
         Ok(Self {
@@ -142,7 +152,7 @@ impl Buffers {
             },
             limits,
             resources,
-            batch,
+            places,
         })
     }
 
@@ -165,7 +175,7 @@ impl Buffers {
     }
 
     pub(super) fn batch(&self) -> &wgpu::Buffer {
-        &self.parts(self.batch)[0]
+        &self.parts(BATCHES)[0]
     }
 
     /// What has this binding number, when the film's `part` is the one in use.

@@ -1,7 +1,8 @@
 //! The wavefront loop on a GPU. It runs any kind of `Work`, and knows no physics.
 //!
 //! A pool of paths moves between the stages' queues. A path that ends goes back to the source's
-//! queue, where it takes the batch's next sample. The GPU sizes every dispatch itself.
+//! queue, where it takes the next sample of the batches that wait.
+//! The GPU sizes every dispatch itself.
 
 mod buffers;
 mod device;
@@ -32,7 +33,7 @@ pub(crate) use device::Device;
 pub(crate) use kernel::Kernel;
 use limits::Limits;
 pub(crate) use profile::KernelTime;
-use records::Control;
+use records::{BATCH_RING, Control};
 #[cfg(feature = "wgpu30")]
 pub(crate) use resolve::{Combine, Recipe};
 pub(crate) use scheduler::Tally;
@@ -52,8 +53,8 @@ pub(crate) struct Tracer {
     device: Device,
     buffers: Buffers,
     kernels: Vec<Kernel>,
-    /// What the paths in flight belong to.
-    layer: Option<usize>,
+    /// Whether the queues hold the whole pool.
+    is_filled: bool,
     scheduler: Mutex<Scheduler>,
 }
 
@@ -66,7 +67,7 @@ impl Tracer {
     fn within(device: Device, work: &dyn Work, limits: Limits) -> Result<Self> {
         let buffers = Buffers::new(&device, work, limits)?;
         let kernels = work.kernels(&device, &buffers)?;
-        let tracer = Self { device, buffers, kernels, layer: None, scheduler: Mutex::default() };
+        let tracer = Self { device, buffers, kernels, is_filled: false, scheduler: Mutex::default() };
         // Some drivers compile a kernel only at its first dispatch.
         tracer.fill_queue(SOURCE, 0);
         for kernel in tracer.kernels.chunks(1) {
@@ -100,8 +101,7 @@ impl Tracer {
         self.device.submit(encoder)
     }
 
-    /// Starts all of a batch's samples, of which there are fewer than 2³². It leaves the last in
-    /// flight: the layer's next batch takes their places as they end.
+    /// Queues a batch of at most 2³⁰ samples, and returns when the next is needed to keep the pool full.
     pub fn start_batch(
         &mut self,
         work: &dyn Work,
@@ -110,14 +110,18 @@ impl Tracer {
         is_late: &dyn Fn() -> bool,
     ) -> Result<Tally> {
         let size = self.pool_for((samples.end - samples.start) as u32);
-        if self.layer != Some(layer) || size > self.buffers.pool.size {
+        if !self.is_filled || size > self.buffers.pool.size {
             self.drain(is_late)?;
             self.grow(size);
             self.fill_queue(SOURCE, self.buffers.pool.size);
-            self.layer = Some(layer);
+            self.is_filled = true;
         }
-        self.admit(work, layer, samples);
-        self.scheduler().run(&self.device, &self.buffers, &self.kernels, Until::Started, is_late)?;
+        let run = |until| self.scheduler().run(&self.device, &self.buffers, &self.kernels, until, is_late);
+        run(Until::Room(layer))?;
+        if !samples.is_empty() {
+            self.admit(work, layer, samples);
+            run(Until::Hungry)?;
+        }
         Ok(self.take_tally())
     }
 
@@ -168,7 +172,12 @@ impl Tracer {
     /// Empties the queues, and puts the pool's first `count` slots in that of `stage`.
     fn fill_queue(&self, stage: usize, count: u32) {
         let (queue, pool) = (&self.device.queue, &self.buffers.pool);
-        let mut control = Control { ring: 2 * pool.size, two: 2, ..Default::default() };
+        let mut control = Control {
+            ring: 2 * pool.size,
+            place_mask: self.buffers.places - 1,
+            two: 2,
+            ..Default::default()
+        };
         control.tails[stage] = count;
         let ring = size_of::<Control>() as u64 + 4 * stage as u64 * u64::from(control.ring);
         queue.write_buffer(&pool.queues, 0, bytemuck::bytes_of(&control));
@@ -176,13 +185,16 @@ impl Tracer {
         self.scheduler().reset();
     }
 
-    /// Hands the source a batch. All of the one before must have started.
+    /// Hands the source a batch. Its place must be free.
     fn admit(&self, work: &dyn Work, layer: usize, samples: Range<u64>) {
         let (queue, count) = (&self.device.queue, (samples.end - samples.start) as u32);
-        self.scheduler().admit(count);
-        queue.write_buffer(self.buffers.batch(), 0, &work.batch(layer, samples));
-        let place = offset_of!(Control, started) as u64;
-        queue.write_buffer(&self.buffers.pool.queues, place, bytemuck::cast_slice(&[0, count]));
+        let (places, uniform) = (self.buffers.places, work.batch(layer, samples));
+        let number = self.scheduler().admit(layer, count, places);
+        queue.write_buffer(self.buffers.batch(), u64::from(number % places) * uniform.len() as u64, &uniform);
+        let size = offset_of!(Control, samples) + 4 * (number % BATCH_RING) as usize;
+        for (offset, word) in [(size, count), (offset_of!(Control, last_batch), number)] {
+            queue.write_buffer(&self.buffers.pool.queues, offset as u64, bytemuck::bytes_of(&word));
+        }
     }
 
     /// Dispatches each of these kernels once, and waits.

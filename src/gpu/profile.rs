@@ -25,7 +25,8 @@ impl Tracer {
     /// The times are the host's, so they need no optional feature, and include that wait.
     pub fn profile(&mut self, work: &dyn Work, samples: u64) -> Result<Vec<KernelTime>> {
         let samples = samples.max(u64::from(FILLINGS * self.buffers.pool.size));
-        self.layer = None;
+        self.drain(&|| false)?;
+        self.is_filled = false;
         self.fill_queue(SOURCE, self.buffers.pool.size);
         self.admit(work, 0, 0..samples);
         let blank = |name| KernelTime { name, visits: 0, time: Duration::ZERO, longest: Duration::ZERO };
@@ -37,7 +38,7 @@ impl Tracer {
                 let start = Instant::now();
                 let after = self.run(kernel)?;
                 let time = start.elapsed();
-                if !after.holds(self.buffers.pool.size) {
+                if !after.is_complete(self.buffers.pool.size, self.buffers.film_parts()) {
                     return Err(self.device.fail(DROPPED));
                 }
                 total.visits += u64::from(taken(&after).wrapping_sub(taken(&before)));

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::buffers::Buffers;
 use super::device::{DROPPED, Reading};
 use super::kernel::Kernel;
-use super::records::Control;
+use super::records::{BATCH_PLACES, Control};
 use super::{Device, SOURCE, TRACE};
 use crate::Result;
 use crate::film::records::FAULT_CROWDED;
@@ -35,8 +35,22 @@ pub(crate) struct Tally {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Until {
-    Started,
+    /// The next batch's place is free for one of this layer.
+    Room(usize),
+    /// The submissions that are under way will start about all the samples that still wait.
+    Hungry,
+    /// Every sample has ended.
     Ended,
+}
+
+/// What the batches have left that had one place among the uniforms.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    layer: usize,
+    /// The value of `Scheduler::admitted` after the latest.
+    end: u32,
+    /// The samples of them all. It wraps.
+    samples: u32,
 }
 
 #[derive(Default)]
@@ -47,6 +61,11 @@ pub(super) struct Scheduler {
     control: Control,
     /// Samples that have been handed to the queues since they were last emptied. It wraps.
     admitted: u32,
+    /// The batches that they came in.
+    batches: u32,
+    places: [Place; BATCH_PLACES as usize],
+    /// Samples that the last submission started.
+    intake: u32,
     /// What has been read, and not yet reported.
     pub tally: Tally,
     /// The time and the number of the rounds that had a full pool.
@@ -59,8 +78,13 @@ impl Scheduler {
         *self = Self { tally: self.tally, ..Self::default() };
     }
 
-    pub fn admit(&mut self, samples: u32) {
-        self.admitted = self.admitted.wrapping_add(samples);
+    /// Returns the batch's number.
+    pub fn admit(&mut self, layer: usize, samples: u32, places: u32) -> u32 {
+        let number = self.batches;
+        (self.admitted, self.batches) = (self.admitted.wrapping_add(samples), number.wrapping_add(1));
+        let place = &mut self.places[(number % places) as usize];
+        *place = Place { layer, end: self.admitted, samples: place.samples.wrapping_add(samples) };
+        number
     }
 
     /// Samples that have not ended yet.
@@ -77,7 +101,7 @@ impl Scheduler {
         self.busy.0.checked_div(self.busy.1)
     }
 
-    /// Runs the stages until every sample has started, or has ended; or a fault.
+    /// Runs the stages until the goal is reached, or a fault.
     pub fn run(
         &mut self,
         device: &Device,
@@ -86,10 +110,13 @@ impl Scheduler {
         until: Until,
         is_late: &dyn Fn() -> bool,
     ) -> Result<()> {
+        let mut has_run = false;
         while self.control.faults & !FAULT_CROWDED == 0 {
-            if !self.is_waiting() && (until == Until::Started || self.backlog(buffers.pool.size) == 0) {
+            // A batch gets at least one submission, so that the device is not left idle.
+            if self.has_reached(until, buffers) && (has_run || until != Until::Hungry) {
                 break;
             }
+            has_run = true;
             let start = Instant::now();
             while self.readings.len() < AHEAD {
                 let rounds = self.rounds();
@@ -97,28 +124,41 @@ impl Scheduler {
             }
             let Some((oldest, rounds)) = self.readings.pop_front() else { continue };
             let control = read(device, oldest, is_late)?;
-            if !control.holds(buffers.pool.size) {
+            if !control.is_complete(buffers.pool.size, buffers.film_parts()) {
                 return Err(device.fail(DROPPED));
             }
             self.note(control);
             let time = start.elapsed();
             self.tally.time += time;
-            if self.is_waiting() {
+            if self.waiting() > 0 {
                 self.busy = (self.busy.0 + time, self.busy.1 + rounds);
             }
         }
         Ok(())
     }
 
-    pub fn rounds(&self) -> u32 {
+    fn rounds(&self) -> u32 {
         self.round_time()
             .map_or(1, |round| SUBMISSION_TIME.div_duration_f64(round) as u32)
             .clamp(1, MOST_ROUNDS)
     }
 
-    /// Whether samples wait for a place in the pool.
-    fn is_waiting(&self) -> bool {
-        self.control.ends[SOURCE] != self.admitted
+    fn has_reached(&self, until: Until, buffers: &Buffers) -> bool {
+        match until {
+            Until::Room(layer) => {
+                let index = (self.batches % buffers.places) as usize;
+                let place = self.places[index];
+                let has_started = self.waiting() <= self.admitted.wrapping_sub(place.end);
+                has_started && (place.layer == layer || self.control.ended[index] == place.samples)
+            }
+            Until::Hungry => self.waiting() <= AHEAD as u32 * self.intake,
+            Until::Ended => self.backlog(buffers.pool.size) == 0,
+        }
+    }
+
+    /// Samples that wait for a slot in the pool.
+    fn waiting(&self) -> u32 {
+        self.admitted.wrapping_sub(self.control.ends[SOURCE])
     }
 
     fn note(&mut self, control: Control) {
@@ -128,6 +168,7 @@ impl Scheduler {
         };
         self.tally.segments += u64::from(rays(&control).wrapping_sub(rays(&self.control)));
         self.tally.faults |= control.faults;
+        self.intake = control.ends[SOURCE].wrapping_sub(self.control.ends[SOURCE]);
         self.control = control;
     }
 }

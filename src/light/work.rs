@@ -22,7 +22,8 @@ constants! {
 
 impl Work for World {
     fn bind(&self, bindings: &mut Bindings) -> Result<()> {
-        bindings.per_batch(SETUP, 2 * size_of::<Setup>());
+        bindings.per_batch(SETUP, size_of::<Setup>());
+        bindings.mix_batches();
         bindings.geometry(self)?;
         bindings.table(SHADING, "shaded triangles", &self.shading)?;
         bindings.table(FINISHES, "materials", &self.finishes)?;

@@ -1,6 +1,6 @@
 // Sizes a stage's next dispatch.
 
-import host::gpu::DISPATCH;
+import host::gpu::{BATCH_RING, DISPATCH};
 import host::kernel::{GROUP_SIZE, STAGE_SOURCE, THIS_STAGE};
 import package::common::gpu::queue::queues;
 
@@ -12,8 +12,13 @@ fn schedule() {
     let start = queues.control.ends[THIS_STAGE];
     var count = atomicLoad(&queues.control.tails[THIS_STAGE]) - start;
     if THIS_STAGE == STAGE_SOURCE {
-        count = min(count, queues.control.samples - queues.control.started);
-        queues.control.started += count;
+        let control = &queues.control;
+        if (control.started == control.samples[control.batch % BATCH_RING]) & (control.batch != control.last_batch) {
+            control.batch++;
+            control.started = 0u;
+        }
+        count = min(count, control.samples[control.batch % BATCH_RING] - control.started);
+        control.started += count;
     }
     queues.control.starts[THIS_STAGE] = start;
     queues.control.ends[THIS_STAGE] = start + count;

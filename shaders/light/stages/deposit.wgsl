@@ -3,7 +3,7 @@
 import host::kernel::GROUP_SIZE;
 import host::light::TABLE_OBSERVER;
 import host::physics::SPECTRUM_SIZE;
-import package::common::film::{film_add, part};
+import package::common::film::{film_add, is_first_part};
 import package::common::gpu::queue::{finish, slot};
 import package::light::flow::resume;
 import package::light::setup::setup;
@@ -21,7 +21,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let response = select(spectrum_of(TABLE_OBSERVER + channel * SPECTRUM_SIZE), vec4f(1.0), setup.channels == 1u);
         film_add(setup.first_cell + link.pixel * setup.channels + channel, dot(value, response));
     }
-    if part.first == 0u {
+    if is_first_part(id.x) {
         finish(resume());
     }
 }

@@ -6,13 +6,14 @@ import host::coverage::{
 };
 import host::math::NONE;
 import host::radio::{SENSOR_PLANE, SENSOR_TERRAIN};
+import package::common::gpu::queue::batch;
 import package::radio::coverage::sensor::cell_at;
-import package::radio::params::params;
+import package::radio::params::{batches, params};
 
 @group(0) @binding(GUIDE) var<storage> guide: array<f32>;
 
 fn entry_at(index: u32) -> u32 {
-    return params.guide + GUIDE_EDGES + index * ENTRY_SIZE;
+    return batches[batch].guide + GUIDE_EDGES + index * ENTRY_SIZE;
 }
 
 fn launch_entry() -> u32 {
@@ -41,9 +42,9 @@ fn prospects(path: Path, point: vec3f) -> vec3f {
 
 // The walks that unit power is worth in a cell of the film.
 fn cell_worth(cell: u32) -> f32 {
-    let side = u32(guide[params.guide + GUIDE_TILE_SIDE]);
+    let side = u32(guide[batches[batch].guide + GUIDE_TILE_SIDE]);
     let columns = params.sensor.columns;
-    let index = cell - params.sensor.first_cell;
+    let index = cell - batches[batch].sensor.first_cell;
     let tile = index / columns / side * ((columns + side - 1u) / side) + index % columns / side;
     return guide[entry_at(params.entry_count + 2u) + tile];
 }

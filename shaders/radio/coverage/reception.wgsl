@@ -5,17 +5,18 @@ import host::physics::Field;
 import host::radio::SENSOR_POINTS;
 import host::tables::aims;
 import package::common::geometry::segment::segment_at;
+import package::common::gpu::queue::{batch, opaque};
 import package::common::math::vector::{sideways, squared};
 import package::common::physics::field::{field_along, field_power};
 import package::radio::antenna::{antenna_field, antenna_gain_towards};
 import package::radio::coverage::state::{segment_place, segments};
-import package::radio::params::params;
-import package::radio::receiver::receiver;
+import package::radio::params::{batches, params};
+import package::radio::receiver::receivers;
 
 // The power that it takes from `field` at the path's crossing, on the scale of an isotropic antenna's.
 fn received_power(path: Path, field: Field) -> f32 {
     let segment = segments[segment_place(path.depth)];
-    let aim = aims(select(0u, path.cell - params.sensor.first_cell, params.sensor.kind == SENSOR_POINTS));
+    let aim = aims(select(0u, path.cell - batches[batch].sensor.first_cell, params.sensor.kind == SENSOR_POINTS));
     let offset = aim.xyz - aim.w * segment_at(segment, path.crossing);
     let forward = normalize(select(vec3f(1.0, 0.0, 0.0), offset, squared(offset) > 0.0));
     let left = sideways(forward);
@@ -26,5 +27,5 @@ fn received_power(path: Path, field: Field) -> f32 {
     let real = field_along(field, frame * sent.re);
     let imaginary = field_along(field, frame * sent.im);
     let matched = vec2f(real.x - imaginary.y, real.y + imaginary.x);
-    return antenna_gain_towards(back) * select(dot(matched, matched), field_power(field), receiver.dual == 1u);
+    return antenna_gain_towards(back) * select(dot(matched, matched), field_power(field), receivers[opaque(0u)].dual == 1u);
 }

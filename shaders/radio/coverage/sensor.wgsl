@@ -9,9 +9,10 @@ import host::tables::{planes, sensor_tree};
 import package::common::geometry::ray::{Hit, ray_enters, ray_new, slack};
 import package::common::geometry::segment::segment_at;
 import package::common::gpu::budget::steps;
+import package::common::gpu::queue::batch;
 import package::common::math::random::hash;
 import package::common::math::vector::squared;
-import package::radio::params::params;
+import package::radio::params::{batches, params};
 
 // With a depth of 0, there is none.
 struct Crossing {
@@ -68,7 +69,7 @@ fn cell_at(point: vec3f, floor_index: u32) -> u32 {
     let counts = vec2u(sensor.columns, sensor.rows);
     let cell = min(vec2u(saturate(place) * vec2f(counts)), counts - 1u);
     let inside = all((place >= vec2f(0.0)) & (place < vec2f(1.0)));
-    return select(NONE, sensor.first_cell + (floor_index * sensor.rows + cell.y) * sensor.columns + cell.x, inside);
+    return select(NONE, batches[batch].sensor.first_cell + (floor_index * sensor.rows + cell.y) * sensor.columns + cell.x, inside);
 }
 
 // The crossing at `depth` on a floor, if that is on the map.
@@ -116,5 +117,5 @@ fn on_receiver(segment: Segment, hit: Hit, mark: SensorNode) -> Crossing {
     let depth = dot(offset, segment.direction);
     let inside = squared(offset - depth * segment.direction) < mark.shape.w * mark.shape.w;
     let share = 2.0 * mark.shape.w / params.sensor.filter_width;
-    return Crossing(select(0.0, depth, inside & (depth < hit.distance)), params.sensor.first_cell + mark.item, share * share);
+    return Crossing(select(0.0, depth, inside & (depth < hit.distance)), batches[batch].sensor.first_cell + mark.item, share * share);
 }

@@ -32,8 +32,11 @@ static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/shaders");
 /// Invocations in a workgroup.
 const GROUP_SIZE: u32 = 64;
 
-const TWINS: Twins =
-    Twins { name: "gpu", constants: &[super::buffers::CONSTANTS], records: &[records::RECORDS] };
+const TWINS: Twins = Twins {
+    name: "gpu",
+    constants: &[super::buffers::CONSTANTS, records::CONSTANTS],
+    records: &[records::RECORDS],
+};
 
 /// The tables that ray and cone queries read.
 pub(crate) const GEOMETRY: [Reader; 5] = [

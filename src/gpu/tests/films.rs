@@ -154,6 +154,38 @@ fn batches_overlap_and_the_pool_grows_with_no_change_to_the_film() {
 }
 
 #[test]
+fn transmitters_share_the_pool_with_no_change_to_the_film() {
+    let mut scene = city_of_rays();
+    scene.settings.max_depth = 30;
+    let masts = (0..6).map(|index| DVec3::new(30.0 - 9.0 * f64::from(index), -33.0, 60.0));
+    scene.radio_mut().transmitters = masts.map(crate::scene::Transmitter::isotropic).collect();
+    let world = World::new(&scene);
+    let (work, guide) = (Coverage(&world), coverage::guide::learn(&world, &scene.settings));
+    let trace = |drains: bool| {
+        // With a film in parts, every path goes through the queues, and outlasts a submission.
+        let limits = |limits| Limits { buffer: 1 << 21, first_pool: 64, largest_pool: 64, ..limits };
+        let (mut tracer, mut most) = (tracer(&work, limits).unwrap(), 0);
+        tracer.write(GUIDE, bytemuck::cast_slice(&guide));
+        for (samples, layer) in [0..1, 1..1000, 1000..1002, 1002..1500]
+            .iter()
+            .flat_map(|samples| std::iter::repeat(samples).zip(0..6))
+        {
+            if drains {
+                tracer.drain(ON_TIME).unwrap();
+            }
+            tracer.start_batch(&work, layer, samples.clone(), ON_TIME).unwrap();
+            most = most.max(tracer.backlog().saturating_sub(samples.end - samples.start));
+        }
+        assert_eq!(tracer.drain(ON_TIME).unwrap().faults, 0);
+        // More in flight than a batch has can only be another transmitter's.
+        assert_eq!(most > 0, !drains);
+        tracer.read(FILM, ON_TIME).unwrap()
+    };
+    let shared = trace(false);
+    assert!(shared.iter().filter(|&&word| word > 0).count() > 5000 && shared == trace(true));
+}
+
+#[test]
 fn a_lost_device_is_an_error_and_gives_no_film_to_save() {
     let world = World::new(&city());
     let mut tracer = tracer(&Coverage(&world), |limits| limits).unwrap();

@@ -32,11 +32,12 @@ impl Work for Coverage<'_> {
             bindings.prefer_textures();
         }
         bindings.per_batch(PARAMS, size_of::<Params>());
+        bindings.mix_batches();
         bindings.uniform(MATERIALS, "materials", &world.materials, MATERIAL_LIMIT as usize);
         bindings.geometry(world)?;
         bindings.table(SENSOR_TREE, "parts of its sensor", &world.sensor_tree)?;
         if let Some(reception) = &world.reception {
-            bindings.uniform(RECEIVER, "receiver", std::slice::from_ref(&*reception.receiver), 1);
+            bindings.uniform(RECEIVER, "receiver", std::slice::from_ref(&*reception.receiver), 2);
             bindings.table(AIMS, "receivers' directions", &reception.aims)?;
         }
         let guide_words = world.layers.last().map_or(0, Params::guide_end);

@@ -4,7 +4,7 @@ import host::coverage::Path;
 import host::film::{CENSUS_CELLS, CENSUS_SHIFT};
 import host::kernel::{GROUP_SIZE, WAVES};
 import host::physics::Field;
-import package::common::film::{film_add, part};
+import package::common::film::{film_add, is_first_part};
 import package::common::gpu::queue::{finish, take};
 @if(!RECEIVES) import package::common::physics::field::field_power;
 @if(RECEIVES) import package::radio::coverage::reception::received_power;
@@ -45,7 +45,7 @@ fn run() -> u32 {
 fn main(@builtin(global_invocation_id) id: vec3u) {
     if take(id.x) {
         let stage = run();
-        if part.first == 0u {
+        if is_first_part(id.x) {
             finish(stage);
         }
     }

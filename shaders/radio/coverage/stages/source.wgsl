@@ -4,7 +4,7 @@ import host::coverage::{GUIDE_COLUMNS, GUIDE_ROWS, Path};
 import host::geometry::{EMITTED, Segment};
 import host::kernel::{GROUP_SIZE, STAGE_TRACE, WAVES};
 import host::math::{GOLDEN, NONE, PI};
-import package::common::gpu::queue::{finish, queues, scheduled, take};
+import package::common::gpu::queue::{batch, finish, queues, scheduled, take};
 import package::common::math::elementary::from_angle;
 import package::common::math::quasirandom::{sequence_in_order, sequence_point};
 import package::common::math::random::{hash, unit};
@@ -12,7 +12,7 @@ import package::common::physics::front::front_emitted;
 import package::radio::antenna::{antenna_field, antenna_frame, antenna_gain_towards, antenna_launch_range};
 import package::radio::coverage::guide::{guide, launch_entry};
 import package::radio::coverage::state::{here, segment_place, segments, slots};
-import package::radio::params::params;
+import package::radio::params::{batches, params};
 
 struct Slice {
     index: u32,
@@ -29,18 +29,18 @@ fn slice(table: u32, count: u32, drawn: f32) -> Slice {
 }
 
 fn run(number: u32) -> u32 {
-    let low = params.first_sample.x + number;
-    let high = params.first_sample.y + u32(low < number);
+    let low = batches[batch].first_sample.x + number;
+    let high = batches[batch].first_sample.y + u32(low < number);
     // A batch may run into the next 2³² samples, which are a sequence of their own.
-    let first = select(params.first_sample.x, 0u, low < number);
-    let end = low + min(params.sample_count - number, ~low);
+    let first = select(batches[batch].first_sample.x, 0u, low < number);
+    let end = low + min(batches[batch].sample_count - number, ~low);
     let place = sequence_in_order(low, first, end, params.sensor.groups);
     // Each of the noise estimate's groups has its own scrambling.
-    let scramble = hash(params.scramble ^ vec4u(high, place.x, 0u, 0u));
+    let scramble = hash(batches[batch].scramble ^ vec4u(high, place.x, 0u, 0u));
     let draws = unit(sequence_point(place.y, scramble));
 
-    let row = slice(params.guide, GUIDE_ROWS, draws.y);
-    let column = slice(params.guide + GUIDE_ROWS + 1u + row.index * (GUIDE_COLUMNS + 1u), GUIDE_COLUMNS, draws.x);
+    let row = slice(batches[batch].guide, GUIDE_ROWS, draws.y);
+    let column = slice(batches[batch].guide + GUIDE_ROWS + 1u + row.index * (GUIDE_COLUMNS + 1u), GUIDE_COLUMNS, draws.x);
     let range = antenna_launch_range(params.diffraction);
     let angles = (2.0 * vec2f(column.place, row.place) - 1.0) * range;
     let level = from_angle(angles.x) * sqrt(max(1.0 - angles.y * angles.y, 0.0));
@@ -60,7 +60,7 @@ fn run(number: u32) -> u32 {
     path.fan_draw = draws.z;
     path.group = place.x;
     slots[here()].path = path;
-    segments[segment_place(0u)] = Segment(params.antenna.position, 0.0, direction, EMITTED);
+    segments[segment_place(0u)] = Segment(batches[batch].antenna.position, 0.0, direction, EMITTED);
     return STAGE_TRACE;
 }
 
