@@ -141,6 +141,14 @@ impl Device {
         self.fault().map_or(Ok(()), |message| Err(self.error(message)))
     }
 
+    /// Waits longer for the driver during `action`, which runs kernels for the first time.
+    pub(super) fn while_compiling<T>(&self, action: impl FnOnce() -> T) -> T {
+        self.driver.watchdog.compiling.store(true, Relaxed);
+        let result = action();
+        self.driver.watchdog.compiling.store(false, Relaxed);
+        result
+    }
+
     pub fn has_failed(&self) -> bool {
         self.fault().is_some()
     }

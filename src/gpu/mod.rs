@@ -71,7 +71,7 @@ impl Tracer {
         // Some drivers compile a kernel only at its first dispatch.
         tracer.fill_queue(SOURCE, 0);
         for kernel in tracer.kernels.chunks(1) {
-            tracer.run(kernel)?;
+            tracer.device.while_compiling(|| tracer.run(kernel))?;
         }
         Ok(tracer)
     }

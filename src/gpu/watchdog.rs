@@ -12,9 +12,11 @@ use std::time::Duration;
 const TICK: Duration = Duration::from_millis(100);
 
 // How many ticks a call may take. Desktop drivers reset a GPU after two seconds. One that runs on the CPU
-// has no such limit, shares its cores, and compiles a kernel as it first runs it.
+// has no such limit, and shares its cores.
 const HARDWARE_PATIENCE: u32 = 200;
 const SOFTWARE_PATIENCE: u32 = 600;
+/// For a kernel's first dispatch, at which some drivers compile it.
+const COMPILING_PATIENCE: u32 = 1800;
 /// Once the run should have ended.
 const LAST_PATIENCE: u32 = 50;
 /// Each is longer by this many times the slowest of the recent calls.
@@ -26,6 +28,7 @@ pub(super) struct Watchdog {
     /// In ticks. It fades with each call.
     slowest: AtomicU32,
     stalled: AtomicBool,
+    pub compiling: AtomicBool,
 }
 
 impl Watchdog {
@@ -33,7 +36,7 @@ impl Watchdog {
         let (calls, inbox) = mpsc::channel::<Box<dyn FnOnce() + Send>>();
         std::thread::spawn(move || inbox.into_iter().for_each(|call| call()));
         let patience = if hardware { HARDWARE_PATIENCE } else { SOFTWARE_PATIENCE };
-        Self { calls, patience, slowest: AtomicU32::new(0), stalled: AtomicBool::new(false) }
+        Self { calls, patience, slowest: AtomicU32::new(0), stalled: false.into(), compiling: false.into() }
     }
 
     /// The result of `call`, or why there is none. After a stall, nothing is waited for again.
@@ -47,11 +50,16 @@ impl Watchdog {
         let (slowest, mut ticks) = (self.slowest.load(Relaxed), 0);
         while !self.stalled.load(Relaxed) {
             if let Ok(result) = answer.recv_timeout(TICK) {
+                let ticks = if self.compiling.load(Relaxed) { 0 } else { ticks };
                 self.slowest.store(ticks.max(slowest - slowest.div_ceil(8)), Relaxed);
                 return result;
             }
             ticks += 1;
-            let patience = if is_late() { LAST_PATIENCE } else { self.patience };
+            let patience = match (is_late(), self.compiling.load(Relaxed)) {
+                (true, _) => LAST_PATIENCE,
+                (_, true) => COMPILING_PATIENCE,
+                _ => self.patience,
+            };
             self.stalled.fetch_or(ticks >= patience + MARGIN * slowest, Relaxed);
         }
         Err(format!("the driver has not answered for {} s", (TICK * ticks).as_secs()))
