@@ -135,18 +135,18 @@ fn estimate(
         .filter(|&power| power >= least && power > 0.0)
 }
 
-/// The strongest way to each edge, and from there straight on to a point. A small edge that is far from that is
-/// seldom sighted from there, but a spire may be all that a courtyard sees.
+/// The brightest edges, and from each straight on to a point. A small edge that is far from that is seldom
+/// sighted from there, but a spire may be all that a courtyard sees.
 pub(super) fn straight_on(world: &World, ways: &Illuminations, point: Vec3, least: f32) -> Vec<Sequence> {
-    let promising = |(&edge, ways): (&u32, &Vec<Illumination>)| {
-        let (wedge, a) = (&world.geometry.wedges[edge as usize], &ways[0]);
+    let promising = |(edge, a): &(u32, Illumination)| {
+        let wedge = &world.geometry.wedges[*edge as usize];
         let offset = point - wedge.anchor;
         let target = Vec2::new(offset.dot(wedge.direction), wedge.section(offset).length());
         let coefficient = |a: &Illumination| {
             rough_power(world.setup.wavenumber, wedge.angle, a.azimuth, wedge.azimuth(offset))
         };
         estimate(world, wedge, a, (1.0, false), target, least, &coefficient)?;
-        Some(a.steps.iter().copied().chain([Step::edge(edge)]).collect())
+        Some(a.steps.iter().copied().chain([Step::edge(*edge)]).collect())
     };
-    ways.edges.iter().filter_map(promising).collect()
+    ways.brightest.iter().filter_map(promising).collect()
 }

@@ -165,7 +165,7 @@ impl Round<'_> {
         let most = self.plan.most_ways[RECEIVING as usize];
         let (harvests, legs) = harvest((self.world, self.kernels), &antennas, most)?;
         for (receiver, harvest) in receivers.iter_mut().zip(harvests) {
-            receiver.illuminations.merge(harvest.illuminations, most);
+            receiver.illuminations.learn(harvest.illuminations, most, &launch(receiver.index));
             for ((transmitter, _), steps) in harvest.proposals {
                 receiver.links[transmitter as usize].propose(reversed(&steps).collect());
             }

@@ -116,7 +116,7 @@ impl Search {
         let (harvests, legs) =
             harvest((world, kernels), &[Walker { launch, known: &self.sent[index], least }], most)?;
         for harvest in harvests {
-            self.sent[index].merge(harvest.illuminations, most);
+            self.sent[index].learn(harvest.illuminations, most, &launch);
             for ((receiver, _), steps) in harvest.proposals {
                 let receiver = &mut self.receivers[receiver as usize];
                 if is_open(receiver, self.paying.1) {

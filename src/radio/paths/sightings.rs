@@ -15,12 +15,16 @@ use crate::math::random::{hash, uniform};
 /// A way that is this much weaker than an edge's best is not kept.
 const WEAKEST_WAY: f32 = 1e-5;
 /// The share of a round's walks that go on from edges.
-const ONWARD_SHARE: f32 = 0.6;
+const ONWARD_SHARE: f32 = 0.75;
+const ONWARD_RX: f32 = 0.5;
 /// The walks that go on from an edge grow as this power of the power there.
 const EDGE_FAVOUR: f32 = 0.5;
 const MERIT_FAVOUR: f32 = 0.6;
 /// The share of those walks that goes to the ways which have led to paths.
 const MERITED_SHARE: f64 = 0.5;
+
+/// Trying one of the brightest ways for a link costs about as much as this many of the antenna's walks do for it.
+const WALKS_PER_BRIGHT_WAY: usize = 32;
 
 /// One way from an antenna to an edge.
 #[derive(Clone)]
@@ -46,6 +50,8 @@ pub(super) struct Illuminations {
     pub edges: FxHashMap<u32, Vec<Illumination>>,
     /// By edge and key: the shares of links' power that take the way.
     pub merits: FxHashMap<(u32, u64), f32>,
+    /// The ways that have lost the least, by edge.
+    pub brightest: Vec<(u32, Illumination)>,
 }
 
 /// What some walks of one antenna have added.
@@ -81,7 +87,21 @@ impl Illuminations {
         ways.truncate(most.min(ways.partition_point(|known| known.power >= WEAKEST_WAY * strongest)));
     }
 
-    pub fn merge(&mut self, other: Self, most: usize) {
+    /// Takes in what a launch has found.
+    pub fn learn(&mut self, other: Self, most: usize, launch: &Launch) {
+        self.merge(other, most);
+        let mut ways = Vec::from_iter(
+            self.edges.iter().flat_map(|(&edge, ways)| ways.iter().take(2).map(move |way| (edge, way))),
+        );
+        ways.sort_unstable_by_key(|(edge, way)| {
+            (std::cmp::Reverse((way.strength.to_bits(), way.power.to_bits())), *edge, way.key)
+        });
+        ways.truncate(launch.count as usize / WALKS_PER_BRIGHT_WAY);
+        ways.sort_by_key(|(edge, _)| *edge);
+        self.brightest = ways.into_iter().map(|(edge, way)| (edge, way.clone())).collect();
+    }
+
+    fn merge(&mut self, other: Self, most: usize) {
         if self.edges.is_empty() {
             return self.edges = other.edges;
         }
@@ -217,8 +237,13 @@ pub(super) fn harvest(
 ) -> Result<(Vec<Harvest>, u64)> {
     let (size, mut calls, mut room) = (kernels.batch() as u32, Vec::<Vec<Piece>>::new(), 0);
     for (antenna, &Walker { launch, known, .. }) in antennas.iter().enumerate() {
-        let onward =
-            known.onward(world, Launch { count: (ONWARD_SHARE * launch.count as f32) as u32, ..launch });
+        let onward = known.onward(
+            world,
+            Launch {
+                count: ([ONWARD_SHARE, ONWARD_RX][launch.side as usize] * launch.count as f32) as u32,
+                ..launch
+            },
+        );
         let own = Launch {
             count: launch.count.saturating_sub(onward.iter().map(|(launch, _)| launch.count).sum()),
             ..launch

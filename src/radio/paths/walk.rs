@@ -29,6 +29,8 @@ constants! {
     DISTANT_RADII = 2;
 }
 
+/// Edges are sighted within this many core radii of the central ray.
+const SIGHT_RADII: f32 = 1.0;
 /// The chance of turning at an edge, where a surface could be taken instead.
 const EDGE_CHANCE: f32 = 0.5;
 /// The share of turns that go just into the shadow, where most of the power does.
@@ -196,7 +198,7 @@ fn sight_edges(
     let far = exit.min(leg.length + SIGHT_OVERRUN as f32 * core_radius(wavelength, state.local + leg.length));
     // The core is a paraboloid. The cone that touches it a third of the way along holds it.
     let touching = state.local + far.max(wavelength) / 3.0;
-    let half = 0.5 * core_radius(wavelength, touching);
+    let half = 0.5 * SIGHT_RADII * core_radius(wavelength, touching);
     let cone = state.cone(leg, half + half * state.local / touching, half / touching);
     let (mut traversal, mut chosen) = (Traversal::new(&world.geometry.edge_tree, &cone), None);
     while let Some(edge) = traversal.next(0.0, far) {
@@ -230,7 +232,7 @@ fn sight_edges(
 fn lit_point(wedge: &Wedge, wavelength: f32, state: &State, leg: &Segment, far: f32) -> Option<(Vec3, f32)> {
     let point = wedge.at(wedge.approach(leg.origin, leg.direction).y.clamp(wedge.span.x, wedge.span.y));
     let depth = (point - leg.origin).dot(leg.direction);
-    let radius = core_radius(wavelength, state.local + depth.max(0.0));
+    let radius = SIGHT_RADII * core_radius(wavelength, state.local + depth.max(0.0));
     let apart = wedge.section(point - leg.origin + state.since_edge * leg.direction).length();
     (depth > 0.0
         && depth <= far
