@@ -12,6 +12,7 @@ mod extruded;
 mod faults;
 mod light;
 mod long_runs;
+mod paths;
 mod physics;
 mod planning;
 mod released_api;

@@ -8,6 +8,11 @@ fn table(folder: &Folder, name: &str) -> Vec<String> {
     String::from_utf8(folder.read(name)).unwrap().lines().map(str::to_owned).collect()
 }
 
+/// Each with each back end.
+fn estimators() -> impl Iterator<Item = (&'static str, &'static str)> {
+    BACKENDS.into_iter().flat_map(|backend| [(backend, "paths"), (backend, "sampling")])
+}
+
 #[test]
 fn each_floor_of_each_transmitter_is_a_layer() {
     let (folder, floors) = (Folder::new(), [0.0, 3.0, 12.0]);
@@ -76,13 +81,11 @@ fn receivers_read_the_gain_at_their_place_and_nothing_through_a_wall() {
     );
     let scene = "[[geometry]]\nfile = 'yard.obj'\nmaterial = 'black'\n[[transmitter]]\nposition = [0, 0, 8]";
     let expected = [6.0, 12.0, 18.0, 0.5, 11.6_f64.hypot(1.5)].map(friis);
-    for backend in BACKENDS {
-        let map = render(
-            &folder,
-            scene,
-            backend,
-            "--receivers list.csv --mode ray --samples 400k -o a.csv -o a.png",
+    for (backend, estimator) in estimators() {
+        let flags = format!(
+            "--receivers list.csv --estimator {estimator} --mode ray --samples 400k -o a.csv -o a.png"
         );
+        let map = render(&folder, scene, backend, &flags);
         assert_eq!((map.shape, &map.values[5..]), ([1, 1, 7], &[0.0; 2][..]));
         assert_within(0.25, &map.values[..5], &expected, backend);
         assert!(
@@ -113,8 +116,9 @@ fn a_receiver_in_an_edges_shadow_agrees_with_a_map() {
         plane.toml()
     );
     let expected = f64::from(render(&folder, &scene, "cpu", "--max-depth 1 --samples 1M").values[0]);
-    for backend in BACKENDS {
-        let map = render(&folder, &scene, backend, "--max-depth 1 --samples 1M --receivers list.csv");
+    for (backend, estimator) in estimators() {
+        let flags = format!("--max-depth 1 --samples 1M --receivers list.csv --estimator {estimator}");
+        let map = render(&folder, &scene, backend, &flags);
         assert_within(0.4, &map.values, &[expected], backend);
     }
 }
