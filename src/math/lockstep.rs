@@ -146,6 +146,10 @@ impl<T: Pod> Columns<T> {
     #[inline(always)]
     fn get(&self, lane: usize) -> T {
         let mut value = [T::zeroed()];
+        // A value of no size need not lie where a word can.
+        if const { size_of::<T>() == 0 } {
+            return value[0];
+        }
         let (from, to) = (words(&self.0), cast_slice_mut::<T, u32>(&mut value));
         for_each_word!(word in T => to[word] = from[word * LANES + lane]);
         value[0]
@@ -153,6 +157,9 @@ impl<T: Pod> Columns<T> {
 
     #[inline(always)]
     fn set(&mut self, lane: usize, value: &T) {
+        if const { size_of::<T>() == 0 } {
+            return;
+        }
         let (from, to) = (words(std::slice::from_ref(value)), cast_slice_mut::<T, u32>(&mut self.0));
         for_each_word!(word in T => to[word * LANES + lane] = from[word]);
     }

@@ -7,7 +7,6 @@ pub(crate) mod light;
 pub(crate) mod limits;
 pub(crate) mod materials;
 mod measurement;
-#[allow(dead_code)]
 pub(crate) mod paths;
 mod quantity;
 pub(crate) mod radio;

@@ -44,7 +44,6 @@ impl Radio {
         LIGHT_SPEED / self.frequency
     }
 
-    #[allow(dead_code)]
     pub fn material_velocity(&self, material: u32) -> DVec3 {
         self.velocities.get(material as usize).copied().unwrap_or_default()
     }

@@ -9,10 +9,12 @@ use super::controls::{self, Look};
 use super::document::Document;
 use super::files::{Files, Target};
 use super::gpu::Gpu;
+use super::pointer::Drag;
 use super::renderer::Renderer;
 use super::viewport::Viewport;
+use super::worker::link::Ask;
 use super::worker::{Draft, Frame, Loaded, Report, Request, Showing, Worker};
-use super::{Launch, profile};
+use super::{Launch, link, profile};
 
 pub(super) struct App {
     pub worker: Worker,
@@ -24,6 +26,8 @@ pub(super) struct App {
     /// The last thing that was done, for the status bar.
     pub note: String,
     title: String,
+    /// The link that the worker was last told of, and how many it has been.
+    asked: (Option<Ask>, u32),
 }
 
 /// The scene on show.
@@ -64,6 +68,7 @@ impl App {
             fault: None,
             note: String::new(),
             title: String::new(),
+            asked: (None, 0),
         };
         app.begin_opening(Target { path: launch.scene, overrides: launch.overrides });
         app
@@ -89,6 +94,10 @@ impl App {
                 let panel =
                     egui::Panel::bottom("profile").resizable(true).default_size(210.0).min_size(120.0);
                 panel.show(ui, |ui| profile::show(ui, open));
+            }
+            if open.viewport.link.is_some() {
+                let panel = egui::Panel::bottom("link").resizable(true).default_size(240.0).min_size(150.0);
+                panel.show(ui, |ui| link::show(ui, open));
             }
         }
         egui::CentralPanel::no_frame().show(ui, |ui| {
@@ -132,6 +141,7 @@ impl App {
                     if loaded.layout.floor != open.loaded.layout.floor {
                         open.viewport.cut = Viewport::new(&loaded).cut;
                     }
+                    open.viewport.forget_paths();
                     (open.loaded, open.fault) = (loaded, None);
                 }
                 (Ok(Report::Edited(Err(error)) | Report::Stopped(error)), Some(open)) => {
@@ -139,6 +149,11 @@ impl App {
                 }
                 (Ok(Report::Frame(frame)), Some(open)) => open.frame = Some(frame),
                 (Ok(Report::Beam(Ok(beam))), Some(open)) => open.viewport.beam = Some(beam),
+                (Ok(Report::Link(ask, found)), Some(open)) => {
+                    if let Some(link) = open.viewport.link.as_mut().filter(|link| link.asked == Some(ask)) {
+                        link.found = Some(found.map_err(|error| error.to_string()));
+                    }
+                }
             }
         }
     }
@@ -147,10 +162,11 @@ impl App {
         let again = |old: &Open| {
             old.document.origin() == document.origin() && old.loaded.layout.is_same_kind(&loaded.layout)
         };
-        let (look, viewport, frame) = match self.open.take().filter(again) {
+        let (look, mut viewport, frame) = match self.open.take().filter(again) {
             Some(old) => (old.look, old.viewport, old.frame),
             None => (Look::default(), Viewport::new(&loaded), None),
         };
+        viewport.forget_paths();
         let sent = (document.text().to_owned(), None);
         self.open = Some(Open { document, loaded, frame, look, viewport, fault: None, sent });
         (self.fault, self.note) = (None, String::new());
@@ -181,6 +197,21 @@ impl App {
         }
         if let Some(request) = open.viewport.launch.take() {
             self.worker.send(request);
+        }
+        // A search waits until a transmitter's drag is over.
+        let (source, (told, count)) = (open.viewport.selected, &mut self.asked);
+        let is_dragged = matches!(open.viewport.drag, Some(Drag::Source(_)));
+        let link = open.viewport.link.as_mut().filter(|_| !is_dragged);
+        let ask = link.and_then(|link| {
+            if link.asked.is_none_or(|ask| ask.source != source || Some(ask) != *told) {
+                *count += 1;
+                (link.asked, link.found) =
+                    (Some(Ask { number: *count, source, receiver: link.receiver }), None);
+            }
+            link.asked
+        });
+        if std::mem::replace(told, ask) != ask {
+            self.worker.send(Request::Link(ask));
         }
     }
 

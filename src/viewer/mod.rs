@@ -14,6 +14,7 @@ mod gpu;
 mod grading;
 mod layout;
 mod lens;
+mod link;
 mod mesh;
 mod opening;
 mod overlay;

@@ -6,6 +6,8 @@ use glam::{DQuat, DVec3};
 use super::app::Open;
 use super::layout::Pose;
 use super::lens::{self, Lens, RADIANS_PER_POINT};
+use super::link::Link;
+use super::stage::Spot;
 use super::viewport::Tool;
 use super::worker::Request;
 
@@ -15,6 +17,9 @@ const ZOOM_PER_POINT: f64 = 0.0017;
 
 /// A new transmitter stands this far above the roof that was clicked, in metres.
 const MAST: f64 = 3.0;
+
+/// A receiver stands this far above a ground or roof that the map does not cover.
+const HANDSET: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Drag {
@@ -73,7 +78,7 @@ impl Open {
         if let Some(pixel) = response.hover_pos() {
             if self.source_near(lens, pixel).is_some() {
                 ui.set_cursor_icon(CursorIcon::Grab);
-            } else if matches!(tool, Tool::Add | Tool::Profile | Tool::Beam) {
+            } else if matches!(tool, Tool::Add | Tool::Profile | Tool::Beam | Tool::Link) {
                 ui.set_cursor_icon(CursorIcon::Crosshair);
             }
             let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta.y, input.zoom_delta()));
@@ -166,6 +171,7 @@ impl Open {
         let Some(spot) = self.spot(lens, pixel) else { return };
         match self.viewport.tool {
             Tool::Add => self.add_transmitter(lens, spot.point),
+            Tool::Link => self.viewport.link = Some(Link::at(self.receiver_place(lens, pixel, spot))),
             Tool::Beam => {
                 self.viewport.launches += 1;
                 let (source, attempt) = (self.viewport.selected, self.viewport.launches);
@@ -173,6 +179,21 @@ impl Open {
             }
             _ => {}
         }
+    }
+
+    /// A listed receiver, the map's own point, or else a place clear of the surface that was clicked.
+    fn receiver_place(&self, lens: &Lens, pixel: Pos2, spot: Spot) -> DVec3 {
+        let apart = |point| lens.project(point).map_or(f32::INFINITY, |mark| mark.distance(pixel));
+        let listed =
+            self.loaded.layout.receivers().into_iter().flatten().filter(|&point| apart(point) < GRIP);
+        if let Some(point) = listed.min_by(|&a, &b| apart(a).total_cmp(&apart(b))) {
+            return point;
+        }
+        if spot.on_sheet || !lens.is_perspective() {
+            return spot.point;
+        }
+        let backed = spot.point - 2.0 * lens.metres_per_point() * lens.forward().with_z(0.0);
+        backed + HANDSET * DVec3::Z
     }
 
     /// It is as high as the selected one, unless that would put it inside a building.

@@ -6,6 +6,7 @@ use glam::DVec3;
 use super::app::Open;
 use super::grading::Grading;
 use super::lens::Lens;
+use super::link::Link;
 use super::pointer::Drag;
 use super::renderer::{Picture, Renderer};
 use super::stage::Spot;
@@ -22,6 +23,8 @@ pub(super) enum Tool {
     Camera,
     Profile,
     Beam,
+    /// Places a receiver, to show its paths.
+    Link,
 }
 
 pub(super) struct Viewport {
@@ -44,6 +47,7 @@ pub(super) struct Viewport {
     pub beam: Option<Beam>,
     pub launch: Option<Request>,
     pub launches: u32,
+    pub link: Option<Link>,
 }
 
 impl Viewport {
@@ -68,7 +72,13 @@ impl Viewport {
             beam: None,
             launch: None,
             launches: 0,
+            link: None,
         }
+    }
+
+    /// The scene has changed, so a placed receiver must ask for them again.
+    pub fn forget_paths(&mut self) {
+        self.link = self.link.take().map(|link| Link::at(link.receiver));
     }
 
     pub fn ceiling(&self) -> f64 {

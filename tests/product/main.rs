@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bodies;
+mod channels;
 mod city;
 mod cli;
 mod clients;

@@ -164,6 +164,7 @@ fn tools(ui: &mut Ui, open: &mut Open) {
         (Tool::Move, if image { "Magnify" } else { "Move" }, true),
         (Tool::Add, "Add transmitter", layout.is_radio()),
         (Tool::Profile, "Profile", image || (layout.camera.is_none() && layout.receivers().is_none())),
+        (Tool::Link, "Paths", layout.is_radio()),
         (Tool::Beam, "Beam", !image),
     ];
     for (tool, title, offered) in tools {

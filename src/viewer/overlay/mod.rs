@@ -2,6 +2,7 @@
 
 mod beam;
 mod legend;
+mod link;
 
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Ui, vec2};
 use glam::DVec3;
@@ -53,6 +54,9 @@ impl Open {
                 beam::draw(painter, lens, beam);
             }
             self.draw_receivers(painter, lens);
+            if let Some(link) = &self.viewport.link {
+                link::draw(painter, lens, link);
+            }
             self.draw_camera(painter, lens);
             (0..self.source_count()).for_each(|index| self.draw_source(painter, lens, index));
             if !lens.is_perspective() {
@@ -81,6 +85,7 @@ impl Open {
     fn hint(&self) -> &'static str {
         match self.viewport.tool {
             Tool::Add => "Click where the transmitter should stand",
+            Tool::Link => "Click where the receiver should stand",
             Tool::Profile => "Drag a line across the result",
             Tool::Beam if !self.loaded.layout.is_radio() => {
                 "Click where light lands; click again for another path"

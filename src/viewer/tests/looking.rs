@@ -106,6 +106,37 @@ fn a_beam_aimed_at_an_edge_diffracts_there() {
 }
 
 #[test]
+fn a_click_places_a_receiver_whose_paths_follow_the_scene() {
+    let folder = Folder::new();
+    let mut window = Window::open(folder.path("wall.toml"), few_samples(), Backend::Cpu);
+    window.finish();
+    window.click("Paths");
+    let routes = |window: &mut Window| {
+        window.finish();
+        window.wait_for("the paths", |app| {
+            let link = app.open.as_ref().unwrap().viewport.link.as_ref().unwrap();
+            link.found.as_ref().is_some_and(|found| found.as_ref().unwrap().is_final)
+        });
+        window.scene().viewport.link.as_ref().unwrap().found().unwrap().routes.clone()
+    };
+    let pixel = window.pixel_of(LIT);
+    window.drag(Primary, pixel, pixel);
+    let direct = &routes(&mut window)[0];
+    let distance = DVec3::from(LIT).distance([-20.0, 0.0, 6.0].into());
+    assert!(direct.points.len() == 2 && direct.points[1].distance(LIT.into()) < 0.01, "{direct:?}");
+    assert!((direct.nanoseconds * 0.299_792_458 - distance).abs() < 0.01, "{direct:?}");
+    assert!(window.shows("ns, K ") && window.shows("in sight"));
+
+    // Behind the wall, the strongest path goes over its top.
+    window.fill("x", "20");
+    let over = &routes(&mut window)[0];
+    assert!(over.points[0].x == 20.0 && (over.points[1].z - 10.0).abs() < 0.01, "{over:?}");
+    assert!(window.shows("out of sight"));
+    window.click("Close paths");
+    assert!(window.scene().viewport.link.is_none() && !window.shows("out of sight"));
+}
+
+#[test]
 fn floors_terrain_and_receivers_show_their_own_cells() {
     let folder = Folder::new();
     let plane = "center = [0, 0, 1.5]\nright = [1, 0, 0]\nup = [0, 1, 0]\n";

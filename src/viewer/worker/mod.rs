@@ -1,6 +1,7 @@
 //! The thread that loads, traces and exports, so that the window never waits for any of it.
 
 mod frames;
+pub(super) mod link;
 mod run;
 mod status;
 
@@ -24,6 +25,7 @@ use crate::editor::Loader;
 use crate::{Backend, Beam, Error, Mode, Overrides, Result, Solver};
 pub(super) use frames::Frame;
 use frames::Frames;
+use link::{Ask, Found, Search};
 use run::Run;
 
 /// The longest that a request waits for tracing to stop.
@@ -44,6 +46,8 @@ pub(super) enum Request {
         target: DVec3,
         attempt: u32,
     },
+    /// It replaces any earlier one.
+    Link(Option<Ask>),
 }
 
 /// A state of the document.
@@ -89,6 +93,7 @@ pub(super) enum Report {
     Stopped(Error),
     Exported(Result<PathBuf>),
     Beam(Result<Beam>),
+    Link(Ask, Result<Found>),
 }
 
 pub(super) struct Worker {
@@ -108,8 +113,19 @@ impl Worker {
             let (solver, frames) = (gpu.shared.solver(backend), Frames::new(gpu.clone()));
             let (loader, showing) = (Loader::default(), Showing::default());
             if let Err(error) = crate::wgpu30::Gpu::guard(|| {
-                Desk { outbox, context, gpu, loader, solver, frames, showing, knocked, work: None }
-                    .serve(&inbox)
+                Desk {
+                    outbox,
+                    context,
+                    gpu,
+                    loader,
+                    solver,
+                    frames,
+                    showing,
+                    knocked,
+                    work: None,
+                    search: None,
+                }
+                .serve(&inbox)
             }) {
                 log::error!("{error}");
             }
@@ -152,6 +168,7 @@ struct Desk {
     showing: Showing,
     knocked: Arc<AtomicBool>,
     work: Option<Work>,
+    search: Option<Search>,
 }
 
 /// The last scene that loaded, and what has been traced of it.
@@ -209,7 +226,8 @@ impl Desk {
     fn serve(&mut self, inbox: &Receiver<Request>) {
         loop {
             self.knocked.store(false, Relaxed);
-            let busy = self.work.as_mut().is_some_and(|work| work.behind(self.showing).is_some());
+            let busy = self.search.is_some()
+                || self.work.as_mut().is_some_and(|work| work.behind(self.showing).is_some());
             let first = if busy { inbox.try_recv() } else { inbox.recv().map_err(Into::into) };
             if matches!(first, Err(TryRecvError::Disconnected)) {
                 return;
@@ -222,6 +240,7 @@ impl Desk {
                     self.answer(request);
                 }
             }
+            self.search_on();
             if let Err(error) = self.advance() {
                 self.work.iter_mut().for_each(|work| work.stopped = true);
                 self.report(Report::Stopped(error));
@@ -267,8 +286,24 @@ impl Desk {
             Request::Launch { source, target, attempt } => Report::Beam(
                 self.work().and_then(|work| work.runs[0].simulation.beam(source, target.into(), attempt)),
             ),
+            Request::Link(ask) => {
+                self.search = None;
+                let Some((ask, work)) = ask.zip(self.work.as_ref()) else { return };
+                match Search::start(&mut self.solver, &work.loaded.layout, ask) {
+                    Ok(search) => return self.search = Some(search),
+                    Err(error) => Report::Link(ask, Err(error)),
+                }
+            }
         };
         self.report(report);
+    }
+
+    fn search_on(&mut self) {
+        let Some(mut search) = self.search.take() else { return };
+        let found = search.step(STEP, &self.knocked);
+        let goes_on = found.as_ref().is_ok_and(|found| !found.is_final);
+        self.report(Report::Link(search.ask, found));
+        self.search = goes_on.then_some(search);
     }
 
     fn work(&mut self) -> Result<&mut Work> {

@@ -43,6 +43,58 @@ fn panel_file() -> String {
     format!("NAME test\nGAIN 10 dBd\nHORIZONTAL 360\n{horizontal}VERTICAL 360\n{vertical}")
 }
 
+/// θ̂ of the world's frame.
+fn vertical(direction: DVec3) -> DVec3 {
+    DVec3::NEG_Z.reject_from(direction).normalize()
+}
+
+#[test]
+fn a_map_listens_with_the_receivers_antenna() {
+    let pair = [(0.25 * DVec3::Z, DVec2::X), (-0.25 * DVec3::Z, DVec2::Y)];
+    // A receiver that looks at the transmitter has the same θ̂, so a slant of 60° takes a quarter.
+    let cases: [(_, _, &dyn Fn(DVec3) -> f64); 6] = [
+        ("V", "antenna = { pattern = 'tr38901' }", &|ray| tr38901(-ray)),
+        ("V", "array = { rows = 2, weights = [1, [0, 1]] }", &|ray| array_gain(&pair, -ray)),
+        ("V", "polarization = 'V'\nantenna = { pattern = 'short_dipole' }", &|ray| {
+            1.5 * vertical(ray).z.powi(2)
+        }),
+        ("V", "polarization = '60deg'\nantenna = { pattern = 'tr38901' }\nlook_at = [0, 0, 0]", &|_| {
+            from_decibels(8.0) / 4.0
+        }),
+        ("RHCP", "polarization = 'RHCP'", &|_| 1.0),
+        ("RHCP", "polarization = 'H'", &|_| 0.5),
+    ];
+    let (folder, plane) = (Folder::new(), Plane { cells: 2, ..slope() });
+    // An edge far away, too small to matter, makes the run carry waves.
+    folder.write("speck.obj", quads(&[floor(0.2, 900.0)]));
+    for (index, (sent, receiver, gain)) in cases.into_iter().enumerate() {
+        let scene = format!(
+            "[[geometry]]\nfile = 'speck.obj'\nmaterial = 'pec'\n[[transmitter]]\nposition = [0, 0, 0]\n\
+             polarization = '{sent}'\n[receiver]\n{receiver}\n{}",
+            plane.toml()
+        );
+        let expected = plane.means(|point| friis(point.length()) * gain(point.normalize()));
+        for backend in BACKENDS {
+            let mode = if index == 3 { "wave" } else { "ray" };
+            let map = render(&folder, &scene, backend, &format!("--samples 100k --mode {mode}"));
+            assert_within(0.2, &map.values, &expected, &format!("{receiver} on the {backend}"));
+        }
+    }
+}
+
+#[test]
+fn sampled_receivers_each_have_their_own_direction() {
+    let folder = Folder::new();
+    folder.write("list.csv", "x,y,z,look_at_x,look_at_y,look_at_z\n9,0,0,0,0,0\n0,9,0,0,20,0\n-9,0,0,,,\n");
+    let scene = "[[transmitter]]\nposition = [0, 0, 0]\n[receiver]\nantenna = { pattern = 'tr38901' }\n\
+        look_at = [0, 9, 0]\n[sensor]\ntype = 'points'\nfile = 'list.csv'\n";
+    let expected = [DVec3::X, DVec3::NEG_X, dvec3(1.0, -1.0, 0.0)].map(|back| friis(9.0) * tr38901(back));
+    for backend in BACKENDS {
+        let found = render(&folder, scene, backend, "--samples 300k --estimator sampling");
+        assert_within(0.3, &found.values, &expected, backend);
+    }
+}
+
 #[test]
 fn every_pattern_and_array_gives_its_gain_in_free_space() {
     let steer = (DVec2::from_angle(30_f64.to_radians()) * 20_f64.to_radians().cos())
