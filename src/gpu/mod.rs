@@ -94,6 +94,11 @@ impl Tracer {
         Ok(words)
     }
 
+    /// The same for the first `bytes` of an array of `Bindings::storage`.
+    pub fn read_start(&self, binding: u32, bytes: u64, is_late: &dyn Fn() -> bool) -> Result<Vec<u32>> {
+        self.device.read(self.device.encoder(), &self.buffers.parts(binding)[0], bytes, is_late)
+    }
+
     /// Sets an output to zero.
     pub fn clear(&self, binding: u32) -> Result<()> {
         let mut encoder = self.device.encoder();

@@ -1,5 +1,8 @@
 //! A run that finds the paths to listed receivers, on either back end.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -9,11 +12,11 @@ use rayon::prelude::*;
 use super::placement;
 use super::run::{Backend, Progress};
 use super::sampling::Sampling;
-use super::start::Solver;
+use super::start::{Solver, open};
 use crate::film::Film;
 use crate::geometry::topology::Topology;
 use crate::gpu::Device;
-use crate::radio::paths::{Cpu, Kernels, Search, World};
+use crate::radio::paths::{Cpu, Gpu, Kernels, Search, World};
 use crate::scene::{Radio, Statistics};
 use crate::{Beam, Checkpoint, Error, Measurement, Paths, Result, Scene, Shard};
 
@@ -22,6 +25,8 @@ pub(super) struct Links {
     world: World,
     search: Search,
     backend: Backend,
+    /// Its kernels and its name, unless the CPU traces.
+    gpu: Option<(Gpu, String)>,
     pub shard: Shard,
     warnings: Vec<String>,
     seconds: f64,
@@ -35,27 +40,34 @@ fn radio(scene: &Scene) -> &Radio {
     scene.as_radio().expect("only a radio scene has links")
 }
 
+fn kernels(gpu: &Option<(Gpu, String)>) -> &dyn Kernels {
+    gpu.as_ref().map_or(&Cpu, |(gpu, _)| gpu)
+}
+
 impl Links {
     /// `device` is None if the CPU is to trace.
     pub fn new(
         scene: Scene,
         topology: Topology,
-        (backend, _device): (Backend, Option<Result<Device>>),
+        (backend, device): (Backend, Option<Result<Device>>),
         mut warnings: Vec<String>,
     ) -> Result<Self> {
         let world = World::new(&scene, radio(&scene), scene.listed_receivers(), topology);
         warnings.extend(placement::check(&scene, &world.geometry, world.origin)?);
+        let gpu = open((backend, device), &mut warnings, |device| {
+            let name = device.name.clone();
+            Ok((Gpu::new(device, &world)?, name))
+        })?;
         let search = Search::new(&world, radio(&scene), &scene.settings);
         let (scene, shard, drawing) = (Arc::new(scene), Shard::default(), OnceLock::new());
-        Ok(Self { scene, world, search, backend, shard, warnings, seconds: 0.0, result: None, drawing })
-    }
-
-    fn kernels(&self) -> &'static dyn Kernels {
-        &Cpu
+        Ok(Self { scene, world, search, backend, gpu, shard, warnings, seconds: 0.0, result: None, drawing })
     }
 
     fn names(&self) -> (&'static str, String) {
-        ("cpu", format!("{} threads", rayon::current_num_threads()))
+        match &self.gpu {
+            Some((_, name)) => ("gpu", name.clone()),
+            None => ("cpu", format!("{} threads", rayon::current_num_threads())),
+        }
     }
 
     pub fn backend(&self) -> String {
@@ -75,7 +87,7 @@ impl Links {
         let until = self.seconds + time.as_secs_f64();
         while self.result.is_none() && !cancel.load(Relaxed) {
             let start = Instant::now();
-            let outcome = self.advance();
+            let outcome = self.advance().or_else(|error| self.fall_back(error));
             self.seconds += start.elapsed().as_secs_f64();
             outcome?;
             if self.seconds >= until {
@@ -88,17 +100,28 @@ impl Links {
     fn advance(&mut self) -> Result<()> {
         // Whatever the limits, every link has one round.
         if !self.search.is_done() && (self.spent() < 1.0 || !self.search.has_begun()) {
-            return self.search.advance((&self.world, self.kernels()), radio(&self.scene));
+            return self.search.advance((&self.world, kernels(&self.gpu)), radio(&self.scene));
         }
-        let (paths, warnings) = self.paths()?;
+        let (paths, warnings) = self.paths(kernels(&self.gpu))?;
         warnings.iter().for_each(|warning| log::warn!("{warning}"));
         self.warnings.extend(warnings);
         self.result = Some(Arc::new(paths));
         Ok(())
     }
 
-    fn paths(&self) -> Result<(Paths, Vec<String>)> {
-        self.search.paths((&self.world, self.kernels()), &self.scene, radio(&self.scene))
+    /// Leaves the step that failed to the CPU, unless the GPU was asked for.
+    fn fall_back(&mut self, error: Error) -> Result<()> {
+        if self.backend != Backend::Auto || self.gpu.take().is_none() {
+            return Err(error);
+        }
+        let warning = format!("going on with the CPU after {} samples: {error}", self.walks());
+        log::warn!("{warning}");
+        self.warnings.push(warning);
+        Ok(())
+    }
+
+    fn paths(&self, kernels: &dyn Kernels) -> Result<(Paths, Vec<String>)> {
+        self.search.paths((&self.world, kernels), &self.scene, radio(&self.scene))
     }
 
     /// Walks from both ends, for each transmitter.
@@ -132,7 +155,8 @@ impl Links {
     fn film(&self) -> Result<(Arc<Paths>, Film)> {
         let paths = match &self.result {
             Some(paths) => paths.clone(),
-            None => Arc::new(self.paths()?.0),
+            // What has been found outlives a GPU that fails. The next step reports that.
+            None => Arc::new(self.paths(kernels(&self.gpu)).or_else(|_| self.paths(&Cpu))?.0),
         };
         let cell = |link: usize| (paths.local_mean(link), paths.links[link].error);
         let cells: Vec<_> = (0..paths.links.len()).into_par_iter().map(cell).collect();

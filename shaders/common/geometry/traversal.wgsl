@@ -30,7 +30,12 @@ struct Traversal {
 fn traversal_new(cone: Cone, edges: bool) -> Traversal {
     // However much the kernel has done before, the traversal gets on.
     budget = max(budget, steps + 1u);
-    return Traversal(cone, edges, saved_node(), tree_node(edges, 0u).skip, vec4u(NONE), ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
+    return traversal_within(cone, edges, saved_node(), tree_node(edges, 0u).skip);
+}
+
+// For a kernel that steps through the nodes of another tree itself.
+fn traversal_within(cone: Cone, edges: bool, index: u32, end: u32) -> Traversal {
+    return Traversal(cone, edges, index, end, vec4u(NONE), ray_new(cone.origin, cone.direction), vec3f(1e30, 0.0, 0.0));
 }
 
 fn tree_node(edges: bool, index: u32) -> Node {

@@ -11,7 +11,7 @@ import package::common::geometry::wedge::{
 import package::common::gpu::budget::{afresh, steps};
 import package::common::math::complex::ONE;
 import package::common::math::elementary::{heading, sine};
-import package::common::math::vector::{largest, perp_dot};
+import package::common::math::vector::{largest, perp_dot, squared};
 import package::common::physics::body::{
     Factor, creeping, electrical_width, factor_on, factor_times, flat_top, near_ends,
 };
@@ -190,4 +190,11 @@ fn run_over(edge: u32, plain: Passage) -> Passage {
     result.back = plain.back + apex / sin_beta;
     result.onward = (along - apex + remaining) / sin_beta;
     return result;
+}
+
+// The point over the body that both ends of a run must see, if nothing stands on it.
+fn run_apex(entry: vec3f, exit: vec3f, passage: Passage) -> vec3f {
+    let across = cross(passage.arriving, passage.leaving);
+    let ahead = dot(cross(exit - entry, passage.leaving), across) / max(squared(across), 1e-12);
+    return entry + select(0.5 * (exit - entry), max(ahead, 0.0) * passage.arriving, passage.crossed > 1u);
 }

@@ -21,8 +21,10 @@ use crate::math::complex::Complex;
 use crate::math::vector::reflect;
 use crate::physics::field::Field;
 
-/// Rounding leaves an azimuth uncertain by less than this, in radians.
-const ANGLE_ROUNDING: f32 = 4e-6;
+constants! {
+    /// Rounding leaves an azimuth uncertain by less than this, in radians.
+    ANGLE_ROUNDING: f32 = 4e-6;
+}
 
 records! {
     /// Where a straight leg of a path ends. The last vertex is the antenna's, and its kind is `EMITTED`.

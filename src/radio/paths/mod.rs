@@ -14,6 +14,7 @@ mod diffuse;
 mod evaluate;
 mod exact;
 mod finish;
+mod gpu;
 mod join;
 mod kernels;
 mod link;
@@ -29,6 +30,7 @@ mod variants;
 mod walk;
 mod world;
 
+pub(crate) use gpu::Gpu;
 pub(crate) use kernels::{Cpu, Kernels};
 pub(crate) use search::Search;
 pub(crate) use world::World;

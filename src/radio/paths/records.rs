@@ -1,6 +1,6 @@
 //! What the kernels of the path solver read and write.
 
-use glam::{UVec4, Vec3, Vec4};
+use glam::{UVec4, Vec2, Vec3, Vec4};
 
 constants! {
     // Which side of a link an antenna is on.
@@ -52,6 +52,43 @@ records! {
         strength: f32,
         depth: u32,
         _pad: u32,
+    }
+
+    /// A walk at the start of a leg.
+    struct State {
+        origin: Vec3,
+        /// From the antenna.
+        travelled: f32,
+        direction: Vec3,
+        /// From the last edge, or else the antenna.
+        since_edge: f32,
+        /// The last edge's |D|² and the length of the leg before it, or 0.
+        turn: Vec2,
+        /// The part of `since_edge` that is within the geometry.
+        local: f32,
+        /// What surfaces and all edges but the last have left.
+        strength: f32,
+        walls: u32,
+        _pad: [u32; 3],
+    }
+
+    /// A point of a path on an edge, or its end.
+    struct Knot {
+        /// The edge's line, and the point's place on it.
+        anchor: Vec3,
+        along: f32,
+        direction: Vec3,
+        _pad: u32,
+        /// The line's image, as the knot before sees it.
+        image_anchor: Vec3,
+        _gap: u32,
+        image_direction: Vec3,
+        /// With `shift`, the coefficients of the tridiagonal system that elimination leaves.
+        upper: f32,
+        /// The leg that arrives, unfolded.
+        leg: Vec3,
+        /// In the end, the solution.
+        shift: f32,
     }
 
     /// An edge or an antenna that a walk's cone has met.

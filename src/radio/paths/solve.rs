@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 use smallvec::SmallVec;
 
+use super::records::Knot;
 use super::sequence::Step;
 use super::world::World;
 use crate::geometry::ray::{height, slack};
@@ -14,25 +15,8 @@ use crate::radio::field::transfer::Vertex;
 constants! {
     /// Paths that have not settled after this many steps are closing in on a corner.
     MOST_ITERATIONS = 40;
-}
-
-/// The most by which the cosines to an edge may differ on its two sides. Lengths are then right to its square.
-const KELLER_TOLERANCE: f32 = 2e-5;
-
-/// A point of the path on an edge, or its end.
-#[derive(Clone, Copy, Default)]
-struct Knot {
-    /// The edge's line, and its image as the knot before sees it.
-    anchor: Vec3,
-    direction: Vec3,
-    image_anchor: Vec3,
-    image_direction: Vec3,
-    along: f32,
-    /// The leg that arrives, unfolded.
-    leg: Vec3,
-    /// The two coefficients of the tridiagonal system that elimination leaves, and then the solution.
-    upper: f32,
-    shift: f32,
+    /// The most by which the cosines to an edge may differ on its two sides. Lengths are then right to its square.
+    KELLER_TOLERANCE: f32 = 2e-5;
 }
 
 impl Knot {

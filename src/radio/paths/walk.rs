@@ -6,7 +6,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{UVec4, Vec2, Vec3, Vec4};
 
-use super::records::{Launch, SIGHTED_ANTENNA, Setup, Sighting};
+use super::records::{Launch, SIGHTED_ANTENNA, Setup, Sighting, State};
 use super::sequence::Step;
 use super::world::World;
 use crate::geometry::ray::Ray;
@@ -27,30 +27,12 @@ constants! {
     SIGHT_OVERRUN = 4;
     /// An antenna this many of the geometry's radii from its middle aims all its walks at it.
     DISTANT_RADII = 2;
-}
-
-/// Edges are sighted within this many core radii of the central ray.
-const SIGHT_RADII: f32 = 1.0;
-/// The chance of turning at an edge, where a surface could be taken instead.
-const EDGE_CHANCE: f32 = 0.5;
-/// The share of turns that go just into the shadow, where most of the power does.
-const FORWARD_SHARE: f32 = 0.6;
-/// A walk ends once its way has taken this much: 130 dB.
-const LEAST_STRENGTH: f32 = 1e-13;
-
-/// A walk at the start of a leg.
-struct State {
-    origin: Vec3,
-    direction: Vec3,
-    /// From the antenna, from the last edge or else the antenna, and within the geometry since that.
-    travelled: f32,
-    since_edge: f32,
-    local: f32,
-    /// What surfaces and all edges but the last have left.
-    strength: f32,
-    /// The last edge's |D|² and the length of the leg before it, or 0.
-    turn: Vec2,
-    walls: u32,
+    /// The chance of turning at an edge, where a surface could be taken instead.
+    EDGE_CHANCE: f32 = 0.5;
+    /// The share of turns that go just into the shadow, where most of the power does.
+    FORWARD_SHARE: f32 = 0.6;
+    /// A walk ends once its way has taken this much: 130 dB.
+    LEAST_STRENGTH: f32 = 1e-13;
 }
 
 /// A direction from an antenna, for two random numbers; where its ray starts; and the solid angle that all span.
@@ -117,16 +99,7 @@ pub(super) fn walk(
 fn start(world: &World, launch: &Launch, draws: Vec4, steps: &mut Vec<Step>) -> Option<State> {
     let state = |origin: Vec3, direction| {
         let (travelled, strength) = (origin.distance(launch.position), launch.strength);
-        State {
-            origin,
-            direction,
-            travelled,
-            since_edge: travelled,
-            local: 0.0,
-            strength,
-            turn: Vec2::ZERO,
-            walls: 0,
-        }
+        State { origin, direction, travelled, since_edge: travelled, strength, ..Default::default() }
     };
     if launch.edge == NONE {
         let (direction, origin, _) = aim(&world.setup, launch.position, Vec2::new(draws.x, draws.y));
@@ -198,7 +171,7 @@ fn sight_edges(
     let far = exit.min(leg.length + SIGHT_OVERRUN as f32 * core_radius(wavelength, state.local + leg.length));
     // The core is a paraboloid. The cone that touches it a third of the way along holds it.
     let touching = state.local + far.max(wavelength) / 3.0;
-    let half = 0.5 * SIGHT_RADII * core_radius(wavelength, touching);
+    let half = 0.5 * core_radius(wavelength, touching);
     let cone = state.cone(leg, half + half * state.local / touching, half / touching);
     let (mut traversal, mut chosen) = (Traversal::new(&world.geometry.edge_tree, &cone), None);
     while let Some(edge) = traversal.next(0.0, far) {
@@ -232,7 +205,7 @@ fn sight_edges(
 fn lit_point(wedge: &Wedge, wavelength: f32, state: &State, leg: &Segment, far: f32) -> Option<(Vec3, f32)> {
     let point = wedge.at(wedge.approach(leg.origin, leg.direction).y.clamp(wedge.span.x, wedge.span.y));
     let depth = (point - leg.origin).dot(leg.direction);
-    let radius = SIGHT_RADII * core_radius(wavelength, state.local + depth.max(0.0));
+    let radius = core_radius(wavelength, state.local + depth.max(0.0));
     let apart = wedge.section(point - leg.origin + state.since_edge * leg.direction).length();
     (depth > 0.0
         && depth <= far
@@ -296,7 +269,7 @@ fn turn(
         local: 0.0,
         strength: state.strength_at(depth),
         turn: Vec2::new((power * passage.factor.power()).max(1e-30), back),
-        walls: state.walls,
+        ..*state
     };
     true
 }

@@ -13,7 +13,6 @@ import package::common::geometry::wedge::{
 import package::common::gpu::budget::{afresh, steps};
 import package::common::math::elementary::from_angle;
 import package::common::math::random::unit;
-import package::common::math::vector::squared;
 import package::common::physics::field::field_turned;
 import package::common::physics::front::{
     front_advanced, front_diffracted, front_ray_at, front_reflected, front_source_distance,
@@ -26,7 +25,7 @@ import package::radio::coverage::state::{
     finish_path, forks, here, here_afresh, place_of, segment_place, segments, slots, take_path,
 };
 import package::radio::field::diffraction::diffract;
-import package::radio::field::passage::{Passage, passage_over, wedge_dark_side, wedge_fan_range};
+import package::radio::field::passage::{Passage, passage_over, run_apex, wedge_dark_side, wedge_fan_range};
 import package::radio::params::params;
 
 var<private> path: Path;
@@ -155,10 +154,7 @@ fn take_edge() -> bool {
 
 // Whether nothing stands on the body between the two ends of a run.
 fn run_is_free(entry: vec3f, exit: vec3f, passage: Passage) -> bool {
-    let across = cross(passage.arriving, passage.leaving);
-    let ahead = dot(cross(exit - entry, passage.leaving), across) / max(squared(across), 1e-12);
-    let apex = entry + select(0.5 * (exit - entry), max(ahead, 0.0) * passage.arriving, passage.crossed > 1u);
-    return ray_joins(entry, apex, exit, 2u);
+    return ray_joins(entry, run_apex(entry, exit, passage), exit, 2u);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
