@@ -14,10 +14,9 @@ use crate::math::random::{hash, uniform};
 
 /// A way that is this much weaker than an edge's best is not kept.
 const WEAKEST_WAY: f32 = 1e-5;
-/// The share of a round's walks that go on from edges.
-const ONWARD_SHARE: f32 = 0.75;
-const ONWARD_RX: f32 = 0.5;
-/// The walks that go on from an edge grow as this power of the power there.
+/// By side, the share of a round's walks that go on from edges.
+const ONWARD_SHARES: [f32; 2] = [0.75, 0.5];
+/// The walks that go on from an edge grow as these powers of the power there, and of its share in the links.
 const EDGE_FAVOUR: f32 = 0.5;
 const MERIT_FAVOUR: f32 = 0.6;
 /// The share of those walks that goes to the ways which have led to paths.
@@ -237,13 +236,8 @@ pub(super) fn harvest(
 ) -> Result<(Vec<Harvest>, u64)> {
     let (size, mut calls, mut room) = (kernels.batch() as u32, Vec::<Vec<Piece>>::new(), 0);
     for (antenna, &Walker { launch, known, .. }) in antennas.iter().enumerate() {
-        let onward = known.onward(
-            world,
-            Launch {
-                count: ([ONWARD_SHARE, ONWARD_RX][launch.side as usize] * launch.count as f32) as u32,
-                ..launch
-            },
-        );
+        let count = (ONWARD_SHARES[launch.side as usize] * launch.count as f32) as u32;
+        let onward = known.onward(world, Launch { count, ..launch });
         let own = Launch {
             count: launch.count.saturating_sub(onward.iter().map(|(launch, _)| launch.count).sum()),
             ..launch
