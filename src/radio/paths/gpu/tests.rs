@@ -128,7 +128,7 @@ fn compare_walks(world: &World, gpu: &Gpu, launches: &[Launch]) -> Vec<Sighting>
         let logs = |it: &Sighting| Sighting { strength: it.strength.ln(), power: it.power.ln(), ..*it };
         (*place, format!("{steps:?} {:?}", Vec::from_iter(sightings.iter().map(logs))))
     };
-    assert_twins("walk", &Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| [text(a), text(b)])));
+    assert_twins("walk", &Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| [text(a), text(b)])), |_| 1.0);
     theirs.into_iter().flat_map(|(.., sightings)| sightings).collect()
 }
 
@@ -138,7 +138,7 @@ fn compare_paths(world: &World, gpu: &Gpu, candidates: &[Candidate]) -> Vec<Vert
     let found = ours.iter().zip(&theirs).filter(|(a, b)| a.len() + b.len() > 0);
     let cases = Vec::from_iter(found.map(|(a, b)| [a, b].map(|path| (path.len(), format!("{path:?}")))));
     assert!(!cases.is_empty());
-    assert_twins("evaluate", &cases);
+    assert_twins("evaluate", &cases, |_| 1.0);
     theirs.concat()
 }
 
