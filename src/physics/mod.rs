@@ -1,5 +1,6 @@
 //! Pure functions of numbers, which know nothing of scenes or tracing. Time goes as exp(+jωt).
 
+pub(crate) mod air;
 pub(crate) mod antenna;
 pub(crate) mod body;
 pub(crate) mod bsdf;
@@ -20,6 +21,7 @@ pub(crate) mod utd;
 pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
     name: "physics",
     constants: &[
+        air::CONSTANTS,
         antenna::CONSTANTS,
         bsdf::CONSTANTS,
         slab::CONSTANTS,
@@ -27,6 +29,7 @@ pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
         stationary::CONSTANTS,
     ],
     records: &[
+        air::RECORDS,
         antenna::RECORDS,
         bsdf::RECORDS,
         field::RECORDS,

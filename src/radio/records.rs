@@ -3,6 +3,7 @@
 use glam::{UVec2, UVec4, Vec2, Vec3, Vec4};
 
 use crate::physics::Carrier;
+use crate::physics::air::Atmosphere;
 use crate::physics::antenna::Antenna;
 
 constants! {
@@ -69,6 +70,7 @@ records! {
     struct Params {
         antenna: Antenna,
         sensor: Sensor,
+        air: Atmosphere,
         /// Random bits drawn from the seed and the transmitter's number.
         scramble: UVec4,
         /// The low and high words of the first sample's index.

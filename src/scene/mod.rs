@@ -1,5 +1,6 @@
 //! What the user describes, checked and in SI units, in the model's own coordinates.
 
+pub(crate) mod air;
 pub(crate) mod automatic_map;
 mod edit;
 mod ground;
@@ -23,6 +24,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Triangle;
 
+pub use air::Air;
 pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
 pub use materials::RadioMaterial;

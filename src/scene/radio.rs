@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
-use super::{LIGHT_SPEED, Receiving, Survey, Transmitter};
+use super::{Air, LIGHT_SPEED, Receiving, Survey, Transmitter};
 use crate::model::{Mesh, Scattering, Surface, Triangle};
 
 /// J/K, exact by definition.
@@ -32,6 +32,10 @@ pub(crate) struct Radio {
     pub receiving: Receiving,
     /// What a receiver hears with no transmitter on, in watts.
     pub noise_power: f64,
+    /// None is a vacuum that nobody asked for.
+    pub air: Option<Air>,
+    /// The effective radius, in metres. None is a flat Earth.
+    pub earth_radius: Option<f64>,
     pub survey: Option<Survey>,
     /// What the materials and the sensor are worked out from again after an edit. The scene of a
     /// stored result, which cannot be edited, has neither.

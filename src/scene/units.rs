@@ -50,12 +50,15 @@ pub(crate) enum Dimension {
     Power,
     Temperature,
     Conductivity,
+    Pressure,
+    /// Kept in mm/h.
+    Rainfall,
     /// A ratio, kept in decibels.
     Level,
 }
 
 impl Dimension {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 10] = [
         Self::Length,
         Self::Frequency,
         Self::Angle,
@@ -63,6 +66,8 @@ impl Dimension {
         Self::Power,
         Self::Temperature,
         Self::Conductivity,
+        Self::Pressure,
+        Self::Rainfall,
         Self::Level,
     ];
 
@@ -75,6 +80,8 @@ impl Dimension {
             Self::Power => "a power",
             Self::Temperature => "a temperature",
             Self::Conductivity => "a conductivity",
+            Self::Pressure => "a pressure",
+            Self::Rainfall => "a rate of rain",
             Self::Level => "a ratio in decibels",
         }
     }
@@ -103,7 +110,9 @@ impl Dimension {
             Self::Power => {
                 &[("dBm", 1.0, 1e3), ("dBW", 1.0, 1.0), ("mW", 1.0, 1e3), ("W", 1.0, 1.0), ("kW", 1e3, 1.0)]
             }
-            Self::Temperature => &[("K", 1.0, 1.0)],
+            Self::Temperature => &[("K", 1.0, 1.0), ("degC", 1.0, 1.0)],
+            Self::Pressure => &[("Pa", 1.0, 1.0), ("hPa", 1e2, 1.0), ("kPa", 1e3, 1.0)],
+            Self::Rainfall => &[("mm/h", 1.0, 1.0)],
             Self::Conductivity => &[("S/m", 1.0, 1.0), ("mS/m", 1.0, 1e3)],
             Self::Level => &[("dB", 1.0, 1.0)],
             Self::Time => &[
@@ -121,6 +130,7 @@ impl Dimension {
             // The micro sign and the Greek letter look alike.
             "\u{b5}m" | "\u{3bc}m" => "um",
             "°" => "deg",
+            "°C" => "degC",
             other => other,
         };
         // No carrier is in millihertz, so `mhz` is safe to accept. `Mm` for `mm` would not be.
@@ -157,6 +167,7 @@ impl Dimension {
         };
         let in_decibels = self == Self::Power && unit.starts_with("dB");
         let value = if in_decibels { 10_f64.powf(value / 10.0) } else { value } * times / over;
+        let value = if matches!(unit, "degC" | "°C") { value + 273.15 } else { value };
         if value.is_finite() { Ok(value) } else { Err(format!("`{text}` is too large")) }
     }
 }

@@ -1,6 +1,7 @@
 //! Tests of the product as its users meet it. They share one binary, since linking is slow.
 
 mod accuracy;
+mod air;
 mod bodies;
 mod channels;
 mod city;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
 use super::light::Optics;
-use super::radio::{Material, Receiving, Survey, Transmitter};
+use super::radio::{Air, Material, Receiving, Survey, Transmitter};
 use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
 
 /// A scene of light has `optics`, a `frequency` that stands for its wavelength, and nothing in radio's
@@ -30,6 +30,10 @@ pub(super) struct Scene {
     /// Present if the film holds the means of listed receivers' paths, and not sums of samples.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     from_paths: Option<bool>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    air: Option<Air>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    earth_radius: Option<f64>,
 }
 
 impl Stores<live::Scene> for Scene {
@@ -49,6 +53,8 @@ impl Stores<live::Scene> for Scene {
             receiver: None,
             velocities: Vec::new(),
             from_paths: scene.solves_links().then_some(true),
+            air: None,
+            earth_radius: None,
         };
         match kind {
             Kind::Radio(Radio {
@@ -59,6 +65,8 @@ impl Stores<live::Scene> for Scene {
                 survey,
                 receiving,
                 velocities,
+                air,
+                earth_radius,
                 makeup: _,
                 plan: _,
             }) => Self {
@@ -68,6 +76,8 @@ impl Stores<live::Scene> for Scene {
                 survey: Stores::freeze(survey),
                 receiver: (*receiving != Default::default()).then(|| Stores::freeze(receiving)),
                 velocities: Stores::freeze(velocities),
+                air: Stores::freeze(air),
+                earth_radius: *earth_radius,
                 ..shared(*frequency)
             },
             Kind::Light(optics) => {
@@ -87,6 +97,8 @@ impl Stores<live::Scene> for Scene {
                 survey: self.survey.thaw(),
                 receiving: self.receiver.map(Stores::thaw).unwrap_or_default(),
                 velocities: self.velocities.thaw(),
+                air: self.air.thaw(),
+                earth_radius: self.earth_radius,
                 makeup: Default::default(),
                 plan: Default::default(),
             }),

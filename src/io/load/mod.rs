@@ -153,6 +153,8 @@ pub(crate) fn load_with(
             transmitters: file.transmitters,
             receiving: file.receiving,
             noise_power: file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
+            air: file.air,
+            earth_radius: file.earth_radius.flatten(),
             survey,
             makeup,
             plan,

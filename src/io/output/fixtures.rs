@@ -25,6 +25,8 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             materials: vec![Material::Conductor],
             transmitters: vec![transmitter; transmitters],
             noise_power: 1e-12,
+            air: None,
+            earth_radius: None,
             survey: None,
             receiving: Default::default(),
             velocities: Vec::new(),

@@ -1,5 +1,6 @@
 //! The TOML scene file.
 
+mod air;
 mod devices;
 pub(super) mod light;
 mod materials;
@@ -18,7 +19,9 @@ use crate::io::builtin::MODEL_PREFIX;
 use crate::scene::light::ONLY_FOR_LIGHT;
 use crate::scene::materials::{Catalogue, Replacement};
 use crate::scene::units::Dimension;
-use crate::scene::{Diffraction, Estimator, Mode, Receiving, Sensor, Settings, Transmitter, limits, units};
+use crate::scene::{
+    Air, Diffraction, Estimator, Mode, Receiving, Sensor, Settings, Transmitter, limits, units,
+};
 pub(super) use survey::Request;
 use value::{Table, Value};
 
@@ -34,6 +37,9 @@ pub(super) struct SceneFile {
     pub transmitters: Vec<Transmitter>,
     pub receiving: Receiving,
     pub noise_power: Option<f64>,
+    pub air: Option<Air>,
+    /// `Some(None)` is an Earth that is said to be flat.
+    pub earth_radius: Option<Option<f64>>,
     pub sensor: Option<Sensor>,
     pub request: Option<Request>,
     /// The model that heights are measured from.
@@ -80,6 +86,8 @@ impl SceneFile {
         root.only(&[
             "version",
             "frequency",
+            "air",
+            "earth_radius",
             "geometry",
             "materials",
             "transmitter",
@@ -99,6 +107,8 @@ impl SceneFile {
             transmitters: transmitter::all(root)?,
             receiving: root.optional("receiver", transmitter::receiving)?.unwrap_or_default(),
             noise_power: root.optional("receiver", transmitter::noise_power)?,
+            air: root.optional("air", air::air)?,
+            earth_radius: root.optional("earth_radius", air::earth_radius)?,
             sensor,
             request,
             ground,

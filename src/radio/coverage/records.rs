@@ -104,7 +104,8 @@ records! {
         /// The triangle that ends the current segment, or `NONE`, and how far away it is.
         hit: u32,
         reach: f32,
-        /// The estimator without the field and the gain: densities, and 1 over probabilities.
+        /// The estimator without the field and the gain: densities, 1 over probabilities, and what the
+        /// air has kept.
         weight: f32,
         /// The antenna's gain along this path.
         gain: f32,
@@ -122,7 +123,7 @@ records! {
         node: u32,
         /// The sample's index modulo the sensor's `groups`.
         group: u32,
-        /// See `Crossing`.
+        /// See `Crossing`. It is divided by what the air keeps of this segment's power so far.
         facing: f32,
         /// The guide's entry for the last edge or the antenna, or `NONE` where nothing diffracts.
         guide_entry: u32,

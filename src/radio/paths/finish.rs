@@ -11,6 +11,7 @@ use super::sequence::{Sequence, Step, key, spliced};
 use super::world::World;
 use crate::geometry::records::{DIFFRACTED, REFLECTED, TRANSMITTED};
 use crate::math::complex::Complex;
+use crate::physics::air::Atmosphere;
 use crate::radio::field::transfer::{Boundary, Vertex, transfer};
 use crate::scene::{Radio, paths};
 
@@ -93,6 +94,12 @@ pub(super) fn finish(
 }
 
 impl Finished {
+    /// Takes off what the air absorbs, on its way from the transmitter at `start`.
+    pub fn absorb(&mut self, air: &Atmosphere, start: Vec3) {
+        let kept = air.amplitude_along(start, self.vertices.iter().flat_map(|own| [own.point, own.exit]));
+        self.gains = self.gains.map(|gain| kept * gain);
+    }
+
     /// In hertz, for antennas that move so.
     pub fn doppler(&self, (world, radio): (&World, &Radio), [sender, receiver]: [DVec3; 2]) -> f64 {
         let bounce = |pair: &[Vertex]| {

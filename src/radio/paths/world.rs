@@ -11,6 +11,7 @@ use crate::geometry::{Geometry, bvh};
 use crate::math::NONE;
 use crate::math::random::{hash, unit};
 use crate::physics::Carrier;
+use crate::physics::air::Atmosphere;
 use crate::physics::antenna::Antenna;
 use crate::physics::slab::Material;
 use crate::radio::field::Media;
@@ -24,6 +25,8 @@ const NUDGE: f32 = 1e-5;
 pub(crate) struct World {
     pub geometry: Geometry,
     pub materials: Vec<Material>,
+    /// One for each transmitter.
+    pub atmospheres: Vec<Atmosphere>,
     /// By facet.
     pub mirrors: Vec<Mirror>,
     pub setup: Setup,
@@ -78,7 +81,19 @@ impl World {
             _pad: [0; 2],
         };
         let (end_trees, materials) = (ends.each_ref().map(tree), materials(radio));
-        Self { geometry, materials, mirrors, setup, ends, end_trees, origin, exact_planes, exact_edges }
+        let atmospheres = scene.atmospheres(origin);
+        Self {
+            geometry,
+            materials,
+            atmospheres,
+            mirrors,
+            setup,
+            ends,
+            end_trees,
+            origin,
+            exact_planes,
+            exact_edges,
+        }
     }
 
     pub fn media(&self) -> Media<'_> {

@@ -37,7 +37,7 @@ pub(super) fn layers(
         .max((bounds.center.length() + bounds.half.length()).into());
     let cells = (scene.transmitters().len() * scene.cells()) as u32;
     let entries = (ENTRIES_IN_ALL / scene.transmitters().len() as u32).min(MOST_ENTRIES);
-    let seed = words(settings.seed);
+    let (seed, atmospheres) = (words(settings.seed), scene.atmospheres(origin));
 
     let layer = |(index, transmitter): (u32, &Transmitter)| Params {
         antenna: super::antenna::record(transmitter, origin),
@@ -47,6 +47,7 @@ pub(super) fn layers(
             group_stride: cells,
             ..super::sensor::record(scene, origin)
         },
+        air: atmospheres[index as usize],
         scramble: hash(UVec4::new(seed.x, seed.y, index, 0)),
         first_sample: UVec2::ZERO,
         sample_count: 0,

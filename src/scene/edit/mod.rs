@@ -29,6 +29,8 @@ impl Scene {
             materials: Vec::new(),
             transmitters: Vec::new(),
             noise_power: DEFAULT_NOISE_POWER,
+            air: None,
+            earth_radius: None,
             survey: None,
             receiving: Default::default(),
             velocities: Vec::new(),
@@ -119,13 +121,14 @@ impl Scene {
         radio.check_aims().map_err(|fault| refuse(&fault))?;
         limits::layers(self.transmitters().len(), self.floors(), self.sensor.resolution)
             .map_err(|fault| refuse(&fault))?;
+        warnings.extend(self.check_air().map_err(|fault| refuse(&fault))?);
         Ok(warnings)
     }
 }
 
 impl Kind {
     /// `what` is what the caller wants of it.
-    fn radio(&mut self, what: &str) -> Result<&mut Radio> {
+    pub(super) fn radio(&mut self, what: &str) -> Result<&mut Radio> {
         match self {
             Self::Radio(radio) => Ok(radio),
             Self::Light(_) => Err(Error::input(format!("{what} is for radio, and this is a scene of light"))),

@@ -11,8 +11,10 @@ import package::common::geometry::wedge::{
     flush, wedge_at, wedge_lifted, wedge_normal, wedge_open_azimuth, wedge_section,
 };
 import package::common::gpu::budget::{afresh, steps};
+import package::common::gpu::queue::batch;
 import package::common::math::elementary::from_angle;
 import package::common::math::random::unit;
+import package::common::physics::air::air_kept;
 import package::common::physics::field::field_turned;
 import package::common::physics::front::{
     front_advanced, front_diffracted, front_ray_at, front_reflected, front_source_distance,
@@ -26,7 +28,7 @@ import package::radio::coverage::state::{
 };
 import package::radio::field::diffraction::diffract;
 import package::radio::field::passage::{Passage, passage_over, run_apex, wedge_dark_side, wedge_fan_range};
-import package::radio::params::params;
+import package::radio::params::{batches, params};
 
 var<private> path: Path;
 
@@ -73,7 +75,7 @@ fn follow() -> bool {
         return false;
     }
     (*stored).field = left.field;
-    (*stored).weight = path.weight / left.chance;
+    (*stored).weight = path.weight / left.chance * air_kept(batches[batch].air, segment.origin, segment.direction, path.reach);
     (*stored).throughput = left.throughput;
     segments[segment_place(path.depth + 1u)] = left.next;
     // Only beams that may still light an edge have a use for their fronts.
@@ -138,7 +140,8 @@ fn take_edge() -> bool {
     segments[segment_place(path.depth + 1u)] = Segment(origin, 0.0, direction, 4u * edge_sample.edge + DIFFRACTED);
     let edge = wedges(afresh(edge_sample.edge)).direction;
     let bits = draw_bits(path, 3u + edge_sample.sent);
-    (*stored).weight = path.weight * share;
+    let arrived = segments[segment_place(path.depth)];
+    (*stored).weight = path.weight * share * air_kept(batches[batch].air, arrived.origin, arrived.direction, arrived.length);
     (*stored).gain = path.edge_sample.gain;
     (*stored).front = front_diffracted(front_advanced(path.front, path.edge_sample.depth), edge, direction, passage.length);
     (*stored).key = bits.xy;

@@ -6,13 +6,14 @@ import host::math::NONE;
 import host::tables::{faces, triangle_tree};
 import package::common::geometry::ray::{Hit, ray_improve, ray_new, ray_next};
 import package::common::gpu::budget::budget;
-import package::common::gpu::queue::{finish, queues, take};
+import package::common::gpu::queue::{batch, finish, queues, take};
+import package::common::physics::air::air_kept;
 import package::common::physics::field::field_power;
 import package::radio::coverage::guide::{cell_worth, guide};
 import package::radio::coverage::random::draw;
 import package::radio::coverage::sensor::sensor_crossing;
 import package::radio::coverage::state::{after_trace, here, segment_place, segments, slots};
-import package::radio::params::params;
+import package::radio::params::{batches, params};
 
 fn run() -> u32 {
     let stored = &slots[here()].path;
@@ -62,11 +63,12 @@ fn run() -> u32 {
     (*stored).crossing = select(0.0, crossing.depth, crosses);
     if crosses {
         (*stored).cell = crossing.cell;
-        (*stored).facing = crossing.facing;
+        let facing = crossing.facing / air_kept(batches[batch].air, segment.origin, segment.direction, crossing.depth);
+        (*stored).facing = facing;
         if !WAVES {
             return STAGE_DEPOSIT;
         }
-        let chance = clamp(cell_worth(crossing.cell) * power / crossing.facing, LEAST_CHANCE, 1.0);
+        let chance = clamp(cell_worth(crossing.cell) * power / facing, LEAST_CHANCE, 1.0);
         if path.fan_draw < chance {
             (*stored).boost = 1.0 / chance;
             slots[here()].walk.task = TASK_LAUNCH;

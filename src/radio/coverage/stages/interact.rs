@@ -33,7 +33,7 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
             let path = &slot.path;
             if path.edge_sample.sent < path.edge_sample.rays {
                 let Some((next, wave)) = take_edge(context, slot) else { continue };
-                slot.go_on(next);
+                slot.go_on(context, next);
                 waves.push(wave);
                 break at_edges.push(slot);
             }
@@ -61,7 +61,7 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
         #[inline(always)]
         |place, bounce| {
             bounce.apply(context.world, &mut at_surfaces[place].path);
-            at_surfaces[place].go_on(bounce.next);
+            at_surfaces[place].go_on(context, bounce.next);
         },
     );
     // What a surface has absorbed goes back to its last edge.
@@ -74,7 +74,9 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
 
 impl Slot {
     #[inline]
-    fn go_on(&mut self, next: Segment) {
+    fn go_on(&mut self, context: &Context, next: Segment) {
+        let Segment { origin, direction, length, .. } = *self.segment();
+        self.path.weight *= context.params.air.kept(origin, direction, length);
         self.path.depth += 1;
         self.segments[self.path.depth as usize] = next;
         self.stage = Stage::Trace;

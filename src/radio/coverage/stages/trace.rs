@@ -48,6 +48,7 @@ fn land(context: &Context, slot: &mut Slot, hit: Hit) -> Stage {
     if let Some(Crossing { depth, cell, facing }) =
         crossing(context, path, &segment, &hit).filter(|_| path.gain > 0.0)
     {
+        let facing = facing / params.air.kept(segment.origin, segment.direction, depth);
         (path.crossing, path.cell, path.facing) = (depth, cell, facing);
         if params.diffraction == 0 {
             return Stage::Deposit;
