@@ -32,7 +32,9 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
         let name = path.display();
         let resumed = simulation.resume(checkpoint);
         let progress = resumed.map_err(|error| Fault::input(format!("cannot resume {name}: {error}")))?;
-        console.note(&format!("resuming {name} after {} samples", HumanCount(progress.samples)));
+        if progress.samples > 0 {
+            console.note(&format!("resuming {name} after {} samples", HumanCount(progress.samples)));
+        }
         start = progress.fraction;
     }
     let interrupt = Interrupt::watch();

@@ -194,13 +194,6 @@ impl Links {
         Ok(self.progress())
     }
 
-    /// The same run by plain sampling.
-    pub fn as_sampling(&self) -> Result<Sampling> {
-        let mut sampling = Solver::new(self.backend).start_sampling(Scene::clone(&self.scene))?;
-        sampling.shard = self.shard;
-        Ok(sampling)
-    }
-
     pub fn beam(&self, transmitter: usize, target: [f64; 3], attempt: u32) -> Result<Beam> {
         if self.drawing.get().is_none() {
             let sampling = Solver::new(Backend::Cpu).start_sampling(Scene::clone(&self.scene))?;

@@ -156,24 +156,18 @@ impl Simulation {
     /// Goes on from a checkpoint of the same scene and shard. Call it before tracing.
     ///
     /// The scene's samples and time limit may have changed, and count what the checkpoint holds.
-    /// A search for paths cannot be saved, and starts again. Listed receivers whose checkpoint is of plain
-    /// sampling go on with that.
+    /// A search for paths cannot be saved, and starts again.
+    ///
+    /// So does a run whose checkpoint has another revision of the physics, or another estimator. That is
+    /// logged, and the file that it was read from is copied to `NAME.old`.
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
         if self.progress().samples > 0 {
             return Err(Error::input("a checkpoint must be resumed before tracing"));
         }
-        if let Run::Links(links) = &self.run
-            && checkpoint.is_of_sampling()
-        {
-            let mut sampling = links.as_sampling()?;
-            let progress = sampling.resume(checkpoint)?;
-            log::warn!(
-                "the checkpoint is of plain sampling, which goes on; start afresh for values from paths"
-            );
-            self.run = Run::Sampling(Box::new(sampling));
-            return Ok(progress);
+        match checkpoint.unless_outdated(self.scene()).map_err(Error::input)? {
+            Some(checkpoint) => either!(&mut self.run, run => run.resume(checkpoint)),
+            None => Ok(self.progress()),
         }
-        either!(&mut self.run, run => run.resume(checkpoint))
     }
 
     /// Follows one path from the transmitter with this index towards `target`, to be drawn.

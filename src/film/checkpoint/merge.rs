@@ -29,6 +29,7 @@ pub(super) fn merge(paths: &[&Path], allow_missing: bool) -> Result<Checkpoint> 
         }
         sum.film.add_film(&part.film).with_context(|| path.display().to_string())?;
         sum.record.work.add(&part.record.work);
+        sum.sources.extend(part.sources);
         sum.record.parts.extend(part.record.parts);
     }
     let parts = &mut sum.record.parts;
@@ -59,6 +60,14 @@ pub(super) fn merge(paths: &[&Path], allow_missing: bool) -> Result<Checkpoint> 
 }
 
 fn check_same_run(a: &Checkpoint, b: &Checkpoint) -> Result<()> {
+    if a.method() != b.method() {
+        bail!(
+            "the first was traced with {}, and the second with {}; their sum would be neither's result, so \
+             trace one of them again",
+            a.method().beside(b.method()),
+            b.method().beside(a.method())
+        );
+    }
     if let Some(fields) = a.record.fingerprint.differences(&b.record.fingerprint) {
         bail!("their scenes differ in {fields}");
     }

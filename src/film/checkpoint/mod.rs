@@ -1,6 +1,7 @@
 //! A run's film in a file: to resume it, or to merge it with other parts of the run.
 
 mod merge;
+mod revision;
 mod shard;
 #[cfg(test)]
 mod tests;
@@ -26,12 +27,16 @@ pub struct Checkpoint {
     pub(super) scene: Arc<Scene>,
     pub(super) record: Record,
     pub(super) film: Film,
+    /// The files that it was read from.
+    pub(super) sources: Vec<PathBuf>,
 }
 
 /// What is known of the run.
 pub(super) struct Record {
     /// The version of wavecone that traced it.
     pub writer: String,
+    /// The revision of the physics that traced it. None is the first.
+    pub physics: Option<u32>,
     pub fingerprint: Fingerprint,
     /// At least one, in order.
     pub parts: Vec<Part>,
@@ -92,6 +97,7 @@ impl Checkpoint {
         let first = shard.samples(scene).start;
         let record = Record {
             writer: THIS_VERSION.to_owned(),
+            physics: revision::of(scene),
             fingerprint: v1::fingerprint(scene).map_err(Error::failure)?,
             parts: vec![Part { shard, samples: first..first + run.samples, finished }],
             words: film.words().len(),
@@ -103,7 +109,7 @@ impl Checkpoint {
                 edges: run.edges,
             },
         };
-        Ok(Self { scene: scene.clone(), record, film })
+        Ok(Self { scene: scene.clone(), record, film, sources: Vec::new() })
     }
 
     /// Reads a `.film` file, and refuses a damaged one.
@@ -111,7 +117,8 @@ impl Checkpoint {
         let path = path.as_ref();
         let bytes = io::read_checked(path, v1::MAX_BYTES, |head, _| v1::after_header(head).map(drop))
             .map_err(Error::input)?;
-        v1::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)
+        let read = v1::decode(&bytes).with_context(|| path.display().to_string()).map_err(Error::input)?;
+        Ok(Self { sources: vec![path.to_owned()], ..read })
     }
 
     /// Reads and adds the parts of one run, in any order.
@@ -126,10 +133,6 @@ impl Checkpoint {
     /// Whether every part in it reached its samples or its time limit.
     pub fn is_finished(&self) -> bool {
         self.record.parts.iter().all(|part| part.finished)
-    }
-
-    pub(crate) fn is_of_sampling(&self) -> bool {
-        !self.scene.solves_links()
     }
 
     /// The result that it holds.

@@ -33,7 +33,13 @@ impl Fingerprint {
 
     /// The names of the fields that differ, for a message. None if the scenes are the same.
     pub fn differences(&self, other: &Self) -> Option<String> {
+        self.differences_but_for(other, &[])
+    }
+
+    /// The same, of the fields that do not lie within one of `ignored`.
+    pub fn differences_but_for(&self, other: &Self, ignored: &[&str]) -> Option<String> {
         let names = self.0.keys().chain(other.0.keys());
+        let names = names.filter(|name| !ignored.iter().any(|outer| is_within(name, outer)));
         let differing = names.filter(|&name| self.0.get(name) != other.0.get(name));
         let names: BTreeSet<_> = differing.map(|name| name.trim_start_matches("settings.")).collect();
         let outermost = |name: &&str| !names.iter().any(|outer| outer != name && is_within(name, outer));

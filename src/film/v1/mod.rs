@@ -78,7 +78,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Checkpoint> {
         .with_context(|| format!("its scene, from wavecone {}, cannot be read", record.writer))?;
     ensure!(record.is_sound(), "its list of parts is impossible");
     let film = Film::from_words(read_words(stream, record.words)?);
-    Ok(Checkpoint { scene: Arc::new(scene.thaw()), record, film })
+    Ok(Checkpoint { scene: Arc::new(scene.thaw()), record, film, sources: Vec::new() })
 }
 
 /// Memory is taken as words arrive, so a false count takes none.

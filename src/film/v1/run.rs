@@ -8,6 +8,8 @@ use crate::film::checkpoint as live;
 
 record!(Record = live::Record {
     writer: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    physics: Option<u32>,
     fingerprint: Fingerprint,
     parts: Vec<Part>,
     work: Work,
