@@ -100,7 +100,7 @@ class Radio:
             for u0, u1 in pairwise(along)
             for z0, z1 in pairwise(up)
         ]
-        triangles = _split(quads) + self.offset
+        triangles = split_quads(quads) + self.offset
         if self.tessellated:
             triangles[::3] = triangles[::3, ::-1].copy()
         return triangles
@@ -116,17 +116,17 @@ file = "mesh.ply"
 material = "pec"
 
 [[transmitter]]
-position = {_list(np.add((*self.source, 0), self.offset))}
-look_at = {_list(np.add(self.aim, self.offset))}
+position = {toml_list(np.add((*self.source, 0), self.offset))}
+look_at = {toml_list(np.add(self.aim, self.offset))}
 polarization = "{polarization}"
 antenna = {{ pattern = "sector", azimuth_width = "{azimuth}", elevation_width = "{elevation}" }}
 
 [sensor]
 type = "plane"
-center = {_list(np.add((*(a + b) / 2, self.strip_z), self.offset))}
-right = {_list((*(b - a) / width, 0))}
+center = {toml_list(np.add((*(a + b) / 2, self.strip_z), self.offset))}
+right = {toml_list((*(b - a) / width, 0))}
 up = [0.0, 0.0, 1.0]
-size = {_list((width, self.height))}
+size = {toml_list((width, self.height))}
 resolution = [{self.cells}, 1]
 
 [render]
@@ -171,7 +171,7 @@ class Optical:
                 for j in range(3)
                 if not (i % 2 and j == 1)
             ]
-        return np.pad(_split(quads), ((0, 0), (0, 0), (0, 1)))
+        return np.pad(split_quads(quads), ((0, 0), (0, 0), (0, 1)))
 
     def write(self, root: Path, name: str, grade: Grade) -> None:
         radius = 4 * np.linalg.norm(np.vstack(self.holes), axis=1).max()
@@ -226,11 +226,11 @@ def save(folder: Path, scene: str, expected: np.ndarray, grade: Grade, triangles
         (folder / "mesh.ply").write_text(_ply(triangles))
 
 
-def _split(quads: list) -> np.ndarray:
+def split_quads(quads: list) -> np.ndarray:
     return np.array(quads, float)[:, [[0, 1, 2], [0, 2, 3]]].reshape(len(quads) * 2, 3, -1)
 
 
-def _list(values: np.ndarray | tuple) -> str:
+def toml_list(values: np.ndarray | tuple) -> str:
     return str([round(float(v), 9) for v in values])
 
 

@@ -3,9 +3,11 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
+import outdoor_cases
 from case import FAR, Grade, Optical, Radio, box, closed, star
 from moments import Outline
 
@@ -22,6 +24,10 @@ corner = Radio(28e9, (-20, 5), (0, 0, 0), 24, [CORNER], ((10, -9), (10, -1)), 40
 slits = Radio(3e9, (-30, 0), (0, 0, 0), 18, SLITS, ((70, -28), (70, 28)), 64, unlit=SOLID)
 
 
+class Setup(Protocol):
+    def write(self, root: Path, name: str, grade: Grade) -> None: ...
+
+
 def body(source: tuple[float, float], outlines: list, strip: tuple, cells: int) -> Radio:
     return Radio(3e9, source, (0, source[1], 0), 120, outlines, strip, cells, samples=40_000_000)
 
@@ -34,7 +40,7 @@ ONE_EDGE = Grade("edges", 0.5, 0.15)
 BODY = Grade("bodies", 2.5, 1.0)
 FAR_FIELD = Grade("optics", 0.7, 0.3, floor=2e-3)
 
-CASES: dict[str, tuple[Radio | Optical, Grade]] = {
+CASES: dict[str, tuple[Setup, Grade]] = {
     "knife-edge": (knife, ONE_EDGE),
     "knife-edge-utm": (replace(knife, offset=(691_000.25, 5_334_000.75, 520)), ONE_EDGE),
     "corner": (corner, ONE_EDGE),
@@ -80,12 +86,13 @@ CASES: dict[str, tuple[Radio | Optical, Grade]] = {
         Optical(532e-9, [rectangle(-2e-4, 2e-4, -2e-4, 2e-4)], 0.04, 0.001),
         Grade("optics", 1.5, 0.5, floor=0.01),
     ),
+    **outdoor_cases.CASES,
 }
 
 
 def present(folder: Path) -> list[str]:
-    """The cases that `folder` holds. A radio case has a folder for each polarisation."""
-    return [name for name in CASES if (folder / name).is_dir() or (folder / f"{name}-v").is_dir()]
+    """The cases that `folder` holds. A case that tells polarisations apart has a folder for each."""
+    return [name for name in CASES if (folder / name).is_dir() or (folder / f"{name}-h").is_dir()]
 
 
 def main() -> None:

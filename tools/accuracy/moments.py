@@ -65,21 +65,21 @@ class Boundary:
         )
 
 
-def _green(k: complex, order: int, reach: float) -> Kernel:
+def green(k: complex, order: int, reach: float) -> Kernel:
     """(i/4) H_order(kr), with its smooth part tabulated over log r."""
     grid = np.linspace(np.log(1e-12 / abs(k)), np.log(reach), 60000)
     table = 0.25j * hankel1e(order, k * np.exp(grid))
     return lambda r: np.interp(np.log(r + 1e-300), grid, table) * np.exp(1j * k * r)
 
 
-def _distance(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.hypot(a[:, None, 0] - b[:, 0], a[:, None, 1] - b[:, 1])
 
 
 def _single_layer(b: Boundary, green: Kernel) -> np.ndarray:
     """G weighted for both integrals. Near a node, a panel gets a rule graded towards it."""
-    matrix = green(_distance(b.node, b.node)) * b.weight
-    node, panel = np.nonzero(_distance(b.node, b.middle) < 2.5 * b.half_length)
+    matrix = green(distances(b.node, b.node)) * b.weight
+    node, panel = np.nonzero(distances(b.node, b.middle) < 2.5 * b.half_length)
     offset, span = b.node[node] - b.middle[panel], b.half_span[panel]
     foot = np.clip(np.sum(offset * span, 1) / b.half_length[panel] ** 2, -1, 1)[:, None]
     x, w = legendre.leggauss(32)
@@ -95,10 +95,10 @@ def _single_layer(b: Boundary, green: Kernel) -> np.ndarray:
 
 def _solve_2d(k: complex, b: Boundary, soft: bool, source: np.ndarray, points: np.ndarray) -> np.ndarray:
     reach = 2 * np.ptp(np.vstack([b.node, points, source]), axis=0).sum()
-    g0, g1 = _green(k, 0, reach), _green(k, 1, reach)
+    g0, g1 = green(k, 0, reach), green(k, 1, reach)
     layer = _single_layer(b, g0)
     to_source = np.linalg.norm(b.node - source, axis=1)
-    to_points = _distance(points, b.node)
+    to_points = distances(points, b.node)
     incident = g0(np.linalg.norm(points - source, axis=1))
     if soft:
         density = scipy.linalg.solve(layer, -g0(to_source) * b.weight, overwrite_a=True)
