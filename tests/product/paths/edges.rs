@@ -19,7 +19,8 @@ fn grade(name: &str) {
         let mut overrides = Overrides::default();
         overrides.samples = Some(1);
         let mut scene = Scene::load(case.join("scene.toml"), &overrides).unwrap();
-        let (plane, columns) = (scene.sensor().unwrap().planes[0], scene.sensor().resolution[0]);
+        let sensor = scene.sensor().unwrap();
+        let (plane, columns) = (sensor.planes[0], sensor.resolution[0]);
         let place = |index: u32| {
             let shares = DVec2::new(
                 (f64::from(index / 2) + 0.5) / f64::from(ACROSS * columns),
