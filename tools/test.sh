@@ -52,7 +52,7 @@ if grep -q "runs on the CPU" <<<"$report"; then
 fi
 
 # The kernels against the CPU once more, on a second driver.
-tools/swiftshader.sh cargo test --release --locked --lib -- matches_its_twin gpu::tests::films
+tools/swiftshader.sh cargo test --release --locked --lib -- matches_its_twin match_their_twins gpu::tests::films
 report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }
 grep -E "^adapter|mode:" <<<"$report"
 grep -q "^adapter: SwiftShader" <<<"$report"

@@ -1,6 +1,6 @@
 //! The records and constants that both back ends use.
 //!
-//! Each is declared once, in Rust, and `gpu::declarations` writes its twin for the shaders. A field whose name
+//! Each is declared once, in Rust, and `gpu::shader` writes its twin for the shaders. A field whose name
 //! starts with `_` is padding.
 
 use glam::{Mat4, UVec2, UVec4, Vec2, Vec3, Vec4};

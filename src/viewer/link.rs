@@ -5,6 +5,7 @@ use egui_plot::{Legend, Plot, Points};
 use glam::DVec3;
 
 use super::app::Open;
+use super::keys::respell;
 use super::worker::link::{Ask, Found, Kind, RANGE_DB};
 
 /// In the order of `Kind`.
@@ -58,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
     });
     match &link.found {
         Some(Ok(found)) => link.marked = plot(ui, found),
-        Some(Err(fault)) => drop(ui.colored_label(ui.visuals().error_fg_color, fault)),
+        Some(Err(fault)) => drop(ui.colored_label(ui.visuals().error_fg_color, respell(fault))),
         None => {}
     }
     ui.take_available_space();
@@ -71,7 +72,8 @@ pub(super) fn show(ui: &mut Ui, open: &mut Open) {
 fn plot(ui: &mut Ui, Found { routes, summary, warnings, .. }: &Found) -> Option<usize> {
     ui.label(summary);
     for warning in warnings {
-        ui.add(egui::Label::new(egui::RichText::new(warning).color(ui.visuals().warn_fg_color)).truncate());
+        let text = egui::RichText::new(respell(warning)).color(ui.visuals().warn_fg_color);
+        ui.add(egui::Label::new(text).truncate());
     }
     let (strongest, plot) = (routes.first()?, Plot::new("delays").legend(Legend::default()));
     let floor = strongest.decibels - RANGE_DB;

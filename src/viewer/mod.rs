@@ -12,6 +12,7 @@ mod document;
 mod files;
 mod gpu;
 mod grading;
+mod keys;
 mod layout;
 mod lens;
 mod link;

@@ -75,6 +75,8 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         samples_per_pixel,
         integrator,
         diffraction,
+        estimator,
+        max_paths,
         ..
     } = overrides.clone();
     if let Some(hertz) = frequency {
@@ -128,6 +130,8 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         ("seed", seed.map(count).transpose()?),
         ("max_depth", max_depth.map(|depth| i64::from(depth).into())),
         ("transmission", transmission.map(Into::into)),
+        ("estimator", estimator.map(|kind| format!("{kind:?}").to_lowercase().into())),
+        ("max_paths", max_paths.map(|most| i64::from(most).into())),
         ("beam_size", beam_size.map(Into::into)),
     ];
     for (key, value) in settings {

@@ -1,6 +1,6 @@
 //! Interrupting, resuming, sharding and merging.
 
-use crate::support::{Folder, Run};
+use crate::support::{Array, Folder, Run};
 
 /// A quick run of the built-in city.
 const CITY: &str = "city --offline --backend cpu --resolution 16 --mode ray";
@@ -53,11 +53,28 @@ fn shards_of_maps_floors_and_terrain_equal_one_run() {
     }
 }
 
-#[test]
-fn shards_of_receivers_equal_one_run() {
+const RECEIVERS: &str = "city --receivers points.csv --samples 3001";
+
+fn with_receivers() -> Folder {
     let folder = Folder::new();
     folder.write("points.csv", "name,x,y,z\nhere,25,-30,1.5\nthere,0,0,1.5\n");
-    assert_shards_equal_one_run(folder, "city --receivers points.csv --samples 3001", PLANNING);
+    folder
+}
+
+#[test]
+fn shards_of_sampled_receivers_equal_one_run() {
+    assert_shards_equal_one_run(with_receivers(), &format!("{RECEIVERS} --estimator sampling"), PLANNING);
+}
+
+/// A `.film` keeps no paths, so only the local means can be compared.
+#[test]
+fn shards_of_a_search_for_paths_give_the_means_of_one_run() {
+    let flags = format!("{RECEIVERS} --offline --backend cpu");
+    let folder = shards(with_receivers(), &flags);
+    folder.run(&format!("{flags} -o whole.npy")).succeeded();
+    folder.run("merge 3.film 1.film 2.film -o merged.npy").succeeded();
+    assert!(Array::read(folder.path("whole.npy")).values.iter().all(|&gain| gain > 0.0));
+    assert!(folder.read("merged.npy") == folder.read("whole.npy"));
 }
 
 #[test]
@@ -140,7 +157,6 @@ mod signals {
     use std::time::Duration;
 
     use super::*;
-    use crate::support::Array;
 
     const WHOLE: &str = "--backend cpu --resolution 16 --mode ray --samples 50k";
 

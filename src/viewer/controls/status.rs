@@ -4,6 +4,7 @@ use eframe::egui::{self, Color32, Rect, Ui, vec2};
 
 use super::{grid, short};
 use crate::viewer::app::{App, Open};
+use crate::viewer::keys::respell;
 
 pub(in crate::viewer) fn status(ui: &mut Ui, app: &mut App) {
     ui.add_space(3.0);
@@ -55,7 +56,7 @@ pub(super) fn statistics(ui: &mut Ui, open: &mut Open) {
 
 pub(super) fn warnings(ui: &mut Ui, open: &mut Open) {
     for warning in &open.loaded.layout.warnings {
-        ui.colored_label(ui.visuals().warn_fg_color, warning);
+        ui.colored_label(ui.visuals().warn_fg_color, respell(warning));
     }
 }
 
@@ -69,7 +70,7 @@ pub(in crate::viewer) fn faults(ui: &mut Ui, area: Rect, app: &mut App) {
         frame.show(ui, |ui| {
             ui.set_width((area.width() - 50.0).max(100.0));
             egui::ScrollArea::vertical().max_height(area.height() / 2.0).show(ui, |ui| {
-                ui.colored_label(Color32::WHITE, fault);
+                ui.colored_label(Color32::WHITE, respell(&fault));
             });
             ui.horizontal(|ui| {
                 if app.fault.is_some() {

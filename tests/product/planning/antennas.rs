@@ -65,7 +65,7 @@ fn a_map_listens_with_the_receivers_antenna() {
         ("RHCP", "polarization = 'H'", &|_| 0.5),
     ];
     let (folder, plane) = (Folder::new(), Plane { cells: 2, ..slope() });
-    // An edge far away, too small to matter, makes the run carry waves.
+    // An edge far away, too small to matter, makes the run trace waves.
     folder.write("speck.obj", quads(&[floor(0.2, 900.0)]));
     for (index, (sent, receiver, gain)) in cases.into_iter().enumerate() {
         let scene = format!(

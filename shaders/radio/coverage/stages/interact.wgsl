@@ -34,9 +34,9 @@ var<private> path: Path;
 
 fn run() -> u32 {
     let stored = &slots[here()].path;
-    var feeds = WAVES && (*stored).edge_sample.sent < (*stored).edge_sample.rays;
+    var has_rays = WAVES && (*stored).edge_sample.sent < (*stored).edge_sample.rays;
     loop {
-        if WAVES && feeds {
+        if WAVES && has_rays {
             if take_edge() {
                 break;
             }
@@ -50,8 +50,8 @@ fn run() -> u32 {
             *stored = earlier;
         }
         // Other lanes would wait for this one's next try, so it makes that in the next dispatch.
-        feeds = (*stored).edge_sample.sent < (*stored).edge_sample.rays;
-        if feeds && steps > 0u {
+        has_rays = (*stored).edge_sample.sent < (*stored).edge_sample.rays;
+        if has_rays && steps > 0u {
             return STAGE_INTERACT;
         }
     }
