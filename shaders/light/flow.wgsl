@@ -11,7 +11,7 @@ import host::light::{
 import host::math::{GOLDEN, NONE};
 import host::physics::{FROM_CAMERA, FROM_LAMP, Wave};
 import host::tables::triangle_tree;
-import package::common::geometry::ray::{Hit, Ray, ray_improve, ray_next};
+import package::common::geometry::ray::{Hit, Ray, ray_resume};
 import package::common::gpu::budget::STEP_BUDGET;
 import package::common::gpu::queue::slot;
 import package::common::physics::stokes::wave_state;
@@ -158,14 +158,7 @@ fn begin(wave: Wave, mis: vec2f) -> u32 {
 // out first, the path's `node` is left above 0, and the stage must queue the path for itself again.
 fn trace_on(ray: Ray, so_far: Hit, any_hit: bool) -> Hit {
     var index = slots[slot].path.node;
-    var hit = so_far;
-    while !any_hit || hit.triangle == NONE {
-        let triangle = ray_next(ray, &index, hit.distance, STEP_BUDGET);
-        if triangle == NONE {
-            break;
-        }
-        hit = ray_improve(ray, triangle, hit);
-    }
+    let hit = ray_resume(ray, &index, so_far, any_hit, STEP_BUDGET);
     slots[slot].path.node = select(0u, index, index < triangle_tree(0u).skip && !(any_hit && hit.triangle != NONE));
     return hit;
 }

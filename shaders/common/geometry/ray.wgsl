@@ -93,19 +93,23 @@ fn ray_next(ray: Ray, index: ptr<function, u32>, limit: f32, budget: u32) -> u32
     return item;
 }
 
-// The first triangle within `limit`, or with `any_hit` whichever turns up first.
-fn ray_search(origin: vec3f, direction: vec3f, limit: f32, any_hit: bool) -> Hit {
-    let ray = ray_new(origin, direction);
-    var best = Hit(limit, NONE);
-    var index = 0u;
+// Goes on with `ray_search` from `index`, until the tree ends or `steps` has reached `budget`.
+fn ray_resume(ray: Ray, index: ptr<function, u32>, so_far: Hit, any_hit: bool, budget: u32) -> Hit {
+    var best = so_far;
     while !any_hit | (best.triangle == NONE) {
-        let triangle = ray_next(ray, &index, best.distance, NONE);
+        let triangle = ray_next(ray, index, best.distance, budget);
         if triangle == NONE {
             break;
         }
         best = ray_improve(ray, triangle, best);
     }
     return best;
+}
+
+// The first triangle within `limit`, or with `any_hit` whichever turns up first.
+fn ray_search(origin: vec3f, direction: vec3f, limit: f32, any_hit: bool) -> Hit {
+    var index = 0u;
+    return ray_resume(ray_new(origin, direction), &index, Hit(limit, NONE), any_hit, NONE);
 }
 
 fn ray_blocked(origin: vec3f, direction: vec3f, limit: f32) -> bool {

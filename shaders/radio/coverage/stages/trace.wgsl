@@ -4,7 +4,7 @@ import host::coverage::{ENTRY_LEAST_SEEKING, ENTRY_SEEKING, LEAST_CHANCE, TASK_L
 import host::kernel::{GROUP_SIZE, STAGE_DEPOSIT, STAGE_PROPAGATE, STAGE_TRACE, WAVES};
 import host::math::NONE;
 import host::tables::{faces, triangle_tree};
-import package::common::geometry::ray::{Hit, ray_improve, ray_new, ray_next};
+import package::common::geometry::ray::{Hit, ray_new, ray_resume};
 import package::common::gpu::budget::budget;
 import package::common::gpu::queue::{batch, finish, queues, take};
 import package::common::physics::air::air_kept;
@@ -25,13 +25,7 @@ fn run() -> u32 {
     if index != 0u {
         hit = Hit(path.reach, path.hit);
     }
-    loop {
-        let triangle = ray_next(ray, &index, hit.distance, budget);
-        if triangle == NONE {
-            break;
-        }
-        hit = ray_improve(ray, triangle, hit);
-    }
+    hit = ray_resume(ray, &index, hit, false, budget);
     let unfinished = index < triangle_tree(0u).skip;
     (*stored).node = select(0u, index, unfinished);
     (*stored).reach = hit.distance;
