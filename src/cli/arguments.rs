@@ -121,7 +121,7 @@ pub struct Arguments {
     #[arg(long, value_name = "WAVELENGTHS", help_heading = TRACING)]
     beam_size: Option<f64>,
 
-    /// How listed receivers get their values [default: paths]
+    /// How radio gets its values: from exact paths, or by plain sampling [default: auto]
     #[arg(long, help_heading = TRACING)]
     estimator: Option<EstimatorName>,
 
@@ -252,6 +252,7 @@ impl Arguments {
         overrides.transmission = self.transmission;
         overrides.beam_size = self.beam_size;
         overrides.estimator = self.estimator.map(|name| match name {
+            EstimatorName::Auto => Estimator::Auto,
             EstimatorName::Paths => Estimator::Paths,
             EstimatorName::Sampling => Estimator::Sampling,
         });
@@ -276,6 +277,7 @@ enum ModeName {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum EstimatorName {
+    Auto,
     Paths,
     Sampling,
 }

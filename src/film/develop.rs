@@ -32,27 +32,3 @@ impl Measurement {
         scene.wavelength().powi(2) / (4.0 * PI * scene.cell_area() * samples.max(1) as f64)
     }
 }
-
-impl Film {
-    /// The film that `samples` samples would leave if each gave a radio scene's cells just these values.
-    /// It develops to them, and to the relative errors that go with them.
-    pub(crate) fn of_means(scene: &Scene, cells: &[(f64, f32)], samples: u64) -> anyhow::Result<Self> {
-        let (groups, first) = (super::noise::groups(cells.len()) as usize, CENSUS_CELLS as usize);
-        let (film, scale) = (Self::new(first + groups * cells.len()), Measurement::scale(scene, 1));
-        for (cell, &(value, error)) in cells.iter().enumerate() {
-            // The first group has more than its share, by as much as makes the spread that error.
-            let shares = (0..groups)
-                .map(|group| if group == 0 { 1.0 } else { (1.0 - f64::from(error)) / groups as f64 });
-            for (group, share) in shares.enumerate() {
-                for bit in (0..u64::BITS).filter(|bit| samples >> bit & 1 == 1) {
-                    film.add(
-                        (first + group * cells.len() + cell) as u32,
-                        (share * value / scale) as f32 * (1u64 << bit) as f32,
-                    );
-                }
-            }
-        }
-        anyhow::ensure!(film.faults() == 0, "a receiver's value does not fit the film; use fewer samples");
-        Ok(film)
-    }
-}

@@ -12,6 +12,7 @@ pub(crate) mod records;
 mod tests;
 
 mod light;
+mod means;
 mod v1;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -60,6 +61,12 @@ impl Film {
 
     /// Adds a non-negative value.
     pub fn add(&self, cell: u32, value: f32) {
+        self.add_times(cell, value, 1);
+    }
+
+    /// Exactly as if it were added so many times.
+    #[inline(always)]
+    pub fn add_times(&self, cell: u32, value: f32, times: u64) {
         let bits = value.to_bits();
         let exponent = (bits >> 23) & 0xff;
         if exponent == 0xff {
@@ -70,14 +77,14 @@ impl Film {
         let shift = exponent as i32 - 150 + CELL_FRACTION_BITS as i32;
         let significand = u64::from(bits & 0x7f_ffff | 0x80_0000) >> (-shift).clamp(0, 31);
         let mut word = shift.max(0) as usize / 32;
-        let mut rest = significand << (shift.max(0) % 32);
+        let mut rest = u128::from(significand << (shift.max(0) % 32)) * u128::from(times);
         while rest != 0 {
             if word >= WORDS {
                 self.faults.fetch_or(FAULT_FILM_FULL, Relaxed);
                 return;
             }
             let before = self.words[cell as usize * WORDS + word].fetch_add(rest as u32, Relaxed);
-            rest = (rest >> 32) + u64::from(before.checked_add(rest as u32).is_none());
+            rest = (rest >> 32) + u128::from(before.checked_add(rest as u32).is_none());
             word += 1;
         }
     }

@@ -4,6 +4,7 @@ pub(crate) mod beam;
 pub(crate) mod bvh;
 pub(crate) mod cone;
 pub(crate) mod ends;
+pub(crate) mod land;
 pub(crate) mod lanes;
 pub(crate) mod packet;
 pub(crate) mod ray;

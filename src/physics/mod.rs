@@ -2,6 +2,7 @@
 
 pub(crate) mod air;
 pub(crate) mod antenna;
+pub(crate) mod beam;
 pub(crate) mod body;
 pub(crate) mod bsdf;
 pub(crate) mod diffuse;
@@ -10,7 +11,10 @@ pub(crate) mod fresnel;
 pub(crate) mod front;
 pub(crate) mod interface;
 pub(crate) mod itu;
+pub(crate) mod knife;
+pub(crate) mod marching;
 pub(crate) mod microfacet;
+pub(crate) mod profile;
 pub(crate) mod slab;
 pub(crate) mod spectrum;
 pub(crate) mod stationary;
@@ -24,6 +28,7 @@ pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
         air::CONSTANTS,
         antenna::CONSTANTS,
         bsdf::CONSTANTS,
+        knife::CONSTANTS,
         slab::CONSTANTS,
         spectrum::CONSTANTS,
         stationary::CONSTANTS,

@@ -26,33 +26,8 @@ impl Ground {
     }
 
     pub fn of_scene(triangles: impl Iterator<Item = [DVec3; 3]>) -> Self {
-        let is_level =
-            |&corners: &[DVec3; 3]| normal(corners).z.abs() > WALL_COSINE * normal(corners).length();
-        let all = Self(triangles.filter(is_level).collect());
-        let sheets = sheets(&all.0);
-
-        let mut lowest = vec![f64::INFINITY; 3 * all.0.len()];
-        let corners = all.0.as_flattened();
-        all.over(&Vec::from_iter(corners.iter().map(|corner| corner.truncate())), |index, z| {
-            lowest[index] = lowest[index].min(z)
-        });
-        let (mut is_ground, mut areas) = (vec![false; sheets.len()], vec![0.0; sheets.len()]);
-        for (index, corner) in corners.iter().enumerate() {
-            is_ground[sheets[index / 3]] |= corner.z - lowest[index] < TOUCHING;
-        }
-        sheets.iter().zip(&all.0).for_each(|(&sheet, &corners)| areas[sheet] += normal(corners).length());
-        // A flat roof is as large as its building's floor, and must not win by rounding.
-        let largest = |ground: bool| {
-            let sheets = (0..areas.len()).filter(|&sheet| is_ground[sheet] == ground);
-            sheets.map(|sheet| (areas[sheet], sheet)).fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a })
-        };
-        let (raised, low) = (largest(false), largest(true));
-        if raised.0 > low.0 * (1.0 + 1e-6) {
-            is_ground[raised.1] = true;
-        }
-        Self(
-            all.0.into_iter().zip(sheets).filter(|&(_, sheet)| is_ground[sheet]).map(|face| face.0).collect(),
-        )
+        let triangles = Vec::from_iter(triangles);
+        Self(ground_sheets(&triangles).into_iter().map(|(place, _)| triangles[place]).collect())
     }
 
     /// The ground's z at each point that has some.
@@ -95,6 +70,37 @@ impl Ground {
             }
         }
     }
+}
+
+/// The place of each triangle that is ground, and a number for its sheet.
+pub(crate) fn ground_sheets(triangles: &[[DVec3; 3]]) -> Vec<(usize, usize)> {
+    let is_level = |&(_, corners): &(usize, [DVec3; 3])| {
+        normal(corners).z.abs() > WALL_COSINE * normal(corners).length()
+    };
+    let (places, level): (Vec<_>, _) = triangles.iter().copied().enumerate().filter(is_level).unzip();
+    let all = Ground(level);
+    let sheets = sheets(&all.0);
+
+    let mut lowest = vec![f64::INFINITY; 3 * all.0.len()];
+    let corners = all.0.as_flattened();
+    all.over(&Vec::from_iter(corners.iter().map(|corner| corner.truncate())), |index, z| {
+        lowest[index] = lowest[index].min(z)
+    });
+    let (mut is_ground, mut areas) = (vec![false; sheets.len()], vec![0.0; sheets.len()]);
+    for (index, corner) in corners.iter().enumerate() {
+        is_ground[sheets[index / 3]] |= corner.z - lowest[index] < TOUCHING;
+    }
+    sheets.iter().zip(&all.0).for_each(|(&sheet, &corners)| areas[sheet] += normal(corners).length());
+    // A flat roof is as large as its building's floor, and must not win by rounding.
+    let largest = |ground: bool| {
+        let sheets = (0..areas.len()).filter(|&sheet| is_ground[sheet] == ground);
+        sheets.map(|sheet| (areas[sheet], sheet)).fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a })
+    };
+    let (raised, low) = (largest(false), largest(true));
+    if raised.0 > low.0 * (1.0 + 1e-6) {
+        is_ground[raised.1] = true;
+    }
+    places.into_iter().zip(sheets).filter(|&(_, sheet)| is_ground[sheet]).collect()
 }
 
 /// As long as twice the area.

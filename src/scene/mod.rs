@@ -3,7 +3,7 @@
 pub(crate) mod air;
 pub(crate) mod automatic_map;
 mod edit;
-mod ground;
+pub(crate) mod ground;
 pub(crate) mod light;
 pub(crate) mod limits;
 pub(crate) mod materials;
@@ -98,9 +98,14 @@ impl Scene {
         if let Some(Survey::Points { receivers, .. }) = self.survey() { receivers } else { &[] }
     }
 
-    /// Whether its result comes from paths, and not from samples in a film.
+    /// Whether it lists receivers, whose values come from paths.
     pub(crate) fn solves_links(&self) -> bool {
-        self.settings.estimator == Estimator::Paths && !self.listed_receivers().is_empty()
+        self.settings.estimator != Estimator::Sampling && !self.listed_receivers().is_empty()
+    }
+
+    /// The same for a map too, once a run has settled its estimator.
+    pub(crate) fn is_from_paths(&self) -> bool {
+        self.solves_links() || (self.settings.estimator == Estimator::Paths && self.as_radio().is_some())
     }
 
     /// For a test that sets what no user can.
@@ -149,20 +154,24 @@ pub struct Overrides {
     pub integrator: Option<Integrator>,
     /// The theory by which edges diffract.
     pub diffraction: Option<Diffraction>,
-    /// How listed receivers get their values.
+    /// How radio gets its values.
     pub estimator: Option<Estimator>,
     /// The most paths kept between one transmitter and one receiver.
     pub max_paths: Option<u32>,
 }
 
-/// How listed receivers get their values. A map is sampled with either.
+/// How a radio map or listed receivers get their values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
-    /// From the [`Paths`] that end at each, which are searched for and then worked out exactly.
+    /// Paths for listed receivers, and in wave mode for a map that is small, has few planes, or lies over
+    /// terrain. Sampling for other maps. A run's scene tells which it has taken.
     #[default]
+    Auto,
+    /// From the [`Paths`] to each receiver, or to points in each cell. They are searched for, worked out exactly,
+    /// and added with their phases.
     Paths,
-    /// From the samples that happen to cross a sphere round each. The result has no paths.
+    /// From the samples that happen to cross a cell, or a sphere round a receiver. The result has no paths.
     Sampling,
 }
 
@@ -195,7 +204,7 @@ pub struct Settings {
     pub transmission: bool,
     /// The radius of a beam's envelope, from 1 to 1000: in wavelengths for radio, and in Fresnel radii for light.
     pub beam_size: f64,
-    /// How listed receivers get their values.
+    /// How radio gets its values.
     pub estimator: Estimator,
     /// The most paths kept between one transmitter and one receiver. `None` leaves it to the solver.
     pub max_paths: Option<u32>,
@@ -225,7 +234,7 @@ impl Default for Settings {
             max_depth: 6,
             transmission: true,
             beam_size: 10.0,
-            estimator: Estimator::Paths,
+            estimator: Estimator::Auto,
             max_paths: None,
             effort_given: false,
         }

@@ -1,7 +1,7 @@
 //! Every path between each transmitter and each listed receiver.
 
 mod channel;
-mod mean;
+pub(crate) mod mean;
 mod path;
 mod response;
 #[cfg(test)]

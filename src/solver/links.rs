@@ -3,76 +3,59 @@
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::engine::Engine;
 use super::placement;
 use super::run::{Backend, Progress};
-use super::sampling::Sampling;
-use super::start::{Solver, open};
 use crate::film::Film;
 use crate::geometry::topology::Topology;
 use crate::gpu::Device;
-use crate::radio::paths::{Cpu, Gpu, Kernels, Search, World};
+use crate::radio::paths::{Cpu, Kernels, Search, Terrain, World};
 use crate::scene::{Radio, Statistics};
-use crate::{Beam, Checkpoint, Error, Measurement, Paths, Result, Scene, Shard};
+use crate::{Checkpoint, Error, Measurement, Paths, Result, Scene, Shard};
 
 pub(super) struct Links {
     scene: Arc<Scene>,
     world: World,
     search: Search,
-    backend: Backend,
-    /// Its kernels and its name, unless the CPU traces.
-    gpu: Option<(Gpu, String)>,
+    engine: Engine,
     pub shard: Shard,
     warnings: Vec<String>,
     seconds: f64,
     /// Once the search has ended.
     result: Option<Arc<Paths>>,
-    /// What draws beams, once one has been asked for.
-    drawing: OnceLock<Sampling>,
 }
 
 fn radio(scene: &Scene) -> &Radio {
     scene.as_radio().expect("only a radio scene has links")
 }
 
-fn kernels(gpu: &Option<(Gpu, String)>) -> &dyn Kernels {
-    gpu.as_ref().map_or(&Cpu, |(gpu, _)| gpu)
-}
-
 impl Links {
     /// `device` is None if the CPU is to trace.
     pub fn new(
         scene: Scene,
-        topology: Topology,
-        (backend, device): (Backend, Option<Result<Device>>),
+        (topology, terrain): (Topology, Option<Terrain>),
+        device: (Backend, Option<Result<Device>>),
         mut warnings: Vec<String>,
     ) -> Result<Self> {
-        let world = World::new(&scene, radio(&scene), scene.listed_receivers(), topology);
+        let (radio, receivers) = (radio(&scene), scene.listed_receivers());
+        let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position));
+        let world = World::new(&scene, radio, &places, topology, terrain);
         warnings.extend(placement::check(&scene, &world.geometry, world.origin)?);
-        let gpu = open((backend, device), &mut warnings, |device| {
-            let name = device.name.clone();
-            Ok((Gpu::new(device, &world)?, name))
-        })?;
-        let search = Search::new(&world, radio(&scene), &scene.settings);
-        let (scene, shard, drawing) = (Arc::new(scene), Shard::default(), OnceLock::new());
-        Ok(Self { scene, world, search, backend, gpu, shard, warnings, seconds: 0.0, result: None, drawing })
-    }
-
-    fn names(&self) -> (&'static str, String) {
-        match &self.gpu {
-            Some((_, name)) => ("gpu", name.clone()),
-            None => ("cpu", format!("{} threads", rayon::current_num_threads())),
-        }
+        let engine = Engine::new(&world, device, &mut warnings)?;
+        let antennas = (0..places.len()).map(|index| radio.receiver_antenna(index));
+        let search = Search::new(&world, radio, &scene.settings, antennas);
+        let (scene, shard) = (Arc::new(scene), Shard::default());
+        Ok(Self { scene, world, search, engine, shard, warnings, seconds: 0.0, result: None })
     }
 
     pub fn backend(&self) -> String {
-        let (backend, device) = self.names();
-        format!("{backend} ({device})")
+        self.engine.name()
     }
 
     pub fn scene(&self) -> &Scene {
@@ -87,7 +70,9 @@ impl Links {
         let until = self.seconds + time.as_secs_f64();
         while self.result.is_none() && !cancel.load(Relaxed) {
             let start = Instant::now();
-            let outcome = self.advance().or_else(|error| self.fall_back(error));
+            let outcome = self
+                .advance()
+                .or_else(|error| self.engine.fall_back(error, self.walks(), &mut self.warnings));
             self.seconds += start.elapsed().as_secs_f64();
             outcome?;
             if self.seconds >= until {
@@ -100,23 +85,12 @@ impl Links {
     fn advance(&mut self) -> Result<()> {
         // Whatever the limits, every link has one round.
         if !self.search.is_done() && (self.spent() < 1.0 || !self.search.has_begun()) {
-            return self.search.advance((&self.world, kernels(&self.gpu)), radio(&self.scene));
+            return self.search.advance((&self.world, self.engine.kernels()), radio(&self.scene));
         }
-        let (paths, warnings) = self.paths(kernels(&self.gpu))?;
+        let (paths, warnings) = self.paths(self.engine.kernels())?;
         warnings.iter().for_each(|warning| log::warn!("{warning}"));
         self.warnings.extend(warnings);
         self.result = Some(Arc::new(paths));
-        Ok(())
-    }
-
-    /// Leaves the step that failed to the CPU, unless the GPU was asked for.
-    fn fall_back(&mut self, error: Error) -> Result<()> {
-        if self.backend != Backend::Auto || self.gpu.take().is_none() {
-            return Err(error);
-        }
-        let warning = format!("going on with the CPU after {} samples: {error}", self.walks());
-        log::warn!("{warning}");
-        self.warnings.push(warning);
         Ok(())
     }
 
@@ -156,7 +130,7 @@ impl Links {
         let paths = match &self.result {
             Some(paths) => paths.clone(),
             // What has been found outlives a GPU that fails. The next step reports that.
-            None => Arc::new(self.paths(kernels(&self.gpu)).or_else(|_| self.paths(&Cpu))?.0),
+            None => Arc::new(self.paths(self.engine.kernels()).or_else(|_| self.paths(&Cpu))?.0),
         };
         let cell = |link: usize| (paths.local_mean(link), paths.links[link].error);
         let cells: Vec<_> = (0..paths.links.len()).into_par_iter().map(cell).collect();
@@ -164,15 +138,12 @@ impl Links {
     }
 
     fn statistics(&self) -> Statistics {
-        let (backend, device) = self.names();
         Statistics {
-            backend,
-            device,
             samples: self.samples(),
             trace_seconds: self.seconds,
             segments: self.search.legs,
             edges: self.world.geometry.wedges.len(),
-            ..Statistics::default()
+            ..self.engine.statistics()
         }
     }
 
@@ -192,13 +163,5 @@ impl Links {
         checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
         log::warn!("a checkpoint keeps no paths, so the search for them starts again");
         Ok(self.progress())
-    }
-
-    pub fn beam(&self, transmitter: usize, target: [f64; 3], attempt: u32) -> Result<Beam> {
-        if self.drawing.get().is_none() {
-            let sampling = Solver::new(Backend::Cpu).start_sampling(Scene::clone(&self.scene))?;
-            self.drawing.get_or_init(|| sampling);
-        }
-        self.drawing.get().expect("it has just been set").beam(transmitter, target, attempt)
     }
 }

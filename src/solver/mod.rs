@@ -1,7 +1,10 @@
 //! The public runs: choose a back end, step, watch and checkpoint.
 
 pub(crate) mod check;
+mod engine;
+mod estimator;
 mod links;
+mod map;
 pub(crate) mod picture;
 pub(crate) mod placement;
 pub(crate) mod run;

@@ -1,9 +1,11 @@
 //! A run, as its user steps, watches and saves it.
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::links::Links;
+use super::map::Map;
 use super::sampling::Sampling;
 use super::start::Solver;
 use crate::{Beam, Checkpoint, Error, Measurement, Result, Scene, Shard};
@@ -39,6 +41,8 @@ pub struct Progress {
 /// A scene on one back end, and all that has been traced of it so far.
 pub struct Simulation {
     pub(super) run: Run,
+    /// What draws beams for a run of paths, once one has been asked for.
+    pub(super) drawing: OnceLock<Box<Sampling>>,
 }
 
 pub(super) enum Run {
@@ -46,14 +50,17 @@ pub(super) enum Run {
     Sampling(Box<Sampling>),
     /// Listed receivers, from their paths.
     Links(Box<Links>),
+    /// A map, from the paths to points in its cells.
+    Map(Box<Map>),
 }
 
-/// Does the same to either kind of run.
+/// Does the same to any kind of run.
 macro_rules! either {
     ($run:expr, $name:ident => $call:expr) => {
         match $run {
             Run::Sampling($name) => $call,
             Run::Links($name) => $call,
+            Run::Map($name) => $call,
         }
     };
 }
@@ -122,7 +129,7 @@ impl Simulation {
     pub fn preview(&mut self, time: Duration) -> Result<Progress> {
         match &mut self.run {
             Run::Sampling(run) => run.preview(time),
-            Run::Links(_) => self.step(time),
+            Run::Links(_) | Run::Map(_) => self.step(time),
         }
     }
 
@@ -176,6 +183,13 @@ impl Simulation {
     /// the sensor is preferred. Lamps cannot be aimed, so for light `transmitter` is ignored, and the
     /// path is the one from any lamp that lands nearest `target`. The run is not changed.
     pub fn beam(&self, transmitter: usize, target: [f64; 3], attempt: u32) -> Result<Beam> {
-        either!(&self.run, run => run.beam(transmitter, target, attempt))
+        let sampling = match (&self.run, self.drawing.get()) {
+            (Run::Sampling(sampling), _) | (_, Some(sampling)) => sampling,
+            _ => {
+                let sampling = Solver::new(Backend::Cpu).start_sampling(self.scene().clone())?;
+                self.drawing.get_or_init(|| Box::new(sampling))
+            }
+        };
+        sampling.beam(transmitter, target, attempt)
     }
 }

@@ -1,6 +1,8 @@
 //! Starts one run after another, and keeps what an edit leaves as it was.
 
+use super::estimator;
 use super::links::Links;
+use super::map::Map;
 use super::run::{Backend, Run, Simulation};
 use super::sampling::Sampling;
 use crate::geometry::topology::{self, Topology};
@@ -55,21 +57,24 @@ impl Solver {
         mut scene: Scene,
         topology: fn(&mut Self, &Scene, bool) -> Topology,
     ) -> Result<Simulation> {
-        let warnings = scene.prepare()?;
-        let run = if scene.solves_links() {
-            let topology = topology(self, &scene, true);
-            Run::Links(Box::new(Links::new(scene, topology, (self.backend, self.device()), warnings)?))
-        } else {
-            let world = match scene.optics() {
-                Some(_) => World::new(&scene),
-                None => {
-                    let topology = topology(self, &scene, scene.settings.mode != Mode::Ray);
-                    World::Radio(Box::new(radio::world::World::with_topology(&scene, topology)))
-                }
-            };
+        let mut warnings = scene.prepare()?;
+        let run = if scene.optics().is_some() {
+            let world = World::new(&scene);
             Run::Sampling(Box::new(Sampling::new(scene, world, (self.backend, self.device()), warnings)?))
+        } else {
+            let topology = topology(self, &scene, scene.settings.mode != Mode::Ray || scene.is_from_paths());
+            let terrain = estimator::choose(&mut scene, &topology, &mut warnings);
+            let device = (self.backend, self.device());
+            if scene.solves_links() {
+                Run::Links(Box::new(Links::new(scene, (topology, terrain), device, warnings)?))
+            } else if scene.is_from_paths() {
+                Run::Map(Box::new(Map::new(scene, (topology, terrain), device, warnings)?))
+            } else {
+                let world = World::Radio(Box::new(radio::world::World::with_topology(&scene, topology)));
+                Run::Sampling(Box::new(Sampling::new(scene, world, device, warnings)?))
+            }
         };
-        Ok(Simulation { run })
+        Ok(Simulation { run, drawing: Default::default() })
     }
 
     /// By plain sampling, whatever the scene's estimator.

@@ -57,6 +57,16 @@ fn wedge_fan_range(wedge: Wedge, incidence: f32, dark_side: u32) -> vec2f {
 
 // The way from a source to a target, both given from `point` on the edge.
 fn passage_over(edge: u32, point: vec3f, to_source: vec3f, to_target: vec3f, central: vec3f) -> Passage {
+    var passage = endless_passage(edge, point, to_source, to_target, central);
+    let own = wedges(afresh(edge));
+    let share = wedge_filling(own, dot(point - own.anchor, own.direction), radiating_reach(own, passage));
+    passage.factor = Factor(share * passage.factor.soft, share * passage.factor.hard);
+    passage.exists &= share > 0.0;
+    return passage;
+}
+
+// The same for an edge that goes on for ever.
+fn endless_passage(edge: u32, point: vec3f, to_source: vec3f, to_target: vec3f, central: vec3f) -> Passage {
     let wedge = wedges(edge);
     let tolerance = flush(point);
     let incidence = wedge_incidence(wedge, to_source, central, tolerance);
@@ -75,10 +85,6 @@ fn passage_over(edge: u32, point: vec3f, to_source: vec3f, to_target: vec3f, cen
     if lit & (dark_side != NONE) & (hidden | creeps) {
         passage = run_over(edge, plain);
     }
-    let own = wedges(afresh(edge));
-    let share = wedge_filling(own, dot(point - own.anchor, own.direction), radiating_reach(own, passage));
-    passage.factor = Factor(share * passage.factor.soft, share * passage.factor.hard);
-    passage.exists &= share > 0.0;
     return passage;
 }
 

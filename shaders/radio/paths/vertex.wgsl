@@ -7,7 +7,7 @@ import package::common::geometry::ray::slack;
 import package::common::geometry::wedge::{flush, wedge_in_face, wedge_is_sheet, wedge_lifted, wedge_normal};
 import package::common::gpu::budget::steps;
 import package::common::math::elementary::signum;
-import package::radio::field::passage::{Passage, passage_over};
+import package::radio::field::passage::{Passage, endless_passage};
 import package::radio::paths::state::vertices;
 
 fn kind_at(place: u32) -> u32 {
@@ -73,7 +73,7 @@ fn passage_at(first: u32, place: u32, last: u32) -> Passage {
         cancels = (wedge_is_sheet(previous) & wedge_in_face(previous, 0u, -to_source, tolerance))
             != (wedge_is_sheet(wedge) & wedge_in_face(wedge, 0u, to_source, tolerance));
     }
-    var passage = passage_over(vertex_item(vertex), vertex.point, to_source, vertex.exit - vertex.point + to_target, central);
+    var passage = endless_passage(vertex_item(vertex), vertex.point, to_source, vertex.exit - vertex.point + to_target, central);
     passage.exists &= !cancels;
     return passage;
 }

@@ -26,7 +26,7 @@ pub(super) struct Method {
 
 impl Method {
     fn new(physics: Option<u32>, scene: &Scene) -> Self {
-        Self { physics: physics.unwrap_or(1), from_paths: scene.solves_links() }
+        Self { physics: physics.unwrap_or(1), from_paths: scene.is_from_paths() }
     }
 
     /// What tells it from `other`, for a message.

@@ -27,7 +27,7 @@ pub(super) struct Scene {
     receiver: Option<Receiving>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     velocities: Vec<[f64; 3]>,
-    /// Present if the film holds the means of listed receivers' paths, and not sums of samples.
+    /// Present if the film holds values from paths, and not sums of samples.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     from_paths: Option<bool>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -52,7 +52,7 @@ impl Stores<live::Scene> for Scene {
             optics: None,
             receiver: None,
             velocities: Vec::new(),
-            from_paths: scene.solves_links().then_some(true),
+            from_paths: scene.is_from_paths().then_some(true),
             air: None,
             earth_radius: None,
         };

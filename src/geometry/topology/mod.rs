@@ -35,6 +35,13 @@ pub(crate) struct Topology {
     pub creases: Vec<Edge>,
 }
 
+impl Topology {
+    /// How many there are, if they have been found.
+    pub fn facets(&self) -> usize {
+        self.faces.iter().map(|face| face.facet.wrapping_add(1) as usize).max().unwrap_or(0)
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Face {
     pub triangle: Triangle,

@@ -120,7 +120,7 @@ impl Output {
         }
         let Some(radio) = scene.as_radio() else { return Some("paths are for radio, not light".into()) };
         let (transmitters, receivers) = (radio.transmitters.len(), radio.plan.receivers().len());
-        if scene.settings.estimator != Estimator::Paths {
+        if scene.settings.estimator == Estimator::Sampling {
             Some("plain sampling keeps no paths; set `Settings::estimator` to paths".into())
         } else if receivers == 0 {
             Some("paths end at listed receivers, and the scene has a map; list some with `Overrides::receivers`".into())

@@ -161,7 +161,8 @@ fn settings(value: Value) -> Result<Settings> {
         Diffraction::Utd => Ok(()),
         Diffraction::Fraunhofer => Err(value.error(ONLY_FOR_LIGHT)),
     })?;
-    let estimators = [("paths", Estimator::Paths), ("sampling", Estimator::Sampling)];
+    let estimators =
+        [("auto", Estimator::Auto), ("paths", Estimator::Paths), ("sampling", Estimator::Sampling)];
     let estimator = table.optional("estimator", |value| value.choice(&estimators))?.unwrap_or_default();
     let max_paths = table.optional("max_paths", |value| value.check(limits::max_paths(value.count()?)))?;
     settings_in(table, Settings { estimator, max_paths, ..Settings::default() })

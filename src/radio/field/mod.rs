@@ -1,7 +1,10 @@
-//! What edges and the bodies behind them do to a wave.
+//! What edges, the bodies behind them and terrain do to a wave.
 
 pub(crate) mod diffraction;
+pub(crate) mod near;
 pub(crate) mod passage;
+pub(crate) mod route;
+pub(crate) mod terrain;
 pub(crate) mod transfer;
 
 use crate::geometry::records::Wedge;

@@ -140,6 +140,21 @@ pub(crate) fn passage(
     exists.then(|| passage.at(edge).completed(media))?
 }
 
+/// The same for an edge that goes on for ever, to which a caller adds the waves of its ends.
+pub(crate) fn endless_passage(
+    media: &Media,
+    edge: u32,
+    point: Vec3,
+    to_source: Vec3,
+    to_target: Vec3,
+    central: Vec3,
+) -> Option<Passage> {
+    let wedge = Wedge { span: Vec2::new(-1e12, 1e12), ..media.wedges[edge as usize] };
+    let (passage, exists) = first_turn(&media.carrier, &wedge, point, to_source, to_target, central);
+    let passage = exists.then(|| passage.at(edge))?;
+    if passage.runs == 0 { Some(passage) } else { run(media, &wedge, passage) }
+}
+
 /// As much of `passage` as the first edge alone decides, but for that edge's index; and whether there may be one.
 #[inline(always)]
 pub(crate) fn first_turn(

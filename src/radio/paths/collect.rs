@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::diffuse::{Scatterers, Scattering};
 use super::evaluate::Candidate;
-use super::finish::{Finished, aperture, finish};
+use super::finish::{Finished, finish};
 use super::kernels::{Kernels, evaluate_all};
 use super::ports::{Ports, power};
 use super::records::{RECEIVING, TRANSMITTING};
 use super::round::Receiver;
 use super::search::Search;
-use super::world::World;
+use super::world::{End, World};
 use crate::Result;
 use crate::radio::world::sensor::receiver_radii;
 use crate::scene::paths::{Link, Row, Vertex};
@@ -24,11 +24,16 @@ const RECEIVERS_AT_ONCE: usize = 64;
 const NOTABLE_LOSS: f32 = 0.023;
 /// Deeper paths probably matter to a link that has this share of its power on paths of the greatest depth.
 const DEEP_SHARE: f32 = 0.25;
+/// A map is warned of if this share of it is so.
+const DEEP_MAP: f32 = 0.1;
 /// A search that was stopped has not settled a link to which its last round added this share: 0.5 dB.
 const UNSETTLED_GAIN: f32 = 0.11;
 
 /// One link's paths, and the relative error of their power.
 type Channel = (Vec<Finished>, f32);
+
+/// The transmitter's scattering points and those of a receiver, if any surface is rough.
+type Scatter<'a> = dyn Fn(&End) -> Option<(Arc<Scatterers>, Scatterers)> + Sync + 'a;
 
 impl Search {
     /// Also gives the warnings.
@@ -47,10 +52,13 @@ impl Search {
         };
         let radii = receiver_radii(scene, world.origin, &world.geometry);
         for (transmitter, end) in world.ends[TRANSMITTING as usize].iter().enumerate() {
-            let scatterers = Scatterers::new(world, TRANSMITTING, end);
+            let walks = Scatterers::walks(world);
+            let sent = Scatterers::new(world, TRANSMITTING, end, walks).map(Arc::new);
+            let scatterers =
+                |own: &End| Some((sent.clone()?, Scatterers::new(world, RECEIVING, own, walks)?));
             for receivers in self.receivers.chunks(RECEIVERS_AT_ONCE) {
                 let channels =
-                    self.channels((world, kernels), radio, (transmitter, scatterers.as_ref()), receivers)?;
+                    self.channels((world, kernels), radio, (transmitter, &scatterers), receivers)?;
                 for (receiver, (found, error)) in receivers.iter().zip(channels) {
                     let first = paths.rows.len() as u32;
                     found.iter().for_each(|path| {
@@ -58,7 +66,9 @@ impl Search {
                     });
                     paths.links.push(Link {
                         rows: first..paths.rows.len() as u32,
-                        radius: radii[receiver.index],
+                        radius: world.land.iter().fold(radii[receiver.index], |radius, land| {
+                            radius.min(land.clearance(receiver.end.position).max(0.0))
+                        }),
                         error,
                     });
                 }
@@ -68,14 +78,14 @@ impl Search {
         Ok((paths, warnings))
     }
 
-    fn channels(
+    pub(super) fn channels(
         &self,
         (world, kernels): (&World, &dyn Kernels),
         radio: &Radio,
-        (transmitter, sent): (usize, Option<&Scatterers>),
+        (transmitter, scatterers): (usize, &Scatter),
         receivers: &[Receiver],
     ) -> Result<Vec<Channel>> {
-        let ends = |receiver: &Receiver| [&world.ends[0][transmitter], &world.ends[1][receiver.index]];
+        let ends = |receiver: &Receiver| [world.ends[0][transmitter], receiver.end];
         let of_receiver = |(owner, receiver): (usize, &Receiver)| {
             let ends = ends(receiver).map(|end| end.position);
             Vec::from_iter(
@@ -93,14 +103,20 @@ impl Search {
         }
         let channel = |(receiver, solved): (&Receiver, Vec<_>)| {
             let (link, ends) = (&receiver.links[transmitter], ends(receiver));
-            let element = world.element(&radio.receiver_antenna(receiver.index));
+            let element = world.element(&receiver.antenna);
             let ports = Ports::new(radio, &self.senders[transmitter], &element);
-            let mut paths = finish((world, radio), &ports, ends.map(|end| end.exact), solved);
+            let mut paths = finish((world, radio), &ports, &ends, solved);
             // What the last round added is the measure of what is still missing.
-            let mut error = (link.gain * link.power + link.dropped) * aperture(radio).powi(2) as f32;
-            if let Some((sent, received)) = sent.zip(Scatterers::new(world, RECEIVING, ends[1])) {
-                let scattering =
-                    Scattering { world, radio, ports: &ports, ends, scatterers: [sent, &received] };
+            let missing = link.gain + link.dropped / link.power.max(f32::MIN_POSITIVE);
+            let mut error = missing * paths.iter().map(|path| power(path.gains)).sum::<f32>();
+            if let Some((sent, received)) = scatterers(&ends[1]) {
+                let scattering = Scattering {
+                    world,
+                    radio,
+                    ports: &ports,
+                    ends: ends.each_ref(),
+                    scatterers: [&sent, &received],
+                };
                 let (scattered, spread) =
                     scattering.paths(kernels, link, self.plan.most_paths.div_ceil(2))?;
                 paths.extend(scattered);
@@ -112,6 +128,23 @@ impl Search {
             Ok((paths, (error / total.max(f32::MIN_POSITIVE)).min(1.0)))
         };
         receivers.par_iter().zip(solved).map(channel).collect()
+    }
+
+    /// For a map that its receivers stand for.
+    pub fn doubt_of_depth(&self, scene: &Scene) -> Option<String> {
+        let depth = scene.settings.max_depth;
+        let is_deep = |link: &&super::link::Link| {
+            let deepest = link.found.iter().filter(|path| path.steps.len() as u32 >= depth);
+            depth > 0 && deepest.map(|path| path.power).sum::<f32>() > DEEP_SHARE * link.power
+        };
+        let share = self.links().filter(is_deep).count() as f32 / self.links().count() as f32;
+        (share >= DEEP_MAP).then(|| {
+            format!(
+                "{}: about {:.0}% of the map has much of its power on paths of the greatest depth, {depth}, and deeper ones are left out; `Settings::max_depth` raises the limit",
+                scene.name,
+                100.0 * share
+            )
+        })
     }
 
     fn warnings(&self, world: &World, paths: &Paths) -> Vec<String> {

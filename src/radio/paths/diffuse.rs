@@ -10,7 +10,7 @@ use std::f32::consts::FRAC_1_PI;
 use glam::{DVec3, UVec4, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::evaluate::{Candidate, evaluate};
+use super::evaluate::{Candidate, evaluate, route};
 use super::exact::course;
 use super::finish::{Finished, aperture};
 use super::kernels::{Kernels, evaluate_all};
@@ -29,7 +29,7 @@ use crate::math::quasirandom::point;
 use crate::math::random::{hash, uniform, unit};
 use crate::math::vector::reflect;
 use crate::physics::diffuse::lambertian;
-use crate::radio::field::transfer::{Vertex, transfer};
+use crate::radio::field::transfer::Vertex;
 use crate::scene::Radio;
 
 /// The walks from each antenna: as many as all links together can afford, within these limits.
@@ -88,11 +88,14 @@ impl Choice {
 }
 
 impl Scatterers {
+    /// Those from each of the world's antennas.
+    pub fn walks(world: &World) -> usize {
+        (WALKS_IN_ALL / (world.ends[0].len() * world.ends[1].len())).clamp(FEWEST_WALKS, MOST_WALKS)
+    }
+
     /// None if no surface scatters.
-    pub fn new(world: &World, side: u32, end: &End) -> Option<Self> {
+    pub fn new(world: &World, side: u32, end: &End, count: usize) -> Option<Self> {
         world.materials.iter().any(|material| material.scattering > 0.0).then_some(())?;
-        let count =
-            (WALKS_IN_ALL / (world.ends[0].len() * world.ends[1].len())).clamp(FEWEST_WALKS, MOST_WALKS);
         let density = count as f32 / aim(&world.setup, end.position, Vec2::ZERO).2;
         let (mut all, mut mirrors) =
             (Self { side, points: Vec::new(), mirrors: Choice::default(), density }, Vec::new());
@@ -263,7 +266,7 @@ impl Scattering<'_> {
                 vertex.start = 4 * triangle + EMITTED;
             }
             let end: DVec3 = points.get(index).map_or(self.ends[1].exact, |point| point.point.as_dvec3());
-            field = transfer((&world.media(), &world.geometry), field, piece, |boundary| boundary.is_lit)?.0;
+            field = route(world, [start, end].map(|end| end.as_vec3()), piece)?.carry(field);
             length += course(world, [start, end], piece).length;
             vertices.extend(piece.iter());
             start = end;
@@ -279,7 +282,7 @@ impl Scattering<'_> {
         (vertices.len() <= world.setup.max_depth as usize + 1
             && power(gains) > 0.0
             && power(gains).is_finite())
-        .then_some(Finished { gains, length, departure, vertices, arriving })
+        .then_some(Finished { gains, length, departure, vertices, arriving, contacts: Default::default() })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::sequence::{Sequence, Step};
+use super::sequence::{Sequence, Step, spliced};
 use super::solve::solve;
 use super::world::World;
 use crate::geometry::ray::{Ray, slack};
@@ -10,6 +10,7 @@ use crate::geometry::records::{DIFFRACTED, REFLECTED, TRANSMITTED};
 use crate::math::NONE;
 use crate::physics::slab::MATERIAL_SLAB;
 use crate::radio::field::passage::run_is_free;
+use crate::radio::field::route::{Boundary, Route};
 use crate::radio::field::transfer::{Vertex, passage_at};
 
 /// A sequence to try.
@@ -146,4 +147,20 @@ pub(super) fn sequence_of(world: &World, vertices: &[Vertex]) -> Sequence {
         _ => None,
     };
     vertices.iter().filter_map(step).collect()
+}
+
+pub(super) fn walls(vertices: &[Vertex]) -> usize {
+    vertices.iter().filter(|vertex| vertex.kind() == TRANSMITTED).count()
+}
+
+/// What a path between these ends does to a wave.
+pub(super) fn route<'a>(world: &'a World, ends: [Vec3; 2], vertices: &'a [Vertex]) -> Option<Route<'a>> {
+    let exists = |&Boundary { vertex, mirror }: &Boundary| {
+        let step = vertex - walls(&vertices[..vertex]);
+        let steps = spliced(&sequence_of(world, vertices), step..step + 1, mirror.map(Step::mirror));
+        // In the shadow the same sequence may have a path too, but through the edge's walls.
+        evaluate(world, &Candidate { ends, steps }, &mut Vec::new())
+            .is_some_and(|ray| walls(&ray) <= walls(vertices))
+    };
+    Route::new((world.media(), &world.geometry), vertices, exists)
 }

@@ -1,23 +1,31 @@
 //! From a link's sequences to its paths, each with its complex gain, its delay and its angles.
 
+use std::cmp::Reverse;
 use std::f64::consts::PI;
 
 use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
+use super::evaluate::{route, walls};
 use super::exact::course;
-use super::ports::Ports;
+use super::ports::{Ports, power};
 use super::sequence::{Sequence, Step, key, spliced};
-use super::world::World;
-use crate::geometry::records::{DIFFRACTED, REFLECTED, TRANSMITTED};
+use super::world::{End, World};
+use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED, TRANSMITTED};
 use crate::math::complex::Complex;
+use crate::math::vector::sideways;
 use crate::physics::air::Atmosphere;
-use crate::radio::field::transfer::{Boundary, Vertex, transfer};
+use crate::radio::field::near::FADED_EXCESS;
+use crate::radio::field::terrain::{Contact, Terrain, Way};
+use crate::radio::field::transfer::Vertex;
 use crate::scene::{Radio, paths};
 
 /// In wavelengths. An edge that a ray clears by less only strengthens or weakens it: its wave lies in the first
-/// Fresnel zone or so, where no band and no array can tell the two apart. The knife edge's parameter is 1.6 there.
-const UNRESOLVED_EXCESS: f32 = 0.64;
+/// Fresnel zone or so, where no band and no array can tell the two apart.
+const UNRESOLVED_EXCESS: f32 = FADED_EXCESS;
+/// A polarisation with under this share of the power is not marched over terrain.
+const UNSEEN: f32 = 1e-8;
 
 /// A path that is ready to be reported.
 pub(super) struct Finished {
@@ -28,6 +36,8 @@ pub(super) struct Finished {
     /// Where it meets something, and then the receiver. One of the kind `EMITTED` before that is a scattering.
     pub vertices: Vec<Vertex>,
     pub arriving: Vec3,
+    /// Where it touches terrain.
+    pub contacts: SmallVec<[Contact; 2]>,
 }
 
 /// The amplitude that an isotropic antenna takes from unit field at a metre.
@@ -40,57 +50,86 @@ pub(super) fn aperture(radio: &Radio) -> f64 {
 pub(super) fn finish(
     (world, radio): (&World, &Radio),
     ports: &Ports,
-    ends: [DVec3; 2],
-    solved: Vec<(Sequence, Vec<Vertex>)>,
+    ends: &[End; 2],
+    mut solved: Vec<(Sequence, Vec<Vertex>)>,
 ) -> Vec<Finished> {
-    let walls = |(steps, vertices): &(Sequence, Vec<Vertex>)| vertices.len() - steps.len();
-    let known: FxHashMap<_, _> =
-        solved.iter().enumerate().map(|(place, path)| (key(&path.0), (place, walls(path)))).collect();
-    let finish_one = |path: (Sequence, Vec<Vertex>)| {
-        let (own_walls, (steps, vertices)) = (walls(&path), path);
-        let mut parent = None;
-        let exists = |boundary: &Boundary| {
-            let step =
-                vertices[..boundary.vertex].iter().filter(|vertex| vertex.kind() != TRANSMITTED).count();
-            let ray = known.get(&key(&spliced(&steps, step..step + 1, boundary.mirror.map(Step::mirror))));
-            // In the shadow the same sequence may have a path too, but through the edge's walls.
-            let ray =
-                ray.filter(|&&(_, walls)| walls <= own_walls && (boundary.is_lit || boundary.is_doubtful));
-            if let Some(&(place, _)) = ray
-                && boundary.excess < parent.map_or(UNRESOLVED_EXCESS, |(excess, _)| excess)
-            {
-                parent = Some((boundary.excess, place));
-            }
-            ray.is_some()
-        };
-        let course = course(world, ends, &vertices);
-        let sent = ports.send(course.departure).turned(course.departure, vertices[0].arriving);
-        let (field, round_bodies) = transfer((&world.media(), &world.geometry), sent, &vertices, exists)?;
-        let (field, length) = (
-            field.turned(vertices.last()?.arriving, course.arriving),
-            course.length + f64::from(round_bodies),
-        );
-        let gains =
-            ports.receive(&field, course.arriving).map(|gain| (aperture(radio) / length) as f32 * gain);
-        let path =
-            Finished { gains, length, departure: course.departure, vertices, arriving: course.arriving };
-        Some((path, parent.map(|(_, place)| place)))
-    };
-    let mut paths: Vec<_> = solved.into_iter().map(finish_one).collect();
-
     // A parent has one edge fewer, so it takes in its children before it is taken in itself.
-    let edges = |path: &Finished| path.vertices.iter().filter(|vertex| vertex.is_edge()).count();
-    let mut order = Vec::from_iter(0..paths.len());
-    order.sort_by_key(|&place| std::cmp::Reverse(paths[place].as_ref().map(|(path, _)| edges(path))));
-    for place in order {
-        let Some((Finished { gains, length, .. }, Some(parent))) = paths[place] else { continue };
-        if let Some((parent, _)) = &mut paths[parent] {
-            let lag = Complex::turned(((parent.length - length) / radio.wavelength()) as f32);
-            parent.gains = [0, 1].map(|port| parent.gains[port] + lag * gains[port]);
-            paths[place] = None;
+    solved.sort_by_key(|(steps, _)| Reverse(steps.iter().filter(|step| !step.is_mirror()).count()));
+    let places: FxHashMap<_, _> =
+        solved.iter().enumerate().map(|(place, path)| (key(&path.0), place)).collect();
+    let mut paths = Vec::from_iter(
+        solved.iter().map(|(_, vertices)| waves((world, radio), ports, ends, vertices).unwrap_or_default()),
+    );
+    for (place, (steps, vertices)) in solved.iter().enumerate() {
+        let Some(&Finished { gains, length, .. }) = paths[place].first() else { continue };
+        let lag = |ray: Sequence| {
+            let parent =
+                *places.get(&key(&ray)).filter(|&&parent| walls(&solved[parent].1) <= walls(vertices))?;
+            Some((((length - paths[parent].first()?.length) / radio.wavelength()) as f32, parent))
+        };
+        let unresolved =
+            rays_past(world, steps).filter_map(lag).filter(|(lag, _)| lag.abs() < UNRESOLVED_EXCESS);
+        if let Some((lag, parent)) = unresolved.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            let sum = &mut paths[parent][0].gains;
+            *sum = [0, 1].map(|port| sum[port] + Complex::turned(-lag) * gains[port]);
+            paths[place].remove(0);
         }
     }
-    paths.into_iter().flatten().map(|(path, _)| path).collect()
+    paths.into_iter().flatten().collect()
+}
+
+/// The sequences that pass one of its edges, or are mirrored beside it.
+fn rays_past(world: &World, steps: &[Step]) -> impl Iterator<Item = Sequence> {
+    let edges = steps.iter().enumerate().filter(|(_, step)| !step.is_mirror());
+    edges.flat_map(|(place, step)| {
+        let [first, second] = world.geometry.wedges[step.first as usize].facets.to_array().map(Step::mirror);
+        [None, Some(first), Some(second)].map(|with| spliced(steps, place..place + 1, with))
+    })
+}
+
+/// The path's own wave, and then its echoes from terrain.
+fn waves(
+    (world, radio): (&World, &Radio),
+    ports: &Ports,
+    ends: &[End; 2],
+    vertices: &[Vertex],
+) -> Option<Vec<Finished>> {
+    let (exact, route) = (ends.map(|end| end.exact), route(world, ends.map(|end| end.position), vertices)?);
+    let (course, beam) = (course(world, exact, vertices), route.beam(ends[0].position));
+    let ways = match &world.land {
+        None => smallvec![Way::free()],
+        Some(land) => {
+            let (sent, level) = (ports.send(course.departure), sideways(course.departure));
+            let polarisations = [level, course.departure.cross(level)]
+                .map(|axis| sent.along(axis).power() > UNSEEN * sent.power());
+            Terrain { land, media: world.media(), geometry: &world.geometry, polarisations }
+                .ways(exact, vertices)
+        }
+    };
+    let wave = |Way { factors, extra, tilts, contacts }: Way| {
+        let (departure, arriving) = (tilted(course.departure, tilts[0]), tilted(course.arriving, tilts[1]));
+        let sent = factors.apply(&ports.send(departure), Vec3::Z, departure, departure);
+        let field = route
+            .carry(sent.turned(departure, vertices[0].arriving))
+            .turned(vertices[vertices.len() - 1].arriving, arriving);
+        let length = course.length + f64::from(route.beyond_chords()) + extra;
+        let gains =
+            ports.receive(&field, arriving).map(|gain| (aperture(radio) / length) as f32 * (beam * gain));
+        Finished { gains, length, departure, vertices: vertices.to_vec(), arriving, contacts }
+    };
+    let echoes = |way: &Way| way.contacts.iter().filter(|contact| contact.kind == REFLECTED).count();
+    let is_shallow =
+        |way: &Way| vertices.len() - 1 + echoes(way) <= world.setup.max_depth as usize || echoes(way) == 0;
+    Some(ways.into_iter().filter(is_shallow).map(wave).filter(|path| power(path.gains).is_finite()).collect())
+}
+
+/// Turned upwards by this angle.
+fn tilted(direction: Vec3, angle: f32) -> Vec3 {
+    if angle == 0.0 {
+        direction
+    } else {
+        angle.cos() * direction + angle.sin() * Vec3::Z.reject_from_normalized(direction).normalize_or_zero()
+    }
 }
 
 impl Finished {
@@ -113,16 +152,24 @@ impl Finished {
         (ends + self.vertices.windows(2).map(bounce).sum::<f64>()) / radio.wavelength()
     }
 
+    pub fn is_scattered(&self) -> bool {
+        self.vertices[..self.vertices.len() - 1].iter().any(|vertex| vertex.kind() == EMITTED)
+    }
+
     /// Each one's place, and its kind as Sionna RT numbers them.
     pub fn interactions(&self) -> impl Iterator<Item = (Vec3, u32)> {
-        self.vertices[..self.vertices.len() - 1].iter().map(|vertex| {
-            let kind = match vertex.kind() {
+        let all = self.vertices.iter().enumerate().flat_map(|(place, vertex)| {
+            let contacts = self.contacts.iter().filter(move |contact| contact.before == place);
+            contacts.map(|contact| (contact.point, contact.kind)).chain([(vertex.point, vertex.kind())])
+        });
+        all.take(self.vertices.len() + self.contacts.len() - 1).map(|(point, kind)| {
+            let kind = match kind {
                 REFLECTED => paths::Vertex::REFLECTION,
                 TRANSMITTED => paths::Vertex::TRANSMISSION,
                 DIFFRACTED => paths::Vertex::DIFFRACTION,
                 _ => paths::Vertex::SCATTERING,
             };
-            (vertex.point, kind)
+            (point, kind)
         })
     }
 }

@@ -117,6 +117,10 @@ impl Kernels for Gpu {
         MOST_SAMPLES
     }
 
+    fn is_serial(&self) -> bool {
+        true
+    }
+
     fn walk(&self, world: &World, launches: &[Launch], take: &mut TakeWalk) -> Result<u64> {
         let single = |(place, &launch): (usize, &Launch)| {
             (launch.first..launch.first + launch.count)

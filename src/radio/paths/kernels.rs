@@ -18,6 +18,11 @@ pub(crate) trait Kernels: Sync {
     /// The walks, or the candidates, that one call should be given.
     fn batch(&self) -> usize;
 
+    /// Whether calls wait for one another, so that threads gain nothing by making them smaller.
+    fn is_serial(&self) -> bool {
+        false
+    }
+
     /// Returns the number of legs.
     fn walk(&self, world: &World, launches: &[Launch], take: &mut TakeWalk) -> Result<u64>;
 

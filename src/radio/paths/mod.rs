@@ -3,11 +3,12 @@
 //! A round of the `search` takes each link through these steps.
 //!
 //! 1. `walk`: cones from both ends meet edges, and the other end.
-//! 2. `join`: two ways to one edge make a sequence.
+//! 2. `join`: two ways to one edge make a sequence. The `hull` of the edges between the ends makes another.
 //! 3. `evaluate`: `solve` finds its one path, and shadow rays tell whether that is open.
 //! 4. `variants`: a strong path proposes the sequences that differ from its own by a step.
 //!
 //! Then `finish` gives each path its gain and its exact delay, and `diffuse` adds what rough surfaces scatter.
+//! A map is many such links, at the `spots` of its cells.
 
 mod collect;
 mod diffuse;
@@ -15,6 +16,7 @@ mod evaluate;
 mod exact;
 mod finish;
 mod gpu;
+mod hull;
 mod join;
 mod kernels;
 mod link;
@@ -26,6 +28,7 @@ mod search;
 mod sequence;
 mod sightings;
 mod solve;
+mod spots;
 mod variants;
 mod walk;
 mod world;
@@ -33,4 +36,5 @@ mod world;
 pub(crate) use gpu::Gpu;
 pub(crate) use kernels::{Cpu, Kernels};
 pub(crate) use search::Search;
-pub(crate) use world::World;
+pub(crate) use spots::{Scouted, Spot};
+pub(crate) use world::{Terrain, World};

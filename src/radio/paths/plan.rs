@@ -6,7 +6,7 @@ use glam::Vec2;
 
 use super::records::Launch;
 use super::walk::aim;
-use super::world::World;
+use super::world::{End, World};
 use crate::math::NONE;
 use crate::scene::Settings;
 
@@ -17,6 +17,9 @@ const FEWEST_WALKS: f64 = 64.0;
 const MOST_FIRST_WALKS: f64 = 65_536.0;
 /// A round is not cut short within one antenna's walks, so they stop growing at a second or two of work.
 const MOST_WALKS: u64 = 1 << 19;
+/// Between these numbers of facets and edges, a map's scouts have walks in proportion.
+const FEW_ITEMS: usize = 16;
+const MANY_ITEMS: usize = 256;
 const CANDIDATES_PER_WALK: usize = 4;
 const MOST_CANDIDATES: usize = 1 << 17;
 /// A cone that looks for antennas is this many times as wide as walks are apart, up to this slope.
@@ -62,6 +65,17 @@ impl Plan {
         }
     }
 
+    /// For a map's scouts. A scene of few facets and edges needs few walks.
+    pub fn for_scouts(self, world: &World) -> Self {
+        let items = (world.facets + world.geometry.wedges.len()).clamp(FEW_ITEMS, MANY_ITEMS);
+        Self { first_walks: self.first_walks.map(|walks| walks * items as u64 / MANY_ITEMS as u64), ..self }
+    }
+
+    /// For the one round of each of a map's points.
+    pub fn for_spots(&self, walks: u64) -> Self {
+        Self { first_walks: [walks; 2], remembers: false, ..*self }
+    }
+
     /// An antenna's, in one round.
     pub fn walks(&self, side: u32, round: u32) -> u64 {
         (self.first_walks[side as usize] << round.min(20)).min(MOST_WALKS)
@@ -72,8 +86,8 @@ impl Plan {
         (CANDIDATES_PER_WALK * self.walks(0, round).min(self.walks(1, round)) as usize).min(MOST_CANDIDATES)
     }
 
-    pub fn launch(&self, world: &World, side: u32, antenna: usize, round: u32) -> Launch {
-        let (end, count) = (&world.ends[side as usize][antenna], self.walks(side, round) as u32);
+    pub fn launch(&self, world: &World, side: u32, end: &End, round: u32) -> Launch {
+        let count = self.walks(side, round) as u32;
         let solid_angle = aim(&world.setup, end.position, Vec2::ZERO).2.min(4.0 * PI);
         let spread = (SPREAD * (solid_angle / count as f32).sqrt()).min(WIDEST_SPREAD);
         let others = world.ends[1 - side as usize].len() as f32;

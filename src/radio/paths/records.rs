@@ -78,10 +78,11 @@ records! {
         anchor: Vec3,
         along: f32,
         direction: Vec3,
-        _pad: u32,
+        /// With `last`, where it stops in a corner. An end that stands on a surface is none.
+        first: f32,
         /// The line's image, as the knot before sees it.
         image_anchor: Vec3,
-        _gap: u32,
+        last: f32,
         image_direction: Vec3,
         /// With `shift`, the coefficients of the tridiagonal system that elimination leaves.
         upper: f32,

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::evaluate::{Candidate, sequence_of};
+use super::evaluate::{Candidate, route, sequence_of};
+use super::hull::over_the_top;
 use super::join::{Joint, joints, straight_on};
 use super::kernels::{Kernels, evaluate_all};
 use super::link::Link;
@@ -18,8 +19,8 @@ use super::world::{End, World};
 use crate::Result;
 use crate::math::NONE;
 use crate::physics::antenna::Antenna;
-use crate::radio::field::transfer::{Vertex, transfer};
-use crate::scene::Radio;
+use crate::radio::field::transfer::Vertex;
+use crate::scene::{Radio, Transmitter};
 
 /// Most edges are hidden from an antenna that has not sighted them, so those must promise this much more.
 const STRAIGHT_DOUBT: f32 = 30.0;
@@ -29,6 +30,9 @@ const FIRST_JOINTS: usize = 128;
 /// A receiver's part of the search.
 pub(super) struct Receiver {
     pub index: usize,
+    pub end: End,
+    /// As it would send.
+    pub antenna: Transmitter,
     pub illuminations: Illuminations,
     /// One for each transmitter.
     pub links: Vec<Link>,
@@ -37,6 +41,11 @@ pub(super) struct Receiver {
 }
 
 impl Receiver {
+    pub fn new(index: usize, end: End, antenna: Transmitter, transmitters: usize) -> Self {
+        let links = (0..transmitters).map(|_| Link::default()).collect();
+        Self { index, end, antenna, illuminations: Illuminations::default(), links, news: 0 }
+    }
+
     /// Frees what only a further round would need.
     pub fn close(&mut self) {
         self.illuminations = Illuminations::default();
@@ -76,19 +85,14 @@ impl Round<'_> {
     /// Returns the number of legs walked.
     pub fn search(&self, receivers: &mut [&mut Receiver]) -> Result<u64> {
         let legs = self.walk(receivers)?;
-        let elements: Vec<_> = receivers
-            .iter()
-            .map(|receiver| self.world.element(&self.radio.receiver_antenna(receiver.index)))
-            .collect();
+        let elements: Vec<_> =
+            receivers.iter().map(|receiver| self.world.element(&receiver.antenna)).collect();
         let mut trials = Vec::new();
-        for (Receiver { index, illuminations, links, .. }, element) in
+        for (Receiver { index, end, illuminations, links, .. }, element) in
             receivers.iter_mut().map(|receiver| &mut **receiver).zip(&elements)
         {
             for (transmitter, link) in links.iter_mut().enumerate() {
-                let ends = [
-                    &self.world.ends[TRANSMITTING as usize][transmitter],
-                    &self.world.ends[RECEIVING as usize][*index],
-                ];
+                let ends = [&self.world.ends[TRANSMITTING as usize][transmitter], &*end];
                 let offered = self.neighbours[*index]
                     .iter()
                     .filter_map(|&other| self.offers[other as usize].get(transmitter));
@@ -96,8 +100,10 @@ impl Round<'_> {
                     .iter()
                     .filter(|end| end.ground != NONE)
                     .map(|end| [Step::mirror(end.ground)][..].into());
+                let is_first = self.number == 0 && self.world.setup.diffraction == 1;
                 for steps in [Sequence::new()]
                     .into_iter()
+                    .chain(is_first.then(|| over_the_top(self.world, ends.map(|end| end.position))))
                     .chain(grounds)
                     .chain(offered.flat_map(|offer| offer.iter().cloned()))
                 {
@@ -148,11 +154,11 @@ impl Round<'_> {
     }
 
     fn walk(&self, receivers: &mut [&mut Receiver]) -> Result<u64> {
-        let launch = |index| self.plan.launch(self.world, RECEIVING, index, self.number);
+        let launch = |end: End| self.plan.launch(self.world, RECEIVING, &end, self.number);
         let antennas: Vec<_> = receivers
             .iter()
             .map(|receiver| Walker {
-                launch: launch(receiver.index),
+                launch: launch(receiver.end),
                 known: &receiver.illuminations,
                 least: receiver
                     .links
@@ -165,7 +171,7 @@ impl Round<'_> {
         let most = self.plan.most_ways[RECEIVING as usize];
         let (harvests, legs) = harvest((self.world, self.kernels), &antennas, most)?;
         for (receiver, harvest) in receivers.iter_mut().zip(harvests) {
-            receiver.illuminations.learn(harvest.illuminations, most, &launch(receiver.index));
+            receiver.illuminations.learn(harvest.illuminations, most, &launch(receiver.end));
             for ((transmitter, _), steps) in harvest.proposals {
                 receiver.links[transmitter as usize].propose(reversed(&steps).collect());
             }
@@ -253,10 +259,8 @@ impl Trial<'_> {
     /// Over that of free space at a metre.
     fn power(&self, world: &World, vertices: &[Vertex]) -> Option<f32> {
         let sent = self.ports.send(vertices[0].arriving);
-        let (field, _) =
-            transfer((&world.media(), &world.geometry), sent, vertices, |boundary| boundary.is_lit)?;
-        let length: f32 =
-            vertices.iter().map(|vertex| vertex.length + vertex.point.distance(vertex.exit)).sum();
+        let field = route(world, self.ends.map(|end| end.position), vertices)?.carry(sent);
+        let length: f32 = vertices.iter().map(Vertex::span).sum();
         Some(power(self.ports.receive(&field, vertices.last()?.arriving)) / (length * length))
             .filter(|power| power.is_finite())
     }

@@ -15,7 +15,7 @@ use super::sightings::{Illuminations, Walker, harvest};
 use super::world::{End, World};
 use crate::Result;
 use crate::physics::antenna::Antenna;
-use crate::scene::{Radio, Settings};
+use crate::scene::{Radio, Settings, Transmitter};
 
 /// A round pays a link if it adds this share of its power, and the link is left after so many in a row that do not.
 /// Whoever sets a limit is ready to wait for less.
@@ -27,19 +27,21 @@ const PATIENCE: u32 = 2;
 const PAYING_NEWS: f64 = 0.004;
 /// With no limit set, a search that still pays ends after this many rounds.
 const MOST_ROUNDS: u32 = 8;
+/// The same for a map's scouts, whatever the limits.
+const SCOUTING_ROUNDS: u32 = 3;
 /// A receiver tries the paths of those that are this near it along a space-filling curve.
 const NEIGHBOURS: usize = 2;
 
 pub(crate) struct Search {
     pub(super) plan: Plan,
     pub(super) senders: Vec<Antenna>,
-    receiver_gain: f32,
+    pub(super) receiver_gain: f32,
     pub(super) receivers: Vec<Receiver>,
-    sent: Vec<Illuminations>,
+    pub(super) sent: Vec<Illuminations>,
     neighbours: Vec<Vec<u32>>,
     offers: Vec<Vec<Arc<[Sequence]>>>,
     paying: (f32, u32),
-    is_limited: bool,
+    most_rounds: u32,
     /// The round, and the antenna whose turn it is in that: transmitters first, and then the receivers that are left.
     round: u32,
     next: usize,
@@ -49,30 +51,42 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(world: &World, radio: &Radio, settings: &Settings) -> Self {
+    /// `antennas` are those of the world's receivers.
+    pub fn new(
+        world: &World,
+        radio: &Radio,
+        settings: &Settings,
+        antennas: impl Iterator<Item = Transmitter>,
+    ) -> Self {
         let [transmitters, receivers] = &world.ends;
-        let receiver = |index| Receiver {
-            index,
-            illuminations: Illuminations::default(),
-            links: transmitters.iter().map(|_| Link::default()).collect(),
-            news: 0,
-        };
+        let receiver = |(index, antenna)| Receiver::new(index, receivers[index], antenna, transmitters.len());
         Self {
             plan: Plan::new(world, settings),
             senders: senders(world, radio),
-            receiver_gain: world.element(&radio.receiver_antenna(0)).gain,
-            receivers: (0..receivers.len()).map(receiver).collect(),
+            receiver_gain: world.element(&radio.receiving.antenna_at(world.origin, None)).gain,
+            receivers: antennas.enumerate().map(receiver).collect(),
             sent: transmitters.iter().map(|_| Illuminations::default()).collect(),
             neighbours: neighbours(receivers),
             offers: vec![Vec::new(); receivers.len()],
             paying: if settings.effort_given { PAYING_WITH_LIMIT } else { PAYING },
-            is_limited: settings.effort_given,
+            most_rounds: if settings.effort_given { u32::MAX } else { MOST_ROUNDS },
             round: 0,
             next: 0,
             is_done: false,
             walks: 0,
             legs: 0,
         }
+    }
+
+    /// A short one, whose receivers stand for a map.
+    pub fn scouting(
+        world: &World,
+        radio: &Radio,
+        settings: &Settings,
+        antennas: impl Iterator<Item = Transmitter>,
+    ) -> Self {
+        let search = Self::new(world, radio, settings, antennas);
+        Self { plan: search.plan.for_scouts(world), paying: PAYING, most_rounds: SCOUTING_ROUNDS, ..search }
     }
 
     pub fn is_done(&self) -> bool {
@@ -106,7 +120,8 @@ impl Search {
 
     fn walk_from_transmitter(&mut self, (world, kernels): (&World, &dyn Kernels)) -> Result<()> {
         let (index, most) = (self.next, self.plan.most_ways[TRANSMITTING as usize]);
-        let launch = self.plan.launch(world, TRANSMITTING, index, self.round);
+        let launch =
+            self.plan.launch(world, TRANSMITTING, &world.ends[TRANSMITTING as usize][index], self.round);
         let gain = self.senders[index].gain * self.receiver_gain;
         let least = self.receivers.iter().map(|receiver| receiver.links[index].least_promise(gain)).collect();
         self.sent[index].merits.clear();
@@ -190,7 +205,7 @@ impl Search {
         }
         (self.round, self.next) = (self.round + 1, 0);
         self.is_done = !self.receivers.iter().any(|receiver| is_open(receiver, idle_rounds))
-            || (!self.is_limited && self.round == MOST_ROUNDS);
+            || self.round == self.most_rounds;
     }
 
     pub(super) fn links(&self) -> impl Iterator<Item = &Link> {

@@ -8,8 +8,9 @@ use super::sequence::Step;
 use super::world::World;
 use crate::geometry::ray::{height, slack};
 use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED};
-use crate::geometry::wedge::{NEAR_FIELD, core_radius, flush};
+use crate::geometry::wedge::{NEAR_FIELD, flush};
 use crate::math::vector::reflect;
+use crate::physics::knife::FARTHEST_CORNER;
 use crate::radio::field::transfer::Vertex;
 
 constants! {
@@ -23,13 +24,18 @@ impl Knot {
     fn point(&self) -> Vec3 {
         self.anchor + self.along * self.direction
     }
+
+    /// Whether it lies in a corner, beyond which the path would be shorter. `slope` is that of the length.
+    fn is_held(&self, slope: f32) -> bool {
+        (self.along <= self.first && slope > 0.0) || (self.along >= self.last && slope < 0.0)
+    }
 }
 
 type Knots = SmallVec<[Knot; 8]>;
 
-/// Fills `vertices` with the shortest path by the steps' planes and lines. A mirror's item is its facet.
+/// Fills `vertices` with the shortest path by the steps' planes and edges. A mirror's item is its facet.
 ///
-/// False if there is none, or if it misses an edge by far or a plane altogether.
+/// False if there is none, or if it is held in a corner that is far from an edge's Keller point.
 pub(super) fn solve(
     world: &World,
     [from, to]: [Vec3; 2],
@@ -37,7 +43,7 @@ pub(super) fn solve(
     vertices: &mut Vec<Vertex>,
 ) -> bool {
     let mut knots = knots(world, [from, to], steps);
-    settle(from, &mut knots) && unfold(world, from, steps, &knots, vertices)
+    settle(world.setup.wavelength, from, &mut knots) && unfold(world, from, steps, &knots, vertices)
 }
 
 /// A point and a direction, as they are seen in these mirrors, the first of which is the nearest.
@@ -75,8 +81,20 @@ fn knots(world: &World, [from, to]: [Vec3; 2], steps: &[Step]) -> Knots {
                 cylindrical(previous, image_anchor, image_direction),
                 cylindrical(target, anchor, direction),
             );
-            let along = if edges > 1 { along.clamp(wedge.span.x, wedge.span.y) } else { along };
-            let knot = Knot { anchor, direction, image_anchor, image_direction, along, ..Default::default() };
+            let [first, last] =
+                Vec2::select(wedge.free_ends.cmpgt(Vec2::ZERO), wedge.span, Vec2::new(-1e30, 1e30)).into();
+            let along =
+                if edges > 1 { along.clamp(wedge.span.x, wedge.span.y) } else { along.clamp(first, last) };
+            let knot = Knot {
+                anchor,
+                direction,
+                image_anchor,
+                image_direction,
+                along,
+                first,
+                last,
+                ..Default::default()
+            };
             (previous, first_mirror) = (knot.point(), index);
             knots.push(knot);
         }
@@ -87,29 +105,37 @@ fn knots(world: &World, [from, to]: [Vec3; 2], steps: &[Step]) -> Knots {
     knots
 }
 
-/// Slides the knots until each leg meets an edge at the angle at which the next leaves it.
-fn settle(from: Vec3, knots: &mut [Knot]) -> bool {
+/// Slides the knots until each leg meets an edge at the angle at which the next leaves it, or a corner holds it.
+fn settle(wavelength: f32, from: Vec3, knots: &mut [Knot]) -> bool {
     for _ in 0..MOST_ITERATIONS {
         let mut previous = from;
         for knot in knots.iter_mut() {
             knot.leg = knot.image_anchor + knot.along * knot.image_direction - previous;
             previous = knot.point();
         }
-        let is_settled = |pair: &[Knot]| {
+        let (mut is_settled, mut is_near) = (true, true);
+        for pair in knots.windows(2) {
             let [before, after] = [pair[0].leg, pair[1].leg].map(Vec3::length);
-            let rounding = slack(pair[0].point()) * (1.0 / before + 1.0 / after);
-            let difference = pair[0].leg.dot(pair[0].image_direction) / before
-                - pair[1].leg.dot(pair[0].direction) / after;
-            difference.abs() <= KELLER_TOLERANCE + rounding
-        };
-        if knots.windows(2).all(is_settled) {
-            return true;
+            if before.min(after) == 0.0 {
+                return false;
+            }
+            let cos_in = pair[0].leg.dot(pair[0].image_direction) / before;
+            let cos_out = pair[1].leg.dot(pair[0].direction) / after;
+            let (slope, curvature) = (cos_in - cos_out, 1.0 / before + 1.0 / after);
+            is_settled &= pair[0].is_held(slope)
+                || slope.abs() <= KELLER_TOLERANCE + slack(pair[0].point()) * curvature;
+            is_near &= slope * slope
+                <= 2.0 * FARTHEST_CORNER * wavelength * curvature * (1.0 - cos_in * cos_out)
+                || !pair[0].is_held(slope);
+        }
+        if is_settled {
+            return is_near;
         }
         // Newton's step is safe while it turns no leg far. Weiszfeld's is slower, but never lengthens the path.
         if !find_shifts(knots, 1.0) {
             find_shifts(knots, 0.0);
         }
-        knots.iter_mut().for_each(|knot| knot.along += knot.shift);
+        knots.iter_mut().for_each(|knot| knot.along = (knot.along + knot.shift).clamp(knot.first, knot.last));
     }
     false
 }
@@ -126,7 +152,11 @@ fn find_shifts(knots: &mut [Knot], newton: f32) -> bool {
         let beside = (newton * cos_out * leaving.dot(next.image_direction)
             - knot.direction.dot(next.image_direction))
             / after;
-        let pivot = (diagonal - lower * upper).max(1e-7 * diagonal);
+        let pivot = if knot.is_held(cos_in - cos_out) {
+            1e30
+        } else {
+            (diagonal - lower * upper).max(1e-7 * diagonal)
+        };
         (upper, shift, lower) = (beside / pivot, (cos_out - cos_in - lower * shift) / pivot, beside);
         (knots[index].upper, knots[index].shift) = (upper, shift);
     }
@@ -189,9 +219,7 @@ fn unfold(world: &World, from: Vec3, steps: &[Step], knots: &[Knot], vertices: &
         if let Some(step) = edge {
             let wedge = &world.geometry.wedges[step.first as usize];
             let sin_beta = wedge.section(arriving).length();
-            if whole * sin_beta < NEAR_FIELD * wavelength
-                || !wedge.holds(knot.along, core_radius(wavelength, whole) / sin_beta)
-            {
+            if whole * sin_beta < NEAR_FIELD * wavelength || !wedge.holds(knot.along, wavelength) {
                 return false;
             }
             (vertex.start, vertex.last) = (4 * step.first + DIFFRACTED, step.last);

@@ -4,6 +4,7 @@ use glam::{DVec3, DVec4, UVec4, Vec3};
 use rayon::prelude::*;
 
 use super::records::{Mirror, Setup};
+use crate::geometry::land::{Land, Tract};
 use crate::geometry::ray::Ray;
 use crate::geometry::topology::{Face, Topology};
 use crate::geometry::tree::Tree;
@@ -16,7 +17,7 @@ use crate::physics::antenna::Antenna;
 use crate::physics::slab::Material;
 use crate::radio::field::Media;
 use crate::radio::world::{antenna, materials};
-use crate::scene::{Mode, Radio, Receiver, Scene, Transmitter};
+use crate::scene::{Mode, Radio, Scene, Transmitter};
 
 /// Geometry is solved for antennas that are moved by this share of their coordinates: some tens of roundings.
 /// Round numbers would otherwise put a path exactly in a corner, where neither of its neighbours claims it.
@@ -24,6 +25,10 @@ const NUDGE: f32 = 1e-5;
 
 pub(crate) struct World {
     pub geometry: Geometry,
+    /// It is no part of the geometry.
+    pub land: Option<Land>,
+    /// How many the geometry has.
+    pub facets: usize,
     pub materials: Vec<Material>,
     /// One for each transmitter.
     pub atmospheres: Vec<Atmosphere>,
@@ -37,6 +42,16 @@ pub(crate) struct World {
     /// From the origin: each facet's plane, and each edge's two ends.
     pub exact_planes: Vec<DVec4>,
     pub exact_edges: Vec<[DVec3; 2]>,
+    /// Half the size of the antennas' box.
+    extent: f32,
+    seed: u64,
+}
+
+/// The ground that waves are to be marched over.
+pub(crate) struct Terrain {
+    pub tract: Tract,
+    /// One over the Earth's effective radius, or 0.
+    pub curvature: f64,
 }
 
 /// Where an antenna is.
@@ -53,18 +68,27 @@ pub(crate) struct End {
 
 impl World {
     /// `topology` must have facets.
-    pub fn new(scene: &Scene, radio: &Radio, receivers: &[Receiver], mut topology: Topology) -> Self {
-        let places: [Vec<DVec3>; 2] = [
-            radio.transmitters.iter().map(|transmitter| transmitter.position).collect(),
-            receivers.iter().map(|receiver| receiver.position).collect(),
-        ];
+    pub fn new(
+        scene: &Scene,
+        radio: &Radio,
+        receivers: &[DVec3],
+        mut topology: Topology,
+        terrain: Option<Terrain>,
+    ) -> Self {
+        let places: [Vec<DVec3>; 2] =
+            [radio.transmitters.iter().map(|transmitter| transmitter.position).collect(), receivers.to_vec()];
         let (origin, extent) = origin(&topology.faces, &places);
         if scene.settings.mode == Mode::Ray {
             (topology.edges, topology.creases) = (Vec::new(), Vec::new());
         }
         let (wavelength, (exact_planes, mirrors)) = (radio.wavelength(), planes(&topology.faces, origin));
-        let (geometry, exact_edges) = Geometry::with_exact_edges(topology, origin, wavelength);
-        let end = |&place: &DVec3| End::new(&geometry, place, origin, extent, scene.settings.seed);
+        let facets = mirrors.len() - terrain.as_ref().map_or(0, |terrain| terrain.tract.facets);
+        let land =
+            terrain.map(|Terrain { tract, curvature }| Land::take(&mut topology, &tract, origin, curvature));
+        let (mut geometry, exact_edges) = Geometry::with_exact_edges(topology, origin, wavelength);
+        land.iter().for_each(|land| land.anchor(&mut geometry));
+        let seed = scene.settings.seed;
+        let end = |&place: &DVec3| End::new(&geometry, place, origin, extent, seed);
         let ends = places.map(|places| places.par_iter().map(end).collect::<Vec<_>>());
         let tree = |ends: &Vec<End>| Tree::new(bvh::build(ends.par_iter().map(|end| [end.position])));
         let (center, radius) = (geometry.triangle_tree[0].center, geometry.triangle_tree[0].half.length());
@@ -81,11 +105,12 @@ impl World {
             _pad: [0; 2],
         };
         let (end_trees, materials) = (ends.each_ref().map(tree), materials(radio));
-        let atmospheres = scene.atmospheres(origin);
         Self {
             geometry,
+            land,
+            facets,
             materials,
-            atmospheres,
+            atmospheres: scene.atmospheres(origin),
             mirrors,
             setup,
             ends,
@@ -93,7 +118,19 @@ impl World {
             origin,
             exact_planes,
             exact_edges,
+            extent,
+            seed,
         }
+    }
+
+    pub fn end_at(&self, place: DVec3) -> End {
+        End::new(&self.geometry, place, self.origin, self.extent, self.seed)
+    }
+
+    /// Its z at a point of the scene.
+    pub fn land_under(&self, point: DVec3) -> Option<f64> {
+        let (z, _) = self.land.as_ref()?.at((point - self.origin).truncate().as_vec2())?;
+        Some(self.origin.z + f64::from(z))
     }
 
     pub fn media(&self) -> Media<'_> {

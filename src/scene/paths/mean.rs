@@ -1,4 +1,4 @@
-//! A link's path gain, averaged over a ball round the receiver.
+//! Path gain, averaged over a ball or a rectangle round the receiver.
 
 use std::f32::consts::TAU;
 
@@ -13,7 +13,7 @@ const LANES: usize = 8;
 /// Lanes that are left over have no field.
 #[derive(Clone, Default)]
 struct Block {
-    /// The arrival's direction, times the wavenumber and the radius.
+    /// The phases that a wave gains along each axis, from the centre to the rim.
     places: [[f32; LANES]; 3],
     /// Real and imaginary, for each polarisation.
     fields: [[f32; LANES]; 4],
@@ -33,43 +33,56 @@ impl Paths {
                 waves.push((reach * row.arrival, field));
             }
         }
-        scattered + mean_power(&waves)
+        scattered + mean_power(&waves, lost_over_ball)
     }
 }
 
-/// The power at the centre, less what the ball averages out of the cross terms. In this form waves
+/// The power at the centre, less the share of each cross term that is `lost`. In this form waves
 /// from almost one direction cancel to any depth, as they do far away over a ground.
-fn mean_power(waves: &[(Vec3, Vec4)]) -> f64 {
+pub(crate) fn mean_power(waves: &[(Vec3, Vec4)], lost: impl Fn(Vec3) -> f32 + Copy) -> f64 {
     // Products of weak fields would vanish in f32.
     let scale = waves.iter().map(|(_, field)| field.abs().max_element()).fold(f32::MIN_POSITIVE, f32::max);
     let mut blocks = vec![Block::default(); waves.len().div_ceil(LANES)];
-    let (mut centre, mut lost) = (DVec4::ZERO, 0.0);
+    let (mut centre, mut crossed) = (DVec4::ZERO, 0.0);
     for (index, &(place, field)) in waves.iter().enumerate() {
         let field = field / scale;
         centre += field.as_dvec4();
-        lost += f64::from(lost_with(&blocks[..index.div_ceil(LANES)], place, field));
+        crossed += f64::from(lost_with(&blocks[..index.div_ceil(LANES)], place, field, lost));
         let Block { places, fields } = &mut blocks[index / LANES];
         places.iter_mut().zip(place.to_array()).for_each(|(lanes, part)| lanes[index % LANES] = part);
         fields.iter_mut().zip(field.to_array()).for_each(|(lanes, part)| lanes[index % LANES] = part);
     }
-    (centre.length_squared() - 2.0 * lost).max(0.0) * f64::from(scale).powi(2)
+    (centre.length_squared() - 2.0 * crossed).max(0.0) * f64::from(scale).powi(2)
 }
 
-fn lost_with(blocks: &[Block], place: Vec3, field: Vec4) -> f32 {
+fn lost_with(blocks: &[Block], place: Vec3, field: Vec4, lost: impl Fn(Vec3) -> f32) -> f32 {
     let mut sums = [0.0; LANES];
     for Block { places: [x, y, z], fields: [a, b, c, d] } in blocks {
         for (lane, sum) in sums.iter_mut().enumerate() {
-            let apart = (Vec3::new(x[lane], y[lane], z[lane]) - place).length_squared();
+            let apart = Vec3::new(x[lane], y[lane], z[lane]) - place;
             let cross = a[lane] * field.x + b[lane] * field.y + c[lane] * field.z + d[lane] * field.w;
-            *sum += cross * lost_share(apart);
+            *sum += cross * lost(apart);
         }
     }
     sums.iter().sum()
 }
 
-/// 1 − 3 (sin x − x cos x) / x³, from x².
+/// 1 − sinc x sinc y.
 #[inline(always)]
-fn lost_share(square: f32) -> f32 {
+pub(crate) fn lost_over_rectangle(apart: Vec3) -> f32 {
+    let along = |phase: f32| {
+        let (square, x) = (phase * phase, phase.abs().max(1.0));
+        let series = square * (1.0 / 6.0 - square * (1.0 / 120.0 - square / 5040.0));
+        if square < 1.0 { series } else { 1.0 - Complex::delay(-x).im / x }
+    };
+    let (first, second) = (along(apart.x), along(apart.y));
+    first + second - first * second
+}
+
+/// 1 − 3 (sin x − x cos x) / x³.
+#[inline(always)]
+fn lost_over_ball(apart: Vec3) -> f32 {
+    let square = apart.length_squared();
     let series = square * (0.1 - square * (1.0 / 280.0 - square * (1.0 / 15_120.0 - square / 1_330_560.0)));
     let x = square.max(1.0).sqrt();
     let turn = Complex::delay(-x);
@@ -101,14 +114,14 @@ mod tests {
             });
             shifted.sum::<DVec4>().length_squared()
         }));
-        let ratio = mean_power(&waves) * powers.len() as f64 / powers.iter().sum::<f64>();
+        let ratio = mean_power(&waves, lost_over_ball) * powers.len() as f64 / powers.iter().sum::<f64>();
         assert!((ratio - 1.0).abs() < 3e-3, "{ratio}");
     }
 
     #[test]
     fn opposed_waves_from_almost_one_direction_leave_only_their_slope() {
         let waves = [(Vec3::new(70.0, 0.0, 0.0), Vec4::X), (Vec3::new(70.0, 0.0, 1e-4), -Vec4::X)];
-        assert!((mean_power(&waves) / (1e-8 / 5.0) - 1.0).abs() < 1e-4);
-        assert_eq!(mean_power(&[]), 0.0);
+        assert!((mean_power(&waves, lost_over_ball) / (1e-8 / 5.0) - 1.0).abs() < 1e-4);
+        assert_eq!(mean_power(&[], lost_over_ball), 0.0);
     }
 }

@@ -4,9 +4,10 @@ import host::geometry::{DIFFRACTED, EMITTED, NEAR_FIELD, REFLECTED};
 import host::kernel::{GROUP_SIZE, STAGE_LAND, STAGE_MEND, STAGE_SOLVE, STAGE_SOURCE};
 import host::math::NONE;
 import host::paths::{KELLER_TOLERANCE, KNOTS, Knot, MOST_ITERATIONS, Request, Vertex};
+import host::physics::FARTHEST_CORNER;
 import host::tables::{mirrors, wedges};
 import package::common::geometry::ray::{height, slack};
-import package::common::geometry::wedge::{core_radius, flush, wedge_holds, wedge_section};
+import package::common::geometry::wedge::{flush, wedge_holds, wedge_section};
 import package::common::gpu::budget::{budget, steps};
 import package::common::gpu::queue::{finish, slot, take};
 import package::common::math::vector::squared;
@@ -21,6 +22,12 @@ fn knot_point(knot: Knot) -> vec3f {
 
 fn knot_image(knot: Knot) -> vec3f {
     return knot.image_anchor + knot.along * knot.image_direction;
+}
+
+// Whether it lies in a corner, beyond which the path would be shorter. `slope` is that of the length.
+fn is_held(place: u32, slope: f32) -> bool {
+    let along = knots[place].along;
+    return ((along <= knots[place].first) & (slope > 0.0)) | ((along >= knots[place].last) & (slope < 0.0));
 }
 
 fn mirrored(plane: vec4f, point: vec3f) -> vec3f {
@@ -82,7 +89,11 @@ fn tie_knots(request: Request) -> u32 {
                 cylindrical(previous, knot.image_anchor, knot.image_direction),
                 cylindrical(vertices[place].point, knot.anchor, knot.direction),
             );
-            knot.along = select(along, clamp(along, wedge.span.x, wedge.span.y), edges > 1u);
+            let corners = select(vec2f(-1e30, 1e30), wedge.span, wedge.free_ends > vec2f());
+            let range = select(corners, wedge.span, edges > 1u);
+            knot.first = corners.x;
+            knot.last = corners.y;
+            knot.along = clamp(along, range.x, range.y);
             previous = knot_point(knot);
             first_mirror = place + 1u;
             knots[next] = knot;
@@ -94,9 +105,11 @@ fn tie_knots(request: Request) -> u32 {
 }
 
 const SETTLED = 0u;
-const UNSETTLED = 1u;
+// A corner holds a knot far from its Keller point.
+const STRAINED = 1u;
+const UNSETTLED = 2u;
 // Two knots have met in a corner.
-const COLLAPSED = 2u;
+const COLLAPSED = 3u;
 
 // Sets each knot's leg, and tells whether each meets an edge at the angle at which the next leaves it.
 fn draw_legs(start: vec3f, first: u32, last: u32) -> u32 {
@@ -111,9 +124,13 @@ fn draw_legs(start: vec3f, first: u32, last: u32) -> u32 {
         knots[place].leg = leg;
         let after = max(length(leg), 1e-30);
         if place > first {
-            let rounding = slack(previous) * (1.0 / before + 1.0 / after);
-            let is_settled = abs(cosine - dot(leg, direction) / after) <= KELLER_TOLERANCE + rounding;
-            verdict = max(verdict, select(select(UNSETTLED, SETTLED, is_settled), COLLAPSED, min(before, after) <= 1e-30));
+            let curvature = 1.0 / before + 1.0 / after;
+            let cos_out = dot(leg, direction) / after;
+            let slope = cosine - cos_out;
+            let is_near = slope * slope <= 2.0 * FARTHEST_CORNER * setup.wavelength * curvature * (1.0 - cosine * cos_out);
+            let free = select(UNSETTLED, SETTLED, abs(slope) <= KELLER_TOLERANCE + slack(previous) * curvature);
+            let own = select(free, select(STRAINED, SETTLED, is_near), is_held(place - 1u, slope));
+            verdict = max(verdict, select(own, COLLAPSED, min(before, after) <= 1e-30));
         }
         previous = knot_point(knot);
         direction = knot.direction;
@@ -137,7 +154,7 @@ fn find_shifts(first: u32, last: u32, newton: f32) -> bool {
         let cos_out = dot(leaving.xyz, direction);
         let diagonal = (1.0 - newton * cos_in * cos_in) / arriving.w + (1.0 - newton * cos_out * cos_out) / leaving.w;
         let beside = (newton * cos_out * dot(leaving.xyz, next) - dot(direction, next)) / leaving.w;
-        let pivot = max(diagonal - lower * upper, 1e-7 * diagonal);
+        let pivot = select(max(diagonal - lower * upper, 1e-7 * diagonal), 1e30, is_held(place, cos_in - cos_out));
         upper = beside / pivot;
         shift = (cos_out - cos_in - lower * shift) / pivot;
         lower = beside;
@@ -166,12 +183,12 @@ fn slide(first: u32, last: u32) {
         is_small = find_shifts(first, last, f32(1u - method));
     }
     for (var place = first; place < last; place++) {
-        knots[place].along += knots[place].shift;
+        knots[place].along = clamp(knots[place].along + knots[place].shift, knots[place].first, knots[place].last);
     }
     steps += 6u * (last - first + 1u);
 }
 
-// Folds each leg back up at its mirrors. False if the path misses an edge by far, or a plane altogether.
+// Folds each leg back up at its mirrors. False if the path misses an edge or a plane.
 fn unfold(request: Request) -> bool {
     let end = request.first + request.count;
     var next = 2u * request.first;
@@ -222,7 +239,7 @@ fn unfold(request: Request) -> bool {
             let wedge = wedges(own.first);
             let sin_beta = length(wedge_section(wedge, arriving));
             if whole * sin_beta < NEAR_FIELD * setup.wavelength
-                || !wedge_holds(wedge, knots[next].along, core_radius(whole) / sin_beta) {
+                || !wedge_holds(wedge, knots[next].along, setup.wavelength) {
                 return false;
             }
             next += u32(own.last != own.first);

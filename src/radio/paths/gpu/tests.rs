@@ -75,13 +75,14 @@ fn world_of(scene: &mut Scene, places: &[DVec3]) -> World {
     scene.radio_mut().survey = Some(Survey::Points { receivers, radius: 1.0 });
     let topology = topology::analyse(&scene.triangles, scene.wavelength());
     let radio = scene.as_radio().unwrap();
-    World::new(scene, radio, radio.receivers(), topology)
+    World::new(scene, radio, places, topology, None)
 }
 
 /// Some of the walks of a search's first round, and all its candidates.
 fn first_round(scene: &Scene, world: &World) -> (Vec<Launch>, Vec<Candidate>) {
-    let (recorder, mut search) =
-        (Recorder::default(), Search::new(world, scene.as_radio().unwrap(), &scene.settings));
+    let radio = scene.as_radio().unwrap();
+    let antennas = (0..radio.receivers().len()).map(|index| radio.receiver_antenna(index));
+    let (recorder, mut search) = (Recorder::default(), Search::new(world, radio, &scene.settings, antennas));
     while !search.has_begun() {
         search.advance((world, &recorder), scene.as_radio().unwrap()).unwrap();
     }
