@@ -174,7 +174,7 @@ pub(super) fn rims(
                 Passing { along, open, sin_beta, turn, excess, spread: behind * ahead / (behind + ahead) };
             let share = passing.share(&media.carrier, wedge);
             if share > 0.0 && (is_flush || Ray::joins(geometry, wedge.lifted(wavelength, point), nearest)) {
-                let is_abreast = |(rim, &(other, at, leg)): &(&Rim, &(&Wedge, Vec3, usize))| {
+                let is_abreast = |&(rim, &(other, at, leg)): &(&Rim, &(&Wedge, Vec3, usize))| {
                     let apart = (rim.place.behind - behind).abs();
                     leg == index && (adjoin(wedge, other) || apart <= 0.9 * at.distance(point))
                 };

@@ -222,7 +222,7 @@ impl<'a> Route<'a> {
 
 fn frames(media: &Media, geometry: &Geometry, vertices: &[Vertex]) -> SmallVec<[[Vec3; 2]; 8]> {
     let first = sideways(vertices[0].arriving);
-    let mut frames = SmallVec::from_elem([first, vertices[0].arriving.cross(first)], 1);
+    let mut frames = SmallVec::<[[Vec3; 2]; 8]>::from_elem([first, vertices[0].arriving.cross(first)], 1);
     for (vertex, next) in vertices.iter().zip(&vertices[1..]) {
         let frame = frames[frames.len() - 1];
         frames.push(match vertex.kind() {
