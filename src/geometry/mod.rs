@@ -3,6 +3,7 @@
 pub(crate) mod beam;
 pub(crate) mod bvh;
 pub(crate) mod cone;
+pub(crate) mod domes;
 pub(crate) mod ends;
 pub(crate) mod land;
 pub(crate) mod lanes;

@@ -79,6 +79,13 @@ impl Wedge {
         point + lift(wavelength, point) * outward.normalize()
     }
 
+    /// The same, and clear of what meets the edge in a corner.
+    pub fn cleared(&self, wavelength: f32, point: Vec3) -> Vec3 {
+        let (along, gap) = ((point - self.anchor).dot(self.direction), flush(wavelength, point));
+        let inward = (self.span.x + gap - along).max(0.0) - (along + gap - self.span.y).max(0.0);
+        self.lifted(wavelength, point) + inward * self.direction
+    }
+
     /// A vector as seen along the edge, with side 0 on the x axis.
     #[inline(always)]
     pub fn section(&self, vector: Vec3) -> Vec2 {

@@ -27,6 +27,7 @@ pub(crate) const TWINS: crate::math::twins::Twins = crate::math::twins::Twins {
     constants: &[
         air::CONSTANTS,
         antenna::CONSTANTS,
+        body::CONSTANTS,
         bsdf::CONSTANTS,
         knife::CONSTANTS,
         slab::CONSTANTS,

@@ -18,37 +18,50 @@ pub fn rms_db(result: &[f32], reference: &[f32], floor: f32) -> f32 {
 }
 
 /// With a small part of each case's own samples, which only makes its limit harder to meet.
-fn grade(name: &str) {
-    for polarization in ["v", "h"] {
-        let case = case(&format!("{name}-{polarization}"));
+fn grade(name: &str, estimators: &[&str]) {
+    let cases = ["", "-v", "-h"].map(|polarization| case(&format!("{name}{polarization}")));
+    assert!(cases.iter().any(|case| case.exists()));
+    for (case, estimator) in cases
+        .iter()
+        .filter(|case| case.exists())
+        .flat_map(|case| estimators.iter().map(move |name| (case, name)))
+    {
         let grade: serde_json::Value =
             serde_json::from_slice(&std::fs::read(case.join("grade.json")).unwrap()).unwrap();
         let [limit, floor] = ["limit_db", "floor"].map(|key| grade[key].as_f64().unwrap() as f32);
-        let expected = Array::read(case.join("expected.npy"));
+        let (expected, what) =
+            (Array::read(case.join("expected.npy")), format!("{} by {estimator}", case.display()));
         let maps = ["cpu", "gpu"].map(|backend| {
-            let map =
-                Folder::new().render(case.join("scene.toml"), &format!("--backend {backend} --samples 600k"));
+            let flags = format!("--backend {backend} --samples 600k --estimator {estimator}");
+            let map = Folder::new().render(case.join("scene.toml"), &flags);
             let error = rms_db(&map.values, &expected.values, floor);
-            assert!(error <= limit, "{name}-{polarization} on the {backend}: {error} dB, over {limit}");
+            assert!(error <= limit, "{what} on the {backend}: {error} dB, over {limit}");
             map.values
         });
         let apart = rms_db(&maps[0], &maps[1], 0.0);
-        assert!(apart < 0.1, "{name}-{polarization}: the back ends are {apart} dB apart");
+        assert!(apart < 0.1, "{what}: the back ends are {apart} dB apart");
     }
 }
 
 macro_rules! cases {
-    ($($name:ident),*) => {
+    ($estimators:ident: $($name:ident),*) => {
         $(#[test]
         fn $name() {
-            grade(&stringify!($name).replace('_', "-"));
+            grade(&stringify!($name).replace('_', "-"), $estimators);
         })*
     };
 }
 
-cases!(knife_edge, knife_edge_utm, corner, corner_oblique, corner_tessellated, mirror_then_edge);
-cases!(edge_then_mirror, double_slit, slits_and_reflectors, two_screens, lit_roof);
-cases!(roof, thin_wall, pillar, round_tower);
+/// Small maps are from paths unless sampling is asked for.
+const PATHS: &[&str] = &["auto"];
+const BOTH: &[&str] = &["auto", "sampling"];
+
+cases!(BOTH: knife_edge, knife_edge_utm, corner, corner_oblique, corner_tessellated, mirror_then_edge);
+cases!(BOTH: edge_then_mirror, double_slit, slits_and_reflectors, two_screens, lit_roof);
+cases!(BOTH: roof, thin_wall, pillar, round_tower, concrete_roof);
+cases!(PATHS: concrete_corner, brick_doorway, level_rows, rows_from_above, uneven_rows);
+cases!(PATHS: billboard, roof_corner, crossed_edges, skyline, disc, dome);
+cases!(PATHS: level_ground, two_hills, gridded_hills, rolling_150mhz, rolling_900mhz);
 
 #[test]
 fn the_beams_size_does_not_set_the_level() {
@@ -57,7 +70,7 @@ fn the_beams_size_does_not_set_the_level() {
             Folder::new()
                 .render(
                     case(name).join("scene.toml"),
-                    &format!("--backend cpu --samples 500k --beam-size {size}"),
+                    &format!("--backend cpu --samples 500k --estimator sampling --beam-size {size}"),
                 )
                 .values
         };

@@ -1,7 +1,7 @@
 // The factor C by which a thick or round body differs from the wedge that its first and last faces would make.
 
 import host::math::PI;
-import host::physics::Material;
+import host::physics::{Material, NORTON};
 import package::common::math::complex::{Complex, ONE, delay, mul};
 import package::common::math::special::transition;
 import package::common::physics::slab::material_response;
@@ -16,10 +16,19 @@ fn factor_times(a: Factor, b: Factor) -> Factor {
     return Factor(mul(a.soft, b.soft), mul(a.hard, b.hard));
 }
 
-// On a lossy face, a hard wave that skims at `grazing` radians becomes a soft one.
-fn factor_on(factor: Factor, material: Material, grazing: f32) -> Factor {
-    let kept = 0.5 * (ONE + material_response(material, min(grazing, 1.0)).reflection.tm);
-    return Factor(factor.soft, factor.soft + mul(mul(kept, kept), factor.hard - factor.soft));
+fn mixed(factor: Factor, reflection: Complex, turn: f32) -> Complex {
+    let kept = 0.5 * (ONE + reflection);
+    let softness = dot(ONE - kept, ONE - kept);
+    let hardness = dot(kept, kept);
+    let near = Complex(0.0, -NORTON * hardness);
+    let sum = (softness + turn * sqrt(softness * hardness)) * factor.soft + mul(near, factor.hard);
+    return mul(sum, Complex(softness, -near.y)) / (softness * softness + near.y * near.y);
+}
+
+// The same on a lossy face, which a wave skims at about `grazing` radians, and where it turns by `turn` times that.
+fn factor_on(factor: Factor, material: Material, grazing: f32, turn: f32) -> Factor {
+    let reflection = material_response(material, min(grazing, 1.0)).reflection;
+    return Factor(mixed(factor, reflection.te, turn), mixed(factor, reflection.tm, turn));
 }
 
 // 1 − F(x²), from its asymptotic series where the difference would cancel.

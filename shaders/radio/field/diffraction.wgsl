@@ -4,6 +4,7 @@ import host::geometry::Wedge;
 import host::kernel::TRANSMISSION;
 import host::math::{NONE, PI, TAU};
 import host::physics::Field;
+import host::physics::SKIMMING;
 import host::radio::FAR_EDGE_PHASE;
 import host::tables::wedges;
 import package::common::geometry::wedge::{of_side, wedge_is_sheet, wedge_nearest, wedge_normal, wedge_section};
@@ -70,11 +71,14 @@ fn face_pair(passage: Passage, face: u32, elevations: vec2f, rounded: bool) -> F
     let shortening = max(direct / (direct + width), 0.1);
     let plain = transverse * width * shortening;
     let root = sqrt(2.0 * electrical_width(plain));
-    var top = flat_top(root * sine(0.5 * max(hidden, 0.0)), sqrt(phase * electrical_width(plain) / plain));
+    let a = root * sine(0.5 * max(hidden, 0.0));
+    let b = sqrt(phase * electrical_width(plain) / plain);
+    var top = flat_top(a, b);
     let other = sin_beta * select(passage.back, passage.onward, elevations.x < elevations.y);
     top.soft *= near_ends(transverse, other, width, direct, shortening, hidden);
     let turn = (fade - 0.1) / 0.9 * delay(phase);
-    let share = factor_times(factor_on(top, materials[of_side(wedge.materials, side)], 1.5 / max(root, 1.0)), Factor(turn, turn));
+    top = factor_on(top, materials[of_side(wedge.materials, side)], SKIMMING / max(root, 1.0), 2.0 * (a + b) / SKIMMING);
+    let share = factor_times(top, Factor(turn, turn));
     let elevation = own.elevation + partner.angle - PI;
     return FacePair(own, WedgeFace(link ^ 1u, 1.0, elevation), share, true);
 }

@@ -2,6 +2,7 @@
 
 import host::geometry::Wedge;
 import host::math::{NONE, PI, TAU};
+import host::physics::SKIMMING;
 import host::radio::{GREATEST_CREEP, GREATEST_TURN, MOST_FACES};
 import host::tables::wedges;
 import package::common::geometry::wedge::{
@@ -153,7 +154,7 @@ fn run_over(edge: u32, plain: Passage) -> Passage {
                 let shortening = shortened / max(width, 1e-12);
                 top.soft *= steepening * near_ends(wavenumber() * sin_beta, behind, width, onward, shortening, turned + bend);
                 let material = of_side(wedge.materials, 1u - side);
-                result.factor = factor_times(result.factor, factor_on(top, materials[material], 1.5 / max(root, 1.0)));
+                result.factor = factor_times(result.factor, factor_on(top, materials[material], SKIMMING / max(root, 1.0), 2.0 * (a + b) / SKIMMING));
                 steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);
             }
             corner = along;
@@ -179,7 +180,7 @@ fn run_over(edge: u32, plain: Passage) -> Passage {
     result.exists = (rise >= 0.0)
         & ((result.crossed == 0u) | wedge_holds(wedge, dot(result.exit - wedge.anchor, wedge.direction), margin));
     if xi > 0.0 {
-        result.factor = factor_times(result.factor, factor_on(creeping(xi), materials[of_side(wedge.materials, side)], 1.0 / fock));
+        result.factor = factor_times(result.factor, factor_on(creeping(xi), materials[of_side(wedge.materials, side)], 1.0 / fock, xi));
     }
     let remaining = distance(goal, place);
     let apex = moment / max(turned, 1e-9);

@@ -32,7 +32,12 @@ fn clear_point(vertex: Vertex, leaves: bool) -> vec3f {
 }
 
 fn edge_clear_point(vertex: Vertex, leaves: bool) -> vec3f {
-    return wedge_lifted(wedges(select(vertex_item(vertex), vertex.last, leaves)), select(vertex.point, vertex.exit, leaves));
+    let wedge = wedges(select(vertex_item(vertex), vertex.last, leaves));
+    let point = select(vertex.point, vertex.exit, leaves);
+    // It also keeps clear of what meets the edge in a corner.
+    let along = dot(point - wedge.anchor, wedge.direction);
+    let inward = max(wedge.span.x + flush(point) - along, 0.0) - max(along + flush(point) - wedge.span.y, 0.0);
+    return wedge_lifted(wedge, point) + inward * wedge.direction;
 }
 
 // The way over the edge at `vertices[place]`, of a path whose vertices run from `first` to `last`.

@@ -12,7 +12,7 @@ use crate::math::NONE;
 use crate::math::complex::Complex;
 use crate::math::elementary::{both, from_angle};
 use crate::math::lockstep::{self, Rows};
-use crate::physics::body::{Factor, electrical_width, flat_top, near_ends};
+use crate::physics::body::{Factor, SKIMMING, electrical_width, flat_top, near_ends};
 use crate::physics::field::Field;
 use crate::physics::utd::{Aspect, Face, wedge_field};
 
@@ -134,13 +134,14 @@ fn behind(
     let shortening = (direct / (direct + width)).max(0.1);
     let plain = wavenumber * width * shortening;
     let root = (2.0 * electrical_width(plain)).sqrt();
-    let mut top = flat_top(
-        root * from_angle(0.5 * hidden.max(0.0)).y,
-        (phase * electrical_width(plain) / plain).sqrt(),
-    );
+    let (a, b) =
+        (root * from_angle(0.5 * hidden.max(0.0)).y, (phase * electrical_width(plain) / plain).sqrt());
+    let mut top = flat_top(a, b);
     top.soft = near_ends(wavenumber, [other, width, direct], shortening, hidden) * top.soft;
     let turn = (fade - 0.1) / 0.9 * Complex::delay(phase);
-    let share = top.on(&face.material, 1.5 / root.max(1.0)).times(Factor { soft: turn, hard: turn });
+    let share = top
+        .on(&face.material, SKIMMING / root.max(1.0), 2.0 * (a + b) / SKIMMING)
+        .times(Factor { soft: turn, hard: turn });
     let (normal, elevation) = (partner.normal(far_side), face.elevation + partner.angle - PI);
     let material = media.materials[partner.materials[far_side] as usize];
     Some((share, Face { material, normal, elevation, ..face }))

@@ -1,6 +1,7 @@
-//! What edges, the bodies behind them and terrain do to a wave.
+//! What edges, the bodies behind them, domes and terrain do to a wave.
 
 pub(crate) mod diffraction;
+pub(crate) mod dome;
 pub(crate) mod near;
 pub(crate) mod passage;
 pub(crate) mod route;

@@ -155,7 +155,9 @@ pub(super) fn rims(
             let (point, (across, sin_beta)) =
                 (wedge.at(along), wedge.direction.cross(vertex.arriving).normalize_and_length());
             let is_own = |vertex: &Vertex| belongs(media, geometry, (wedge, point), vertex);
-            if parts.contains(&0.0)
+            let mut walls = before.iter().rev().take_while(|wall| wall.kind() == TRANSMITTED);
+            if walls.any(|wall| wedge.facets.to_array().contains(&geometry.faces[wall.item()].facet))
+                || parts.contains(&0.0)
                 || wedge.span.to_array().contains(&along)
                 || is_own(vertex)
                 || previous.is_some_and(is_own)

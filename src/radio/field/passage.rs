@@ -16,7 +16,7 @@ use crate::geometry::wedge::{Incidence, core_radius, flush};
 use crate::math::NONE;
 use crate::math::elementary::heading;
 use crate::physics::Carrier;
-use crate::physics::body::{Factor, creeping, electrical_width, flat_top, near_ends};
+use crate::physics::body::{Factor, SKIMMING, creeping, electrical_width, flat_top, near_ends};
 use crate::physics::utd::Turn;
 
 constants! {
@@ -258,7 +258,7 @@ fn run(media: &Media, first: &Wedge, plain: Passage) -> Option<Passage> {
                         turned + bend,
                     );
                 top.soft = ends * top.soft;
-                factor = factor.times(top.on(material, 1.5 / root.max(1.0)));
+                factor = factor.times(top.on(material, SKIMMING / root.max(1.0), 2.0 * (a + b) / SKIMMING));
                 steepening = 1.0 + (2.0 * (a + b) - b) * b / (2.0 + b * b);
             }
             corner = length;
@@ -288,7 +288,8 @@ fn run(media: &Media, first: &Wedge, plain: Passage) -> Option<Passage> {
         return None;
     }
     if xi > 0.0 {
-        factor = factor.times(creeping(xi).on(&media.materials[last.materials[side] as usize], 1.0 / fock));
+        factor =
+            factor.times(creeping(xi).on(&media.materials[last.materials[side] as usize], 1.0 / fock, xi));
     }
     // |t − p| − |t|, in a form that does not cancel.
     let remaining = (target - place).length();

@@ -17,7 +17,7 @@ use super::near::{Passing, belongs, rims};
 use super::passage::Passage;
 use super::transfer::{ANGLE_ROUNDING, Vertex, passage_at};
 use crate::geometry::Geometry;
-use crate::geometry::ray::slack;
+use crate::geometry::ray::{Ray, slack};
 use crate::geometry::records::{REFLECTED, TRANSMITTED};
 use crate::geometry::wedge::flush;
 use crate::math::complex::Complex;
@@ -205,18 +205,31 @@ impl<'a> Route<'a> {
         {
             return Complex::ZERO;
         }
-        let (turn, passing) =
+        let (turn, forward) =
             (self.turn(crossing, gap), passage.back * passage.arriving + passage.onward * passage.leaving);
         let passing = Passing {
             along: (vertex.point - wedge.anchor).dot(wedge.direction),
-            open: sense * wedge.direction.cross(passing).normalize_or_zero(),
+            open: sense * wedge.direction.cross(forward).normalize_or_zero(),
             sin_beta: self.sin_beta(crossing),
             turn,
             excess: 0.5 * turn * turn
                 / ((1.0 / passage.back + 1.0 / passage.onward) * self.media.carrier.wavelength),
             spread: place.covariance(place) as f32,
         };
-        passing.share(&self.media.carrier, wedge) * shadow(self.depth(crossing, gap))
+        let share = passing.share(&self.media.carrier, wedge);
+        // No beam passes where something stands beside the edge, as the other jaw of a slit may.
+        let (clearance, tolerance) = (
+            turn / (1.0 / passage.back + 1.0 / passage.onward),
+            flush(self.media.carrier.wavelength, vertex.point),
+        );
+        let (beside, reach) = (
+            vertex.point + (clearance + tolerance) * passing.open,
+            (2.0 * clearance + tolerance) * forward.normalize(),
+        );
+        if share == 0.0 || !Ray::joins(self.geometry, beside - reach, beside + reach) {
+            return Complex::ZERO;
+        }
+        share * shadow(self.depth(crossing, gap))
     }
 }
 

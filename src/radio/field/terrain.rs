@@ -214,7 +214,13 @@ impl Terrain<'_> {
         if !leg.crosses_walls && !self.is_open(leg, &crests) {
             return None;
         }
-        let march = March::new(posts, self.media.carrier.wavelength.into());
+        // Always the same way round, so that swapping a link's ends changes nothing.
+        let mut posts = posts.to_vec();
+        if leg.at(0.0).to_array() > leg.at(leg.length).to_array() {
+            posts.reverse();
+            posts.iter_mut().for_each(|post| post.distance = leg.length - post.distance);
+        }
+        let march = March::new(&posts, self.media.carrier.wavelength.into());
         let [te, tm] = [0, 1].map(|part| {
             let reflection = |material: u32| {
                 let Factors { te, tm } = self.media.materials[material as usize].response(GRAZING).reflection;

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::sequence::{Sequence, Step, spliced};
 use super::solve::solve;
 use super::world::World;
-use crate::geometry::ray::{Ray, slack};
+use crate::geometry::ray::{Ray, height, slack};
 use crate::geometry::records::{DIFFRACTED, REFLECTED, TRANSMITTED};
 use crate::math::NONE;
 use crate::physics::slab::MATERIAL_SLAB;
@@ -58,7 +58,9 @@ fn land_on_mirrors(world: &World, vertices: &mut [Vertex]) -> bool {
         let mirror = &world.mirrors[vertex.item()];
         let inward = mirror.plane.truncate() * mirror.plane.truncate().dot(vertex.arriving).signum();
         let gap = 2.0 * mirror.thickness + 4.0 * slack(vertex.point) + 1e-6;
-        let origin = vertex.point - gap * inward;
+        // The point has the rounding of the path's ends, which may be far coarser than its own.
+        let origin =
+            vertex.point - height(mirror.plane, vertex.point) * mirror.plane.truncate() - gap * inward;
         let hit = Ray::new(origin, inward).first_hit(&world.geometry, 2.0 * gap);
         if hit.triangle == NONE || world.geometry.faces[hit.triangle as usize].facet as usize != vertex.item()
         {
@@ -91,7 +93,7 @@ fn clear_points(world: &World, vertex: &Vertex) -> [Vec3; 2] {
                 2]
         }
         DIFFRACTED => [(vertex.item(), vertex.point), (vertex.last as usize, vertex.exit)]
-            .map(|(edge, point)| world.geometry.wedges[edge].lifted(world.setup.wavelength, point)),
+            .map(|(edge, point)| world.geometry.wedges[edge].cleared(world.setup.wavelength, point)),
         _ => [vertex.point; 2],
     }
 }

@@ -7,6 +7,7 @@ use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::domes::{add_domes, own_share};
 use super::evaluate::{route, walls};
 use super::exact::course;
 use super::ports::{Ports, power};
@@ -16,6 +17,7 @@ use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED, TRANSMITTED};
 use crate::math::complex::Complex;
 use crate::math::vector::sideways;
 use crate::physics::air::Atmosphere;
+use crate::physics::field::Field;
 use crate::radio::field::near::FADED_EXCESS;
 use crate::radio::field::terrain::{Contact, Terrain, Way};
 use crate::radio::field::transfer::Vertex;
@@ -57,9 +59,11 @@ pub(super) fn finish(
     solved.sort_by_key(|(steps, _)| Reverse(steps.iter().filter(|step| !step.is_mirror()).count()));
     let places: FxHashMap<_, _> =
         solved.iter().enumerate().map(|(place, path)| (key(&path.0), place)).collect();
-    let mut paths = Vec::from_iter(
-        solved.iter().map(|(_, vertices)| waves((world, radio), ports, ends, vertices).unwrap_or_default()),
-    );
+    let own = |(_, vertices): &(Sequence, Vec<Vertex>)| {
+        let share = Some(own_share(world, vertices)).filter(|&share| share > 0.0)?;
+        waves((world, radio), ports, ends, (vertices, &|field| field.scaled(Complex::real(share))))
+    };
+    let mut paths = Vec::from_iter(solved.iter().map(|path| own(path).unwrap_or_default()));
     for (place, (steps, vertices)) in solved.iter().enumerate() {
         let Some(&Finished { gains, length, .. }) = paths[place].first() else { continue };
         let lag = |ray: Sequence| {
@@ -75,7 +79,9 @@ pub(super) fn finish(
             paths[place].remove(0);
         }
     }
-    paths.into_iter().flatten().collect()
+    let mut paths = Vec::from_iter(paths.into_iter().flatten());
+    add_domes((world, radio), ports, ends, &mut paths);
+    paths
 }
 
 /// The sequences that pass one of its edges, or are mirrored beside it.
@@ -87,12 +93,12 @@ fn rays_past(world: &World, steps: &[Step]) -> impl Iterator<Item = Sequence> {
     })
 }
 
-/// The path's own wave, and then its echoes from terrain.
-fn waves(
+/// The path's own wave, and then its echoes from terrain. Each is sent `through` something first.
+pub(super) fn waves(
     (world, radio): (&World, &Radio),
     ports: &Ports,
     ends: &[End; 2],
-    vertices: &[Vertex],
+    (vertices, through): (&[Vertex], &dyn Fn(&Field) -> Field),
 ) -> Option<Vec<Finished>> {
     let (exact, route) = (ends.map(|end| end.exact), route(world, ends.map(|end| end.position), vertices)?);
     let (course, beam) = (course(world, exact, vertices), route.beam(ends[0].position));
@@ -110,7 +116,7 @@ fn waves(
         let (departure, arriving) = (tilted(course.departure, tilts[0]), tilted(course.arriving, tilts[1]));
         let sent = factors.apply(&ports.send(departure), Vec3::Z, departure, departure);
         let field = route
-            .carry(sent.turned(departure, vertices[0].arriving))
+            .carry(through(&sent.turned(departure, vertices[0].arriving)))
             .turned(vertices[vertices.len() - 1].arriving, arriving);
         let length = course.length + f64::from(route.beyond_chords()) + extra;
         let gains =

@@ -7,11 +7,12 @@
 //! 3. `evaluate`: `solve` finds its one path, and shadow rays tell whether that is open.
 //! 4. `variants`: a strong path proposes the sequences that differ from its own by a step.
 //!
-//! Then `finish` gives each path its gain and its exact delay, and `diffuse` adds what rough surfaces scatter.
+//! Then `finish` gives each path its gain and its exact delay, `domes` adds their waves, and `diffuse` what rough surfaces scatter.
 //! A map is many such links, at the `spots` of its cells.
 
 mod collect;
 mod diffuse;
+mod domes;
 mod evaluate;
 mod exact;
 mod finish;

@@ -46,7 +46,9 @@ pub(crate) struct Search {
     round: u32,
     next: usize,
     is_done: bool,
+    /// So far, and in the rounds that have ended.
     pub walks: u64,
+    pub walks_of_rounds: u64,
     pub legs: u64,
 }
 
@@ -74,6 +76,7 @@ impl Search {
             next: 0,
             is_done: false,
             walks: 0,
+            walks_of_rounds: 0,
             legs: 0,
         }
     }
@@ -203,7 +206,7 @@ impl Search {
                 receiver.close();
             }
         }
-        (self.round, self.next) = (self.round + 1, 0);
+        (self.round, self.next, self.walks_of_rounds) = (self.round + 1, 0, self.walks);
         self.is_done = !self.receivers.iter().any(|receiver| is_open(receiver, idle_rounds))
             || self.round == self.most_rounds;
     }

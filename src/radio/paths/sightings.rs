@@ -195,7 +195,7 @@ impl Harvest {
         let depth = piece.launch.depth + sighting.steps + sighting.walls;
         let (wedge, key) = (&world.geometry.wedges[item as usize], key(&steps));
         // The core reaches through walls. A way that is not there would crowd out those that are.
-        let point = || wedge.lifted(world.setup.wavelength, wedge.at(sighting.along));
+        let point = || wedge.cleared(world.setup.wavelength, wedge.at(sighting.along));
         if self.illuminations.admits(item, (key, power), most)
             && known.admits(item, (key, 0.5 * power), most)
             && Ray::joins(&world.geometry, point(), sighting.origin)

@@ -4,11 +4,12 @@ use glam::{DVec3, DVec4, UVec4, Vec3};
 use rayon::prelude::*;
 
 use super::records::{Mirror, Setup};
+use crate::geometry::domes::{self, Dome};
 use crate::geometry::land::{Land, Tract};
 use crate::geometry::ray::Ray;
 use crate::geometry::topology::{Face, Topology};
 use crate::geometry::tree::Tree;
-use crate::geometry::{Geometry, bvh};
+use crate::geometry::{Geometry, bvh, ends};
 use crate::math::NONE;
 use crate::math::random::{hash, unit};
 use crate::physics::Carrier;
@@ -22,11 +23,16 @@ use crate::scene::{Mode, Radio, Scene, Transmitter};
 /// Geometry is solved for antennas that are moved by this share of their coordinates: some tens of roundings.
 /// Round numbers would otherwise put a path exactly in a corner, where neither of its neighbours claims it.
 const NUDGE: f32 = 1e-5;
+/// It is at least this share of the size of the geometry, up to this many metres of that.
+const ROOM_NUDGE: f32 = 1e-4;
+const ROOM: f32 = 10.0;
 
 pub(crate) struct World {
     pub geometry: Geometry,
     /// It is no part of the geometry.
     pub land: Option<Land>,
+    /// Their faces are part of it.
+    pub domes: Vec<Dome>,
     /// How many the geometry has.
     pub facets: usize,
     pub materials: Vec<Material>,
@@ -85,7 +91,9 @@ impl World {
         let facets = mirrors.len() - terrain.as_ref().map_or(0, |terrain| terrain.tract.facets);
         let land =
             terrain.map(|Terrain { tract, curvature }| Land::take(&mut topology, &tract, origin, curvature));
+        let domes = domes::take(&mut topology, origin, wavelength);
         let (mut geometry, exact_edges) = Geometry::with_exact_edges(topology, origin, wavelength);
+        ends::mark_corners(&mut geometry, wavelength as f32);
         land.iter().for_each(|land| land.anchor(&mut geometry));
         let seed = scene.settings.seed;
         let end = |&place: &DVec3| End::new(&geometry, place, origin, extent, seed);
@@ -108,6 +116,7 @@ impl World {
         Self {
             geometry,
             land,
+            domes,
             facets,
             materials,
             atmospheres: scene.atmospheres(origin),
@@ -157,7 +166,9 @@ impl End {
         let exact = place - origin;
         // Always upwards, so that an antenna on the ground is over it.
         let way = (2.0 * unit(own).truncate() - 1.0).with_z(0.5 + 0.5 * unit(own).z);
-        let position = exact.as_vec3() + NUDGE * extent.max(exact.abs().max_element() as f32) * way;
+        let least = ROOM_NUDGE * geometry.triangle_tree[0].half.length().min(ROOM);
+        let position =
+            exact.as_vec3() + least.max(NUDGE * extent.max(exact.abs().max_element() as f32)) * way;
         let below = Ray::new(position, Vec3::NEG_Z).first_hit(geometry, f32::MAX).triangle;
         Self {
             exact,

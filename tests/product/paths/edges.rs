@@ -1,65 +1,9 @@
 //! The coherent sum of diffracted paths.
 
 use glam::dvec3;
-use wavecone::{Overrides, Polarization};
+use wavecone::Polarization;
 
 use super::*;
-use crate::accuracy::{case, rms_db};
-use crate::support::Array;
-
-/// Points across each cell. They lie at two heights.
-const ACROSS: u32 = 6;
-
-fn grade(name: &str) {
-    for polarization in ["v", "h"] {
-        let case = case(&format!("{name}-{polarization}"));
-        let grade: serde_json::Value =
-            serde_json::from_slice(&std::fs::read(case.join("grade.json")).unwrap()).unwrap();
-        let [limit, floor] = ["limit_db", "floor"].map(|key| grade[key].as_f64().unwrap() as f32);
-        let mut overrides = Overrides::default();
-        overrides.samples = Some(1);
-        let mut scene = Scene::load(case.join("scene.toml"), &overrides).unwrap();
-        let sensor = scene.sensor().unwrap();
-        let (plane, columns) = (sensor.planes[0], sensor.resolution[0]);
-        let place = |index: u32| {
-            let shares = DVec2::new(
-                (f64::from(index / 2) + 0.5) / f64::from(ACROSS * columns),
-                0.25 + 0.5 * f64::from(index % 2),
-            );
-            let offset = (shares - 0.5) * DVec2::from(plane.size);
-            DVec3::from(plane.center) + offset.x * DVec3::from(plane.right) + offset.y * DVec3::from(plane.up)
-        };
-        let places = Vec::from_iter((0..2 * ACROSS * columns).map(place));
-        listen_at(&mut scene, &places);
-        set(&mut scene, |settings| settings.samples = 400_000);
-        let maps = BACKENDS.map(|backend| {
-            let gains = point_gains(solve(&scene, backend).paths().unwrap(), places.len());
-            let cells = Vec::from_iter(
-                gains
-                    .chunks(2 * ACROSS as usize)
-                    .map(|cell| (cell.iter().sum::<f64>() / cell.len() as f64) as f32),
-            );
-            let error = rms_db(&cells, &Array::read(case.join("expected.npy")).values, floor);
-            assert!(error <= limit, "{name}-{polarization} on the {backend:?}: {error} dB, over {limit}");
-            cells
-        });
-        let apart = rms_db(&maps[0], &maps[1], floor);
-        assert!(apart < 0.1, "{name}-{polarization}: the back ends are {apart} dB apart");
-    }
-}
-
-macro_rules! cases {
-    ($($name:ident),*) => {
-        $(#[test]
-        fn $name() {
-            grade(&stringify!($name).replace('_', "-"));
-        })*
-    };
-}
-
-cases!(knife_edge, knife_edge_utm, corner, corner_oblique, corner_tessellated, mirror_then_edge);
-cases!(edge_then_mirror, double_slit, slits_and_reflectors, two_screens, lit_roof);
-cases!(roof, thin_wall, pillar, round_tower);
 
 /// Walks a receiver upwards through `middle`, in steps from a centimetre down to none.
 fn assert_continuous(what: &str, mut scene: Scene, middle: DVec3) {

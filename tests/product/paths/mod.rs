@@ -2,7 +2,10 @@
 
 mod closed_forms;
 mod edges;
+mod ends;
+mod maps;
 mod search;
+mod terrain;
 
 use std::f64::consts::PI;
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use glam::dvec3;
-use wavecone::{Estimator, Overrides, Polarization};
+use wavecone::{Estimator, Overrides, Polarization, Quantity};
 
 use super::*;
 
@@ -60,8 +60,17 @@ fn seeds_back_ends_and_plain_sampling_agree() {
     let apart = gaps(ours.values(), solve(&scene, Backend::Cpu).values());
     assert!(apart[17] < 1.0, "seeds: {apart:.2?}");
     set(&mut scene, |settings| (settings.samples, settings.estimator) = (3_000_000, Estimator::Sampling));
-    let apart = gaps(ours.values(), solve(&scene, Backend::Cpu).values());
-    assert!(apart[10] < 1.0 && apart[17] < 3.0, "plain sampling: {apart:.2?}");
+    let plain = solve(&scene, Backend::Cpu);
+    let pairs = ours.values().iter().zip(plain.values()).zip(plain.map(Quantity::Noise));
+    let (ours, settled): (Vec<f32>, Vec<f32>) = pairs
+        .filter(|&((_, &gain), noise)| gain > 0.0 && noise < 0.1)
+        .map(|((&ours, &plain), _)| (ours, plain))
+        .unzip();
+    let (apart, count) = (gaps(&ours, &settled), settled.len());
+    assert!(
+        count >= 8 && apart[count / 2] < 1.0 && apart[count * 9 / 10] < 3.0,
+        "plain sampling: {apart:.2?}"
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ import host::geometry::REFLECTED;
 import host::kernel::{GROUP_SIZE, STAGE_CROSS, STAGE_LAND, STAGE_SOURCE};
 import host::math::NONE;
 import host::tables::{faces, mirrors};
-import package::common::geometry::ray::slack;
+import package::common::geometry::ray::{height, slack};
 import package::common::geometry::segment::segment_at;
 import package::common::gpu::queue::{finish, slot, take};
 import package::common::math::elementary::signum;
@@ -38,7 +38,8 @@ fn run() -> u32 {
     let mirror = mirrors(vertex_item(vertex));
     let inward = mirror.plane.xyz * signum(dot(mirror.plane.xyz, vertex.arriving));
     let gap = 2.0 * mirror.thickness + 4.0 * slack(vertex.point) + 1e-6;
-    return ask_first_hit(vertex.point - gap * inward, inward, 2.0 * gap, STAGE_LAND);
+    let point = vertex.point - height(mirror.plane, vertex.point) * mirror.plane.xyz;
+    return ask_first_hit(point - gap * inward, inward, 2.0 * gap, STAGE_LAND);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
