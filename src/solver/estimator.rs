@@ -78,6 +78,15 @@ fn is_rough(material: &Material) -> bool {
     matches!(material, Material::Slab { scattering, .. } if scattering.coefficient > 0.0)
 }
 
+/// Whether a transmitter has something over it. A room may echo by more paths than a map's points can find.
+fn is_roofed(radio: &Radio, topology: &Topology) -> bool {
+    let places = Vec::from_iter(radio.transmitters.iter().map(|transmitter| transmitter.position.truncate()));
+    let tops = Ground::of_terrain(topology.faces.iter().map(|face| face.triangle.corners)).heights(&places);
+    tops.into_iter()
+        .zip(&radio.transmitters)
+        .any(|(top, transmitter)| top.is_some_and(|z| z > transmitter.position.z))
+}
+
 fn affords_paths(scene: &Scene, radio: &Radio, topology: &Topology, terrain: Option<&Tract>) -> bool {
     let (cells, facets) = (
         scene.cells() * radio.transmitters.len(),
@@ -86,7 +95,12 @@ fn affords_paths(scene: &Scene, radio: &Radio, topology: &Topology, terrain: Opt
     let is_small = cells <= FEW_CELLS || cells as f64 * (facets as f64).powi(3) <= MOST_WORK;
     match terrain {
         Some(_) => cells <= CELLS_OVER_TERRAIN || facets <= BARE_FACETS,
-        None => is_small && !radio.materials.iter().any(is_rough),
+        None => {
+            is_small
+                && scene.settings.max_depth > 0
+                && !radio.materials.iter().any(is_rough)
+                && !is_roofed(radio, topology)
+        }
     }
 }
 

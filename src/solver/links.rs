@@ -108,9 +108,13 @@ impl Links {
         let settings = &self.scene.settings;
         let by_time = settings.time_limit.map_or(0.0, |limit| self.seconds / limit.as_secs_f64());
         // Only whole rounds count, so that threads and steps change nothing.
-        let by_samples = self.search.walks_of_rounds as f64
-            / (self.scene.transmitters().len() as f64 * settings.samples as f64);
-        f64::from(settings.effort_given) * by_time.max(by_samples)
+        let by_samples = self.search.walks_of_rounds as f64 / settings.samples as f64;
+        // With no limit given, the usual number of samples bounds a search that would go on paying.
+        if settings.effort_given {
+            by_time.max(by_samples / self.scene.transmitters().len() as f64)
+        } else {
+            by_samples
+        }
     }
 
     pub fn progress(&self) -> Progress {

@@ -121,9 +121,15 @@ impl Map {
             }
             let scouted = self.search.scouted(&self.world);
             let passes = Passes::new(&self.scene, scouted.paths, self.world.land.is_some());
+            let crowded = scouted.is_crowded().then(|| {
+                format!(
+                    "{}: a point of the map has about {} paths, more than it tries, so the map may be too weak; set `Settings::estimator` to sampling",
+                    self.scene.name, scouted.paths
+                )
+            });
             self.scouted = Some((scouted, passes));
-            self.warnings
-                .extend(self.search.doubt_of_depth(&self.scene).inspect(|doubt| log::warn!("{doubt}")));
+            let doubts = self.search.doubt_of_depth(&self.scene).into_iter().chain(crowded);
+            self.warnings.extend(doubts.inspect(|doubt| log::warn!("{doubt}")));
             return Ok(());
         };
         let (layers, wanted, start) =

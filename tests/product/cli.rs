@@ -194,7 +194,9 @@ fn every_output_is_written() {
 #[test]
 fn statistics_describe_the_run() {
     let folder = folder_with(SCENE, WALL);
-    folder.run("scene.toml --offline --backend cpu --samples 100k --stats run.json").succeeded();
+    folder
+        .run("scene.toml --offline --backend cpu --samples 100k --estimator sampling --stats run.json")
+        .succeeded();
     let stats = folder.json("run.json");
     assert_eq!(stats["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(stats["mode"], "wave");

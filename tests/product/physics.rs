@@ -52,8 +52,9 @@ fn a_concrete_corner_has_no_step_at_either_boundary() {
             4,
         );
         let concrete = Extruded { material: "concrete", ..plain };
-        let [wave, ray] =
-            ["wave", "ray"].map(|mode| concrete.levels(&format!("--backend cpu --samples 2M --mode {mode}")));
+        let [wave, ray] = ["wave", "ray"].map(|mode| {
+            concrete.levels(&format!("--backend cpu --samples 2M --estimator sampling --mode {mode}"))
+        });
         assert!(middle_step(&wave) < 0.4, "{polarization} at {boundary}: {wave:?}");
         // Rays alone must show the step, but for the reflection that is near Brewster's angle.
         let faint = polarization == "H" && boundary > 0.0;

@@ -27,6 +27,7 @@ size = [80, 64]
 resolution = [10, 8]
 floors = [0, 3]
 [render]
+estimator = "sampling"
 samples = 20000
 max_depth = 2
 "#;

@@ -180,7 +180,7 @@ fn run_over(edge: u32, plain: Passage) -> Passage {
     result.exists = (rise >= 0.0)
         & ((result.crossed == 0u) | wedge_holds(wedge, dot(result.exit - wedge.anchor, wedge.direction), margin));
     if xi > 0.0 {
-        result.factor = factor_times(result.factor, factor_on(creeping(xi), materials[of_side(wedge.materials, side)], 1.0 / fock, xi));
+        result.factor = factor_times(result.factor, factor_on(creeping(xi), materials[of_side(wedge.materials, side)], 1.0 / fock, 0.0));
     }
     let remaining = distance(goal, place);
     let apex = moment / max(turned, 1e-9);

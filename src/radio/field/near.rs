@@ -37,6 +37,8 @@ pub(super) struct Passing {
     pub along: f32,
     pub open: Vec3,
     pub sin_beta: f32,
+    /// From there to where the path is held before and after.
+    pub ends: [Vec3; 2],
     /// Of the way by the edge: its turn, and by how many wavelengths it is longer.
     pub turn: f32,
     pub excess: f32,
@@ -53,7 +55,10 @@ impl Passing {
         let falls = Vec2::from([0, 1].map(|side| -self.open.dot(wedge.tangent(side))));
         let depth = (falls * Vec2::new(wedge.tangents[0].w, wedge.tangents[1].w)).max_element();
         let within = |value: f32, [from, to]: [f32; 2]| ramp(value, from, to);
-        f32::from(wedge.fock == 0.0)
+        // A face that hides an end, or has it in its plane, leaves the edge no wave of its own.
+        let tolerance = flush(carrier.wavelength, wedge.at(self.along));
+        let is_lit = self.ends.iter().all(|&end| wedge.incidence(end, end, tolerance).share == 1.0);
+        f32::from(wedge.fock == 0.0 && is_lit)
             * (1.0 - within(2.0 * self.excess.sqrt(), CLEARANCES))
             * (1.0 - within(self.turn / self.sin_beta, TURNS))
             * within(length * self.sin_beta * scale, LENGTHS)
@@ -172,8 +177,16 @@ pub(super) fn rims(
             let (behind, ahead) = (whole[0] + parts[0], whole[1] + parts[1]);
             let turn = offset.abs() * (1.0 / (held[0] + parts[0]) + 1.0 / (held[1] + parts[1]));
             let (open, excess) = (side * across, 0.5 * turn * offset.abs() / wavelength);
-            let passing =
-                Passing { along, open, sin_beta, turn, excess, spread: behind * ahead / (behind + ahead) };
+            let passing = Passing {
+                along,
+                open,
+                sin_beta,
+                ends: [-held[0] - parts[0], held[1] + parts[1]]
+                    .map(|way| nearest - point + way * vertex.arriving),
+                turn,
+                excess,
+                spread: behind * ahead / (behind + ahead),
+            };
             let share = passing.share(&media.carrier, wedge);
             if share > 0.0 && (is_flush || Ray::joins(geometry, wedge.lifted(wavelength, point), nearest)) {
                 let is_abreast = |&(rim, &(other, at, leg)): &(&Rim, &(&Wedge, Vec3, usize))| {

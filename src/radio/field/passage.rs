@@ -289,7 +289,7 @@ fn run(media: &Media, first: &Wedge, plain: Passage) -> Option<Passage> {
     }
     if xi > 0.0 {
         factor =
-            factor.times(creeping(xi).on(&media.materials[last.materials[side] as usize], 1.0 / fock, xi));
+            factor.times(creeping(xi).on(&media.materials[last.materials[side] as usize], 1.0 / fock, 0.0));
     }
     // |t − p| − |t|, in a form that does not cancel.
     let remaining = (target - place).length();

@@ -125,12 +125,16 @@ impl<'a> Route<'a> {
     }
 
     /// What that is multiplied by for the edges that the path from `start` passes, and for those of its own that
-    /// stand in one another's transition zones.
-    pub fn beam(&self, start: Vec3) -> Complex {
+    /// stand in one another's transition zones. A path that `is_deepest` could turn at no more edges, and passes none.
+    pub fn beam(&self, start: Vec3, is_deepest: bool) -> Complex {
         if self.media.wedges.is_empty() {
             return Complex::ONE;
         }
-        let rims = rims((&self.media, self.geometry), start, self.vertices, &self.frames);
+        let rims = if is_deepest {
+            SmallVec::new()
+        } else {
+            rims((&self.media, self.geometry), start, self.vertices, &self.frames)
+        };
         if rims.is_empty() && self.crossings.len() < 2 {
             return Complex::ONE;
         }
@@ -211,6 +215,7 @@ impl<'a> Route<'a> {
             along: (vertex.point - wedge.anchor).dot(wedge.direction),
             open: sense * wedge.direction.cross(forward).normalize_or_zero(),
             sin_beta: self.sin_beta(crossing),
+            ends: [-passage.back * passage.arriving, passage.onward * passage.leaving],
             turn,
             excess: 0.5 * turn * turn
                 / ((1.0 / passage.back + 1.0 / passage.onward) * self.media.carrier.wavelength),

@@ -101,7 +101,10 @@ pub(super) fn waves(
     (vertices, through): (&[Vertex], &dyn Fn(&Field) -> Field),
 ) -> Option<Vec<Finished>> {
     let (exact, route) = (ends.map(|end| end.exact), route(world, ends.map(|end| end.position), vertices)?);
-    let (course, beam) = (course(world, exact, vertices), route.beam(ends[0].position));
+    let (course, beam) = (
+        course(world, exact, vertices),
+        route.beam(ends[0].position, vertices.len() > world.setup.max_depth as usize),
+    );
     let ways = match &world.land {
         None => smallvec![Way::free()],
         Some(land) => {

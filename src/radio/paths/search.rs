@@ -20,6 +20,7 @@ use crate::scene::{Radio, Settings, Transmitter};
 /// A round pays a link if it adds this share of its power, and the link is left after so many in a row that do not.
 /// Whoever sets a limit is ready to wait for less.
 const PAYING: (f32, u32) = (0.01, 2);
+const PAYING_WITHOUT_EDGES: (f32, u32) = (0.01, 1);
 const PAYING_WITH_LIMIT: (f32, u32) = (1e-4, 3);
 /// A link with no path at all is given this many more rounds.
 const PATIENCE: u32 = 2;
@@ -70,7 +71,11 @@ impl Search {
             sent: transmitters.iter().map(|_| Illuminations::default()).collect(),
             neighbours: neighbours(receivers),
             offers: vec![Vec::new(); receivers.len()],
-            paying: if settings.effort_given { PAYING_WITH_LIMIT } else { PAYING },
+            paying: match (settings.effort_given, world.setup.diffraction) {
+                (true, _) => PAYING_WITH_LIMIT,
+                (false, 0) => PAYING_WITHOUT_EDGES,
+                _ => PAYING,
+            },
             most_rounds: if settings.effort_given { u32::MAX } else { MOST_ROUNDS },
             round: 0,
             next: 0,

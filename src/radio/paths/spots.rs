@@ -49,6 +49,13 @@ pub(crate) struct Scouted {
     pub paths: usize,
 }
 
+impl Scouted {
+    /// Whether links have more paths than a point tries.
+    pub fn is_crowded(&self) -> bool {
+        self.paths > 2 * POOLED_SEQUENCES
+    }
+}
+
 impl Search {
     pub fn scouted(&self, world: &World) -> Scouted {
         let pools = |scout: &Receiver| {

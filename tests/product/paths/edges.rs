@@ -38,6 +38,8 @@ fn the_sum_is_continuous_over_shadow_and_reflection_boundaries() {
                 material,
             );
         }
+        // Level edges also send waves to and fro between their screens, on every boundary at once.
+        set(&mut scene, |settings| settings.max_depth = 2);
         scene
     };
     let (level, low) = (dvec3(-20.0, 0.0, 0.0), dvec3(-20.0, 0.0, -5.0));

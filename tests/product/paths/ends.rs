@@ -34,7 +34,7 @@ fn a_small_window_passes_what_kirchhoffs_integral_gives() {
                 &mut scene,
                 &format!("{turn}"),
                 [half * (u - v), (400.0 - half) * u, (400.0 + half) * v],
-                "pec",
+                "black",
             );
         }
         for backend in BACKENDS {
@@ -92,7 +92,7 @@ fn a_faceted_post_is_a_convex_mirror() {
     {
         let round = |turns: f64| radius * DVec2::from_angle(2.0 * PI * turns).extend(0.0);
         let corners = (0..2 * faces)
-            .map(|at| round(f64::from(at / 2) / f64::from(faces)).with_z([-20.0, 20.0][at as usize % 2]));
+            .map(|at| round(f64::from(at / 2) / f64::from(faces)).with_z([-5.0, 5.0][at as usize % 2]));
         let triangles = (0..2 * faces).map(|at| [at, at + 1, at + 2].map(|corner| corner % (2 * faces)));
         let mut scene = link(frequency, source, &[place]);
         scene

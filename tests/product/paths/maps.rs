@@ -1,5 +1,9 @@
 //! Maps from paths, as runs: their shards, checkpoints, limits and noise.
 
+use std::time::Duration;
+
+use wavecone::{Backend, Overrides, Scene, Simulation};
+
 use super::decibels;
 use crate::support::{Array, Folder};
 
@@ -56,7 +60,7 @@ fn shards_merge_to_the_very_bits_of_one_run() {
     assert!(folder.read("whole.npy") == folder.read("merged.npy"));
     assert!(folder.read("noise.npy") == folder.read("merged-noise.npy"));
 
-    folder.run("merge 1.film 2.film --allow-missing -o part.npy").succeeded();
+    folder.run("merge 1.film 2.film --partial -o part.npy").succeeded();
     let [whole, part] = ["whole.npy", "part.npy"].map(|name| Array::read(folder.path(name)).values);
     assert!((whole[0] / part[0] - 1.0).abs() < 0.05);
 }
@@ -77,4 +81,20 @@ fn noise_is_the_spread_over_seeds() {
         reached().map(|cell| 0.5 * decibels(f64::from(first[cell] / second[cell])).powi(2).min(4.0)).sum();
     let told: f64 = reached().map(|cell| decibels(1.0 + f64::from(noise[cell])).powi(2).min(2.0)).sum();
     assert!((0.8..2.0).contains(&(told / seen).sqrt()), "{told} for {seen}");
+}
+
+#[test]
+fn a_run_that_is_stopped_within_a_pass_resumes_to_the_bits_of_an_unbroken_one() {
+    let mut overrides = Overrides::default();
+    overrides.samples = Some(1000);
+    let scene = Scene::load(site().path("scene.toml"), &overrides).unwrap();
+    let start = || Simulation::new(scene.clone(), Backend::Cpu).unwrap();
+    let mut first = start();
+    assert_eq!(first.step(Duration::ZERO).unwrap().samples, 0);
+    assert!(first.measurement().unwrap().values()[0] > 0.0, "the cells so far are shown");
+    while first.step(Duration::ZERO).unwrap().samples == 0 {}
+    assert!(first.progress().fraction < 1.0);
+    let mut second = start();
+    second.resume(first.checkpoint().unwrap()).unwrap();
+    assert!(second.run(|_| {}).unwrap().values() == start().run(|_| {}).unwrap().values());
 }

@@ -132,8 +132,9 @@ fn every_pattern_and_array_gives_its_gain_in_free_space() {
     let folder = Folder::new();
     folder.write("panel.msi", panel_file());
     let transmitters = cases.map(|(keys, _)| format!("[[transmitter]]\nposition = [0, 0, 0]\n{keys}\n"));
-    for backend in BACKENDS {
-        let map = render(&folder, &(transmitters.concat() + &slope().toml()), backend, "--samples 800k");
+    let runs = ["--samples 800k", "--samples 3M --estimator paths"];
+    for (backend, flags) in BACKENDS.into_iter().flat_map(|backend| runs.map(|flags| (backend, flags))) {
+        let map = render(&folder, &(transmitters.concat() + &slope().toml()), backend, flags);
         for (layer, (keys, gain)) in map.values.chunks(64).zip(cases) {
             let expected = slope().means(|point| gain(point.normalize()) * friis(point.length()));
             assert_within(0.3, layer, &expected, &format!("{backend}: {keys}"));

@@ -74,11 +74,12 @@ fn floor(half: f64, z: f64) -> [[f64; 3]; 4] {
     [[-half, -half, z], [half, -half, z], [half, half, z], [-half, half, z]]
 }
 
-/// Renders the scene that `HEADER` and `text` make.
+/// Renders the scene that `HEADER` and `text` make, by plain sampling unless the flags name an estimator.
 #[track_caller]
 fn render(folder: &Folder, text: &str, backend: &str, flags: &str) -> Array {
     folder.write("scene.toml", format!("{HEADER}{text}"));
-    folder.render("scene.toml", &format!("--backend {backend} {flags}"))
+    let estimator = if flags.contains("--estimator") { "" } else { "--estimator sampling" };
+    folder.render("scene.toml", &format!("--backend {backend} {estimator} {flags}"))
 }
 
 /// The message with which a scene is refused.

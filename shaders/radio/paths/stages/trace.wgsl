@@ -1,25 +1,16 @@
 // Finds the first triangle on a slot's leg.
 
 import host::kernel::{GROUP_SIZE, STAGE_TRACE};
-import host::math::NONE;
 import host::tables::triangle_tree;
-import package::common::geometry::ray::{Hit, ray_improve, ray_new, ray_next};
+import package::common::geometry::ray::{Hit, ray_new, ray_resume};
 import package::common::gpu::budget::budget;
 import package::common::gpu::queue::{finish, slot, take};
 import package::radio::paths::state::slots;
 
 fn run() -> u32 {
     let leg = slots[slot].leg;
-    let ray = ray_new(leg.origin, leg.direction);
     var index = slots[slot].node;
-    var hit = Hit(leg.length, leg.start);
-    loop {
-        let triangle = ray_next(ray, &index, hit.distance, budget);
-        if triangle == NONE {
-            break;
-        }
-        hit = ray_improve(ray, triangle, hit);
-    }
+    let hit = ray_resume(ray_new(leg.origin, leg.direction), &index, Hit(leg.length, leg.start), false, budget);
     let unfinished = index < triangle_tree(0u).skip;
     slots[slot].node = select(0u, index, unfinished);
     slots[slot].leg.length = hit.distance;

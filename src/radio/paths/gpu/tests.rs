@@ -249,7 +249,8 @@ fn a_path_may_have_the_greatest_depth() {
     assert_eq!(count(&vertices, REFLECTED), MAX_DEPTH as usize);
 
     // More walks than one batch has places for.
-    let launch = Launch { count: 600, ..Plan::new(&world, &scene.settings).launch(&world, 0, 0, 0) };
+    let launch =
+        Launch { count: 600, ..Plan::new(&world, &scene.settings).launch(&world, 0, &world.ends[0][0], 0) };
     let [ours, theirs] = [&Cpu as &dyn Kernels, &gpu].map(|it| walks(&world, it, &[launch]).0);
     assert!(theirs.iter().filter(|(_, steps, _)| steps.len() == MAX_DEPTH as usize).count() > 300);
     assert!(ours.iter().zip(&theirs).filter(|(a, b)| a.1 == b.1).count() >= 594);
