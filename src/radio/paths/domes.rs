@@ -33,7 +33,7 @@ pub(super) fn add_domes(
     for dome in world.domes.iter().filter(|_| world.setup.max_depth > 0) {
         if let Some((vertices, factor)) = mirrored(world, dome, places, is_seen) {
             let weaken = |field: &Field| field.scaled(factor);
-            paths.extend(waves((world, radio), ports, ends, (&vertices, &weaken)).into_iter().flatten());
+            paths.extend(waves((world, radio), ports, ends, &vertices, &weaken).into_iter().flatten());
         }
         let Some(outline) =
             Outline::new(&world.media(), dome, places).filter(|outline| is_seen(outline.crest))
@@ -41,9 +41,8 @@ pub(super) fn add_domes(
             continue;
         };
         let straight = [vertex(places[0], places[1], EMITTED)];
-        for mut wave in waves((world, radio), ports, ends, (&straight, &|field| outline.apply(field)))
-            .into_iter()
-            .flatten()
+        for mut wave in
+            waves((world, radio), ports, ends, &straight, &|field| outline.apply(field)).into_iter().flatten()
         {
             match paths.iter_mut().find(|path| path.vertices.len() == 1 && path.length == wave.length) {
                 Some(direct) => direct.gains = [0, 1].map(|port| direct.gains[port] + wave.gains[port]),

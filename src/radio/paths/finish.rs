@@ -61,7 +61,7 @@ pub(super) fn finish(
         solved.iter().enumerate().map(|(place, path)| (key(&path.0), place)).collect();
     let own = |(_, vertices): &(Sequence, Vec<Vertex>)| {
         let share = Some(own_share(world, vertices)).filter(|&share| share > 0.0)?;
-        waves((world, radio), ports, ends, (vertices, &|field| field.scaled(Complex::real(share))))
+        waves((world, radio), ports, ends, vertices, &|field| field.scaled(Complex::real(share)))
     };
     let mut paths = Vec::from_iter(solved.iter().map(|path| own(path).unwrap_or_default()));
     for (place, (steps, vertices)) in solved.iter().enumerate() {
@@ -98,7 +98,8 @@ pub(super) fn waves(
     (world, radio): (&World, &Radio),
     ports: &Ports,
     ends: &[End; 2],
-    (vertices, through): (&[Vertex], &dyn Fn(&Field) -> Field),
+    vertices: &[Vertex],
+    through: &dyn Fn(&Field) -> Field,
 ) -> Option<Vec<Finished>> {
     let (exact, route) = (ends.map(|end| end.exact), route(world, ends.map(|end| end.position), vertices)?);
     let (course, beam) = (
