@@ -69,14 +69,13 @@ fn element_pattern(local: vec3f) -> f32 {
     return from_loss(measured_loss(-angles / TAU));
 }
 
-// The loss this many turns clockwise and down. The horizontal cut is bent to meet the vertical
-// one in front and behind, each weighted by how near it lies.
+// The loss this many turns clockwise and down: a blend of the vertical cut's front and back, and
+// what the horizontal cut adds to that, which fades towards the poles.
 fn measured_loss(turns: vec2f) -> f32 {
     let bearing = turns.x - owners[owner()].antenna.cut_bearing;
     let behind = 2.0 * abs(bearing - floor(bearing + 0.5));
-    let front = cut_loss(1u, turns.y) - cut_loss(0u, 0.0);
-    let back = cut_loss(1u, 0.5 - turns.y) - cut_loss(0u, 0.5);
-    return max(cut_loss(0u, bearing) + mix(front, back, behind), 0.0);
+    let sideways = cos(radians(360.0) * turns.y) * cut_loss(0u, bearing);
+    return max(mix(cut_loss(1u, turns.y), cut_loss(1u, 0.5 - turns.y), behind) + sideways, 0.0);
 }
 
 fn cut_loss(cut: u32, turns: f32) -> f32 {

@@ -51,8 +51,8 @@ pub struct Arguments {
 
     /// The power of every transmitter, such as 30dBm or 20W
     #[arg(long, help_heading = SCENE)]
-    #[arg(value_parser = wavecone::parse_power, allow_hyphen_values = true)]
-    power: Option<f64>,
+    #[arg(value_parser = values::power, allow_hyphen_values = true)]
+    pub power: Option<values::Power>,
 
     /// The carrier, such as 3.5GHz
     #[arg(long, help_heading = SCENE)]
@@ -229,7 +229,7 @@ impl Arguments {
         let mut overrides = Overrides::default();
         overrides.frequency = self.frequency;
         overrides.transmitters = self.tx.clone();
-        overrides.power = self.power;
+        overrides.power = self.power.map(|power| power.watts);
         overrides.material = self.material.clone();
         overrides.resolution = self.resolution;
         overrides.above_ground = self.above_ground;

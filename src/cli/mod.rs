@@ -76,6 +76,12 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
         Some(Command::Completions { shell }) => return print_completions(*shell),
         None => {}
     }
+    if let Some(values::Power { watts, is_doubtful: true }) = arguments.power {
+        let level = 10.0 * watts.log10() + 30.0;
+        log::warn!(
+            "--power has no unit, so it is {watts} W, or {level:.1} dBm; write {watts}dBm or {watts}W"
+        );
+    }
     if !arguments.offline {
         return view(arguments);
     }

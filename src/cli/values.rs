@@ -10,6 +10,18 @@ pub fn position(text: &str) -> Result<[f64; 3], String> {
     Ok([length(x)?, length(y)?, length(z)?])
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Power {
+    pub watts: f64,
+    /// Whether it has no unit, and would be as likely a number of dBm.
+    pub is_doubtful: bool,
+}
+
+pub fn power(text: &str) -> wavecone::Result<Power> {
+    let is_doubtful = text.trim().parse().is_ok_and(|number: f64| number > 1.0 && number <= 100.0);
+    Ok(Power { watts: wavecone::parse_power(text)?, is_doubtful })
+}
+
 /// Columns and rows, or one number for both.
 pub fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
     let (columns, rows) = text.split_once(['x', 'X', ',']).unwrap_or((text, text));

@@ -129,9 +129,13 @@ impl Mesh {
     /// Adds a polygon, convex or not, with finite corners. Its winding is kept.
     pub fn add_polygon(&mut self, corners: &[DVec3], surface: u32) -> Result<()> {
         let count = corners.len();
+        if count < 3 {
+            self.warn("faces with fewer than 3 corners have no surface, and are left out");
+            return Ok(());
+        }
         ensure!(
-            (3..=MAX_POLYGON_CORNERS).contains(&count),
-            "a face needs 3 to {MAX_POLYGON_CORNERS} corners, but this has {count}"
+            count <= MAX_POLYGON_CORNERS,
+            "a face has {count} corners, and the limit is {MAX_POLYGON_CORNERS}"
         );
         check_triangle_count(self.faces.len() + count - 2)?;
         let exact = polygon::triangulate(corners, |corners| {

@@ -53,7 +53,7 @@ records! {
         /// Where a measured pattern's vertical cut lies, in turns clockwise from the boresight.
         cut_bearing: f32,
         _pad: [u32; 3],
-        /// Losses in dB: clockwise from the vertical cut, and then down it from the horizon.
+        /// Losses in dB: what is added clockwise from the vertical cut, and then that cut, down from the horizon.
         cuts: [Vec4; CUT_SAMPLES as usize / 2],
         /// Complex, down each of the array's columns.
         weights: [Vec4; ELEMENT_LIMIT as usize / 2],
@@ -123,14 +123,14 @@ impl Antenna {
         }
     }
 
-    /// The loss this many turns clockwise and down. The horizontal cut is bent to meet the
-    /// vertical one in front and behind, each weighted by how near it lies.
+    /// The loss this many turns clockwise and down: a blend of the vertical cut's front and back, and
+    /// what the horizontal cut adds to that, which fades towards the poles.
     fn measured_loss(&self, turns: Vec2) -> f32 {
         let bearing = turns.x - self.cut_bearing;
         let behind = 2.0 * (bearing - (bearing + 0.5).floor()).abs();
-        let front = self.cut_loss(1, turns.y) - self.cut_loss(0, 0.0);
-        let back = self.cut_loss(1, 0.5 - turns.y) - self.cut_loss(0, 0.5);
-        (self.cut_loss(0, bearing) + (1.0 - behind) * front + behind * back).max(0.0)
+        let (front, back) = (self.cut_loss(1, turns.y), self.cut_loss(1, 0.5 - turns.y));
+        let sideways = (std::f32::consts::TAU * turns.y).cos() * self.cut_loss(0, bearing);
+        (front + behind * (back - front) + sideways).max(0.0)
     }
 
     fn cut_loss(&self, cut: u32, turns: f32) -> f32 {

@@ -23,6 +23,7 @@ pub(crate) fn over(triangles: &[Triangle], warnings: &mut Vec<String>) -> Result
     let low = corners().fold(DVec3::INFINITY, DVec3::min);
     let extent = corners().fold(DVec3::NEG_INFINITY, DVec3::max) - low;
     let cell = extent.x.max(extent.y) / CELLS;
+    ensure!(!triangles.is_empty(), "the model has no triangles, so the scene needs a [sensor]");
     ensure!(cell >= limits::MIN_LENGTH, "the model covers no ground, so the scene needs a [sensor]");
     warnings.extend(doubt(extent));
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use glam::DVec3;
 
+use super::ground::Ground;
 use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
 use super::{Air, LIGHT_SPEED, Receiving, Survey, Transmitter};
@@ -46,6 +47,13 @@ pub(crate) struct Radio {
 impl Radio {
     pub fn wavelength(&self) -> f64 {
         LIGHT_SPEED / self.frequency
+    }
+
+    /// The ground that a transmitter should not be under. An ideal screen is none.
+    pub fn ground(&self, triangles: &[Triangle]) -> Ground {
+        let is_real =
+            |triangle: &Triangle| matches!(self.materials[triangle.material as usize], Material::Slab { .. });
+        self.plan.ground(&Vec::from_iter(triangles.iter().copied().filter(is_real)))
     }
 
     pub fn material_velocity(&self, material: u32) -> DVec3 {

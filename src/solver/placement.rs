@@ -1,5 +1,6 @@
 //! Catches placements that would give an empty or a misleading map with no word of why.
 
+use std::cell::LazyCell;
 use std::f32::consts::PI;
 
 use glam::{DVec3, Vec2, Vec3};
@@ -25,6 +26,7 @@ pub(crate) fn check(scene: &Scene, geometry: &Geometry, origin: DVec3) -> Result
     let Some(radio) = scene.as_radio() else {
         return Ok(warnings);
     };
+    let ground = LazyCell::new(|| radio.ground(&scene.triangles));
     for (number, transmitter) in (1..).zip(scene.transmitters()) {
         let position = (transmitter.position - origin).as_vec3();
         let label = transmitter.name.as_ref().map_or(number.to_string(), |name| format!("`{name}`"));
@@ -41,11 +43,17 @@ pub(crate) fn check(scene: &Scene, geometry: &Geometry, origin: DVec3) -> Result
                 "{name} lies in the sensor's plane, which its direct rays never cross; move one of the two"
             ));
         }
-        if !transmitter.indoor && !sees_sky(geometry, position) {
-            warnings.push(format!(
-                "{name} is inside a closed building or under the ground; if that is meant, give it \
-                 `indoor = true` in a scene file"
-            ));
+        if !transmitter.indoor && Ray::new(position, Vec3::Z).blocked(geometry, f32::MAX) {
+            // From under a sheet of terrain, the sky shows beyond its rim.
+            let surface = ground.heights(&[transmitter.position.truncate()])[0];
+            let surface = surface.filter(|&z| z > transmitter.position.z);
+            if surface.is_some() || !sees_sky(geometry, position) {
+                let level = surface.map_or(String::new(), |z| format!(", which is at z = {z:.1} there"));
+                warnings.push(format!(
+                    "{name} is inside a closed building or under the ground{level}; if that is meant, give it \
+                     `indoor = true` in a scene file"
+                ));
+            }
         }
         if let Some(doubt) = wrong_band(transmitter, radio.frequency) {
             warnings.push(format!("{name} {doubt}"));

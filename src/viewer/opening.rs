@@ -111,7 +111,7 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         let Some(value) = value else { return };
         (0..document.count(list)).for_each(|index| document.set(&[list, &index.to_string(), key], &value));
     };
-    set_all("transmitter", "power", power.map(Into::into));
+    set_all("transmitter", "power", power.map(|watts| format!("{watts}W").into()));
     set_all("geometry", "material", material.map(Into::into));
 
     if time_limit.is_some() || samples.is_some() || samples_per_pixel.is_some() {

@@ -7,6 +7,7 @@ mod channels;
 mod city;
 mod cli;
 mod clients;
+mod doubts;
 mod editing;
 mod exports;
 mod extruded;

@@ -105,7 +105,7 @@ pub(crate) fn load_with(
 
     let mut makeup = Makeup { catalogue: file.catalogue, ..Makeup::default() };
     let mut triangles = Vec::new();
-    let mut warnings = Vec::new();
+    let mut warnings = file.warnings;
     for geometry in &file.geometry {
         let mut mesh = read_model(geometry, read).map_err(|error| match &origin {
             Origin::File(source) => error.context(source.place(geometry.offset)),

@@ -70,13 +70,16 @@ impl Format {
     }
 }
 
-/// Reads a model with at least one triangle, in the file's own axes and units.
+/// Reads a model in the file's own axes and units. Only a Mitsuba scene may have no triangles.
 pub(crate) fn read(path: &Path) -> Result<Mesh> {
     let name = path.display();
     let Some(format) = Format::of(path) else {
         bail!("{name}: unknown model format; the name must end in {EXTENSIONS}");
     };
-    let mesh = format.read(path)?;
-    ensure!(!mesh.faces.is_empty(), "{name}: the model has no triangles");
+    let mut mesh = format.read(path)?;
+    if mesh.faces.is_empty() {
+        ensure!(format == Format::Mitsuba, "{name}: the model has no triangles");
+        mesh.warn(&format!("{name}: the model has no triangles, so it is free space"));
+    }
     Ok(mesh)
 }

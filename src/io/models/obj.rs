@@ -53,10 +53,14 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
             continue;
         }
         statement.push_str(line);
-        reader.statement(statement.trim_start()).with_context(|| format!("line {number}"))?;
+        reader.statement(statement.trim_start(), number).with_context(|| format!("line {number}"))?;
         statement.clear();
     }
     ensure!(statement.is_empty(), "the file ends in a continued line");
+    if let Some((count, first)) = reader.unknown {
+        ensure!(!reader.mesh.faces.is_empty(), first);
+        reader.mesh.warn(&format!("{first}; {count} such lines are ignored"));
+    }
     if text.ends_with(|c: char| c.is_ascii_digit()) {
         reader.mesh.warn(text::UNFINISHED_LINE);
     }
@@ -71,10 +75,12 @@ struct Reader {
     attributes: [Vec<Vec3>; 2],
     surfaces: HashMap<String, u32>,
     surface: u32,
+    /// How many statements are of some exporter's own, and what is wrong with the first.
+    unknown: Option<(usize, String)>,
 }
 
 impl Reader {
-    fn statement(&mut self, statement: &str) -> Result<()> {
+    fn statement(&mut self, statement: &str, line: usize) -> Result<()> {
         let mut words = statement.split_whitespace().take_while(|word| !word.starts_with('#'));
         match words.next() {
             None => {}
@@ -97,7 +103,14 @@ impl Reader {
             Some(keyword @ "usemtl") => self.use_material(statement[keyword.len()..].trim()),
             Some("surf") => bail!("free-form surfaces are not supported; export them as polygons"),
             Some(keyword) if IGNORED.contains(&keyword) => {}
-            Some(keyword) => bail!("`{:.40}` is not an OBJ statement", keyword.escape_debug().to_string()),
+            Some(keyword) => {
+                let fault =
+                    || format!("`{:.40}` is not an OBJ statement", keyword.escape_debug().to_string());
+                // To pass over a damaged vertex would move all the faces after it.
+                let is_word = keyword.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
+                ensure!(is_word && !keyword.eq_ignore_ascii_case("v"), fault());
+                self.unknown.get_or_insert_with(|| (0, format!("line {line}: {}", fault()))).0 += 1;
+            }
         }
         Ok(())
     }
@@ -181,13 +194,26 @@ mod tests {
             ("f 1 2 4", "line 4: vertex 4 does not exist: 3 come before"),
             ("f 0 1 2", "vertex 0 does not exist"),
             ("f -4 1 2", "vertex -4 does not exist"),
-            ("f 1 2", "line 4: a face needs 3 to 10000 corners, but this has 2"),
+            ("v1 2 3", "line 4: `v1` is not an OBJ statement"),
             ("f 1/1 2/2 3/", "cut short"),
             ("f 1 2 3 \\", "ends in a continued line"),
             ("surf 0 1 0 1 1 2 3", "free-form surfaces"),
             ("usem", "`usem` is not an OBJ statement"),
         ] {
             assert_fails(parse(format!("{VERTICES}{tail}").as_bytes()), message);
+        }
+    }
+
+    #[test]
+    fn lines_that_hold_no_surface_are_passed_over_with_a_warning() {
+        for (line, warning) in [
+            ("t crease 2/1/0 0 1 2.0", "line 4: `t` is not an OBJ statement"),
+            ("vw 0 0 1.0", "line 4: `vw` is not an OBJ statement"),
+            ("f 1 2", "fewer than 3 corners"),
+        ] {
+            let mesh = parse(format!("{VERTICES}{line}\nf 1 2 3\n").as_bytes()).unwrap();
+            assert_eq!((area(&mesh), mesh.warnings.len()), (0.5, 1));
+            assert!(mesh.warnings[0].contains(warning), "{:?}", mesh.warnings);
         }
     }
 

@@ -42,6 +42,8 @@ pub(crate) struct ReceiverList {
 struct Row {
     line: usize,
     fields: Vec<String>,
+    /// Whether a quote is left open, and so has taken in the rows after it.
+    runs_over: bool,
 }
 
 /// What the fields of a row mean.
@@ -117,6 +119,14 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         let position = record.position()?;
         let blank = text.bytes().skip(position.byte() as usize).take_while(|byte| b"\r\n".contains(byte));
         let line = position.line() as usize + blank.filter(|&byte| byte == b'\n').count();
+        let rest = text.get(position.byte() as usize..).unwrap_or_default();
+        let is_closed = |field: &str| {
+            let after = rest.split_once(&format!("\"{}\"", field.replace('"', "\"\"")));
+            after.is_some_and(|(_, after)| {
+                after.bytes().next().is_none_or(|next| [separator, b'\r', b'\n'].contains(&next))
+            })
+        };
+        let runs_over = record.iter().any(|field| field.contains('\n') && !is_closed(field));
         let fields =
             record.iter().map(|field| field.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'));
         let mut fields =
@@ -128,7 +138,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         if separator == b' ' && fields[0] == "#" {
             fields.remove(0);
         }
-        (!is_comment).then_some(Row { line, fields })
+        (!is_comment).then_some(Row { line, fields, runs_over })
     })
 }
 
@@ -163,8 +173,8 @@ fn layout(text: &str) -> Result<(u8, usize, Columns), (usize, String)> {
 /// A title such as `X (mm)`, `x [m]` or `x_m`, as its word and its unit.
 fn word_and_unit(title: &str) -> (String, String) {
     let title = title.trim_start_matches(['#', ' ']).trim_matches('"').to_lowercase();
-    let (word, unit) = title.split_once(['(', '[', '_', ' ', '/']).unwrap_or((&title, ""));
-    (word.to_owned(), unit.trim_matches(['(', '[', ')', ']', ' ', '/']).to_owned())
+    let (word, unit) = title.split_once(['(', '[', '_', ' ', '/', '\r', '\n']).unwrap_or((&title, ""));
+    (word.to_owned(), unit.trim_matches(['(', '[', ')', ']', ' ', '/', '\n']).to_owned())
 }
 
 impl Columns {
@@ -211,6 +221,7 @@ impl Columns {
 
     fn receiver(&self, row: &Row, number: usize, [notation, vectors]: [Notation; 2]) -> Result<Receiver> {
         let (fields, width) = (&row.fields, self.width);
+        ensure!(!row.runs_over, "a quoted field runs over the end of the line, and is not closed");
         ensure!(
             fields.len() <= width,
             "the row has {} fields, and the first has {width}; quote any field that holds a separator",
@@ -232,11 +243,6 @@ impl Columns {
         ensure!(
             !TOTALS.contains(&name.to_lowercase().trim_end_matches(':')),
             "`{name}` looks like a spreadsheet's row of totals; remove it, or rename the receiver"
-        );
-        // A quote that is never closed takes in the rows after it.
-        ensure!(
-            !fields.iter().any(|field| field.contains('\n')),
-            "a quoted field runs over the end of the line"
         );
         Ok(Receiver {
             name,

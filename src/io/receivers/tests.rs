@@ -53,6 +53,7 @@ fn faults_name_their_line() {
         ("name,x,y,z\na,1,2,3\nTotal,1,2,3", "a.csv:3: `Total` looks like a spreadsheet's row of totals"),
         ("x,y,z\n1e13,2,3", "a.csv:2: the position"),
         ("x,y,z,name\n1,2,3,\"a\n4,5,6,b\n", "a.csv:2: a quoted field runs over"),
+        ("x,y,z,name\n1,2,3,\"a\n4,5,6,\"b\n", "a.csv:2: a quoted field runs over"),
         ("x,y,z,name\n1,2,3,\u{fffd}", "a.csv:2: the name is in an unknown encoding"),
         ("x (deg),y,z\n1,2,3", "a.csv:1: the column `x (deg)` must be called `x`"),
         ("x,y,z,x\n1,2,3,4", "a.csv:1: more than one column is called `x`"),
@@ -103,4 +104,12 @@ fn a_wrong_direction_or_velocity_names_its_row() {
             words,
         );
     }
+}
+
+#[test]
+fn quoted_fields_may_hold_line_breaks_and_quotes() {
+    let text =
+        "name,\"x\r\n(m)\",y,z,note\r\n\"a\r\n\"\"b\"\"\",1200.5,-2,1.5,\"1,2,3\n\"\r\nc,0,3.25,4,\"\n\"";
+    let list = parse(text).unwrap();
+    assert_eq!((list.receivers, list.lines), (expected(["a\r\n\"b\"", "c"]), vec![3, 6]));
 }

@@ -1,6 +1,7 @@
 //! The TOML scene file.
 
 mod air;
+mod bare;
 mod devices;
 pub(super) mod light;
 mod materials;
@@ -45,6 +46,7 @@ pub(super) struct SceneFile {
     /// The model that heights are measured from.
     pub ground: Option<Geometry>,
     pub settings: Settings,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Default)]
@@ -113,6 +115,7 @@ impl SceneFile {
             request,
             ground,
             settings: root.optional("render", settings)?.unwrap_or_default(),
+            warnings: bare::warnings(root),
         })
     }
 }

@@ -100,6 +100,19 @@ impl<'a> Value<'a> {
         Some(items.iter().map(|value| Self { value, ..self }).collect())
     }
 
+    /// What a table or a list holds.
+    pub fn children(self) -> Vec<Self> {
+        let table = self.value.get_ref().is_table().then(|| self.table().ok()).flatten();
+        table.map(|table| table.values().collect()).or(self.items()).unwrap_or_default()
+    }
+
+    /// A number with no unit, in quotes or not.
+    pub fn bare(self) -> Option<f64> {
+        let value = self.value.get_ref();
+        let text = value.as_str().map(str::trim).or(value.as_float().map(|float| float.as_str()));
+        self.integer().map(|integer| integer as f64).or_else(|| text?.parse().ok())
+    }
+
     pub fn array<T: Copy + Default, const N: usize>(
         self,
         read: impl Fn(Self) -> Result<T>,

@@ -18,6 +18,9 @@ const HALF_WAVE_DIPOLE_GAIN: f64 = 1.640_922;
 /// In dBi, from 3GPP TR 38.901, Table 7.3-1.
 const TR38901_GAIN: f64 = 8.0;
 
+/// In degrees. A beam that points further from the horizon is a ceiling antenna's, not a tilted panel's.
+const MAX_TILT: f64 = 30.0;
+
 pub(crate) fn record(transmitter: &Transmitter, origin: DVec3) -> antenna::Antenna {
     let (azimuth, elevation) = match transmitter.antenna {
         Antenna::Sector { azimuth_width, elevation_width } => (azimuth_width, elevation_width),
@@ -65,12 +68,19 @@ fn tabulate(measured: &MeasuredPattern, record: &mut antenna::Antenna) {
     let through_lobe = horizontal.loss(0.0) > vertical.peak().1 + 1.0;
     let bearing = if through_lobe { horizontal.peak().0 } else { 0.0 };
     record.cut_bearing = (bearing / 360.0) as f32;
+    // One that is weaker there has an electrical tilt, and the horizontal cut follows its beam.
+    let beam = (vertical.peak().0 + 180.0) % 360.0 - 180.0;
+    let is_tilted = vertical.loss(0.0) > horizontal.loss(bearing) + 1.0 && beam.abs() <= MAX_TILT;
+    let tilt = if is_tilted { beam } else { 0.0 };
+    let front_to_back = vertical.loss(180.0 - tilt) - vertical.loss(tilt);
+    let added = |angle: f64| {
+        let blend = horizontal.loss(bearing) + front_to_back * angle.min(360.0 - angle) / 180.0;
+        (horizontal.loss(bearing + angle) - blend) / tilt.to_radians().cos()
+    };
     let losses: &mut [f32] = bytemuck::cast_slice_mut::<Vec4, _>(&mut record.cuts);
-    for (table, (cut, start)) in
-        losses.chunks_mut(CUT_SAMPLES as usize).zip([(horizontal, bearing), (vertical, 0.0)])
-    {
-        for (index, loss) in (0..).zip(table) {
-            *loss = cut.loss(start + 360.0 * f64::from(index) / f64::from(CUT_SAMPLES)) as f32;
-        }
+    let (sideways, down) = losses.split_at_mut(CUT_SAMPLES as usize);
+    for (index, (sideways, down)) in (0..).zip(sideways.iter_mut().zip(down)) {
+        let angle = 360.0 * f64::from(index) / f64::from(CUT_SAMPLES);
+        (*sideways, *down) = (added(angle) as f32, vertical.loss(angle) as f32);
     }
 }

@@ -30,17 +30,46 @@ fn array_gain(elements: &[(DVec3, DVec2)], direction: DVec3) -> f64 {
 
 /// A loss in dB whose peak is 30° to the right and 10° down, and which the two cuts describe in full.
 fn panel_loss(clockwise: f64, down: f64) -> f64 {
-    9.0 * (1.0 - (clockwise - 30.0).to_radians().cos()) + 6.0 * (1.0 - (down - 10.0).to_radians().cos())
+    9.0 * (1.0 - (clockwise - 30.0).to_radians().cos()) * down.to_radians().cos()
+        + 6.0 * (1.0 - (down - 10.0).to_radians().cos())
 }
 
 fn panel_file() -> String {
-    let horizontal = (0..360).map(|angle| format!("{angle} {:.3}\n", panel_loss(angle.into(), 10.0)));
+    let horizontal = (0..360).map(|angle| format!("{angle} {:.3}\n", panel_loss(angle.into(), 0.0)));
     let vertical = (0..360).map(|angle| {
         let (clockwise, down) = if (90..270).contains(&angle) { (210, 180 - angle) } else { (30, angle) };
         format!("{angle} {:.3}\n", panel_loss(clockwise.into(), down.into()))
     });
     let [horizontal, vertical] = [String::from_iter(horizontal), String::from_iter(vertical)];
     format!("NAME test\nGAIN 10 dBd\nHORIZONTAL 360\n{horizontal}VERTICAL 360\n{vertical}")
+}
+
+#[test]
+fn cuts_that_disagree_behind_keep_the_horizontal_one_and_the_nadir() {
+    let across = |angle: f64| (12.0 * (angle / 65.0).powi(2)).min(35.0);
+    for tilt in [0.0_f64, 10.0] {
+        let cut = |loss: &dyn Fn(f64) -> f64| {
+            String::from_iter((-180..180).map(|angle| format!("{angle} {:.3}\n", loss(angle.into()))))
+        };
+        let down = |angle: f64| (12.0 * ((angle - tilt) / 10.0).powi(2)).min(29.0);
+        let folder = Folder::new();
+        folder.write("a.msi", format!("GAIN 15 dBi\nHORIZONTAL\n{}VERTICAL\n{}", cut(&across), cut(&down)));
+        let (mut list, mut expected) = (String::new(), Vec::new());
+        for angle in [0.0, 30.0, 60.0, 90.0, 135.0, 180.0] {
+            for (down, loss) in [(tilt, across(angle)), (89.9, 29.0)] {
+                let level = DVec2::from_angle(-f64::to_radians(angle)) * down.to_radians().cos();
+                let point = 100.0 * level.extend(-down.to_radians().sin());
+                list += &format!("{:.6},{:.6},{:.6}\n", point.x, point.y, point.z);
+                expected.push(from_decibels(15.0 - loss) * friis(100.0));
+            }
+        }
+        folder.write("list.csv", list);
+        let scene = "[[transmitter]]\nposition = [0, 0, 0]\nantenna.file = 'a.msi'\n\
+            [sensor]\ntype = 'points'\nfile = 'list.csv'";
+        for backend in BACKENDS {
+            assert_within(0.1, &render(&folder, scene, backend, "").values, &expected, backend);
+        }
+    }
 }
 
 /// θ̂ of the world's frame.

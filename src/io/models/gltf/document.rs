@@ -8,13 +8,20 @@ use serde::Deserialize;
 use serde_json::Value;
 
 /// Prefixes of the extensions that are read, or that change only how a model looks.
-const ACCEPTED_EXTENSIONS: [&str; 6] = [
+const ACCEPTED_EXTENSIONS: [&str; 13] = [
     "EXT_mesh_gpu_instancing",
     "KHR_mesh_quantization",
     "KHR_materials_",
     "KHR_texture_",
     "EXT_texture_",
     "KHR_lights_",
+    "EXT_lights_",
+    "EXT_materials_",
+    "MSFT_texture_",
+    "KHR_technique",
+    "KHR_blend",
+    "KHR_animation_",
+    "KHR_xmp",
 ];
 
 /// Ends of the paths of fields that exporters get wrong, and that are unused or checked on reading.

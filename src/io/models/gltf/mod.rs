@@ -36,6 +36,9 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     let total = check_size(&data, &placements)?;
 
     let mut mesh = Mesh::default();
+    for name in document.extensions_required().filter(|name| name.starts_with("KHR_technique")) {
+        mesh.warn(&format!("the shaders of {name} are left out"));
+    }
     for material in document.materials() {
         let name = material.name().filter(|name| !name.is_empty());
         mesh.add_surface(name.map_or_else(Surface::default, Surface::named));

@@ -12,7 +12,34 @@ pub(super) enum Bsdf {
     Reference(String),
 }
 
-pub(super) fn parse(outer: Element) -> Result<Bsdf> {
+/// A slab of no thickness does nothing, and nor does one of vacuum.
+const NOTHING: Substance = Substance::Measured { permittivity: 1.0, conductivity: 0.0 };
+
+/// A file's further doubts get no warning: finding each one's line takes a pass over the text.
+const MAX_WARNINGS: usize = 20;
+
+/// Whether Sionna takes a material with this id for one of ITU-R P.2040, whatever its type.
+fn is_itu(id: &str) -> bool {
+    ["itu_", "itu-"].iter().any(|prefix| id.trim_start_matches("mat-").starts_with(prefix))
+}
+
+pub(super) fn parse(outer: Element, warnings: &mut Vec<String>) -> Result<Bsdf> {
+    let mut warn = |doubt: &str| match warnings.len() {
+        ..MAX_WARNINGS => warnings.push(outer.error(doubt).to_string()),
+        MAX_WARNINGS => warnings.push(outer.error("more materials are doubtful from here on").to_string()),
+        _ => {}
+    };
+    let mut bsdf = read(outer, &mut warn)?;
+    if let Bsdf::Surface(surface) = &mut bsdf
+        && surface.thickness == Some(0.0)
+    {
+        warn("`thickness` is 0, so waves pass through this material as if it were not there");
+        *surface = Surface { substance: NOTHING, ..Surface::default() };
+    }
+    Ok(bsdf)
+}
+
+fn read(outer: Element, warn: &mut dyn FnMut(&str)) -> Result<Bsdf> {
     // Wrappers such as `twosided` change nothing here, so look through them.
     let nested = |layer: &_| Element::children(*layer).find(|child| child.tag() == "bsdf");
     let mut name = None;
@@ -21,9 +48,16 @@ pub(super) fn parse(outer: Element) -> Result<Bsdf> {
         let id = layer.attribute("id")?;
         name = name.or(id);
         thickness = thickness.or(layer.number_property("thickness")?);
-        let substance = match layer.required("type")?.as_str() {
+        let (plugin, itu_id) = (layer.required("type")?, name.clone().filter(|id| is_itu(id)));
+        if let ("radio-material" | "absorber-radio-material", Some(id)) = (plugin.as_str(), &itu_id) {
+            warn(&format!(
+                "`{id}` is read as the {plugin} that it says it is, but Sionna RT takes it for the ITU material in its id"
+            ));
+        }
+        let substance = match plugin.as_str() {
+            "absorber-radio-material" => Substance::Named("black".into()),
             "itu-radio-material" => {
-                let kind = layer.string_property("type")?;
+                let kind = layer.string_property("type")?.or(itu_id);
                 Substance::Named(
                     kind.ok_or_else(|| layer.error("an itu-radio-material needs a `type` string"))?,
                 )
@@ -56,9 +90,9 @@ pub(super) fn parse(outer: Element) -> Result<Bsdf> {
 }
 
 fn checked(element: Element, surface: Surface) -> Result<Bsdf> {
-    if let Some(thickness) = surface.thickness.filter(|&t| t <= 0.0 || t > Surface::MAX_THICKNESS) {
+    if let Some(thickness) = surface.thickness.filter(|&t| t < 0.0 || t > Surface::MAX_THICKNESS) {
         return Err(element.error(format!(
-            "`thickness` must be above 0 and at most {} m, but it is {thickness:?}",
+            "`thickness` must be from 0 to {} m, but it is {thickness:?}",
             Surface::MAX_THICKNESS
         )));
     }

@@ -67,6 +67,7 @@ pub(super) struct Description {
     pub instances: Vec<Instance>,
     pub groups: HashMap<String, Vec<Shape>>,
     pub bsdfs: HashMap<String, Bsdf>,
+    pub warnings: Vec<String>,
 }
 
 impl Description {
@@ -86,6 +87,18 @@ pub(super) fn plugins(path: &Path) -> Result<Vec<Plugin>> {
     Ok(reader.plugins.unwrap_or_default())
 }
 
+/// XML allows no `--` within a comment, but Mitsuba does. All else keeps its place.
+fn with_plain_comments(mut text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    while let Some((before, rest)) = text.split_once("<!--")
+        && let Some((comment, after)) = rest.split_once("-->")
+    {
+        plain.extend([before, "<!--", &comment.replace('-', " "), "-->"]);
+        text = after;
+    }
+    plain + text
+}
+
 #[derive(Default)]
 struct Reader {
     /// If present, it takes the elements in place of `description`.
@@ -101,7 +114,9 @@ struct Reader {
 impl Reader {
     fn file(&mut self, path: &Path, defaults: &mut HashMap<String, String>) -> Result<()> {
         let name = path.display();
-        let source = &Arc::new(Source::read(path)?);
+        let mut source = Source::read(path)?;
+        source.text = with_plain_comments(&source.text);
+        let source = &Arc::new(source);
         let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         ensure!(!self.open_files.contains(&identity), "{name} includes itself");
         ensure!(self.open_files.len() < MAX_NESTING, "includes nest more than {MAX_NESTING} deep");
@@ -177,7 +192,7 @@ impl Reader {
     }
 
     fn bsdf(&mut self, element: Element) -> Result<Bsdf> {
-        let bsdf = bsdf::parse(element)?;
+        let bsdf = bsdf::parse(element, &mut self.description.warnings)?;
         if let Some(id) = element.attribute("id")? {
             self.name_bsdf(element, id, bsdf.clone())?;
         }

@@ -61,7 +61,7 @@ pub(super) fn read(path: &Path) -> Result<Mesh> {
         scene.add_instance(faces, &instance.to_world).with_context(|| instance.place.to_string())?;
     }
     let of_meshes = meshes.loaded.iter().flat_map(|mesh| &mesh.warnings);
-    scene.warnings = of_meshes.cloned().collect();
+    scene.warnings = description.warnings.iter().chain(of_meshes).cloned().collect();
     scene.warnings.dedup();
     Ok(scene)
 }

@@ -106,3 +106,35 @@ fn small_files_cannot_expand_without_limit() {
     let nested = "<shape type='merge'>".repeat(50_000) + &"</shape>".repeat(50_000);
     assert_fails(scene(&nested), "nest more than 32 deep");
 }
+
+#[test]
+fn what_sionna_and_mitsuba_accept_is_read() {
+    let measured = |permittivity| Substance::Measured { permittivity, conductivity: 0.0 };
+    let named = |name| Surface::named(name).substance;
+    let brick = "<string name='type' value='brick'/>";
+    for (kind, id, inside, substance, warning) in [
+        ("itu-radio-material", "mat-itu_brick", "<!-- -- dashes --->", named("mat-itu_brick"), ""),
+        ("absorber-radio-material", "a", "", named("black"), ""),
+        (
+            "itu-radio-material",
+            "a",
+            &format!("{brick}<float name='thickness' value='0'/>"),
+            measured(1.0),
+            "is 0",
+        ),
+        (
+            "radio-material",
+            "mat-itu_metal",
+            "<float name='relative_permittivity' value='1.5'/>",
+            measured(1.5),
+            "scene.xml:2:1: `mat-itu_metal` is read as the radio-material",
+        ),
+    ] {
+        let body = format!(
+            "<bsdf type='{kind}' id='{id}'>{inside}</bsdf><shape type='cube'><ref id='{id}'/></shape>"
+        );
+        let mesh = scene(&body).unwrap();
+        assert_eq!(surfaces(&mesh)[0].substance, substance);
+        assert!(mesh.warnings.concat().contains(warning) && mesh.warnings.is_empty() == warning.is_empty());
+    }
+}

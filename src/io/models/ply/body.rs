@@ -39,9 +39,9 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    pub fn end_row(&self) -> Result<()> {
-        ensure!(self.line.is_empty(), "the line has more values than the header declares");
-        Ok(())
+    /// Whether the line had more values than the header declares.
+    pub fn end_row(&mut self) -> bool {
+        !std::mem::take(&mut self.line).is_empty()
     }
 
     /// Fails if data remain, as they may be faces that would otherwise go missing.

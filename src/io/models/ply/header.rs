@@ -63,6 +63,8 @@ pub(super) struct Header {
     pub elements: Vec<Element>,
     /// How many lines it takes, so that those of an ASCII body can be numbered.
     pub lines: usize,
+    /// About the first line that is taken for a comment.
+    pub warning: Option<String>,
 }
 
 impl Header {
@@ -116,7 +118,18 @@ impl Header {
             }
             ["property", "list", length, value, name] => (Some(length), value, name),
             ["property", value, name] => (None, value, name),
-            _ => bail!("`{:.60}` is not a PLY header line", line.trim().escape_debug().to_string()),
+            [first, ..] => {
+                let fault =
+                    format!("`{:.60}` is not a PLY header line", line.trim().escape_debug().to_string());
+                // A mistyped declaration would shift every value, and numbers mean that the body has begun.
+                let is_prose = first.starts_with(|c: char| c.is_alphabetic() || c == '#')
+                    && crate::scene::closest(first, &["format", "element", "property", "end_header"])
+                        .is_none();
+                ensure!(is_prose, fault);
+                self.warning
+                    .get_or_insert(format!("line {}: {fault}, and is taken for a comment", self.lines));
+                return Ok(());
+            }
         };
         let element = self.elements.last_mut();
         let element = element.context("a property comes before any element")?;

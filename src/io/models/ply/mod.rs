@@ -14,6 +14,8 @@ use crate::model::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
 use body::Body;
 use header::{Element, Encoding, Header, Scalar};
 
+const SURPLUS: &str = "the line has more values than the header declares";
+
 pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
     // Only an ASCII file can have been through an editor; decoding a binary one would ruin it.
     if text::marked_encoding(bytes).is_some() || bytes.starts_with(b"ply\rf") {
@@ -72,7 +74,7 @@ fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
 
     let rounding = rounding(&header, &rows.vertices).filter(|_| encoding != Encoding::Ascii);
     let mut mesh = rows.into_mesh()?;
-    mesh.warnings.extend(rounding);
+    mesh.warnings.extend(header.warning.into_iter().chain(rounding));
     if encoding == Encoding::Ascii && data.last().is_some_and(u8::is_ascii_digit) {
         mesh.warn(text::UNFINISHED_LINE);
     }
@@ -126,6 +128,7 @@ struct Rows {
     shading: Vec<(Vec3, Vec2)>,
     corners: Vec<u32>,
     corner_counts: Vec<u32>,
+    warning: Option<String>,
 }
 
 impl Rows {
@@ -137,12 +140,17 @@ impl Rows {
         // Rows with no properties take no bytes, so nothing else would bound their number.
         let count = if roles.is_empty() { 0 } else { element.count };
         for index in 0..count {
-            self.read_row(element, &roles, body).with_context(|| body.place(&element.name, index))?;
+            if self.read_row(element, &roles, body).with_context(|| body.place(&element.name, index))? {
+                let place = || body.place(&element.name, index);
+                self.warning
+                    .get_or_insert_with(|| format!("{}: {SURPLUS}; such values are ignored", place()));
+            }
         }
         Ok(())
     }
 
-    fn read_row(&mut self, element: &Element, roles: &[Role], body: &mut Body) -> Result<()> {
+    /// Whether it has values to spare.
+    fn read_row(&mut self, element: &Element, roles: &[Role], body: &mut Body) -> Result<bool> {
         body.start_row()?;
         let (mut vertex, mut shading) = (None, None);
         for (property, &role) in element.properties.iter().zip(roles) {
@@ -169,11 +177,14 @@ impl Rows {
         }
         self.vertices.extend(vertex.map(check_vertex).transpose()?);
         self.shading.extend(shading.map(|[x, y, z, u, v]| (Vec3::new(x, y, z), Vec2::new(u, v))));
-        body.end_row()
+        // Exporters put a colour after a face. After a vertex, the header may have its columns wrong.
+        let has_surplus = body.end_row();
+        ensure!(!has_surplus || vertex.is_none(), SURPLUS);
+        Ok(has_surplus)
     }
 
     fn into_mesh(self) -> Result<Mesh> {
-        let mut mesh = Mesh::default();
+        let mut mesh = Mesh { warnings: Vec::from_iter(self.warning), ..Mesh::default() };
         let surface = mesh.add_surface(Surface::default());
         let mut corners = self.corners.iter().map(|&i| self.vertices[i as usize]);
         let mut values = self.corners.iter().filter_map(|&i| self.shading.get(i as usize).copied());

@@ -52,8 +52,8 @@ fn faults_name_their_place() {
         ("4 0 1 7 6", "4 0 1 8 6", "line 24, face 1: vertex 8 does not exist: there are 8"),
         ("4 0 1 7 6", "4 0 1 -1 6", "-1.0 is not a count or an index"),
         ("4 0 1 7 6", "4 0 1 7", "line 24, face 1: the line has fewer values"),
-        ("4 0 1 7 6", "3 0 1 7 6", "the line has more values"),
-        ("4 0 1 7 6", "2 0 1", "face 1: a face needs 3 to"),
+        ("691002.125 5334001 0", "7 691002.125 5334001 0", "vertex 2: the line has more values"),
+        ("property double z", "proprty double z", "line 7: `proprty double z` is not a PLY header line"),
         ("vertex 8", "vertex 4000000000", "the header claims 4000000000 `vertex` elements"),
         ("edge 1", "edge 0", "more than its header declares"),
         ("face 2", "face 0", "a point cloud"),
@@ -63,5 +63,18 @@ fn faults_name_their_place() {
         ("ply\n", "solid\n", "not a PLY file"),
     ] {
         assert_fails(parse(ell().replace(from, to).as_bytes()), message);
+    }
+}
+
+#[test]
+fn what_old_exporters_add_is_passed_over_with_a_warning() {
+    for (from, to, covered, warning) in [
+        ("4 0 1 7 6", "4 0 1 7 6 1 1", 5.0, "line 24, face 1: the line has more values"),
+        ("4 0 1 7 6", "2 0 1", 3.0, "fewer than 3 corners"),
+        ("element vertex", "Made with an old exporter\nelement vertex", 5.0, "is taken for a comment"),
+    ] {
+        let mesh = parse(ell().replace(from, to).as_bytes()).unwrap();
+        assert_eq!(area(&mesh), covered);
+        assert!(mesh.warnings[0].contains(warning), "{:?}", mesh.warnings);
     }
 }
