@@ -48,9 +48,10 @@ pub use io::output::drawing::{Appearance, Camera, Plane, Sensor};
 pub use io::{Output, editor};
 pub use model::MeasuredPattern;
 pub use scene::{
-    Air, Antenna, Array, Channel, Diffraction, Estimator, Integrator, Interaction, Measurement, Mode,
-    Overrides, Paths, Polarization, Quantity, RadioMaterial, RadioPath, Response, ResponseOptions, Scene,
-    Settings, Spread, Statistics, Transmitter, parse_duration, parse_frequency, parse_length, parse_power,
+    Air, Antenna, Array, Channel, Comparison, Diffraction, Estimator, Integrator, Interaction, Location,
+    Measurement, Mode, Overrides, Paths, Polarization, Quantity, RadioMaterial, RadioPath, Response,
+    ResponseOptions, Scene, Settings, Spread, Statistics, Transmitter, parse_duration, parse_frequency,
+    parse_length, parse_power,
 };
 pub use solver::check::check_gpu;
 pub use solver::picture::{Picture, Subject};

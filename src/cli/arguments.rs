@@ -7,17 +7,19 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use wavecone::{Backend, Diffraction, Estimator, Integrator, Mode, Overrides, Quantity, Shard};
 
-use super::values;
+use super::values::{self, Position};
 
 const EXAMPLES: &str = "\
 Examples:
   wavecone --offline -o city.png
   wavecone munich.xml --offline --tx 8.5,21,27 --frequency 3.5GHz -o map.png -o map.npy
+  wavecone campus.osm --offline --tx 36.003071N,78.937061W,24 --frequency 3.63GHz -o map.tif
 
 Exit status: 0 done, 2 wrong input, 1 any other failure.";
 
 const SCENE: &str = "Scene (these override the scene file)";
-const PLANNING: &str = "Radio planning outputs (.png, .npy or .exr)";
+const PLACES: &str = "Places on the Earth";
+const PLANNING: &str = "Radio planning outputs (.png, .npy, .exr, .tif or .kmz)";
 const TRACING: &str = "Tracing";
 const LONG_RUNS: &str = "Long runs (these need -o FILE.film)";
 
@@ -29,7 +31,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// A scene file (.toml), a model (.xml, .gltf, .glb, .ply, .obj) or a built-in scene
+    /// A scene file (.toml), a model (.xml, .gltf, .glb, .ply, .obj), a map (.osm, .osm.pbf, .geojson), terrain (.tif, .hgt) or a built-in scene
     #[arg(default_value = "city")]
     pub scene: PathBuf,
 
@@ -44,10 +46,14 @@ pub struct Arguments {
     #[arg(short, long, global = true)]
     pub quiet: bool,
 
-    /// A transmitter's position in metres; may be repeated
+    /// A transmitter's position in metres, or as 36.003N,78.937W,24 with its height above the ground; may be repeated
     #[arg(long, value_name = "X,Y,Z", help_heading = SCENE)]
-    #[arg(value_parser = values::position, allow_hyphen_values = true)]
-    tx: Vec<[f64; 3]>,
+    #[arg(value_parser = values::transmitter, allow_hyphen_values = true)]
+    pub tx: Vec<Position>,
+
+    /// Take the transmitters from this list
+    #[arg(long, value_name = "FILE.csv", help_heading = SCENE)]
+    sites: Option<PathBuf>,
 
     /// The power of every transmitter, such as 30dBm or 20W
     #[arg(long, help_heading = SCENE)]
@@ -75,6 +81,26 @@ pub struct Arguments {
     /// Measure at the points that this file lists, in place of a map
     #[arg(long, value_name = "FILE.csv", help_heading = SCENE)]
     receivers: Option<PathBuf>,
+
+    /// A tile of heights, .tif or .hgt, for the scene to stand on; may be repeated
+    #[arg(long, value_name = "FILE", help_heading = PLACES)]
+    terrain: Vec<PathBuf>,
+
+    /// The coordinate system of the scene's x and y, such as EPSG:32617
+    #[arg(long, value_name = "EPSG:CODE", help_heading = PLACES)]
+    crs: Option<String>,
+
+    /// Where x and y are zero, such as 36.001N,78.9385W
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, help_heading = PLACES)]
+    origin: Option<String>,
+
+    /// Whether a map's woods and trees weaken waves
+    #[arg(long, value_name = "true|false", hide_possible_values = true, help_heading = PLACES)]
+    foliage: Option<bool>,
+
+    /// Compare with the levels that this file lists, in place of a map
+    #[arg(long, value_name = "FILE.csv", help_heading = PLACES)]
+    drive_test: Option<PathBuf>,
 
     /// Where to trace: auto takes a hardware GPU if there is one, gpu takes any adapter
     #[arg(long, default_value = "auto", help_heading = TRACING)]
@@ -181,13 +207,17 @@ pub struct Merge {
 
 #[derive(Debug, Args)]
 pub struct Files {
-    /// Write the result to a .png, .npy, .exr or .csv file, or checkpoints to a .film; may be repeated
+    /// Write the result to a .png, .npy, .exr, .csv, .tif or .kmz file, or checkpoints to a .film; may be repeated
     #[arg(short, long, value_name = "FILE")]
     pub output: Vec<PathBuf>,
 
     /// Write every path to the listed receivers to a .npz file, or draw one link in a .png; may be repeated
     #[arg(long, value_name = "FILE")]
     pub paths: Vec<PathBuf>,
+
+    /// Write the errors against the drive test to a .png or .csv file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub errors: Vec<PathBuf>,
 
     /// Write the run's statistics
     #[arg(long, value_name = "FILE.json")]
@@ -228,7 +258,18 @@ impl Arguments {
     pub fn overrides(&self) -> Overrides {
         let mut overrides = Overrides::default();
         overrides.frequency = self.frequency;
-        overrides.transmitters = self.tx.clone();
+        for &position in &self.tx {
+            match position {
+                Position::Scene(point) => overrides.transmitters.push(point),
+                Position::Earth(location) => overrides.locations.push(location),
+            }
+        }
+        overrides.sites = self.sites.clone();
+        overrides.terrain = self.terrain.clone();
+        overrides.drive_test = self.drive_test.clone();
+        overrides.crs = self.crs.clone();
+        overrides.origin = self.origin.clone();
+        overrides.foliage = self.foliage;
         overrides.power = self.power.map(|power| power.watts);
         overrides.material = self.material.clone();
         overrides.resolution = self.resolution;

@@ -1,9 +1,10 @@
 //! The library's errors and warnings name options as its API does. Here they become flags.
 
 /// What does not follow the rule of `flag`. They are replaced in this order.
-const IRREGULAR: [(&str, &str); 7] = [
+const IRREGULAR: [(&str, &str); 8] = [
     ("with `Overrides::transmitters`", "with --tx X,Y,Z"),
     ("`Overrides::transmitters`", "--tx"),
+    ("`Overrides::locations`", "--tx"),
     ("`Overrides::samples_per_pixel`", "--spp"),
     ("with `allow_missing`", "with --partial"),
     ("`Mode::Wave`", "--mode wave"),

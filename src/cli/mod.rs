@@ -10,6 +10,7 @@ mod targets;
 mod values;
 
 use std::io::Write;
+use std::mem::discriminant;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -82,6 +83,9 @@ fn run(arguments: &Arguments, console: Console) -> Result<(), Fault> {
             "--power has no unit, so it is {watts} W, or {level:.1} dBm; write {watts}dBm or {watts}W"
         );
     }
+    if arguments.tx.windows(2).any(|pair| discriminant(&pair[0]) != discriminant(&pair[1])) {
+        return Err(Fault::input("give every --tx in metres, or every one by latitude and longitude"));
+    }
     if !arguments.offline {
         return view(arguments);
     }
@@ -93,6 +97,7 @@ fn view(arguments: &Arguments) -> Result<(), Fault> {
     if long_run
         || arguments.files.stats.is_some()
         || !arguments.files.paths.is_empty()
+        || !arguments.files.errors.is_empty()
         || arguments.files.maps().next().is_some()
     {
         let advice =

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
-use wavecone::{Checkpoint, Measurement, Output, Scene, Simulation};
+use wavecone::{Checkpoint, Comparison, Measurement, Output, Scene, Simulation};
 
 use super::arguments::{Arguments, Files, Merge};
 use super::console::Console;
@@ -138,10 +138,20 @@ fn summary(files: &Files, measurement: &Measurement) -> String {
     let gains = measurement.values();
     let reached = gains.iter().filter(|&&gain| gain > 0.0).count();
     let percent = 100.0 * reached as f64 / gains.len() as f64;
-    let files = files.maps().map(|(path, _)| path).chain(&files.paths).chain(&files.stats);
+    let files =
+        files.maps().map(|(path, _)| path).chain(&files.paths).chain(&files.errors).chain(&files.stats);
     let files: Vec<_> = files.map(|path| path.display().to_string()).collect();
     format!(
-        "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}",
-        files.join(", ")
+        "traced {samples} samples{each} in {time}, reaching {percent:.1}% of cells; wrote {}{}",
+        files.join(", "),
+        String::from_iter(measurement.comparisons().iter().map(comparison))
     )
+}
+
+fn comparison(Comparison { transmitter, count, unreached, bias, spread, .. }: &Comparison) -> String {
+    let name = transmitter.as_ref().map_or("drive test".into(), |name| format!("  {name}"));
+    let figures =
+        if *count > 0 { format!("bias {bias:+.1} dB, spread {spread:.1} dB over ") } else { String::new() };
+    let rest = if *unreached > 0 { format!(", and {unreached} more not reached") } else { String::new() };
+    format!("\n{name}: {figures}{count} medians{rest}")
 }

@@ -30,6 +30,7 @@ impl Targets {
         let images = images.into_iter().map(|(path, quantity)| Output::map(path, quantity));
         for output in images
             .chain(files.paths.iter().map(Output::paths))
+            .chain(files.errors.iter().map(Output::errors))
             .chain(files.stats.iter().map(Output::statistics))
         {
             let output = output?;

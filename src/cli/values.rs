@@ -1,7 +1,28 @@
 //! Parsers of flag values. clap names the flag and the value, so a message only says what is wanted.
 
+#[derive(Clone, Copy, Debug)]
+pub enum Position {
+    Scene([f64; 3]),
+    Earth(wavecone::Location),
+}
+
+pub fn transmitter(text: &str) -> Result<Position, String> {
+    let has_letter = |part: &str| {
+        let ends = [part.chars().next(), part.chars().next_back()];
+        part.contains('°')
+            || (part.contains(|c: char| c.is_ascii_digit())
+                && ends.iter().flatten().any(|end| "NSEWnsew".contains(*end)))
+    };
+    match position(text) {
+        Err(_) if text.split([',', ';']).map(str::trim).any(has_letter) => {
+            text.parse().map(Position::Earth).map_err(|error: wavecone::Error| error.to_string())
+        }
+        plain => plain.map(Position::Scene),
+    }
+}
+
 /// Three lengths with commas between.
-pub fn position(text: &str) -> Result<[f64; 3], String> {
+fn position(text: &str) -> Result<[f64; 3], String> {
     let parts: Vec<_> = text.split(',').map(str::trim).collect();
     let [x, y, z] = parts[..] else {
         return Err("expected three coordinates with commas between, such as 8.5,21,27".to_owned());

@@ -1,12 +1,10 @@
 //! For a program that edits the text of scene files, and so keeps their comments.
 
-use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::load::light::DEFAULT_SKY;
-use super::{Destination, builtin, cannot_write, load, models};
-use crate::model::Mesh;
+use super::{Destination, builtin, cannot_write, geo, load, models};
 use crate::{Error, Overrides, Result, Scene, scene};
 
 /// The keys of a scene file whose values, if they are strings, are paths.
@@ -38,7 +36,8 @@ pub fn builtin_materials() -> Vec<&'static str> {
 /// The text of a scene file or a built-in scene, or else a new text that names a bare model.
 ///
 /// `overrides` only tell whether a model is for radio, as for [`Scene::load`]. A new text for radio
-/// lacks a transmitter. One for light has a sky and a sun if the model has no lamp.
+/// lacks a transmitter, but for one in the middle of a geographic file if `overrides` place none.
+/// One for light has a sky and a sun if the model has no lamp.
 pub fn read(source: impl AsRef<Path>, overrides: &Overrides) -> Result<String> {
     text_of(source.as_ref(), overrides).map_err(Error::input)
 }
@@ -51,9 +50,20 @@ fn text_of(path: &Path, overrides: &Overrides) -> anyhow::Result<String> {
     let file = serde_json::Value::from(path.file_name().unwrap_or_default().to_string_lossy());
     if overrides.radio_flag().is_some() || !models::light::is_for_light(path) {
         let gigahertz = load::BARE_MODEL_FREQUENCY / 1e9;
-        return Ok(format!("version = 1\nfrequency = \"{gigahertz}GHz\"\n\n[[geometry]]\nfile = {file}\n"));
+        let mut text =
+            format!("version = 1\nfrequency = \"{gigahertz}GHz\"\n\n[[geometry]]\nfile = {file}\n");
+        let is_placed = !overrides.transmitters.is_empty()
+            || !overrides.locations.is_empty()
+            || overrides.sites.is_some();
+        if !is_placed && geo::Format::of(path).is_some() {
+            text.extend(
+                load::site::middle(path)?
+                    .map(|middle| format!("\n[[transmitter]]\nposition = \"{middle},30\"\n")),
+            );
+        }
+        return Ok(text);
     }
-    let (scene, _) = load::load_with(path, None, &Overrides::default(), &mut load::read_mesh)?;
+    let (scene, _) = load::load_with(path, None, &Overrides::default(), &mut load::Cache::default())?;
     let mut lights = scene.optics().into_iter().flat_map(|optics| &optics.lights);
     let lights = if lights.any(|light| light.emitter.name == DEFAULT_SKY) { DAYLIGHT } else { "" };
     let depth = scene.settings.max_depth;
@@ -80,7 +90,7 @@ pub fn locate(path: impl AsRef<Path>, name: &str) -> PathBuf {
 /// Make a new one when a model's file has changed.
 #[derive(Default)]
 pub struct Loader {
-    models: HashMap<PathBuf, Mesh>,
+    cache: load::Cache,
 }
 
 impl Loader {
@@ -91,12 +101,6 @@ impl Loader {
         path: impl AsRef<Path>,
         overrides: &Overrides,
     ) -> Result<(Scene, Vec<String>)> {
-        let mut read = |model: &Path| {
-            if !self.models.contains_key(model) {
-                self.models.insert(model.to_owned(), load::read_mesh(model)?);
-            }
-            Ok(self.models[model].clone())
-        };
-        load::load_with(path.as_ref(), Some(text), overrides, &mut read).map_err(Error::input)
+        load::load_with(path.as_ref(), Some(text), overrides, self.cache.keep()).map_err(Error::input)
     }
 }

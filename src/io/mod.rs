@@ -4,12 +4,14 @@ pub(crate) mod builtin;
 mod destination;
 pub mod editor;
 mod files;
+mod geo;
+mod lists;
 pub(crate) mod load;
 pub(crate) mod models;
 mod msi;
 pub(crate) mod output;
-mod receivers;
 mod scene_file;
+mod spot;
 #[cfg(test)]
 pub(crate) mod testing;
 mod text;

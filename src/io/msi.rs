@@ -1,6 +1,7 @@
 //! Antenna patterns in the MSI Planet format: a peak gain, and losses round two circles.
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
@@ -30,6 +31,19 @@ impl Antenna {
     /// Reads a measured pattern from a file in the MSI Planet format.
     pub fn read(path: impl AsRef<Path>) -> crate::Result<Self> {
         MeasuredPattern::read(path.as_ref()).map(Self::Measured).map_err(crate::Error::input)
+    }
+}
+
+/// A network's many sectors share a few pattern files, and each is read once.
+#[derive(Default)]
+pub(super) struct Patterns(HashMap<PathBuf, MeasuredPattern>);
+
+impl Patterns {
+    pub fn read(&mut self, path: &Path) -> Result<Antenna> {
+        if !self.0.contains_key(path) {
+            self.0.insert(path.to_owned(), MeasuredPattern::read(path)?);
+        }
+        Ok(Antenna::Measured(self.0[path].clone()))
     }
 }
 
@@ -181,10 +195,9 @@ impl Section {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
-    use crate::io::testing::{Folder, assert_fails, text_variants};
+    use crate::io::testing::{Folder, assert_fails, seeded, text_variants};
 
     const PANEL: &str = "NAME Panel 65°\nFREQUENCY 3500\nGAIN 15.5 dBi\nTILT ELECTRICAL\n\
         HORIZONTAL 4\n0 0.0\n90 10.5\n180 30.0\n270 20.0\n\
@@ -249,7 +262,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #![proptest_config(seeded())]
         #[test]
         fn damage_gives_an_error_or_a_finite_pattern(at in 0..PANEL.len(), cut in 0..9_usize, new in "[-0-9.,e \n]{0,6}") {
             let mut text: Vec<char> = PANEL.chars().collect();

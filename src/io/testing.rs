@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use proptest::test_runner::{Config, RngSeed};
+
 use crate::model::{Mesh, Surface};
 
 pub(crate) struct Folder(tempfile::TempDir);
@@ -33,6 +35,11 @@ pub(crate) fn sample_path(name: &str) -> PathBuf {
 pub(crate) fn sample(name: &str) -> Vec<u8> {
     let text = fs::read_to_string(sample_path(name)).unwrap();
     text.replace("\r\n", "\n").into_bytes()
+}
+
+/// For a property test that tries the same cases on every run.
+pub(crate) fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
 #[track_caller]

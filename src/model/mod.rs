@@ -1,5 +1,7 @@
-//! Meshes and materials, as plain data.
+//! Meshes, materials and maps as plain data, and coordinate systems.
 
+pub(crate) mod earth;
+pub(crate) mod land;
 pub(crate) mod mesh;
 pub(crate) mod optics;
 mod pattern;

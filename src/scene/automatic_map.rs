@@ -1,13 +1,11 @@
 //! The map of a scene that gives none: level, at a handset's height, over the whole model.
 
 use anyhow::{Result, ensure};
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
+use super::survey::HANDSET_HEIGHT;
 use super::{Sensor, limits};
 use crate::model::Triangle;
-
-/// Above the ground, in metres.
-const HEIGHT: f64 = 1.5;
 
 /// Along the longer side.
 const CELLS: f64 = 500.0;
@@ -22,20 +20,28 @@ pub(crate) fn over(triangles: &[Triangle], warnings: &mut Vec<String>) -> Result
     let corners = || triangles.iter().flat_map(|triangle| triangle.corners);
     let low = corners().fold(DVec3::INFINITY, DVec3::min);
     let extent = corners().fold(DVec3::NEG_INFINITY, DVec3::max) - low;
-    let cell = extent.x.max(extent.y) / CELLS;
     ensure!(!triangles.is_empty(), "the model has no triangles, so the scene needs a [sensor]");
-    ensure!(cell >= limits::MIN_LENGTH, "the model covers no ground, so the scene needs a [sensor]");
+    ensure!(
+        extent.x.max(extent.y) / CELLS >= limits::MIN_LENGTH,
+        "the model covers no ground, so the scene needs a [sensor]"
+    );
     warnings.extend(doubt(extent));
+    let center = (low + extent / 2.0).with_z(ground(triangles, warnings).unwrap_or(low.z) + HANDSET_HEIGHT);
+    Ok(covering(center, extent.truncate()))
+}
 
+/// Square cells over at least `size`.
+pub(crate) fn covering(center: DVec3, size: DVec2) -> Sensor {
+    let cell = size.max_element() / CELLS;
     // The margin keeps rounding from adding a cell.
-    let counts = [extent.x, extent.y].map(|side| (side / cell - 1e-6).ceil().max(1.0));
-    Ok(Sensor {
-        center: (low + extent / 2.0).with_z(ground(triangles, warnings).unwrap_or(low.z) + HEIGHT),
+    let counts = size.to_array().map(|side| (side / cell - 1e-6).ceil().max(1.0));
+    Sensor {
+        center,
         right: DVec3::X,
         up: DVec3::Y,
         size: counts.map(|count| count * cell),
         resolution: counts.map(|count| count as u32),
-    })
+    }
 }
 
 /// Why a model of this size is probably not in metres with z up.
@@ -113,7 +119,7 @@ fn ground(triangles: &[Triangle], warnings: &mut Vec<String>) -> Option<f64> {
     // In a model with no ground, nearly all walls start below the lowest level, and they are
     // more than a stray piece beside its area.
     let is_roof = |bottom: f64| {
-        let below = walls.area_below(bottom - HEIGHT);
+        let below = walls.area_below(bottom - HANDSET_HEIGHT);
         below > 0.75 * walls.total() && below > 0.05 * floors.level_area(bottom)
     };
 
@@ -133,7 +139,7 @@ fn ground(triangles: &[Triangle], warnings: &mut Vec<String>) -> Option<f64> {
     if bottom.is_none() || largest < 0.2 * floors.total() {
         warnings.push(format!(
             "the model has no clear level ground, so the map is at z = {:.2} m; a [sensor] in a scene file can place it elsewhere",
-            height + HEIGHT
+            height + HANDSET_HEIGHT
         ));
     }
     Some(height)

@@ -17,7 +17,7 @@ const MAX_CELLS: u64 = 1 << 24;
 /// Each transmitter has its own layer of cells.
 const MAX_CELLS_IN_ALL_LAYERS: u64 = 1 << 26;
 
-const MAX_TRANSMITTERS: usize = 1024;
+pub(crate) const MAX_TRANSMITTERS: usize = 1024;
 
 /// The least length of anything, in metres: far below the shortest wavelength.
 pub(crate) const MIN_LENGTH: f64 = 1e-9;

@@ -2,10 +2,14 @@
 
 pub(crate) mod air;
 pub(crate) mod automatic_map;
+pub(crate) mod drive_test;
 mod edit;
-mod ground;
+pub(crate) mod foliage;
+pub(crate) mod geography;
+pub(crate) mod ground;
 pub(crate) mod light;
 pub(crate) mod limits;
+pub(crate) mod location;
 pub(crate) mod materials;
 mod measurement;
 pub(crate) mod paths;
@@ -25,8 +29,10 @@ use serde::{Deserialize, Serialize};
 use crate::model::Triangle;
 
 pub use air::Air;
+pub use drive_test::Comparison;
 pub(crate) use light::Optics;
 pub use light::{Diffraction, Integrator};
+pub use location::Location;
 pub use materials::RadioMaterial;
 pub use measurement::{Measurement, Spread, Statistics};
 pub use paths::{Channel, Interaction, Paths, RadioPath, Response, ResponseOptions};
@@ -153,6 +159,20 @@ pub struct Overrides {
     pub estimator: Option<Estimator>,
     /// The most paths kept between one transmitter and one receiver.
     pub max_paths: Option<u32>,
+    /// Transmitters by latitude and longitude. They follow `transmitters`, and replace the scene's own as those do.
+    pub locations: Vec<Location>,
+    /// A CSV file of transmitters. They follow `locations`, and replace the scene's own too.
+    pub sites: Option<std::path::PathBuf>,
+    /// Tiles of terrain, `.tif` or `.hgt`, which are added to the scene's geometry.
+    pub terrain: Vec<std::path::PathBuf>,
+    /// A CSV file of measured levels. Receivers at its places replace the map.
+    pub drive_test: Option<std::path::PathBuf>,
+    /// The coordinate system of the scene's x and y, such as `EPSG:32617`.
+    pub crs: Option<String>,
+    /// Where x and y are zero: `36.001N,78.9385W`, or an easting and a northing in `crs`.
+    pub origin: Option<String>,
+    /// Whether a map's woods and trees weaken waves.
+    pub foliage: Option<bool>,
 }
 
 /// How listed receivers get their values. A map is sampled with either.

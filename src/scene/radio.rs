@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use glam::DVec3;
 
+use super::geography::Geography;
 use super::ground::Ground;
 use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
@@ -38,6 +39,7 @@ pub(crate) struct Radio {
     /// The effective radius, in metres. None is a flat Earth.
     pub earth_radius: Option<f64>,
     pub survey: Option<Survey>,
+    pub geography: Geography,
     /// What the materials and the sensor are worked out from again after an edit. The scene of a
     /// stored result, which cannot be edited, has neither.
     pub makeup: Makeup,

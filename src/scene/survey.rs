@@ -12,6 +12,9 @@ use crate::model::{Mesh, Triangle};
 /// A receiver's radius in metres: some wavelengths across, and clear of the ground from a handset.
 pub(crate) const DEFAULT_RADIUS: f64 = 1.0;
 
+/// Above the ground, in metres.
+pub(crate) const HANDSET_HEIGHT: f64 = 1.5;
+
 /// Patches along the longer side of a map over terrain: one for each cell, within this range.
 const PATCHES: [u32; 2] = [512, 1024];
 

@@ -211,6 +211,14 @@ pub enum Antenna {
 }
 
 impl Antenna {
+    /// Those that a name describes in full.
+    pub(crate) const NAMED: [(&str, Self); 4] = [
+        ("isotropic", Self::Isotropic),
+        ("short_dipole", Self::ShortDipole),
+        ("half_wave_dipole", Self::HalfWaveDipole),
+        ("tr38901", Self::Tr38901),
+    ];
+
     pub(crate) fn checked(mut self) -> Result<Self> {
         if let Antenna::Sector { azimuth_width, elevation_width } = &mut self {
             *azimuth_width = argument("azimuth_width", limits::width(*azimuth_width, TAU))?;

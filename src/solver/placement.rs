@@ -59,6 +59,7 @@ pub(crate) fn check(scene: &Scene, geometry: &Geometry, origin: DVec3) -> Result
             warnings.push(format!("{name} {doubt}"));
         }
     }
+    warnings.extend(scene.foliage_doubt());
     if let Some(doubt) = misplaced_map(scene) {
         warnings.push(format!("{}: the map lies outside the scene: {doubt}", scene.name));
     }

@@ -6,7 +6,7 @@ mod tracer;
 mod watched;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use snapshot::Snapshot;
@@ -45,6 +45,8 @@ pub(super) struct Sampling {
     /// Whether the guide, the film and the counts are those of a preview.
     previews: bool,
     warnings: Vec<String>,
+    /// What foliage leaves of each value, once a result has been asked for.
+    foliage: OnceLock<Vec<f32>>,
     pub shard: Shard,
     /// The film of the checkpoint that was resumed. The tracer's holds only what came after.
     earlier: Option<Arc<Film>>,
@@ -110,6 +112,7 @@ impl Sampling {
             guide: Vec::new(),
             previews: false,
             warnings: Vec::new(),
+            foliage: OnceLock::new(),
             shard: Shard::default(),
             earlier: None,
             samples: 0,
@@ -219,7 +222,8 @@ impl Sampling {
     pub fn measurement(&self) -> Result<Measurement> {
         let snapshot = self.sound_snapshot()?;
         let film = snapshot.film.clone().unwrap_or_else(|| Arc::new(Film::new(self.world.cells())));
-        Ok(Measurement::develop(self.scene.clone(), &film, self.statistics(&snapshot)))
+        let gains = self.foliage.get_or_init(|| self.scene.foliage_gains());
+        Ok(Measurement::develop(self.scene.clone(), &film, self.statistics(&snapshot)).under_foliage(gains))
     }
 
     pub fn checkpoint(&self) -> Result<Checkpoint> {

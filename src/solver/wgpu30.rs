@@ -63,7 +63,7 @@ impl Gpu {
     ///
     /// The texture must be of this device, `Rgba32Float`, and usable as a storage binding. Returns false,
     /// and leaves it alone, if the caller must upload the picture instead: the film is not on this device
-    /// in one piece, the texture has another size, or the subject is noise.
+    /// in one piece, the texture has another size, the subject is noise, or the scene has foliage.
     pub fn draw(&self, simulation: &Simulation, subject: Subject, texture: &wgpu::Texture) -> Result<bool> {
         let (scene, samples) = (simulation.scene(), simulation.progress().samples);
         subject.check(scene)?;
@@ -96,6 +96,7 @@ fn map_recipe(
     floor: usize,
 ) -> Option<Recipe> {
     let combine = match quantity {
+        _ if scene.foliage().is_some() => return None,
         Quantity::PathGain | Quantity::Strength => Combine::Best,
         Quantity::Sinr => Combine::Sinr,
         Quantity::BestServer => Combine::Server,

@@ -15,9 +15,15 @@ impl Purpose {
     /// The title, the button, and the extensions to list.
     fn words(self) -> (&'static str, &'static str, &'static [&'static str]) {
         match self {
-            Self::Open => ("Open a scene or a model", "Open", &["toml", "xml", "gltf", "glb", "ply", "obj"]),
+            Self::Open => (
+                "Open a scene or a model",
+                "Open",
+                &["toml", "xml", "gltf", "glb", "ply", "obj", "osm", "pbf", "geojson", "tif", "tiff", "hgt"],
+            ),
             Self::Save => ("Save the scene", "Save", &["toml"]),
-            Self::Export => ("Export the result", "Export", &["png", "npy", "exr", "csv", "json", "film"]),
+            Self::Export => {
+                ("Export the result", "Export", &["png", "npy", "exr", "csv", "tif", "kmz", "json", "film"])
+            }
         }
     }
 }

@@ -122,6 +122,17 @@ impl Layout {
         self.sensor.stokes
     }
 
+    pub fn is_draped(&self) -> bool {
+        !self.sensor.terrain.is_empty()
+    }
+
+    /// The latitude and longitude of a point, as a scene file takes them, if the scene has any.
+    pub fn degrees(&self, point: DVec3) -> Option<String> {
+        let [north, east] = self.scene.degrees_at(point.x, point.y)?;
+        let [up, right] = [if north < 0.0 { 'S' } else { 'N' }, if east < 0.0 { 'W' } else { 'E' }];
+        Some(format!("{:.6}{up},{:.6}{right}", north.abs(), east.abs()))
+    }
+
     pub fn is_level(&self) -> bool {
         self.plane.normal().z.abs() > 0.99
     }

@@ -21,7 +21,7 @@ pub(super) fn open(loader: &mut Loader, path: &Path, overrides: &Overrides) -> R
         .map_err(|fault| Layout::load(loader, path, &text).err().unwrap_or(fault))?;
     let is_bare_radio =
         !is_file && document.get(&["frequency"]).is_some() && document.count("transmitter") == 0;
-    let unplaced = is_bare_radio && overrides.transmitters.is_empty();
+    let unplaced = is_bare_radio && !places_transmitters(overrides);
     if unplaced {
         // The model must be loaded to find a place, and loads only with a transmitter.
         let index = document.append("transmitter");
@@ -42,6 +42,15 @@ pub(super) fn open(loader: &mut Loader, path: &Path, overrides: &Overrides) -> R
     }
     document.start_here();
     Ok(document)
+}
+
+fn places_transmitters(overrides: &Overrides) -> bool {
+    !overrides.transmitters.is_empty() || !overrides.locations.is_empty() || overrides.sites.is_some()
+}
+
+/// As the document names a file that a flag gave.
+fn absolute(file: &Path) -> Result<String> {
+    Ok(std::path::absolute(file).map_err(Error::input)?.to_string_lossy().into_owned())
 }
 
 /// Above the middle of the map.
@@ -77,6 +86,13 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         diffraction,
         estimator,
         max_paths,
+        locations,
+        sites,
+        terrain,
+        drive_test,
+        crs,
+        origin,
+        foliage,
         ..
     } = overrides.clone();
     if let Some(hertz) = frequency {
@@ -84,17 +100,48 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         let exact = crate::parse_frequency(&short).is_ok_and(|read| read == hertz);
         document.set(&["frequency"], if exact { short.into() } else { toml_edit::Value::from(hertz) });
     }
-    if !transmitters.is_empty() {
+    if places_transmitters(overrides) {
         document.remove(&["transmitter"]);
+        document.remove(&["sites"]);
     }
     for position in transmitters {
         let index = document.append("transmitter");
         document.set_point(&["transmitter", &index, "position"], position.into());
     }
+    for location in locations {
+        let index = document.append("transmitter");
+        document.set(&["transmitter", &index, "position"], location.to_string());
+    }
+    if let Some(file) = sites {
+        document.set(&["sites", "file"], absolute(&file)?);
+    }
+    for file in terrain {
+        let index = document.append("geometry");
+        document.set(&["geometry", &index, "file"], absolute(&file)?);
+    }
+    crs.into_iter().for_each(|name| document.set(&["crs"], name));
+    foliage.into_iter().for_each(|counts| document.set(&["foliage"], counts));
+    if let Some(text) = origin {
+        match Vec::from_iter(text.split(',').map(crate::parse_length))[..] {
+            [Ok(x), Ok(y)] => document.set(&["origin"], list([x, y])),
+            _ => document.set(&["origin"], text),
+        }
+    }
+    if let Some(file) = drive_test {
+        let is_one = document.string(&["sensor", "type"]) == Some("drive_test");
+        become_sensor(
+            document,
+            "drive_test",
+            if is_one { &["bin", "height", "radius", "ground"] } else { &["ground"] },
+        );
+        document.set(&["sensor", "file"], absolute(&file)?);
+    }
+    if let Some(watts) = power.filter(|_| document.get(&["sites"]).is_some()) {
+        document.set(&["sites", "power"], format!("{watts}W"));
+    }
     if let Some(file) = receivers {
         become_sensor(document, "points", &["radius", "ground"]);
-        let file = std::path::absolute(file).map_err(Error::input)?;
-        document.set(&["sensor", "file"], file.to_string_lossy().as_ref());
+        document.set(&["sensor", "file"], absolute(&file)?);
     }
     if let Some(height) = above_ground {
         let axis = |key, axis| document.point(&["sensor", key]).is_none_or(|own| own.normalize() == axis);
@@ -105,6 +152,9 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         }
         become_sensor(document, "terrain", &["center", "size", "resolution", "ground"]);
         document.remove(&["sensor", "center", "2"]);
+        if let Some(center) = document.string(&["sensor", "center"]) {
+            document.set(&["sensor", "center"], Vec::from_iter(center.split([',', ';']).take(2)).join(","));
+        }
         document.set(&["sensor", "height"], height);
     }
     let mut set_all = |list: &str, key, value: Option<toml_edit::Value>| {
@@ -159,7 +209,7 @@ pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
     if document.get(&["sensor", if layout.camera.is_some() { "position" } else { "center" }]).is_some() {
         return;
     }
-    let is_draped = document.string(&["sensor", "type"]) == Some("terrain");
+    let is_draped = layout.is_draped();
     let mut set = |key, value: toml_edit::Value| document.set(&["sensor", key], value);
     if let Some(pose) = layout.camera {
         set("type", "camera".into());
@@ -170,6 +220,7 @@ pub(super) fn spell_out_sensor(document: &mut Document, layout: &Layout) {
     }
     let plane = &layout.plane;
     if is_draped {
+        set("type", "terrain".into());
         set("center", list(plane.center.truncate().to_array()).into());
     } else {
         set("type", "plane".into());

@@ -20,6 +20,8 @@ const MAST: f64 = 3.0;
 
 /// A receiver stands this far above a ground or roof that the map does not cover.
 const HANDSET: f64 = 1.5;
+/// In metres: the height of a new transmitter on the open ground of a real place.
+const TOWER: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Drag {
@@ -35,16 +37,42 @@ impl Open {
         self.document.count(self.loaded.layout.source_list())
     }
 
-    /// Where the document puts a source. The picture follows a moment later.
-    pub fn source_position(&self, index: usize) -> Option<DVec3> {
-        self.document.point(&[self.loaded.layout.source_list(), &index.to_string(), "position"])
+    /// The transmitters that come from a list of sites. They follow the others, and only their file can change them.
+    pub fn site_count(&self) -> usize {
+        let listed = self.document.get(&["sites"]).map(|_| self.loaded.layout.sources.len());
+        listed.unwrap_or(0).saturating_sub(self.source_count())
     }
 
-    /// Moves a source without turning it.
+    /// Where the document puts a source, if it says so in metres. The picture follows a moment later.
+    pub fn source_position(&self, index: usize) -> Option<DVec3> {
+        let layout = &self.loaded.layout;
+        let written = self.document.point(&[layout.source_list(), &index.to_string(), "position"]);
+        written.or(layout.sources.get(index).copied().filter(|_| layout.is_radio()))
+    }
+
+    /// Moves a source without turning it. One that stands on the ground keeps its height, unless that is what changes.
     pub fn move_source(&mut self, index: usize, to: DVec3) {
-        let Some(from) = self.source_position(index).filter(|&from| from != to) else { return };
+        let Some(from) =
+            self.source_position(index).filter(|&from| from != to && index < self.source_count())
+        else {
+            return;
+        };
         let (list, index) = (self.loaded.layout.source_list(), index.to_string());
-        self.document.set_point(&[list, &index, "position"], to);
+        let (position, height) = ([list, &index, "position"], [list, &index, "height"]);
+        let text = self.document.string(&position).map(str::to_owned);
+        let own = text
+            .as_ref()
+            .map(|text| text.split([',', ';']).nth(2).map_or(String::new(), |own| format!(",{own}")));
+        match own.zip(self.loaded.layout.degrees(to)).filter(|_| to.z == from.z) {
+            Some((own, degrees)) => self.document.set(&position, degrees + &own),
+            None if to.z == from.z && self.document.get(&height).is_some() => {
+                self.document.set(&position, super::document::list([to.x, to.y]));
+            }
+            None => {
+                self.document.remove(&height);
+                self.document.set_point(&position, to);
+            }
+        }
         if let Some(target) = self.document.point(&[list, &index, "look_at"]) {
             // The rounding only removes what the subtraction leaves in the last digits.
             let step = 1e-12 * (target.length() + to.length());
@@ -210,7 +238,16 @@ impl Open {
         let list = self.loaded.layout.source_list();
         self.viewport.selected = self.source_count();
         let index = self.document.append(list);
-        self.document.set_point(&[list, &index, "position"], place.with_z(height));
+        match self
+            .loaded
+            .layout
+            .degrees(place)
+            .filter(|_| self.loaded.layout.is_draped() && height == model.z)
+        {
+            // On a hill or in a valley, another's z would mean nothing.
+            Some(degrees) => self.document.set(&[list, &index, "position"], format!("{degrees},{TOWER}")),
+            None => self.document.set_point(&[list, &index, "position"], place.with_z(height)),
+        }
         self.viewport.tool = Tool::Move;
     }
 

@@ -17,6 +17,7 @@ mod light;
 mod long_runs;
 mod paths;
 mod physics;
+mod places;
 mod planning;
 mod released_api;
 mod released_films;

@@ -138,6 +138,7 @@ impl Checkpoint {
     /// The result that it holds.
     pub fn measurement(&self) -> Measurement {
         Measurement::develop(self.scene.clone(), &self.film, self.statistics())
+            .under_foliage(&self.scene.foliage_gains())
     }
 
     fn statistics(&self) -> Statistics {

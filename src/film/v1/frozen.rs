@@ -71,7 +71,7 @@ macro_rules! as_they_are {
     )*};
 }
 
-as_they_are!(bool, u32, u64, usize, f32, f64, (f64, f64), String);
+as_they_are!(bool, u16, u32, u64, usize, f32, f64, (f64, f64), String);
 as_they_are!(std::time::Duration, std::ops::Range<u64>, super::Fingerprint);
 
 macro_rules! vectors {

@@ -9,6 +9,7 @@
 
 mod fingerprint;
 mod frozen;
+mod geography;
 mod light;
 mod radio;
 mod run;

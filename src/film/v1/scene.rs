@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
+use super::geography::Geography;
 use super::light::Optics;
 use super::radio::{Air, Material, Receiving, Survey, Transmitter};
 use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
@@ -34,6 +35,8 @@ pub(super) struct Scene {
     air: Option<Air>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     earth_radius: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    geography: Option<Geography>,
 }
 
 impl Stores<live::Scene> for Scene {
@@ -55,6 +58,7 @@ impl Stores<live::Scene> for Scene {
             from_paths: scene.solves_links().then_some(true),
             air: None,
             earth_radius: None,
+            geography: None,
         };
         match kind {
             Kind::Radio(Radio {
@@ -63,6 +67,7 @@ impl Stores<live::Scene> for Scene {
                 transmitters,
                 noise_power,
                 survey,
+                geography,
                 receiving,
                 velocities,
                 air,
@@ -74,6 +79,7 @@ impl Stores<live::Scene> for Scene {
                 transmitters: Stores::freeze(transmitters),
                 noise_power: *noise_power,
                 survey: Stores::freeze(survey),
+                geography: Stores::freeze(geography),
                 receiver: (*receiving != Default::default()).then(|| Stores::freeze(receiving)),
                 velocities: Stores::freeze(velocities),
                 air: Stores::freeze(air),
@@ -95,6 +101,7 @@ impl Stores<live::Scene> for Scene {
                 transmitters: self.transmitters.thaw(),
                 noise_power: self.noise_power,
                 survey: self.survey.thaw(),
+                geography: self.geography.thaw(),
                 receiving: self.receiver.map(Stores::thaw).unwrap_or_default(),
                 velocities: self.velocities.thaw(),
                 air: self.air.thaw(),

@@ -61,6 +61,13 @@ impl Overrides {
     pub(crate) fn radio_flag(&self) -> Option<&'static str> {
         let radio = [
             ("`Overrides::transmitters`", !self.transmitters.is_empty()),
+            ("`Overrides::locations`", !self.locations.is_empty()),
+            ("`Overrides::sites`", self.sites.is_some()),
+            ("`Overrides::terrain`", !self.terrain.is_empty()),
+            ("`Overrides::drive_test`", self.drive_test.is_some()),
+            ("`Overrides::crs`", self.crs.is_some()),
+            ("`Overrides::origin`", self.origin.is_some()),
+            ("`Overrides::foliage`", self.foliage.is_some()),
             ("`Overrides::frequency`", self.frequency.is_some()),
             ("`Overrides::power`", self.power.is_some()),
             ("`Overrides::receivers`", self.receivers.is_some()),

@@ -1,12 +1,19 @@
 //! From the sensor that a scene file and the overrides ask for to the scene's request.
 
-use anyhow::{Context, Result, ensure};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
-use crate::io::receivers::ReceiverList;
-use crate::io::scene_file::{Request, SceneFile};
-use crate::model::Triangle;
-use crate::scene::survey::{self, DEFAULT_RADIUS, Plan};
-use crate::scene::{Overrides, limits};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use glam::{DVec2, DVec3};
+
+use super::site::{Pin, Site, stand};
+use crate::io::Source;
+use crate::io::lists::{drive_test, receivers};
+use crate::io::scene_file::{DriveTest, Request, SceneFile};
+use crate::io::spot::{Level, Plot};
+use crate::scene::drive_test::{Reading, median};
+use crate::scene::survey::{self, DEFAULT_RADIUS};
+use crate::scene::{Overrides, Receiver, limits};
 
 /// Writes the overrides that concern the sensor into `file`.
 pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
@@ -19,54 +26,166 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<()> {
             if let Some(Request::Points { radius, .. }) = file.request { radius } else { DEFAULT_RADIUS };
         file.request = Some(Request::Points { file: path.clone(), radius });
     }
+    if let Some(path) = &overrides.drive_test {
+        ensure!(
+            overrides.receivers.is_none() && overrides.above_ground.is_none(),
+            "`Overrides::drive_test` places the receivers, so it cannot go with `Overrides::receivers` or `Overrides::above_ground`"
+        );
+        file.request = Some(Request::DriveTest(match file.request.take() {
+            Some(Request::DriveTest(own)) => DriveTest { file: path.clone(), ..own },
+            _ => DriveTest::new(path.clone()),
+        }));
+    }
     if let Some(height) = overrides.above_ground {
         let height = limits::above_ground(height)
             .map_err(|fault| anyhow::anyhow!("the height above the ground {fault}"))?;
         survey::check_level(file.sensor)?;
         file.request = Some(Request::Terrain { height });
     }
-    let has_cells = !matches!(file.request, Some(Request::Points { .. }));
-    ensure!(has_cells || overrides.resolution.is_none(), "a list of receivers has no resolution");
+    ensure!(
+        !is_list(&file.request) || overrides.resolution.is_none(),
+        "a list of receivers has no resolution"
+    );
     Ok(())
 }
 
-/// Reads a list of receivers, and stands those that have a `height` on the ground.
-pub(super) fn read(
-    request: Request,
-    plan: &Plan,
-    triangles: &[Triangle],
-    warnings: &mut Vec<String>,
-) -> Result<survey::Request> {
-    let (path, radius) = match request {
-        Request::Floors(rises) => return Ok(survey::Request::Floors(rises)),
-        Request::Terrain { height } => return Ok(survey::Request::Terrain { height }),
-        Request::Points { file, radius } => (file, radius),
-    };
-    let ReceiverList { mut receivers, lines, above_ground, unread } = ReceiverList::read(&path)?;
-    if !unread.is_empty() {
-        warnings.push(format!(
-            "{}: nothing is read from `{}`; a receiver's direction goes in `look_at_x`, `look_at_y` and \
-             `look_at_z`, and its velocity in `velocity_x`, `velocity_y` and `velocity_z`",
-            path.display(),
-            unread.join("`, `")
-        ));
-    }
-    if above_ground {
-        let places = Vec::from_iter(receivers.iter().map(|receiver| receiver.position.truncate()));
-        for ((receiver, ground), line) in
-            receivers.iter_mut().zip(plan.ground(triangles).heights(&places)).zip(&lines)
-        {
-            receiver.position.z += ground.with_context(|| {
-                format!(
-                    "{}:{line}: there is no ground here to measure a height from; give `z` instead",
-                    path.display()
-                )
-            })?;
+pub(super) fn is_list(request: &Option<Request>) -> bool {
+    matches!(request, Some(Request::Points { .. } | Request::DriveTest(_)))
+}
+
+/// Receivers that are still to be stood on the ground.
+#[derive(Default)]
+pub(super) struct Points {
+    file: PathBuf,
+    radius: f64,
+    receivers: Vec<Receiver>,
+    pub pins: Vec<Pin>,
+    lines: Vec<usize>,
+    /// Each with the index of its receiver.
+    readings: Vec<(usize, Reading)>,
+    /// Whether a z that comes with degrees may be a height above the ground.
+    has_doubtful_z: bool,
+}
+
+impl Points {
+    pub fn listed(file: &Path, radius: f64, site: &Site, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut list = receivers::parse(&Source::read(file)?)?;
+        warnings.extend(list.warnings.into_iter().chain(site.read_degrees(&mut list.spots, file)));
+        let pin = |(&spot, line)| {
+            site.pin(spot).map_err(|fault| anyhow!("{}:{line}: the receiver {fault}", file.display()))
+        };
+        let pins = list.spots.iter().zip(&list.lines).map(pin).collect::<Result<Vec<_>>>()?;
+        let mut outside = pins.iter().zip(&list.lines).filter(|(pin, _)| !site.is_mapped(pin.point));
+        if let Some((_, line)) = outside.next() {
+            warnings.push(format!(
+                "{}: {} of the receivers, first line {line}, lie outside the bounds of {}, where no buildings are known",
+                file.display(),
+                1 + outside.count(),
+                site.maps[0].name
+            ));
         }
+        let has_doubtful_z =
+            matches!((list.spots[0].plot, list.spots[0].level), (Plot::Earth(_), Level::Z(_)));
+        let (receivers, lines) = (list.receivers, list.lines);
+        Ok(Self {
+            file: file.to_owned(),
+            radius,
+            receivers,
+            pins,
+            lines,
+            readings: Vec::new(),
+            has_doubtful_z,
+        })
     }
-    for (receiver, line) in receivers.iter().zip(lines) {
-        let is_aimed = receiver.look_at.is_none_or(|target| limits::aim(receiver.position, target).is_ok());
-        ensure!(is_aimed, "{}:{line}: `look_at` must differ from the receiver's position", path.display());
+
+    /// A receiver at the middle of the readings in each square, and their median for each transmitter.
+    pub fn measured(
+        test: &DriveTest,
+        names: &[String],
+        site: &Site,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut log = drive_test::parse(&Source::read(&test.file)?, names, test.height)?;
+        warnings.extend(log.warnings.into_iter().chain(site.read_degrees(&mut log.spots, &test.file)));
+        let mut squares: BTreeMap<_, Vec<(usize, Pin)>> = BTreeMap::new();
+        let (mut first_fault, mut left_out) = (None, 0);
+        for (index, &spot) in log.spots.iter().enumerate() {
+            let pin = site.pin(spot).and_then(|pin| {
+                ensure!(site.is_mapped(pin.point), "lies outside the bounds of {}", site.maps[0].name);
+                Ok(pin)
+            });
+            match pin {
+                Ok(pin) => {
+                    let (Level::Z(z) | Level::AboveGround(z)) = pin.level;
+                    // Floors are not one place.
+                    let square = (pin.point / test.bin).round().extend((z / test.bin.min(3.0)).floor());
+                    squares.entry(square.as_i64vec3().to_array()).or_default().push((index, pin));
+                }
+                Err(fault) => {
+                    first_fault.get_or_insert_with(|| {
+                        format!("{}:{}: the reading {fault}", test.file.display(), log.lines[index])
+                    });
+                    left_out += 1;
+                }
+            }
+        }
+        match first_fault {
+            Some(fault) if squares.is_empty() => bail!(fault),
+            Some(fault) => warnings.push(format!("{fault}; {left_out} such readings are left out")),
+            None => {}
+        }
+        let has_doubtful_z = matches!((log.spots[0].plot, log.spots[0].level), (Plot::Earth(_), Level::Z(_)));
+        let mut points =
+            Self { file: test.file.clone(), radius: test.radius, has_doubtful_z, ..Self::default() };
+        for (receiver, members) in squares.into_values().enumerate() {
+            let (first, pin) = members[0];
+            let point = pin.point
+                + members.iter().map(|(_, own)| own.point - pin.point).sum::<DVec2>() / members.len() as f64;
+            points.receivers.push(Receiver::new((receiver + 1).to_string(), DVec3::ZERO));
+            points.pins.push(Pin { point, ..pin });
+            points.lines.push(log.lines[first]);
+            let mut levels: BTreeMap<_, Vec<_>> = BTreeMap::new();
+            members
+                .iter()
+                .for_each(|&(index, _)| levels.entry(log.cells[index]).or_default().push(log.levels[index]));
+            points.readings.extend(levels.into_iter().map(|(cell, levels)| {
+                let transmitter = cell.map(|cell| names[cell].clone());
+                (receiver, Reading { transmitter, position: DVec3::ZERO, level: median(levels) })
+            }));
+        }
+        Ok(points)
     }
-    Ok(survey::Request::Points { receivers, radius })
+
+    pub fn raise(
+        mut self,
+        ground: impl Fn(&[DVec2]) -> Vec<Option<f64>>,
+    ) -> Result<(survey::Request, Vec<Reading>)> {
+        let file = self.file.display();
+        for ((receiver, position), line) in
+            self.receivers.iter_mut().zip(stand(&self.pins, &ground)).zip(&self.lines)
+        {
+            receiver.position = position.with_context(|| {
+                format!("{file}:{line}: there is no ground here to measure a height from; give `z` instead")
+            })?;
+            let is_aimed =
+                receiver.look_at.is_none_or(|target| limits::aim(receiver.position, target).is_ok());
+            ensure!(is_aimed, "{file}:{line}: `look_at` must differ from the receiver's position");
+        }
+        if self.has_doubtful_z {
+            let grounds = ground(&Vec::from_iter(self.pins.iter().map(|pin| pin.point)));
+            for ((receiver, ground), line) in self.receivers.iter().zip(grounds).zip(&self.lines) {
+                if let Some(ground) = ground.filter(|&z| z > receiver.position.z) {
+                    bail!(
+                        "{file}:{line}: `z` is under the ground, which is at {ground:.1} m; if it is measured from the ground, call it `height`"
+                    );
+                }
+            }
+        }
+        let placed = |(index, reading): (usize, Reading)| Reading {
+            position: self.receivers[index].position,
+            ..reading
+        };
+        let readings = self.readings.into_iter().map(placed).collect();
+        Ok((survey::Request::Points { receivers: self.receivers, radius: self.radius }, readings))
+    }
 }

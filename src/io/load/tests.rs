@@ -3,11 +3,11 @@
 use std::f64::consts::FRAC_PI_2;
 use std::time::Duration;
 
-use glam::dvec3;
+use glam::{DVec3, dvec3};
 
 use super::*;
 use crate::io::testing::{Folder, assert_fails, sample, sample_path, text_variants};
-use crate::scene::{Antenna, Material, Polarization, Sensor, Settings};
+use crate::scene::{Antenna, Material, Polarization, Sensor, Settings, Transmitter};
 
 fn street() -> String {
     String::from_utf8(sample("street.toml")).unwrap()

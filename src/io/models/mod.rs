@@ -74,7 +74,10 @@ impl Format {
 pub(crate) fn read(path: &Path) -> Result<Mesh> {
     let name = path.display();
     let Some(format) = Format::of(path) else {
-        bail!("{name}: unknown model format; the name must end in {EXTENSIONS}");
+        bail!(
+            "{name}: unknown model format; the name must end in {EXTENSIONS}, or for a map {}",
+            super::geo::EXTENSIONS
+        );
     };
     let mut mesh = format.read(path)?;
     if mesh.faces.is_empty() {

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::io::testing::{Folder, binary_ply, glb, sample};
+use crate::io::testing::{Folder, binary_ply, glb, sample, sample_path};
 use crate::model::polygon::triangulate;
 use crate::{Overrides, Scene};
 
@@ -111,6 +111,26 @@ proptest! {
                 prop_assert!(error.is_input());
                 prop_assert!(error.to_string().contains(name), "{error}");
             }
+        }
+    }
+
+    #[test]
+    fn damaged_maps_and_tiles_load_or_are_refused(
+        name in select(&["town.osm", "town.osm.pbf", "plain.osm.pbf", "town.geojson", "utm.tif", "degrees.tif"][..]),
+        damages in prop::collection::vec((Damage::any(), any::<Index>()), 1..4),
+    ) {
+        let mut bytes = std::fs::read(sample_path("places").join(name)).unwrap();
+        for (damage, at) in damages {
+            let at = at.index(bytes.len());
+            damage.apply(&mut bytes, at);
+        }
+        let mut overrides = Overrides::default();
+        overrides.locations.push("33.8567S,151.2153E,30".parse().unwrap());
+        let folder = Folder::new();
+        overrides.receivers = Some(folder.write("list.csv", "33.8567S,151.2154E,2"));
+        match Scene::load(folder.write(name, bytes), &overrides) {
+            Ok(scene) => prop_assert!(scene.triangles.iter().flat_map(|own| own.corners).all(DVec3::is_finite)),
+            Err(error) => prop_assert!(error.is_input() && error.to_string().contains(name), "{error}"),
         }
     }
 

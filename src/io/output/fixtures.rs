@@ -28,6 +28,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             air: None,
             earth_radius: None,
             survey: None,
+            geography: Default::default(),
             receiving: Default::default(),
             velocities: Vec::new(),
             makeup: Default::default(),

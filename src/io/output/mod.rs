@@ -3,6 +3,7 @@
 pub(crate) mod drawing;
 #[cfg(test)]
 mod fixtures;
+mod geotiff;
 pub(crate) mod map;
 mod npy;
 mod npz;
@@ -40,11 +41,16 @@ enum Format {
     Statistics,
     Paths,
     LinkPicture,
+    GeoTiff,
+    Kmz,
+    ErrorPicture,
+    ErrorTable,
 }
 
 impl Output {
     /// The map: linear data in a `.npy` or `.exr` file, or an annotated picture in a `.png` file.
-    /// A `.csv` file holds every [`Quantity`].
+    /// A `.csv` file holds every [`Quantity`]. A scene with a coordinate system can also be written
+    /// in decibels to a GeoTIFF, `.tif`, or as a picture on the Earth to a `.kmz` file.
     pub fn image(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let format = match extension(path).as_str() {
@@ -52,7 +58,11 @@ impl Output {
             "exr" => Ok(Format::Exr),
             "png" => Ok(Format::Png),
             "csv" => Ok(Format::Csv),
-            _ => Err("unknown output format; the name must end in .png, .npy, .exr or .csv"),
+            "tif" | "tiff" => Ok(Format::GeoTiff),
+            "kmz" => Ok(Format::Kmz),
+            _ => Err(
+                "unknown output format; the name must end in .png, .npy, .exr or .csv, or for a GIS in .tif or .kmz",
+            ),
         };
         Self::new(path, format)
     }
@@ -84,6 +94,17 @@ impl Output {
         Self::new(path, format)
     }
 
+    /// How the result differs from the scene's drive test: a `.png` picture, or a `.csv` row for each reading.
+    pub fn errors(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = match extension(path).as_str() {
+            "png" => Ok(Format::ErrorPicture),
+            "csv" => Ok(Format::ErrorTable),
+            _ => Err("unknown format for errors; the name must end in .png or .csv"),
+        };
+        Self::new(path, format)
+    }
+
     fn new(path: &Path, format: std::result::Result<Format, &str>) -> Result<Self> {
         // The place comes first, since "it is a folder" helps more than "it has no extension".
         let destination =
@@ -107,9 +128,37 @@ impl Output {
                 "tables and planning maps are for radio, not light",
             )));
         }
-        match self.lack_of_paths(scene) {
+        match self.lack_of_paths(scene).or(self.lack_of_place(scene).map(String::from)) {
             Some(cause) => Err(Error::input(cannot_write(&self.name, cause))),
             None => Ok(()),
+        }
+    }
+
+    /// What the scene lacks that an output about a real place needs.
+    fn lack_of_place(&self, scene: &Scene) -> Option<&'static str> {
+        let radio = scene.as_radio();
+        let is_list = radio.is_some_and(|radio| !radio.plan.receivers().is_empty())
+            || !scene.listed_receivers().is_empty();
+        let plane = radio.and_then(|radio| radio.plan.plane).unwrap_or(scene.sensor);
+        match self.format {
+            Format::ErrorPicture | Format::ErrorTable
+                if radio.is_none_or(|radio| radio.geography.readings.is_empty()) =>
+            {
+                Some("errors are those of a drive test; give one with `Overrides::drive_test`")
+            }
+            Format::GeoTiff | Format::Kmz if radio.is_none() => {
+                Some("maps for a GIS are for radio, not light")
+            }
+            Format::GeoTiff | Format::Kmz if scene.place().is_none() => Some(
+                "the scene has no coordinate system; say where it lies with `Overrides::origin` or `Overrides::crs`",
+            ),
+            Format::GeoTiff if is_list => {
+                Some("a GeoTIFF holds a map; write listed receivers to a .kmz or .csv file")
+            }
+            Format::GeoTiff | Format::Kmz if !is_list && plane.right.cross(plane.up).z.abs() < 1.0 - 1e-9 => {
+                Some("a map for a GIS must be level, and the scene's sensor is not")
+            }
+            _ => None,
         }
     }
 
@@ -147,6 +196,10 @@ impl Output {
                 }
                 Format::Png => map::write(measurement, self.quantity, file),
                 Format::Csv => table::write(measurement, file),
+                Format::GeoTiff => geotiff::write(measurement, self.quantity, file),
+                Format::Kmz => map::kmz::write(measurement, self.quantity, file),
+                Format::ErrorPicture => map::write_errors(measurement, file),
+                Format::ErrorTable => table::write_errors(measurement, file),
                 Format::Statistics => statistics::write(measurement, file),
                 Format::Paths => npz::write(paths()?, file),
                 Format::LinkPicture => map::link::write(measurement, paths()?, file),

@@ -6,8 +6,8 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::mode_name;
-use crate::Measurement;
 use crate::scene::{LIGHT_SPEED, Spread};
+use crate::{Comparison, Measurement};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -29,6 +29,19 @@ struct Report<'a> {
     regions_measured: u64,
     cone_area_m2: Figure,
     triangles_per_cone: Figure,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crs: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    drive_test: Vec<Errors>,
+}
+
+#[derive(Serialize)]
+struct Errors {
+    transmitter: Option<String>,
+    count: usize,
+    unreached: usize,
+    bias_db: f64,
+    spread_db: f64,
 }
 
 /// Both are null where nothing was measured: a zero would read as a result.
@@ -46,6 +59,13 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
         standard_deviation: measured.then_some(spread.deviation),
     };
     let paths = run.samples as f64 * scene.transmitters().len().max(1) as f64;
+    let errors = |Comparison { transmitter, count, unreached, bias, spread }| Errors {
+        transmitter,
+        count,
+        unreached,
+        bias_db: bias,
+        spread_db: spread,
+    };
     let report = Report {
         version: env!("CARGO_PKG_VERSION"),
         scene: &scene.name,
@@ -64,6 +84,8 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
         regions_measured: run.regions_measured,
         cone_area_m2: figure(run.cone_area),
         triangles_per_cone: figure(run.triangles_per_cone),
+        crs: scene.place().map(|place| place.crs.system.to_string()),
+        drive_test: measurement.comparisons().into_iter().map(errors).collect(),
     };
     serde_json::to_writer_pretty(&mut *file, &report)?;
     Ok(writeln!(file)?)

@@ -4,15 +4,19 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use anyhow::Result;
+use glam::DVec3;
 
 use crate::scene::Survey;
-use crate::{Channel, Measurement};
+use crate::{Channel, Measurement, Scene};
 
 const FIGURES: [&str; 9] =
     ["x", "y", "z", "transmitter", "path_gain_db", "rss_dbm", "sinr_db", "noise_db", "best_server"];
 
 /// They follow the others, for a result that has paths.
 const LINK_FIGURES: [&str; 5] = ["point_gain_db", "paths", "delay_spread_ns", "k_factor_db", "line_of_sight"];
+
+/// They come last, for a scene that has a coordinate system.
+const DEGREES: [&str; 2] = ["latitude", "longitude"];
 
 pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
     let scene = &*measurement.scene;
@@ -29,7 +33,12 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
     }
     let mut table = csv::Writer::from_writer(file);
     let paths = measurement.paths();
-    table.write_record(keys.iter().chain(&FIGURES).chain(paths.iter().flat_map(|_| &LINK_FIGURES)))?;
+    table.write_record(
+        keys.iter()
+            .chain(&FIGURES)
+            .chain(paths.iter().flat_map(|_| &LINK_FIGURES))
+            .chain(scene.place().iter().flat_map(|_| &DEGREES)),
+    )?;
     let [_, rows, columns] = measurement.shape();
     for cell in 0..measurement.cells() {
         let indices = [cell / (rows * columns), cell / columns % rows, cell % columns];
@@ -38,6 +47,7 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
             None => indices[3 - keys.len()..].iter().map(usize::to_string).collect(),
         };
         let position = scene.cell_center(cell).to_array().map(metres);
+        let degrees = degrees(scene, scene.cell_center(cell));
         let reception = measurement.reception(cell);
         let best = reception.best.map_or("", |best| &labels[best]);
         for (transmitter, label) in labels.iter().enumerate() {
@@ -56,11 +66,54 @@ pub(super) fn write(measurement: &Measurement, file: &mut impl Write) -> Result<
             let fields = place.iter().chain(&position).chain([label]).chain(&levels);
             let link = paths.map(|paths| paths.channel(transmitter, cell)).transpose()?.map(link_figures);
             table.write_record(
-                fields.map(String::as_str).chain([best]).chain(link.iter().flatten().map(String::as_str)),
+                fields
+                    .map(String::as_str)
+                    .chain([best])
+                    .chain(link.iter().flatten().chain(&degrees).map(String::as_str)),
             )?;
         }
     }
     Ok(table.flush()?)
+}
+
+/// A row for each of a drive test's readings.
+pub(super) fn write_errors(measurement: &Measurement, file: &mut impl Write) -> Result<()> {
+    let (scene, names) = (&*measurement.scene, measurement.scene.transmitter_names());
+    if !names.iter().all(|name| name.is_ascii()) {
+        file.write_all("\u{feff}".as_bytes())?;
+    }
+    let mut table = csv::Writer::from_writer(file);
+    let titles = [
+        "receiver",
+        "x",
+        "y",
+        "z",
+        "transmitter",
+        "measured_dbm",
+        "predicted_dbm",
+        "error_db",
+        "residual_db",
+    ];
+    table.write_record(titles.iter().chain(scene.place().iter().flat_map(|_| &DEGREES)))?;
+    for trial in measurement.trials() {
+        let receiver = &scene.listed_receivers()[trial.receiver];
+        let mut fields = vec![as_text(&receiver.name).into_owned()];
+        fields.extend(receiver.position.to_array().map(metres));
+        fields.push(trial.transmitter.map_or("".into(), |index| as_text(&names[index])).into_owned());
+        fields.push(format!("{:.2}", trial.measured));
+        let figures = trial.prediction.map(|own| [trial.measured + own.error, own.error, own.residual]);
+        fields
+            .extend(figures.map(|figures| figures.map(|figure| format!("{figure:.2}"))).unwrap_or_default());
+        table.write_record(fields.into_iter().chain(degrees(scene, receiver.position)))?;
+    }
+    Ok(table.flush()?)
+}
+
+/// To a millimetre. There are none if the scene has no coordinate system.
+fn degrees(scene: &Scene, point: DVec3) -> Vec<String> {
+    let known =
+        |_| scene.degrees_at(point.x, point.y).map(|angles| angles.map(|angle| format!("{angle:.8}")));
+    scene.place().map(known).into_iter().flat_map(Option::unwrap_or_default).collect()
 }
 
 fn link_figures(channel: Channel) -> [String; 5] {

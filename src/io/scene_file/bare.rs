@@ -7,7 +7,7 @@ const ANGLES: [&str; 5] = ["azimuth", "elevation", "polarization", "azimuth_widt
 /// One warning for each key, at its first doubtful value.
 pub(super) fn warnings(root: Table) -> Vec<String> {
     let mut found = Vec::new();
-    ["transmitter", "receiver"]
+    ["transmitter", "sites", "receiver"]
         .into_iter()
         .filter_map(|key| root.get(key))
         .for_each(|value| visit(value, &mut found));

@@ -5,6 +5,7 @@ mod bare;
 mod devices;
 pub(super) mod light;
 mod materials;
+pub(super) mod place;
 mod survey;
 mod transmitter;
 mod value;
@@ -15,15 +16,14 @@ use anyhow::{Result, anyhow};
 use glam::DVec3;
 use toml::de::DeTable;
 
-use crate::io::Source;
 use crate::io::builtin::MODEL_PREFIX;
+use crate::io::spot::{Level, Mast, Plot};
+use crate::io::{Source, geo};
 use crate::scene::light::ONLY_FOR_LIGHT;
 use crate::scene::materials::{Catalogue, Replacement};
 use crate::scene::units::Dimension;
-use crate::scene::{
-    Air, Diffraction, Estimator, Mode, Receiving, Sensor, Settings, Transmitter, limits, units,
-};
-pub(super) use survey::Request;
+use crate::scene::{Air, Diffraction, Estimator, Mode, Receiving, Sensor, Settings, limits, units};
+pub(super) use survey::{DriveTest, Request};
 use value::{Table, Value};
 
 /// The newest version of the format that this program reads.
@@ -35,16 +35,21 @@ pub(super) struct SceneFile {
     pub frequency: Option<f64>,
     pub geometry: Vec<Geometry>,
     pub catalogue: Catalogue,
-    pub transmitters: Vec<Transmitter>,
+    pub masts: Vec<Mast>,
     pub receiving: Receiving,
     pub noise_power: Option<f64>,
     pub air: Option<Air>,
     /// `Some(None)` is an Earth that is said to be flat.
     pub earth_radius: Option<Option<f64>>,
     pub sensor: Option<Sensor>,
+    /// Replaces the sensor's, which is then a placeholder.
+    pub center: Option<(Plot, Option<Level>)>,
     pub request: Option<Request>,
     /// The model that heights are measured from.
     pub ground: Option<Geometry>,
+    pub datum: place::Datum,
+    /// Whether woods and trees count.
+    pub foliage: Option<bool>,
     pub settings: Settings,
     pub warnings: Vec<String>,
 }
@@ -90,32 +95,40 @@ impl SceneFile {
             "frequency",
             "air",
             "earth_radius",
+            "crs",
+            "origin",
+            "foliage",
             "geometry",
             "materials",
             "transmitter",
+            "sites",
             "receiver",
             "sensor",
             "render",
         ])?;
         let catalogue = root.optional("materials", materials::catalogue)?.unwrap_or_default();
-        let survey::Parsed { sensor, request, ground } =
+        let survey::Parsed { sensor, center, request, ground } =
             root.optional("sensor", survey::sensor)?.unwrap_or_default();
+        let mut warnings = Vec::new();
         Ok(Self {
             frequency: root.optional("frequency", |value| {
                 value.check(limits::frequency(value.quantity(Dimension::Frequency)?))
             })?,
             geometry: root.each("geometry", |value| geometry(value, &catalogue))?,
             catalogue,
-            transmitters: transmitter::all(root)?,
+            masts: transmitter::all(root, &mut warnings)?,
             receiving: root.optional("receiver", transmitter::receiving)?.unwrap_or_default(),
             noise_power: root.optional("receiver", transmitter::noise_power)?,
             air: root.optional("air", air::air)?,
             earth_radius: root.optional("earth_radius", air::earth_radius)?,
             sensor,
+            center,
             request,
             ground,
+            datum: place::Datum::parse(root)?,
+            foliage: root.optional("foliage", Value::boolean)?,
             settings: root.optional("render", settings)?.unwrap_or_default(),
-            warnings: bare::warnings(root),
+            warnings: [warnings, bare::warnings(root)].concat(),
         })
     }
 }
@@ -133,6 +146,11 @@ fn version(value: Value) -> Result<()> {
 fn geometry(value: Value, catalogue: &Catalogue) -> Result<Geometry> {
     let table = value.table()?.only(&["file", "material", "thickness", "scale", "up", "velocity"])?;
     let file = table.required("file")?;
+    if let Some(value) = table.get("scale").or(table.get("up"))
+        && geo::Format::of(&file.path()?).is_some()
+    {
+        return Err(value.error("is for meshes; a geographic file gives its own coordinates"));
+    }
     Ok(Geometry {
         path: if file.string()?.starts_with(MODEL_PREFIX) { file.string()?.into() } else { file.path()? },
         offset: file.offset(),

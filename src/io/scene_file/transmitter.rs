@@ -1,54 +1,74 @@
-//! `[[transmitter]]`, and `[receiver]`, which shares its keys for an antenna.
+//! `[[transmitter]]`, and `[sites]` and `[receiver]`, which share its keys for an antenna.
 
-use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
-use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use glam::{DVec2, DVec3};
 
+use super::place;
 use super::value::{Table, Value};
-use crate::model::MeasuredPattern;
+use crate::io::Source;
+use crate::io::lists::sites::{self, Given};
+use crate::io::msi::Patterns;
+use crate::io::spot::{Aim, Mast};
 use crate::scene::radio::{BANDWIDTH, BOLTZMANN, TEMPERATURE};
-use crate::scene::transmitter::{frame, normalised, towards};
+use crate::scene::transmitter::{normalised, towards};
 use crate::scene::units::Dimension;
 use crate::scene::{Antenna, Array, Polarization, Receiving, Transmitter, limits};
 
-/// A network's many sectors share a few pattern files, and each is read once.
-type Patterns = HashMap<PathBuf, MeasuredPattern>;
+/// The keys that a transmitter shares with `[sites]`.
+const EQUIPMENT: [&str; 7] = ["height", "power", "polarization", "antenna", "array", "indoor", "velocity"];
 
-pub(super) fn all(root: Table) -> Result<Vec<Transmitter>> {
-    let (mut patterns, mut labels) = (Patterns::new(), HashMap::new());
-    root.each("transmitter", |value| {
-        let transmitter = transmitter(value, &mut patterns)?;
-        let (index, label) = (labels.len(), transmitter.label(labels.len()));
-        match labels.insert(label.clone(), index) {
-            None => Ok(transmitter),
-            Some(other) => Err(value.error(format!("is named `{label}`, and so is number {}", other + 1))),
-        }
+/// Those of `[[transmitter]]`, and then those of `[sites]`.
+pub(super) fn all(root: Table, warnings: &mut Vec<String>) -> Result<Vec<Mast>> {
+    let mut patterns = Patterns::default();
+    let mut masts = root.each("transmitter", |value| mast(value, &mut patterns))?;
+    masts.extend(root.optional("sites", |value| sites(value, &mut patterns, warnings))?.unwrap_or_default());
+    Ok(masts)
+}
+
+fn mast(value: Value, patterns: &mut Patterns) -> Result<Mast> {
+    let table = value
+        .table()?
+        .only(&[&["name", "position", "look_at", "azimuth", "tilt"][..], &EQUIPMENT].concat())?;
+    let spot = place::spot(table.required("position")?, table.get("height"))?;
+    let azimuth = table.optional("azimuth", |value| place::angle(value, TAU))?;
+    let tilt = table.optional("tilt", |value| place::angle(value, FRAC_PI_2))?;
+    let along = azimuth.or(tilt).map(|_| Aim::Along { azimuth, tilt: tilt.unwrap_or(0.0) });
+    let at = table.optional("look_at", |value| match place::spot(value, None)? {
+        _ if along.is_some() => Err(value.error("cannot be set beside `azimuth` or `tilt`")),
+        target if target == spot => Err(value.error("must differ from `position`")),
+        target => Ok(Aim::At(target)),
+    })?;
+    let named = Transmitter { name: table.optional("name", name)?, ..Transmitter::isotropic(DVec3::ZERO) };
+    Ok(Mast {
+        transmitter: equip(named, table, patterns)?,
+        spot,
+        aim: at.or(along),
+        place: table.source.place(value.offset()),
     })
 }
 
-fn transmitter(value: Value, patterns: &mut Patterns) -> Result<Transmitter> {
-    let keys =
-        ["name", "position", "look_at", "power", "polarization", "antenna", "array", "indoor", "velocity"];
-    let table = value.table()?.only(&keys)?;
-    let plain = Transmitter::isotropic(table.required("position")?.point()?);
-    let frame = table.optional("look_at", |target| {
-        target.check(limits::aim(plain.position, target.point()?)).map(frame)
-    })?;
+fn sites(value: Value, patterns: &mut Patterns, warnings: &mut Vec<String>) -> Result<Vec<Mast>> {
+    let table = value.table()?.only(&[&["file"][..], &EQUIPMENT].concat())?;
+    let height = table.optional("height", |value| value.length(limits::above_ground))?;
+    let (file, given) = (table.required("file")?, Given { height, antenna: table.get("antenna").is_some() });
+    let source = Source::read(&file.path()?).with_context(|| table.source.place(file.offset()))?;
+    let equipped = |mast: Mast| Ok(Mast { transmitter: equip(mast.transmitter, table, patterns)?, ..mast });
+    sites::parse(&source, given, warnings)?.into_iter().map(equipped).collect()
+}
+
+fn equip(plain: Transmitter, table: Table, patterns: &mut Patterns) -> Result<Transmitter> {
     let power =
         table.optional("power", |value| value.check(limits::power(value.quantity(Dimension::Power)?)))?;
     Ok(Transmitter {
-        name: table.optional("name", name)?,
-        position: plain.position,
-        frame: frame.unwrap_or(plain.frame),
         power: power.unwrap_or(plain.power),
         polarization: table.optional("polarization", polarization)?.unwrap_or(plain.polarization),
         antenna: table.optional("antenna", |value| antenna(value, patterns))?.unwrap_or(plain.antenna),
         array: table.optional("array", array)?,
         indoor: table.optional("indoor", Value::boolean)?.unwrap_or(plain.indoor),
         velocity: table.optional("velocity", Value::velocity)?.unwrap_or(plain.velocity),
+        ..plain
     })
 }
 
@@ -73,20 +93,11 @@ fn antenna(value: Value, patterns: &mut Patterns) -> Result<Antenna> {
     let table = value.table()?.only(&["pattern", "azimuth_width", "elevation_width", "file"])?;
     if let Some(file) = table.get("file") {
         table.only(&["file"])?;
-        let path = file.path()?;
-        if !patterns.contains_key(&path) {
-            let pattern = MeasuredPattern::read(&path).with_context(|| table.source.place(file.offset()))?;
-            patterns.insert(path.clone(), pattern);
-        }
-        return Ok(Antenna::Measured(patterns[&path].clone()));
+        return patterns.read(&file.path()?).with_context(|| table.source.place(file.offset()));
     }
-    let plain = table.required("pattern")?.choice(&[
-        ("isotropic", Some(&Antenna::Isotropic)),
-        ("short_dipole", Some(&Antenna::ShortDipole)),
-        ("half_wave_dipole", Some(&Antenna::HalfWaveDipole)),
-        ("tr38901", Some(&Antenna::Tr38901)),
-        ("sector", None),
-    ])?;
+    let named = Antenna::NAMED;
+    let choices = named.iter().map(|(name, antenna)| (*name, Some(antenna))).chain([("sector", None)]);
+    let plain = table.required("pattern")?.choice(&Vec::from_iter(choices))?;
     match plain {
         Some(antenna) => table.only(&["pattern"]).map(|_| antenna.clone()),
         None => Ok(Antenna::Sector {
@@ -155,7 +166,7 @@ pub(super) fn receiving(value: Value) -> Result<Receiving> {
     let (table, plain) = (value.table()?.only(&keys)?, Receiving::default());
     Ok(Receiving {
         antenna: table
-            .optional("antenna", |value| antenna(value, &mut Patterns::new()))?
+            .optional("antenna", |value| antenna(value, &mut Patterns::default()))?
             .unwrap_or(plain.antenna),
         polarization: table.optional("polarization", polarization)?,
         array: table.optional("array", array)?,

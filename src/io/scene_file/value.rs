@@ -106,6 +106,10 @@ impl<'a> Value<'a> {
         table.map(|table| table.values().collect()).or(self.items()).unwrap_or_default()
     }
 
+    pub fn text(self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
     /// A number with no unit, in quotes or not.
     pub fn bare(self) -> Option<f64> {
         let value = self.value.get_ref();

@@ -109,6 +109,7 @@ impl Search {
             paths.sort_by(|a, b| a.length.total_cmp(&b.length));
             let total: f32 = paths.iter().map(|path| power(path.gains)).sum();
             paths.iter_mut().for_each(|path| path.absorb(&world.atmospheres[transmitter], ends[0].position));
+            paths.iter_mut().for_each(|path| path.pass_foliage((world, radio), ends[0].position));
             Ok((paths, (error / total.max(f32::MIN_POSITIVE)).min(1.0)))
         };
         receivers.par_iter().zip(solved).map(channel).collect()

@@ -100,6 +100,14 @@ impl Finished {
         self.gains = self.gains.map(|gain| kept * gain);
     }
 
+    /// Takes off what woods and trees do, on its way from the transmitter at `start`.
+    pub fn pass_foliage(&mut self, (world, radio): (&World, &Radio), start: Vec3) {
+        let Some(foliage) = &radio.geography.foliage else { return };
+        let points = [start].into_iter().chain(self.vertices.iter().map(|vertex| vertex.point));
+        let loss = foliage.loss(radio.frequency, points.map(|point| world.origin + point.as_dvec3()));
+        self.gains = self.gains.map(|gain| 10_f32.powf(-loss as f32 / 20.0) * gain);
+    }
+
     /// In hertz, for antennas that move so.
     pub fn doppler(&self, (world, radio): (&World, &Radio), [sender, receiver]: [DVec3; 2]) -> f64 {
         let bounce = |pair: &[Vertex]| {

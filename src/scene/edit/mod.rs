@@ -32,6 +32,7 @@ impl Scene {
             air: None,
             earth_radius: None,
             survey: None,
+            geography: Default::default(),
             receiving: Default::default(),
             velocities: Vec::new(),
             makeup: Default::default(),

@@ -37,6 +37,9 @@ pub(super) fn transmitters(ui: &mut Ui, open: &mut Open) {
         if row(ui, "Frequency", field(&mut gigahertz, 1e-4..=1e6, pace).suffix(" GHz")) {
             open.document.set(&["frequency"], format!("{gigahertz}GHz"));
         }
+        if count == 0 {
+            return;
+        }
         let title = |index: usize| format!("Transmitter {} of {count}", index + 1);
         if let Some(chosen) =
             choice(ui, "Selected", &title(index), (0..count).map(|index| (index, title(index))))
@@ -47,6 +50,11 @@ pub(super) fn transmitters(ui: &mut Ui, open: &mut Open) {
             && point(ui, ["x", "y", "Height, z"], &mut position, speed(open))
         {
             open.move_source(index, position);
+        }
+        if let Some(degrees) = open.source_position(index).and_then(|position| layout.degrees(position)) {
+            ui.label("Place");
+            ui.small(degrees);
+            ui.end_row();
         }
         let key = ["transmitter", &index.to_string(), "power"];
         let mut power = open.document.number(&key, "dBm").unwrap_or(layout.power_dbm(index));

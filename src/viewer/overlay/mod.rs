@@ -58,7 +58,8 @@ impl Open {
                 link::draw(painter, lens, link);
             }
             self.draw_camera(painter, lens);
-            (0..self.source_count()).for_each(|index| self.draw_source(painter, lens, index));
+            (0..self.source_count() + self.site_count())
+                .for_each(|index| self.draw_source(painter, lens, index));
             if !lens.is_perspective() {
                 legend::ruler(painter, lens);
             }
@@ -113,6 +114,7 @@ impl Open {
         let DVec3 { x, y, z } = spot.point;
         let mut position =
             format!("x {x:.digits$}   y {y:.digits$}   z {z:.digits$} m", digits = digits.max(1));
+        position.extend(layout.degrees(spot.point).map(|degrees| format!("\n{degrees}")));
         let Some((frame, grading)) = self.result().filter(|_| spot.on_sheet) else {
             return Some(position).filter(|_| !self.shows_image());
         };

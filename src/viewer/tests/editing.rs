@@ -134,3 +134,26 @@ fn a_paused_run_rests_and_goes_on_when_resumed() {
     window.click("Resume");
     window.wait_for("more samples", |app| samples(app) > Some(paused));
 }
+
+#[test]
+fn a_mast_on_a_real_place_keeps_its_height_above_the_ground() {
+    let folder = Folder::new();
+    let data = |name: &str| Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/places").join(name);
+    let flags = with(few_samples(), |flags| {
+        (flags.terrain, flags.resolution) = (vec![data("degrees.tif")], Some([20, 20]))
+    });
+    let mut window = Window::open(data("town.osm"), flags, Backend::Cpu);
+    window.finish();
+    let from = window.scene().source_position(0).unwrap();
+    assert!(from.distance(DVec3::new(334_900.0, 6_252_300.0, 330.0)) < 0.2, "{from}");
+
+    window.click("From above");
+    window.drag(Primary, window.pixel_of(from.into()), window.pixel_of((from + 80.0 * DVec3::X).into()));
+    let seen = window.finish();
+    let moved = window.scene().source_position(0).unwrap() - from;
+    assert!(moved.distance(DVec3::new(80.0, 0.0, 4.0)) < 1.0, "{moved}");
+    let text =
+        window.scene().document.text().replace("\"town.osm\"", &format!("'{}'", data("town.osm").display()));
+    assert!(text.contains("E,30\""), "{text}");
+    assert_eq!(seen, offline(&folder.write("town.toml", &text), &Overrides::default()).values());
+}

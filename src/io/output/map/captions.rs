@@ -6,6 +6,7 @@ use super::canvas::{Align, Canvas, Colour, INK, LARGE, MEDIUM, PAPER, Rect, SMAL
 use super::colours::UNREACHED;
 use super::layout::{Layout, MARGIN, project};
 use crate::io::output::mode_name;
+use crate::model::earth::System;
 use crate::{Measurement, Scene};
 
 /// Red is nowhere on the colour scale.
@@ -30,6 +31,14 @@ pub(super) fn comparison(first: &Measurement, second: &Measurement) -> String {
     format!("red: {red} is stronger  ·  blue: {blue} is stronger")
 }
 
+pub(super) fn errors(measurement: &Measurement) -> String {
+    let figures = measurement.comparisons().into_iter().next().filter(|all| all.count > 0);
+    let figures = figures.map(|all| {
+        format!("bias {:+.1} dB  ·  spread {:.1} dB  ·  ", all.bias, all.spread).replace('-', "−")
+    });
+    format!("{}red: predicted above measured", figures.unwrap_or_default())
+}
+
 pub(super) fn carrier(scene: &Scene) -> String {
     let units = [" Hz", " kHz", " MHz", " GHz", " THz"];
     scene.as_radio().map(|radio| scaled(radio.frequency, units)).unwrap_or_default()
@@ -45,7 +54,11 @@ pub(super) fn subtitle(measurement: &Measurement) -> String {
         scaled((measurement.samples() / step * step) as f64, ["", " thousand", " million", " billion"]);
     let noun = if measurement.samples() == 1 { "sample" } else { "samples" };
     let each = if scene.transmitters().len() > 1 { " per transmitter" } else { "" };
-    format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}")
+    let grid = scene
+        .place()
+        .filter(|place| place.origin == DVec2::ZERO && matches!(place.crs.system, System::Epsg(_)));
+    let grid = grid.map(|place| format!("  ·  {}", place.crs.system)).unwrap_or_default();
+    format!("{frequency}  ·  {mode} mode  ·  {samples} {noun}{each}{grid}")
 }
 
 /// `value` to three decimals at most, in the largest of `units` that fits. Each is 1000 of the last.

@@ -5,6 +5,7 @@ mod canvas;
 mod captions;
 mod cells;
 mod colours;
+pub(super) mod kmz;
 mod layout;
 pub(super) mod link;
 mod outlines;
@@ -44,6 +45,11 @@ pub(super) fn write_difference(
 ) -> Result<()> {
     let (shading, subtitle) = (Shading::difference(first, second), captions::comparison(first, second));
     Ok(stack(&first.scene, &shading, &subtitle).write_to(file, ImageFormat::Png)?)
+}
+
+pub(super) fn write_errors(measurement: &Measurement, file: &mut (impl Write + Seek)) -> Result<()> {
+    let (shading, subtitle) = (Shading::errors(measurement), captions::errors(measurement));
+    Ok(stack(&measurement.scene, &shading, &subtitle).write_to(file, ImageFormat::Png)?)
 }
 
 /// The panels, with the first at the bottom as floors are.

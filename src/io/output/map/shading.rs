@@ -21,7 +21,7 @@ pub(super) struct Shading {
     /// A value for each pixel of each panel, from its top left.
     pixels: Vec<f32>,
     key: Key,
-    title: &'static str,
+    pub title: &'static str,
 }
 
 enum Key {
@@ -31,37 +31,40 @@ enum Key {
     Servers(usize),
 }
 
+/// The value of each cell, and what they are called.
+pub(super) fn cells(measurement: &Measurement, quantity: Quantity) -> (Vec<f32>, &'static str) {
+    let transmitters = measurement.scene.transmitters().len();
+    let served = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f32> {
+        let cell = |cell| measurement.reception(cell).best.map_or(0.0, |best| value(best, cell) as f32);
+        (0..measurement.cells()).map(cell).collect()
+    };
+    match quantity {
+        Quantity::PathGain => (
+            cells::best_gain(measurement),
+            if transmitters == 1 { "Path gain (dB)" } else { "Best path gain (dB)" },
+        ),
+        Quantity::Strength => {
+            (served(&|best, cell| 1e3 * measurement.strength(best, cell)), "Received strength (dBm)")
+        }
+        Quantity::Sinr => (
+            served(&|best, cell| measurement.reception(cell).sinr(best, measurement.strength(best, cell))),
+            "SINR (dB)",
+        ),
+        Quantity::Noise => (
+            served(&|best, cell| 1.0 + f64::from(measurement.noise[measurement.index(best, cell)])),
+            "Standard error (dB)",
+        ),
+        Quantity::BestServer => (measurement.map(quantity), "Best server"),
+    }
+}
+
 impl Shading {
     pub fn new(measurement: &Measurement, quantity: Quantity) -> Self {
-        let transmitters = measurement.scene.transmitters().len();
-        let served = |value: &dyn Fn(usize, usize) -> f64| -> Vec<f32> {
-            let cell = |cell| measurement.reception(cell).best.map_or(0.0, |best| value(best, cell) as f32);
-            (0..measurement.cells()).map(cell).collect()
-        };
-        let (cells, title) = match quantity {
-            Quantity::PathGain => (
-                cells::best_gain(measurement),
-                if transmitters == 1 { "Path gain (dB)" } else { "Best path gain (dB)" },
-            ),
-            Quantity::Strength => {
-                (served(&|best, cell| 1e3 * measurement.strength(best, cell)), "Received strength (dBm)")
-            }
-            Quantity::Sinr => (
-                served(&|best, cell| {
-                    measurement.reception(cell).sinr(best, measurement.strength(best, cell))
-                }),
-                "SINR (dB)",
-            ),
-            Quantity::Noise => (
-                served(&|best, cell| 1.0 + f64::from(measurement.noise[measurement.index(best, cell)])),
-                "Standard error (dB)",
-            ),
-            Quantity::BestServer => (measurement.map(quantity), "Best server"),
-        };
+        let (cells, title) = cells(measurement, quantity);
         let averaged = !matches!(quantity, Quantity::Noise | Quantity::BestServer);
         let pixels = spread(&measurement.scene, &cells, averaged);
         let key = match quantity {
-            Quantity::BestServer => Key::Servers(transmitters),
+            Quantity::BestServer => Key::Servers(measurement.scene.transmitters().len()),
             Quantity::Noise => Key::Decibels(NOISE_SCALE),
             _ => Key::Decibels(ColourScale::fit(&pixels)),
         };
@@ -79,22 +82,42 @@ impl Shading {
         }
     }
 
+    /// At each receiver, the error of its strongest reading, less that transmitter's bias.
+    pub fn errors(measurement: &Measurement) -> Self {
+        let (mut trials, mut cells) = (measurement.trials(), vec![f32::NAN; measurement.cells()]);
+        trials.sort_by(|a, b| a.measured.total_cmp(&b.measured));
+        for trial in trials {
+            let ratio = |residual: f64| 10_f32.powf(0.1 * residual.clamp(-100.0, 100.0) as f32);
+            cells[trial.receiver] = trial.prediction.map_or(0.0, |own| ratio(own.residual));
+        }
+        Self {
+            pixels: spread(&measurement.scene, &cells, false),
+            key: Key::Difference,
+            title: "Error less the bias (dB)",
+        }
+    }
+
     /// The colour in which walls stand out.
     pub fn outline(&self) -> Colour {
         if matches!(self.key, Key::Difference) || self.pixels[0].is_nan() { INK } else { OUTLINE }
     }
 
+    /// `size` is that of a panel.
+    pub fn value(&self, size: IVec2, panel: usize, pixel: IVec2) -> f32 {
+        self.pixels[panel * size.element_product() as usize + (pixel.y * size.x + pixel.x) as usize]
+    }
+
+    pub fn colour(&self, value: f32) -> Colour {
+        match self.key {
+            _ if value.is_nan() => PAPER,
+            Key::Decibels(scale) => scale.colour(value, colours::rising),
+            Key::Difference => DIFFERENCE_SCALE.colour(value, colours::diverging),
+            Key::Servers(_) => (value as usize).checked_sub(1).map_or(UNREACHED, server_colour),
+        }
+    }
+
     pub fn paint(&self, canvas: &mut Canvas, plot: Rect, panel: usize) {
-        let pixels = &self.pixels[panel * plot.size.element_product() as usize..];
-        canvas.paint(plot, |pixel| {
-            let value = pixels[(pixel.y * plot.size.x + pixel.x) as usize];
-            match self.key {
-                _ if value.is_nan() => PAPER,
-                Key::Decibels(scale) => scale.colour(value, colours::rising),
-                Key::Difference => DIFFERENCE_SCALE.colour(value, colours::diverging),
-                Key::Servers(_) => (value as usize).checked_sub(1).map_or(UNREACHED, server_colour),
-            }
-        });
+        canvas.paint(plot, |pixel| self.colour(self.value(plot.size, panel, pixel)));
     }
 
     pub fn draw_bar(&self, canvas: &mut Canvas, bar: Rect) {

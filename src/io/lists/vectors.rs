@@ -112,5 +112,5 @@ pub(super) fn lookalikes(titles: &[String], read: [Vector; 2]) -> Vec<String> {
     let unread = (0..titles.len())
         .filter(|&index| !read.iter().any(|vector| vector.columns().any(|own| own == index)));
     let titles = unread.map(|index| titles[index].clone());
-    titles.filter(|title| LOOKALIKES.contains(&super::word_and_unit(title).0.as_str())).collect()
+    titles.filter(|title| LOOKALIKES.contains(&super::titles::word_and_unit(title).0.as_str())).collect()
 }

@@ -33,6 +33,13 @@ pub(super) fn is_number(text: &str) -> bool {
     value(text, '.').or(value(text, ',')).is_some()
 }
 
+/// Splits `43,5 dBm` after its number.
+pub(super) fn and_unit(text: &str) -> (&str, &str) {
+    let number =
+        text.trim_end_matches(|c: char| c.is_alphabetic() || c == '°' || c == char::REPLACEMENT_CHARACTER);
+    (number.trim_end(), &text[number.len()..])
+}
+
 impl Notation {
     pub fn new(separator: u8) -> Self {
         Self { proven: None, usual: if separator == b';' { ',' } else { '.' } }
