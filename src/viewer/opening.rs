@@ -132,7 +132,7 @@ fn write_flags(document: &mut Document, overrides: &Overrides) -> Result<()> {
         become_sensor(
             document,
             "drive_test",
-            if is_one { &["bin", "height", "radius", "ground"] } else { &["ground"] },
+            if is_one { &["bin", "height", "radius", "indoor", "ground"] } else { &["ground"] },
         );
         document.set(&["sensor", "file"], absolute(&file)?);
     }

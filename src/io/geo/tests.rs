@@ -143,6 +143,7 @@ fn faulty_features_are_named_and_left_out() {
             "<nd ref=\"4\"/>",
             "its ring is not closed: no way goes on from 33.856",
         ),
+        ("<way id=\"102\"", "<way id=\"99\"", "line 46: relation 200: its inner way 102 is missing"),
         (
             "12 m",
             "tall",
@@ -191,4 +192,22 @@ fn unusable_files_and_misplaced_masts_are_refused() {
     let huge = folder.write("huge.osm", "");
     std::fs::File::options().write(true).open(&huge).unwrap().set_len(MAX_XML_BYTES + 1).unwrap();
     assert_fails(open(&huge, MAST, &[]), "larger than the limit of 1024 MiB");
+}
+
+#[test]
+fn a_drive_test_leaves_out_what_is_indoors_or_beyond_the_bounds() {
+    let rows = [[0.0, -20.0], [1.0, -20.0], [-60.0, 40.0], [65.0, 25.0], [150.0, 0.0]]
+        .map(|offset| CENTRE + DVec2::from(offset));
+    let folder = Folder::new();
+    let log = folder.write(
+        "log.csv",
+        "x,y,rssi\n".to_owned() + &rows.map(|row| format!("{},{},-80\n", row.x, row.y)).concat(),
+    );
+    let overrides =
+        Overrides { locations: vec![MAST.parse().unwrap()], drive_test: Some(log), ..Overrides::default() };
+    let (scene, warnings) = load(&sample_path("places/town.osm"), &overrides).unwrap();
+    let kept = Vec::from_iter(scene.listed_receivers().iter().map(|receiver| receiver.position));
+    assert_eq!(kept, [rows[2].extend(1.5), rows[0].midpoint(rows[1]).extend(1.5)]);
+    assert!(warnings[0].contains("log.csv:6: the reading lies outside the bounds"), "{warnings:?}");
+    assert!(warnings[1].contains("1 squares, first that of line 5, lie within buildings"), "{warnings:?}");
 }

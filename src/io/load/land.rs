@@ -82,6 +82,15 @@ impl<'a> Land<'a> {
         Area::EMPTY.with(self.lots.iter().flatten().flat_map(|lot| lot.rings[0].iter().copied()))
     }
 
+    /// Whether each point lies within a building that has walls down to the ground.
+    pub fn indoors(&self, points: &[DVec2]) -> Vec<bool> {
+        let closed =
+            self.lots.iter().flatten().filter(|lot| !lot.building.is_open && lot.building.min_height == 0.0);
+        let floors = closed.filter_map(|lot| outline::triangles(&lot.rings)).flatten();
+        let floors = Ground::of_terrain(floors.map(|corners| corners.map(|corner| corner.extend(0.0))));
+        floors.heights(points).iter().map(Option::is_some).collect()
+    }
+
     /// What a map covers if the scene does not say.
     pub fn usual_area(&self, masts: Area) -> Area {
         if let Some(bounds) = &self.site.bounds {

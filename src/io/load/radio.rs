@@ -52,6 +52,7 @@ impl Order<'_> {
         let mut meshes = self.meshes(cache)?;
         let site = self.site(&meshes, cache)?;
         let masts = masts::pin(&self.file.masts, &site, &mut warnings)?;
+        let land = Land::new(&site)?;
         let (request, points) = match self.file.request.take() {
             None => (None, Ok(None)),
             Some(Request::Floors(rises)) => (Some(survey::Request::Floors(rises)), Ok(None)),
@@ -60,7 +61,7 @@ impl Order<'_> {
                 (None, Points::listed(&file, radius, &site, &mut warnings).map(Some))
             }
             Some(Request::DriveTest(test)) => {
-                (None, Points::measured(&test, &names, &site, &mut warnings).map(Some))
+                (None, Points::measured(&test, &names, (&site, land.as_ref()), &mut warnings).map(Some))
             }
         };
         let points = points.map_err(named)?;
@@ -83,7 +84,7 @@ impl Order<'_> {
             .map(|(pin, sensor)| Sensor { center: pin.point.extend(0.0), ..sensor });
 
         let mut geography = Geography { place: site.place.clone(), ..Geography::default() };
-        if let Some(land) = Land::new(&site)? {
+        if let Some(land) = land {
             let masts = Area::EMPTY.with(masts.as_flattened().iter().map(|pin| pin.point));
             let wanted = match (&points, plan.plane) {
                 (Some(points), _) => masts.with(points.pins.iter().map(|pin| pin.point)),

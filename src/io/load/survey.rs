@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DVec2, DVec3};
 
+use super::land::Land;
 use super::site::{Pin, Site, stand};
 use crate::io::Source;
 use crate::io::lists::{drive_test, receivers};
@@ -102,7 +103,7 @@ impl Points {
     pub fn measured(
         test: &DriveTest,
         names: &[String],
-        site: &Site,
+        (site, land): (&Site, Option<&Land>),
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let mut log = drive_test::parse(&Source::read(&test.file)?, names, test.height)?;
@@ -137,10 +138,28 @@ impl Points {
         let has_doubtful_z = matches!((log.spots[0].plot, log.spots[0].level), (Plot::Earth(_), Level::Z(_)));
         let mut points =
             Self { file: test.file.clone(), radius: test.radius, has_doubtful_z, ..Self::default() };
-        for (receiver, members) in squares.into_values().enumerate() {
+        let middle = |members: &Vec<(usize, Pin)>| {
+            let first = members[0].1.point;
+            first + members.iter().map(|(_, own)| own.point - first).sum::<DVec2>() / members.len() as f64
+        };
+        let middles = Vec::from_iter(squares.values().map(middle));
+        let indoors =
+            land.filter(|_| !test.indoor).map_or(vec![false; middles.len()], |land| land.indoors(&middles));
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            squares.into_values().zip(middles).zip(indoors).partition(|own| own.1);
+        if let Some(((members, _), _)) = inside.first() {
+            let fault = format!(
+                "{}: {} squares, first that of line {}, lie within buildings and are left out, since a phone's \
+                 position drifts; to keep them, set `indoor = true` in a scene file's [sensor]",
+                test.file.display(),
+                inside.len(),
+                log.lines[members[0].0]
+            );
+            ensure!(!outside.is_empty(), fault);
+            warnings.push(fault);
+        }
+        for (receiver, ((members, point), _)) in outside.into_iter().enumerate() {
             let (first, pin) = members[0];
-            let point = pin.point
-                + members.iter().map(|(_, own)| own.point - pin.point).sum::<DVec2>() / members.len() as f64;
             points.receivers.push(Receiver::new((receiver + 1).to_string(), DVec3::ZERO));
             points.pins.push(Pin { point, ..pin });
             points.lines.push(log.lines[first]);

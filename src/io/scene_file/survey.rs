@@ -27,12 +27,14 @@ pub(in crate::io) struct DriveTest {
     pub bin: f64,
     pub height: f64,
     pub radius: f64,
+    /// Whether readings within a map's buildings count.
+    pub indoor: bool,
 }
 
 impl DriveTest {
     pub fn new(file: PathBuf) -> Self {
         // About a phone's error of position, and tens of wavelengths, which averages out fast fading.
-        Self { file, bin: 6.0, height: HANDSET_HEIGHT, radius: DEFAULT_RADIUS }
+        Self { file, bin: 6.0, height: HANDSET_HEIGHT, radius: DEFAULT_RADIUS, indoor: false }
     }
 }
 
@@ -94,7 +96,7 @@ pub(super) fn sensor(value: Value) -> Result<Parsed> {
             (None, Some(Request::Points { file: table.required("file")?.path()?, radius }))
         }
         Kind::DriveTest => {
-            table.only(&["type", "file", "bin", "height", "radius", "ground"])?;
+            table.only(&["type", "file", "bin", "height", "radius", "indoor", "ground"])?;
             let usual = DriveTest::new(table.required("file")?.path()?);
             let test = DriveTest {
                 bin: table.optional("bin", |value| value.length(limits::size))?.unwrap_or(usual.bin),
@@ -102,6 +104,7 @@ pub(super) fn sensor(value: Value) -> Result<Parsed> {
                     .optional("height", |value| value.length(limits::above_ground))?
                     .unwrap_or(usual.height),
                 radius: table.optional("radius", |value| value.length(limits::size))?.unwrap_or(usual.radius),
+                indoor: table.optional("indoor", Value::boolean)?.unwrap_or(usual.indoor),
                 ..usual
             };
             (None, Some(Request::DriveTest(test)))
