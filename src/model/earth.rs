@@ -107,6 +107,8 @@ impl fmt::Display for System {
 pub(crate) struct Crs {
     pub system: System,
     projection: Arc<Proj>,
+    /// Whether its datum is within a metre or two of WGS 84.
+    is_modern: bool,
 }
 
 static WGS_84: LazyLock<Proj> =
@@ -125,13 +127,20 @@ impl Crs {
         };
         let unusable =
             |cause: &dyn fmt::Display| anyhow!("the coordinate system {system} is not supported: {cause}");
-        let is_tied = ["+datum=", "+towgs84=", "+nadgrids=@null", "=GRS80", "=WGS84"]
-            .iter()
-            .any(|key| definition.contains(key));
-        ensure!(is_tied, unusable(&"its datum's shift from WGS 84 is not known"));
+        let has = |keys: &[&str]| keys.iter().any(|key| definition.contains(key));
+        let is_modern = has(&["=GRS80", "=WGS84", "=NAD83", "=@null"]);
+        ensure!(
+            is_modern || has(&["+datum=", "+towgs84="]),
+            unusable(&"its datum's shift from WGS 84 is not known")
+        );
         let projection = Proj::from_proj_string(&definition).map_err(|error| unusable(&error))?;
         ensure!(!projection.is_geocent(), unusable(&"it is not a map's"));
-        Ok(Self { system, projection: Arc::new(projection) })
+        Ok(Self { system, projection: Arc::new(projection), is_modern })
+    }
+
+    pub fn doubt(&self) -> Option<String> {
+        let system = self.system;
+        (!self.is_modern).then(|| format!("{system} is on a local datum, and is shifted without grids, so places may be metres off, or more"))
     }
 
     pub fn is_in_degrees(&self) -> bool {
@@ -267,6 +276,11 @@ mod tests {
         assert_fails(System::parse("UTM"), "`UTM` is an unknown coordinate system");
         assert_fails(Place::new(System::Epsg(9)), "EPSG:9 is an unknown coordinate system");
         assert_fails(Place::new(System::DEGREES), "is in degrees");
+        assert_fails(Place::new(System::Epsg(2018)), "shift from WGS 84 is not known");
+        assert_eq!(
+            [27700, 26917].map(|code| Crs::new(System::Epsg(code)).unwrap().doubt().is_some()),
+            [true, false]
+        );
         let munich = LatLon { latitude: 48.1, longitude: 11.6 };
         assert_fails(Place::new(System::Epsg(3857)).unwrap().check_scale(munich), "by 49% at 48.1");
         Place::new(System::Epsg(25832)).unwrap().check_scale(munich).unwrap();

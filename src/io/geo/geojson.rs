@@ -64,6 +64,7 @@ pub(super) fn read(text: &str, gatherer: &mut Gatherer) -> Result<()> {
         Crs::new(System::parse(&name.unwrap_or_else(|| crs.to_string()))?)
     });
     let crs = crs.transpose().context("`crs`")?.filter(|crs| crs.system != System::DEGREES);
+    gatherer.datum = crs.as_ref().and_then(Crs::doubt);
     let features = Vec::from_iter(
         objects.iter().flat_map(|object| object.features.as_deref().unwrap_or(std::slice::from_ref(object))),
     );

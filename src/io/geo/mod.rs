@@ -101,6 +101,8 @@ struct Gatherer {
     boxes: usize,
     faults: usize,
     doubts: tags::Doubts,
+    /// A warning about it.
+    datum: Option<String>,
 }
 
 impl Gatherer {
@@ -165,7 +167,7 @@ impl Gatherer {
                 .warnings
                 .push(format!("{} more faulty features are left out", self.faults - NAMED_FAULTS));
         }
-        features.warnings.extend(self.doubts.into_warnings());
+        features.warnings.extend(self.doubts.into_warnings().chain(self.datum));
         Ok(self.features)
     }
 }

@@ -45,12 +45,15 @@ type Meshes = Vec<Option<Mesh>>;
 impl Order<'_> {
     pub fn assemble(mut self, cache: &mut Cache) -> Result<(Scene, Vec<String>)> {
         let name = self.path.display().to_string();
-        let named = |error: Error| error.context(name.clone());
+        let named = |error: Error| {
+            if error.to_string().starts_with(&name) { error } else { error.context(name.clone()) }
+        };
         let mut warnings = std::mem::take(&mut self.file.warnings);
         let names = masts::names(&self.file.masts)?;
 
         let mut meshes = self.meshes(cache)?;
         let site = self.site(&meshes, cache)?;
+        warnings.extend(site.doubts());
         let masts = masts::pin(&self.file.masts, &site, &mut warnings)?;
         let land = Land::new(&site)?;
         let (request, points) = match self.file.request.take() {

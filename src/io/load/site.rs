@@ -1,5 +1,6 @@
 //! Where on the Earth a scene is, and whether a position belongs in it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use crate::io::geo::{Format, MAX_SPAN};
 use crate::io::scene_file::place::Datum;
 use crate::io::scene_file::{Geometry, SceneFile};
 use crate::io::spot::{Level, Plot, Spot};
-use crate::model::earth::{LatLon, Place, System};
+use crate::model::earth::{Crs, LatLon, Place, System};
 use crate::model::land::outline::encloses;
 use crate::model::land::{Area, Features};
 use crate::scene::ground::Ground;
@@ -169,6 +170,13 @@ impl Site {
         self.bounds = self.maps.iter().map(corners).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
         self.place = Some(place);
         Ok(())
+    }
+
+    /// About its coordinate system, and those of its tiles.
+    pub fn doubts(&self) -> BTreeSet<String> {
+        let systems =
+            self.place.iter().map(|place| &place.crs).chain(self.tiles.iter().map(|tile| &tile.crs));
+        systems.filter_map(Crs::doubt).collect()
     }
 
     fn is_near(&self, point: LatLon) -> bool {

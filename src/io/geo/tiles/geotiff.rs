@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::{DAffine2, DVec2, UVec2};
+use tiff::TiffError;
 use tiff::decoder::DecodingResult;
 use tiff::tags::Tag;
 
@@ -51,7 +52,7 @@ pub(super) fn open(path: &Path) -> Result<Tile> {
     let code = code.with_context(|| {
         format!("its coordinate system is unknown, since it gives no EPSG code; {REMEDY}")
     })?;
-    let crs = Crs::new(System::Epsg(code)).map_err(|fault| anyhow::anyhow!("{fault}; {REMEDY}"))?;
+    let crs = Crs::new(System::Epsg(code)).map_err(|fault| anyhow!("{fault}; {REMEDY}"))?;
     Ok(Tile {
         path: path.to_owned(),
         crs,
@@ -92,9 +93,12 @@ pub(super) fn read(tile: &Tile, first: UVec2, size: UVec2) -> Result<Vec<f32>> {
         if *lengths.get(index as usize).context("it has fewer blocks than its size needs")? == 0 {
             continue;
         }
-        let values = decoder
-            .read_chunk(index as u32)
-            .with_context(|| format!("block {index} of its heights cannot be read"))?;
+        let values = decoder.read_chunk(index as u32).map_err(|fault| match fault {
+            TiffError::UnsupportedError(cause) => {
+                anyhow!("{cause}; rewrite it, as `gdal_translate -co COMPRESS=DEFLATE` does")
+            }
+            fault => anyhow!("block {index} of its heights cannot be read: {fault}"),
+        })?;
         let (values, start) = (floats(values), at * chunk);
         let width = chunk.x.min(tile.size.x - start.x) as usize;
         let (from, to) = (start.max(first), start.saturating_add(chunk).min(first + size));
