@@ -1,9 +1,16 @@
 //! The library's errors and warnings name options as its API does. Here they become the keys of a scene file.
 
 /// The options that are not the key of the same name in `[render]`.
-const IRREGULAR: [(&str, &str); 10] = [
+const IRREGULAR: [(&str, &str); 17] = [
     ("Overrides::frequency", "`frequency`"),
     ("Overrides::transmitters", "`[[transmitter]]`"),
+    ("Overrides::locations", "`[[transmitter]] position`"),
+    ("Overrides::sites", "`[sites]`"),
+    ("Overrides::terrain", "`[[geometry]] file`"),
+    ("Overrides::drive_test", "`[sensor] file`"),
+    ("Overrides::crs", "`crs`"),
+    ("Overrides::origin", "`origin`"),
+    ("Overrides::foliage", "`foliage`"),
     ("Overrides::power", "`[[transmitter]] power`"),
     ("Overrides::material", "`[[geometry]] material`"),
     ("Overrides::resolution", "`[sensor] resolution`"),

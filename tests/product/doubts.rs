@@ -6,7 +6,10 @@ const SLOPE: &str =
     "usemtl wet_ground\nv -1e3 -1e3 290\nv 1e3 -1e3 310\nv 1e3 1e3 310\nv -1e3 1e3 290\nf 1 2 3 4\n";
 
 fn warnings(folder: &Folder, line: &str) -> String {
-    folder.run(&format!("{line} --offline --backend cpu --samples 1k --estimator sampling -q -o a.npy")).succeeded().stderr
+    folder
+        .run(&format!("{line} --offline --backend cpu --samples 1k --estimator sampling -q -o a.npy"))
+        .succeeded()
+        .stderr
 }
 
 #[test]
