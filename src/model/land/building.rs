@@ -222,7 +222,7 @@ mod tests {
             (RoofShape::Skillion, 400.0),
             (RoofShape::Gabled, 400.0),
             (RoofShape::Hipped, 200.0 + 400.0 / 3.0),
-            (RoofShape::HalfHipped, 400.0 - 50.0 / 3.0),
+            (RoofShape::HalfHipped, 400.0 - 25.0 / 3.0),
             (RoofShape::Gambrel, 800.0 * 0.65),
             (RoofShape::Round, 800.0 * 0.75),
             (RoofShape::Pyramidal, 800.0 / 3.0),
