@@ -77,7 +77,8 @@ impl App {
     }
 
     pub fn begin_opening(&mut self, target: Target) {
-        self.worker.send(Request::Open { path: target.path.clone(), overrides: target.overrides.clone() });
+        self.worker
+            .send(Request::Open { path: target.path.clone(), overrides: target.overrides.clone().into() });
         self.note = format!("Loading {}…", target.path.display());
         self.files.opening.push(target);
     }

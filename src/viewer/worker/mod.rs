@@ -34,7 +34,7 @@ const STEP: Duration = Duration::from_millis(100);
 pub(super) enum Request {
     Open {
         path: PathBuf,
-        overrides: Overrides,
+        overrides: Box<Overrides>,
     },
     Edit(Draft),
     /// The files that the scene names must be read again.

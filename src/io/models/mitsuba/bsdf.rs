@@ -90,7 +90,7 @@ fn read(outer: Element, warn: &mut dyn FnMut(&str)) -> Result<Bsdf> {
 }
 
 fn checked(element: Element, surface: Surface) -> Result<Bsdf> {
-    if let Some(thickness) = surface.thickness.filter(|&t| t < 0.0 || t > Surface::MAX_THICKNESS) {
+    if let Some(thickness) = surface.thickness.filter(|t| !(0.0..=Surface::MAX_THICKNESS).contains(t)) {
         return Err(element.error(format!(
             "`thickness` must be from 0 to {} m, but it is {thickness:?}",
             Surface::MAX_THICKNESS
