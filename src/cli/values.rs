@@ -1,13 +1,46 @@
 //! Parsers of flag values. clap names the flag and the value, so a message only says what is wanted.
 
+#[derive(Clone, Copy, Debug)]
+pub enum Position {
+    Scene([f64; 3]),
+    Earth(wavecone::Location),
+}
+
+pub fn transmitter(text: &str) -> Result<Position, String> {
+    let has_letter = |part: &str| {
+        let ends = [part.chars().next(), part.chars().next_back()];
+        part.contains('°')
+            || (part.contains(|c: char| c.is_ascii_digit())
+                && ends.iter().flatten().any(|end| "NSEWnsew".contains(*end)))
+    };
+    match position(text) {
+        Err(_) if text.split([',', ';']).map(str::trim).any(has_letter) => {
+            text.parse().map(Position::Earth).map_err(|error: wavecone::Error| error.to_string())
+        }
+        plain => plain.map(Position::Scene),
+    }
+}
+
 /// Three lengths with commas between.
-pub fn position(text: &str) -> Result<[f64; 3], String> {
+fn position(text: &str) -> Result<[f64; 3], String> {
     let parts: Vec<_> = text.split(',').map(str::trim).collect();
     let [x, y, z] = parts[..] else {
         return Err("expected three coordinates with commas between, such as 8.5,21,27".to_owned());
     };
     let length = |part| wavecone::parse_length(part).map_err(|error| error.to_string());
     Ok([length(x)?, length(y)?, length(z)?])
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Power {
+    pub watts: f64,
+    /// Whether it has no unit, and would be as likely a number of dBm.
+    pub is_doubtful: bool,
+}
+
+pub fn power(text: &str) -> wavecone::Result<Power> {
+    let is_doubtful = text.trim().parse().is_ok_and(|number: f64| number > 1.0 && number <= 100.0);
+    Ok(Power { watts: wavecone::parse_power(text)?, is_doubtful })
 }
 
 /// Columns and rows, or one number for both.

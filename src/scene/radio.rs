@@ -5,6 +5,8 @@ use std::sync::Arc;
 use anyhow::Result;
 use glam::DVec3;
 
+use super::geography::Geography;
+use super::ground::Ground;
 use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
 use super::{Air, LIGHT_SPEED, Receiving, Survey, Transmitter};
@@ -37,6 +39,7 @@ pub(crate) struct Radio {
     /// The effective radius, in metres. None is a flat Earth.
     pub earth_radius: Option<f64>,
     pub survey: Option<Survey>,
+    pub geography: Geography,
     /// What the materials and the sensor are worked out from again after an edit. The scene of a
     /// stored result, which cannot be edited, has neither.
     pub makeup: Makeup,
@@ -46,6 +49,13 @@ pub(crate) struct Radio {
 impl Radio {
     pub fn wavelength(&self) -> f64 {
         LIGHT_SPEED / self.frequency
+    }
+
+    /// The ground that a transmitter should not be under. An ideal screen is none.
+    pub fn ground(&self, triangles: &[Triangle]) -> Ground {
+        let is_real =
+            |triangle: &Triangle| matches!(self.materials[triangle.material as usize], Material::Slab { .. });
+        self.plan.ground(&Vec::from_iter(triangles.iter().copied().filter(is_real)))
     }
 
     pub fn material_velocity(&self, material: u32) -> DVec3 {
