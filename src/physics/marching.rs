@@ -24,6 +24,10 @@ pub(crate) const GRAZING: f32 = 0.1;
 const DEPTH: f64 = 3.0;
 const HEADROOM: f64 = 2.5;
 const ABSORBER: f64 = 3.0;
+/// In that layer's thickness: how far the steepest wave rises in a step, and the depths over which the image fades.
+/// What is deeper cannot reach the ground in a step, and would come round the period to the column's top.
+const STEP_RISE: f64 = 0.3;
+const IMAGE_DEPTHS: [f64; 2] = [0.5, 1.4];
 /// Ground that falls away from the string more steeply is taken to fall so, and to reflect nothing.
 const STEEPEST: f64 = 0.5;
 /// Angles are kept up to this many times the string's with the ground, plus a margin for diffraction.
@@ -55,8 +59,9 @@ pub(crate) struct March {
     excess: f64,
     spacing: f64,
     longest_step: f64,
-    /// What a step leaves at each height, and of each frequency.
+    /// What a step leaves at each height, at each depth of the image, and of each frequency.
     absorber: Vec<f32>,
+    image: Vec<f32>,
     band: Vec<f32>,
     transforms: [Arc<dyn Fft<f32>>; 2],
 }
@@ -136,6 +141,7 @@ impl March {
         let spacing = top / count as f64;
 
         thread_local!(static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new()));
+        let [near, far] = IMAGE_DEPTHS;
         let frequency = |at: usize| at.min(2 * count - at) as f64 / count as f64;
         Self {
             wavenumber: TAU / wavelength,
@@ -143,9 +149,12 @@ impl March {
             heights: [gaps[0], gaps[last]],
             excess: (0..last).map(|at| 0.5 * rise(at) * (string[at + 1] - string[at])).sum(),
             spacing,
-            longest_step: 0.5 * ABSORBER * radius / angle,
+            longest_step: STEP_RISE * ABSORBER * radius / angle,
             absorber: (0..count)
                 .map(|at| fade(((at as f64 + 0.5) * spacing - clear) / (top - clear)))
+                .collect(),
+            image: (0..count)
+                .map(|at| fade((at as f64 * spacing / (ABSORBER * radius) - near) / (far - near)))
                 .collect(),
             band: (0..2 * count)
                 .map(|at| {
@@ -177,7 +186,7 @@ impl March {
                 let (above, below) = column.split_at_mut(count);
                 above.iter_mut().zip(&self.absorber).for_each(|(field, kept)| *field *= kept);
                 mirror(pole, above.iter().copied(), below.iter_mut().rev());
-                below.iter_mut().rev().zip(&self.absorber).for_each(|(field, kept)| *field *= kept);
+                below.iter_mut().rev().zip(&self.image).for_each(|(field, kept)| *field *= kept);
                 self.transforms[0].process_with_scratch(&mut column, &mut scratch);
                 column.iter_mut().zip(&advance).for_each(|(wave, advance)| *wave *= advance);
                 self.transforms[1].process_with_scratch(&mut column, &mut scratch);
@@ -284,6 +293,19 @@ mod tests {
                 let error = ((field - exact).power() / exact.power().min(1.0)).sqrt();
                 assert!(error < 0.08, "{wavelength} m, {length} m, {impedance}: {field:?} for {exact:?}");
             }
+        }
+    }
+
+    /// To first order, an impedance Δ lowers the ground, which adds exp(θ / Δ) for a turn θ round it.
+    #[test]
+    fn real_ground_is_all_but_soft_deep_behind_a_hill() {
+        for length in [3600.0, 3900.0, 4200.0, 4500.0] {
+            let hill = |x: f64| 120.0 * (-((x - 3000.0) / 700.0).powi(2)).exp();
+            let march =
+                March::new(&posts(length, |x| hill(x) - 30.0 + (28.0 - hill(length)) * x / length), 0.33);
+            let [soft, real] =
+                [-1.0, -0.43].map(|reflection| march.field(|_| Complex::real(reflection)).power());
+            assert!(soft < 1e-5 && (1.0..8.0).contains(&(real / soft)), "{length} m: {real} and {soft}");
         }
     }
 
