@@ -80,7 +80,10 @@ impl Land {
         };
         let mut widths = Vec::from_iter(faces.iter().map(|face| width(face.triangle.corners)));
         let step = 0.5 * *widths.select_nth_unstable_by(faces.len() / 2, f64::total_cmp).1;
-        let surface = Geometry::new(Topology { faces, edges: Vec::new(), creases: Vec::new() }, origin);
+        let surface = Geometry::new(
+            Topology { faces, edges: Vec::new(), creases: Vec::new(), walls: Default::default() },
+            origin,
+        );
         Self { surface, step, curvature }
     }
 

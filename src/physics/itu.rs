@@ -49,6 +49,10 @@ pub(crate) fn names() -> Vec<&'static str> {
     names
 }
 
+pub(crate) fn is_ground(name: &str) -> bool {
+    name.ends_with("_ground")
+}
+
 #[derive(Debug)]
 pub(crate) struct Properties {
     pub permittivity: f64,
@@ -65,7 +69,7 @@ pub(crate) fn properties(name: &str, hertz: f64) -> Option<Properties> {
     let &(_, [low, high], [a, b, c, d]) =
         TABLE.iter().filter(|row| row.0 == name).min_by(|x, y| distance(x.1).total_cmp(&distance(y.1)))?;
     // The recommendation forbids extrapolating the fits for ground.
-    let is_ground = name.ends_with("_ground");
+    let is_ground = is_ground(name);
     let f = if is_ground { gigahertz.clamp(low, high) } else { gigahertz };
     let warning = (!(low..=high).contains(&gigahertz)).then(|| {
         let remedy = if is_ground {

@@ -68,6 +68,24 @@ pub(crate) struct Aspect {
     pub _pad: u32,
 }
 
+impl Aspect {
+    /// See `Material::plain`.
+    #[inline(always)]
+    pub fn plain(&self) -> Self {
+        let [first, second] = self.faces;
+        let faces = [
+            Face { material: first.material.plain(), ..first },
+            Face { material: second.material.plain(), ..second },
+        ];
+        Self { faces, ..*self }
+    }
+
+    #[inline(always)]
+    pub fn is_compound(&self) -> bool {
+        self.faces[0].material.compound | self.faces[1].material.compound != 0
+    }
+}
+
 /// The field of a wedge with the aspect's faces, times its weight.
 ///
 /// Each face's reflection term carries that face's whole reflection matrix, for a ray that the

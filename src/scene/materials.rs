@@ -2,17 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use glam::DVec3;
 
 use super::limits::{self, argument, within};
-use super::radio::Object;
+use super::radio::{Build, Layer, Object};
 use super::{Material, closest};
 use crate::model::{Scattering, Substance, Surface};
 use crate::physics::itu;
+use crate::physics::slab::LAYER_LIMIT;
 
 /// In metres. Sionna's scenes assume it.
-const DEFAULT_THICKNESS: f64 = 0.1;
+pub(crate) const DEFAULT_THICKNESS: f64 = 0.1;
 
 const MAX_MATERIALS: usize = 1024;
 
@@ -71,13 +72,15 @@ impl Builtin {
     }
 }
 
-/// What a surface is made of, for radio. What it leaves open comes from the model, or else is a
-/// smooth slab 10 cm thick.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What a surface is made of, for radio. What it leaves open comes from the model. Failing that it is
+/// smooth, and as thick as a solid wall is drawn, or 10 cm as a sheet; but ground has no far side.
+#[derive(Clone, Debug, PartialEq)]
 pub struct RadioMaterial {
     pub(crate) base: Base,
     pub(crate) thickness: Option<f64>,
     pub(crate) scattering: Option<Scattering>,
+    /// If it has several, each with its thickness. `base` is then that of the first.
+    pub(crate) layers: Vec<(Base, f64)>,
 }
 
 impl RadioMaterial {
@@ -94,8 +97,38 @@ impl RadioMaterial {
         }))
     }
 
+    /// A wall of these layers, from the side on which a triangle's corners run anticlockwise.
+    ///
+    /// Each needs a thickness. There may be 4, or 8 if they are the same from both sides.
+    pub fn layered(layers: &[Self]) -> crate::Result<Self> {
+        argument("layers", Self::stack(layers))
+    }
+
+    /// The error follows the name of the setting.
+    pub(crate) fn stack(layers: &[Self]) -> Result<Self> {
+        let layer = |own: &Self| {
+            ensure!(own.base.is_real(), "must be real materials, such as `metal` or `vacuum`");
+            ensure!(
+                own.layers.is_empty() && own.scattering.is_none(),
+                "cannot have layers or scattering of their own"
+            );
+            Ok((own.base, own.thickness.context("each need a thickness")?))
+        };
+        let layers = layers.iter().map(layer).collect::<Result<Vec<_>>>()?;
+        ensure!(
+            !layers.is_empty() && Layer::can_be_stacked(&layers),
+            "must be from 1 to {LAYER_LIMIT}, or up to {} if they are the same from both sides, but there are {}",
+            2 * LAYER_LIMIT,
+            layers.len()
+        );
+        Ok(Self { base: layers[0].0, thickness: None, scattering: None, layers })
+    }
+
     /// In metres.
     pub fn with_thickness(self, thickness: f64) -> crate::Result<Self> {
+        if !self.layers.is_empty() {
+            return Err(crate::Error::input("`thickness` cannot be set for a material whose layers give it"));
+        }
         Ok(Self { thickness: Some(argument("thickness", limits::thickness(thickness))?), ..self })
     }
 
@@ -107,8 +140,8 @@ impl RadioMaterial {
         Ok(Self { scattering: Some(Scattering { coefficient, xpd }), ..self })
     }
 
-    fn of(base: Base) -> Self {
-        Self { base, thickness: None, scattering: None }
+    pub(crate) fn of(base: Base) -> Self {
+        Self { base, thickness: None, scattering: None, layers: Vec::new() }
     }
 }
 
@@ -123,10 +156,13 @@ pub(crate) enum Base {
 }
 
 impl Base {
+    fn is_real(self) -> bool {
+        !matches!(self, Self::Builtin(builtin) if !builtin.is_slab())
+    }
+
     /// Checks a scattering coefficient. The error follows the name of the setting.
     pub fn scattering(self, coefficient: f64) -> Result<f64> {
-        let is_ideal = matches!(self, Self::Builtin(builtin) if !builtin.is_slab());
-        ensure!(!is_ideal, "needs a real material as its base, such as `metal`");
+        ensure!(self.is_real(), "needs a real material as its base, such as `metal`");
         within(coefficient, 0.0..=1.0, "")
     }
 }
@@ -169,7 +205,7 @@ pub(crate) struct Catalogue {
 
 impl Catalogue {
     pub fn define(&mut self, name: &str, material: RadioMaterial) {
-        self.all.insert(name, Choice::Own(material));
+        self.all.insert(name, Choice::Own(material.clone()));
         self.defined.insert(name, Choice::Own(material));
     }
 
@@ -184,7 +220,7 @@ impl Catalogue {
 
     fn find_in(&self, names: &Names, name: &str) -> Option<RadioMaterial> {
         match names.get(name) {
-            Some(Choice::Own(material)) => Some(*material),
+            Some(Choice::Own(material)) => Some(material.clone()),
             Some(Choice::Named(target)) => self.find_in(&self.defined, target),
             None => Some(RadioMaterial::of(Base::Builtin(Builtin::find(name)?))),
         }
@@ -215,7 +251,7 @@ pub(crate) struct Palette {
     frequency: f64,
     catalogue: Catalogue,
     /// Each with the velocity of its surfaces.
-    materials: Vec<(Material, DVec3)>,
+    materials: Vec<(Material, DVec3, Build)>,
     /// Sorted sets give each message once, in a fixed order.
     unknown: BTreeSet<String>,
     warnings: BTreeSet<String>,
@@ -243,7 +279,7 @@ impl Palette {
     /// None for a name that is unknown.
     fn material(&mut self, surface: &Surface, replacement: &Replacement) -> Option<RadioMaterial> {
         let name = match (&replacement.material, &surface.substance) {
-            (Some(Choice::Own(material)), _) => return Some(*material),
+            (Some(Choice::Own(material)), _) => return Some(material.clone()),
             (None, &Substance::Measured { permittivity, conductivity }) => {
                 return Some(RadioMaterial::of(Base::Measured { permittivity, conductivity }));
             }
@@ -267,17 +303,20 @@ impl Palette {
     fn index(&mut self, surface: &Surface, object: &Object) -> Result<u32> {
         let replacement = &object.replacement;
         let Some(recipe) = self.material(surface, replacement) else { return Ok(0) };
-        let thickness =
-            replacement.thickness.or(recipe.thickness).or(surface.thickness).unwrap_or(DEFAULT_THICKNESS);
+        let first = recipe.layers.first().map(|layer| layer.1);
+        let given = first.or(replacement.thickness).or(recipe.thickness).or(surface.thickness);
         let scattering = recipe.scattering.unwrap_or(surface.scattering);
-        let material = match recipe.base {
-            Base::Builtin(builtin) => self.evaluate(builtin, thickness, scattering),
-            Base::Measured { permittivity, conductivity } => {
-                Material::Slab { permittivity, conductivity, thickness, scattering }
-            }
+        let layer = |&(base, thickness): &(Base, f64)| self.evaluate(base, thickness, scattering).layer();
+        let layers = Vec::from_iter(recipe.layers.iter().filter_map(layer));
+        let build = match recipe.base {
+            _ if layers.len() > 1 => Build::Layers(layers),
+            base if given.is_some() || !base.is_real() => Build::Sheet,
+            Base::Builtin(Builtin(name)) if itu::is_ground(name) => Build::Ground,
+            _ => Build::Implied,
         };
-        let material = (material, object.velocity);
-        if let Some(index) = self.materials.iter().position(|&known| known == material) {
+        let material = self.evaluate(recipe.base, given.unwrap_or(DEFAULT_THICKNESS), scattering);
+        let material = (material, object.velocity, build);
+        if let Some(index) = self.materials.iter().position(|known| *known == material) {
             return Ok(index as u32);
         }
         ensure!(
@@ -288,7 +327,13 @@ impl Palette {
         Ok(self.materials.len() as u32 - 1)
     }
 
-    fn evaluate(&mut self, Builtin(name): Builtin, thickness: f64, scattering: Scattering) -> Material {
+    fn evaluate(&mut self, base: Base, thickness: f64, scattering: Scattering) -> Material {
+        let name = match base {
+            Base::Builtin(Builtin(name)) => name,
+            Base::Measured { permittivity, conductivity } => {
+                return Material::Slab { permittivity, conductivity, thickness, scattering };
+            }
+        };
         match itu::properties(name, self.frequency) {
             Some(itu::Properties { permittivity, conductivity, warning }) => {
                 self.warnings.extend(warning);
@@ -301,7 +346,7 @@ impl Palette {
 
     /// For each entry of the table, or none if nothing moves.
     pub fn velocities(&self) -> Vec<DVec3> {
-        let velocities = self.materials.iter().map(|&(_, velocity)| velocity);
+        let velocities = self.materials.iter().map(|&(_, velocity, _)| velocity);
         if velocities.clone().all(|velocity| velocity == DVec3::ZERO) {
             Vec::new()
         } else {
@@ -309,11 +354,17 @@ impl Palette {
         }
     }
 
+    /// For each entry of the table, or none if all are sheets.
+    pub fn builds(&self) -> Vec<Build> {
+        let builds = self.materials.iter().map(|(.., build)| build.clone());
+        if builds.clone().all(|build| build == Build::Sheet) { Vec::new() } else { builds.collect() }
+    }
+
     /// The table, or an error that lists every unknown name.
     pub fn finish(self, warnings: &mut Vec<String>) -> Result<Vec<Material>> {
         if self.unknown.is_empty() {
             warnings.extend(self.warnings);
-            return Ok(self.materials.into_iter().map(|(material, _)| material).collect());
+            return Ok(self.materials.into_iter().map(|(material, ..)| material).collect());
         }
         let line = |name: &String| {
             let guess = Builtin::guess(name).unwrap_or(Builtin::DEFAULT.0);

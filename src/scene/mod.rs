@@ -219,7 +219,11 @@ pub struct Settings {
     /// Selects the random numbers.
     pub seed: u64,
     /// The most reflections, transmissions and diffractions on one path, up to 1000.
+    ///
+    /// If it is left at 6, a radio run raises it for the walls between rooms.
     pub max_depth: u32,
+    /// Keeps even a `max_depth` of 6 as it is. A scene file or an override that gives a depth sets this.
+    pub depth_is_fixed: bool,
     /// Whether radio passes through walls.
     pub transmission: bool,
     /// The radius of a beam's envelope, from 1 to 1000: in wavelengths for radio, and in Fresnel radii for light.
@@ -252,6 +256,7 @@ impl Default for Settings {
             time_limit: None,
             seed: 0,
             max_depth: 6,
+            depth_is_fixed: false,
             transmission: true,
             beam_size: 10.0,
             estimator: Estimator::Auto,

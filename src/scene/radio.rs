@@ -11,6 +11,7 @@ use super::materials::{Catalogue, Palette, Replacement};
 use super::survey::Plan;
 use super::{Air, LIGHT_SPEED, Receiving, Survey, Transmitter};
 use crate::model::{Mesh, Scattering, Surface, Triangle};
+use crate::physics::slab::LAYER_LIMIT;
 
 /// J/K, exact by definition.
 pub(crate) const BOLTZMANN: f64 = 1.380_649e-23;
@@ -30,6 +31,8 @@ pub(crate) struct Radio {
     pub materials: Vec<Material>,
     /// Of each material's surfaces, in m/s. Empty if none moves.
     pub velocities: Vec<DVec3>,
+    /// Of each material. Empty if all are sheets.
+    pub builds: Vec<Build>,
     pub transmitters: Vec<Transmitter>,
     pub receiving: Receiving,
     /// What a receiver hears with no transmitter on, in watts.
@@ -56,6 +59,10 @@ impl Radio {
         let is_real =
             |triangle: &Triangle| matches!(self.materials[triangle.material as usize], Material::Slab { .. });
         self.plan.ground(&Vec::from_iter(triangles.iter().copied().filter(is_real)))
+    }
+
+    pub fn build(&self, material: u32) -> &Build {
+        self.builds.get(material as usize).unwrap_or(&Build::Sheet)
     }
 
     pub fn material_velocity(&self, material: u32) -> DVec3 {
@@ -96,6 +103,7 @@ impl Object {
 pub(crate) struct Paint {
     materials: Vec<Material>,
     velocities: Vec<DVec3>,
+    builds: Vec<Build>,
     indices: Vec<u32>,
 }
 
@@ -107,16 +115,16 @@ impl Makeup {
             indices.extend(palette.paint(object)?);
         }
         self.warnings.clear();
-        let velocities = palette.velocities();
-        Ok(Paint { materials: palette.finish(&mut self.warnings)?, velocities, indices })
+        let (velocities, builds) = (palette.velocities(), palette.builds());
+        Ok(Paint { materials: palette.finish(&mut self.warnings)?, velocities, builds, indices })
     }
 }
 
 impl Paint {
-    /// Returns the table, and its velocities.
-    pub fn apply(self, triangles: &mut [Triangle]) -> (Vec<Material>, Vec<DVec3>) {
+    /// Returns the table, its velocities and its builds.
+    pub fn apply(self, triangles: &mut [Triangle]) -> (Vec<Material>, Vec<DVec3>, Vec<Build>) {
         triangles.iter_mut().zip(self.indices).for_each(|(triangle, index)| triangle.material = index);
-        (self.materials, self.velocities)
+        (self.materials, self.velocities, self.builds)
     }
 }
 
@@ -129,4 +137,40 @@ pub(crate) enum Material {
     Black,
     /// One layer in air (ITU-R P.2040): relative permittivity, S/m and metres.
     Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: Scattering },
+}
+
+impl Material {
+    pub fn layer(self) -> Option<Layer> {
+        let Self::Slab { permittivity, conductivity, thickness, .. } = self else { return None };
+        Some(Layer { permittivity, conductivity, thickness })
+    }
+}
+
+/// How much of a material lies at a face.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Build {
+    /// The slab that its `Material` describes.
+    Sheet,
+    /// That too, unless the face is that of a solid wall: nothing gave the thickness.
+    Implied,
+    /// A half space.
+    Ground,
+    /// These, from the triangle's front. Its `Material` has the first of them.
+    Layers(Vec<Layer>),
+}
+
+/// Relative permittivity, S/m and metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Layer {
+    pub permittivity: f64,
+    pub conductivity: f64,
+    pub thickness: f64,
+}
+
+impl Layer {
+    /// Whether the back ends can hold a wall of these.
+    pub fn can_be_stacked<T: PartialEq>(layers: &[T]) -> bool {
+        let is_symmetric = layers.iter().eq(layers.iter().rev());
+        layers.len() <= LAYER_LIMIT as usize * if is_symmetric { 2 } else { 1 }
+    }
 }

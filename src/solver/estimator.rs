@@ -64,8 +64,9 @@ pub(super) fn choose(scene: &mut Scene, topology: &Topology, warnings: &mut Vec<
             "far cells are too strong, since plain sampling does not let the ground's reflection cancel the direct wave; {cure}"
         ));
     }
-    let is_rough =
-        |&face: &usize| is_rough(&radio.materials[topology.faces[face].triangle.material as usize]);
+    let is_rough = |&face: &usize| {
+        radio.materials.get(topology.faces[face].triangle.material as usize).is_some_and(is_rough)
+    };
     if by_paths && has_terrain && tract.faces().iter().any(is_rough) {
         warn("terrain mirrors and diffracts waves, but does not scatter them, though its material is rough");
     }

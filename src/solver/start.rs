@@ -5,17 +5,19 @@ use super::links::Links;
 use super::map::Map;
 use super::run::{Backend, Run, Simulation};
 use super::sampling::Sampling;
-use crate::geometry::topology::{self, Topology};
+use crate::geometry::topology::Topology;
+use crate::geometry::topology::walls::Role;
 use crate::gpu::Device;
 use crate::model::Triangle;
 use crate::radio;
+use crate::radio::world::{analyse, depth, materials};
 use crate::solver::world::World;
 use crate::{Estimator, Mode, Result, Scene};
 
 /// Starts simulations on one back end, each sooner than [`Simulation::new`] would.
 ///
 /// It keeps the device and its compiled kernels. It also keeps a radio scene's edges, for as long as
-/// the triangles and the frequency stay the same. None of this changes a result. A device that has
+/// the triangles, their kinds of material and the frequency stay the same. None of this changes a result. A device that has
 /// failed is kept too, so make a new solver to try the GPU again.
 pub struct Solver {
     backend: Backend,
@@ -26,6 +28,7 @@ pub struct Solver {
 /// All that a topology depends on.
 struct Shape {
     triangles: Vec<Triangle>,
+    roles: Vec<Role>,
     wavelength: f64,
     /// The welded faces alone, which is all that a map of rays needs; and with their facets and edges.
     topologies: [Option<Topology>; 2],
@@ -63,6 +66,9 @@ impl Solver {
             Run::Sampling(Box::new(Sampling::new(scene, world, (self.backend, self.device()), warnings)?))
         } else {
             let topology = topology(self, &scene, scene.settings.mode != Mode::Ray || scene.is_from_paths());
+            warnings
+                .extend(topology.walls.warning.iter().map(|warning| format!("{}: {warning}", scene.name)));
+            warnings.extend(depth::fit(&mut scene, &topology));
             let terrain = estimator::choose(&mut scene, &topology, &mut warnings);
             let device = (self.backend, self.device());
             if scene.solves_links() {
@@ -98,17 +104,15 @@ impl Solver {
     }
 
     fn topology(&mut self, scene: &Scene, facets: bool) -> Topology {
-        let wavelength = scene.wavelength();
-        self.shape.take_if(|old| old.wavelength != wavelength || old.triangles != scene.triangles);
-        let new = || Shape { triangles: scene.triangles.clone(), wavelength, topologies: [None, None] };
+        let (roles, wavelength) = (materials::roles(scene), scene.wavelength());
+        self.shape.take_if(|old| {
+            old.wavelength != wavelength || old.roles != roles || old.triangles != scene.triangles
+        });
+        let new =
+            || Shape { triangles: scene.triangles.clone(), roles, wavelength, topologies: [None, None] };
         let known = &mut self.shape.get_or_insert_with(new).topologies;
         known[usize::from(facets)].get_or_insert_with(|| analyse(scene, facets)).clone()
     }
-}
-
-fn analyse(scene: &Scene, facets: bool) -> Topology {
-    let analyse = if facets { topology::analyse } else { topology::weld_only };
-    analyse(&scene.triangles, scene.wavelength())
 }
 
 /// What `build` makes on the device, or None if the CPU is to trace. It does so too if the GPU was not asked for and fails.

@@ -96,6 +96,7 @@ fn a_built_scene_is_the_loaded_one_on_both_back_ends() -> Result<()> {
     scene.set_noise_power(1.380_649e-23 * 293.0 * 2e7)?;
     let mut settings = scene.settings();
     (settings.seed, settings.max_depth, settings.transmission, settings.beam_size) = (5, 3, false, 8.0);
+    settings.depth_is_fixed = true;
     scene.set_settings(settings)?;
 
     let loaded = load(&format!(

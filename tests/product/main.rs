@@ -27,6 +27,7 @@ mod support;
 #[cfg(feature = "viewer")]
 #[path = "../../src/viewer/mod.rs"]
 pub mod viewer;
+mod walls;
 mod watching;
 
 #[cfg(feature = "viewer")]

@@ -31,7 +31,7 @@ fn bounce(path: Path, segment: Segment, normal: vec3f, chances: vec3f) -> Bounce
     let arriving = segment.direction;
     let slope = dot(normal, arriving);
     let material = materials[path.material];
-    let response = material_response(material, abs(slope));
+    let response = material_response(material, -slope);
     let reflected = factors_power(response.reflection) * (1.0 + material.scattering);
     let transmitted = factors_power(response.transmission) * f32(TRANSMISSION);
 

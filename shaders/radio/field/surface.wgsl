@@ -15,7 +15,7 @@ fn material_transmit(material: u32, field: Field, normal: vec3f, arriving: vec3f
 // The field that a triangle reflects, or else transmits.
 fn surface_scatter(triangle: u32, field: Field, arriving: vec3f, reflects: bool) -> Field {
     let normal = planes(triangle).surface.xyz;
-    let response = material_response(materials[faces(triangle).material], abs(dot(normal, arriving)));
+    let response = material_response(materials[faces(triangle).material], -dot(normal, arriving));
     var factors = response.transmission;
     if reflects {
         factors = response.reflection;

@@ -11,6 +11,8 @@ choice!(Material = scene::Material {
     Slab { permittivity: f64, conductivity: f64, thickness: f64, scattering: Scattering },
 });
 record!(Scattering = model::Scattering { coefficient: f64, xpd: f64 });
+choice!(Build = scene::radio::Build { Sheet, Implied, Ground, Layers(layers: Vec<Layer>) });
+record!(Layer = scene::radio::Layer { permittivity: f64, conductivity: f64, thickness: f64 });
 record!(Air = scene::Air { temperature: f64, pressure: f64, humidity: f64, rain: f64 });
 
 record!(Transmitter = scene::Transmitter {

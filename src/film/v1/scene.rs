@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::frozen::{Stores, choice, record};
 use super::geography::Geography;
 use super::light::Optics;
-use super::radio::{Air, Material, Receiving, Survey, Transmitter};
+use super::radio::{Air, Build, Material, Receiving, Survey, Transmitter};
 use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
 
 /// A scene of light has `optics`, a `frequency` that stands for its wavelength, and nothing in radio's
@@ -37,6 +37,8 @@ pub(super) struct Scene {
     earth_radius: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     geography: Option<Geography>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    builds: Vec<Build>,
 }
 
 impl Stores<live::Scene> for Scene {
@@ -59,6 +61,7 @@ impl Stores<live::Scene> for Scene {
             air: None,
             earth_radius: None,
             geography: None,
+            builds: Vec::new(),
         };
         match kind {
             Kind::Radio(Radio {
@@ -72,6 +75,7 @@ impl Stores<live::Scene> for Scene {
                 velocities,
                 air,
                 earth_radius,
+                builds,
                 makeup: _,
                 plan: _,
             }) => Self {
@@ -84,6 +88,7 @@ impl Stores<live::Scene> for Scene {
                 velocities: Stores::freeze(velocities),
                 air: Stores::freeze(air),
                 earth_radius: *earth_radius,
+                builds: Stores::freeze(builds),
                 ..shared(*frequency)
             },
             Kind::Light(optics) => {
@@ -106,6 +111,7 @@ impl Stores<live::Scene> for Scene {
                 velocities: self.velocities.thaw(),
                 air: self.air.thaw(),
                 earth_radius: self.earth_radius,
+                builds: self.builds.thaw(),
                 makeup: Default::default(),
                 plan: Default::default(),
             }),
@@ -158,6 +164,7 @@ impl Stores<live::Settings> for Settings {
             transmission,
             beam_size,
             max_paths,
+            depth_is_fixed: _,
             estimator: _,
             effort_given: _,
         } = *live;
@@ -185,6 +192,7 @@ impl Stores<live::Settings> for Settings {
             beam_size,
             max_paths,
             estimator: live::Estimator::Sampling,
+            depth_is_fixed: true,
             effort_given: true,
         }
     }

@@ -11,6 +11,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+pub(crate) mod walls;
 mod wedge;
 mod weld;
 
@@ -33,6 +34,8 @@ pub(crate) struct Topology {
     pub edges: Vec<Edge>,
     /// Edges that turn by under half a degree. Alone they are noise; in a run they are a curve.
     pub creases: Vec<Edge>,
+    /// What `walls::resolve` has added to the materials, if it gave the triangles.
+    pub walls: walls::Walls,
 }
 
 impl Topology {
@@ -91,12 +94,12 @@ pub(crate) fn analyse(triangles: &[Triangle], wavelength: f64) -> Topology {
     let creases = edges.extract_if(.., |edge| edge.exterior_angle <= PI + FLAT).collect();
     let faces =
         triangles.into_par_iter().zip(facets.of_face).map(|(triangle, facet)| Face { triangle, facet });
-    Topology { faces: faces.collect(), edges, creases }
+    Topology { faces: faces.collect(), edges, creases, walls: Default::default() }
 }
 
 /// The same faces, with no facets and no edges: all that rays need.
 pub(crate) fn weld_only(triangles: &[Triangle], wavelength: f64) -> Topology {
     let triangles = weld::weld(triangles, Tolerance::new(triangles, wavelength).weld).into_triangles();
     let faces = triangles.into_par_iter().map(|triangle| Face { triangle, facet: NONE }).collect();
-    Topology { faces, edges: Vec::new(), creases: Vec::new() }
+    Topology { faces, edges: Vec::new(), creases: Vec::new(), walls: Default::default() }
 }

@@ -36,16 +36,7 @@ impl Mesh {
 /// Slivers stay, however thin: without them rays would leak through the surface.
 pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
     let solid: Vec<_> = soup.par_iter().filter(|triangle| has_area(triangle.corners)).collect();
-    let mut grid = Grid {
-        distance,
-        vertices: Vec::new(),
-        newest: FxHashMap::with_capacity_and_hasher(soup.len() / 2, FxBuildHasher),
-        older: Vec::new(),
-        recent: vec![(DVec3::NAN, 0); RECENT],
-    };
-    let indices: Vec<_> =
-        solid.iter().map(|triangle| triangle.corners.map(|corner| grid.vertex_for(corner))).collect();
-    let vertices = grid.vertices;
+    let (vertices, indices) = number_corners(solid.iter().copied(), distance);
     let corners = |[a, b, c]: [u32; 3]| [vertices[a as usize], vertices[b as usize], vertices[c as usize]];
 
     // Of the triangles that have the same three vertices, the first stays.
@@ -63,6 +54,22 @@ pub(super) fn weld(soup: &[Triangle], distance: f64) -> Mesh {
         |&face: &usize| (Triangle { corners: corners(indices[face]), ..*solid[face] }, indices[face]);
     let (triangles, indices) = kept.par_iter().map(welded).unzip();
     Mesh { vertices, triangles, indices }
+}
+
+/// The distinct points, and each triangle's corners among them.
+pub(super) fn number_corners<'a>(
+    triangles: impl ExactSizeIterator<Item = &'a Triangle>,
+    distance: f64,
+) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+    let mut grid = Grid {
+        distance,
+        vertices: Vec::new(),
+        newest: FxHashMap::with_capacity_and_hasher(triangles.len() / 2, FxBuildHasher),
+        older: Vec::new(),
+        recent: vec![(DVec3::NAN, 0); RECENT],
+    };
+    let indices = triangles.map(|triangle| triangle.corners.map(|corner| grid.vertex_for(corner))).collect();
+    (grid.vertices, indices)
 }
 
 fn has_area(corners: [DVec3; 3]) -> bool {

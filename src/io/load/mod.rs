@@ -169,6 +169,7 @@ pub(super) fn apply(overrides: &Overrides, file: &mut SceneFile) -> Result<Optio
     let beam_size = checked("the beam size", overrides.beam_size, limits::beam_size)?;
     settings.samples = samples.unwrap_or(settings.samples);
     settings.max_depth = max_depth.unwrap_or(settings.max_depth);
+    settings.depth_is_fixed |= max_depth.is_some();
     settings.beam_size = beam_size.unwrap_or(settings.beam_size);
     settings.mode = overrides.mode.unwrap_or(settings.mode);
     ensure!(

@@ -19,7 +19,7 @@ use crate::model::land::Area;
 use crate::model::{MAX_TRIANGLES, Mesh, Triangle};
 use crate::scene::foliage::Foliage;
 use crate::scene::geography::Geography;
-use crate::scene::materials::Choice;
+use crate::scene::materials::{Choice, DEFAULT_THICKNESS};
 use crate::scene::radio::{DEFAULT_NOISE_POWER, Makeup, Object};
 use crate::scene::survey::{self, HANDSET_HEIGHT, Plan};
 use crate::scene::{Air, Kind, Radio, Scene, Sensor, automatic_map, limits};
@@ -101,7 +101,8 @@ impl Order<'_> {
                 self.build(land, &site, wanted, (&mut meshes, &mut plan), cache).map_err(named)?;
         }
         let (mut triangles, mut makeup) = self.objects(meshes, &mut warnings).map_err(named)?;
-        let (materials, velocities) = makeup.paint(self.frequency).map_err(named)?.apply(&mut triangles);
+        let (materials, velocities, builds) =
+            makeup.paint(self.frequency).map_err(named)?.apply(&mut triangles);
         warnings.extend(makeup.warnings.clone());
 
         let ground = LazyCell::new(|| {
@@ -131,6 +132,7 @@ impl Order<'_> {
                 frequency: self.frequency,
                 materials,
                 velocities,
+                builds,
                 transmitters,
                 receiving: self.file.receiving,
                 noise_power: self.file.noise_power.unwrap_or(DEFAULT_NOISE_POWER),
@@ -258,6 +260,10 @@ fn object_name(model: &Path, others: &[Object]) -> String {
 /// The model in metres, with z up.
 fn read_model(geometry: &Geometry, cache: &mut Cache) -> Result<Mesh> {
     let mut mesh = cache.mesh(&geometry.path)?;
+    if Format::of(&geometry.path) == Some(Format::Mitsuba) {
+        // In Sionna RT every face is a slab, of this thickness if the file names none.
+        mesh.surfaces.iter_mut().for_each(|surface| _ = surface.thickness.get_or_insert(DEFAULT_THICKNESS));
+    }
     let usual = if Format::of(&geometry.path) == Some(Format::Gltf) { Up::Y } else { Up::Z };
     let axes = match geometry.up.unwrap_or(usual) {
         // The inverse of what Blender does on export.

@@ -52,6 +52,7 @@ fn every_key_is_read_in_every_encoding() {
             time_limit: Some(Duration::from_secs(120)),
             seed: 7,
             max_depth: 3,
+            depth_is_fixed: true,
             transmission: false,
             beam_size: 20.0,
             effort_given: true,
@@ -142,6 +143,7 @@ fn overrides_replace_the_files_values() {
         samples: 5,
         time_limit: overrides.time_limit,
         max_depth: 0,
+        depth_is_fixed: true,
         effort_given: true,
         ..Settings::default()
     };

@@ -31,6 +31,7 @@ pub(super) fn scene(resolution: [u32; 2], transmitters: usize) -> Scene {
             geography: Default::default(),
             receiving: Default::default(),
             velocities: Vec::new(),
+            builds: Vec::new(),
             makeup: Default::default(),
             plan: Default::default(),
         }),

@@ -2,11 +2,13 @@
 
 use anyhow::Result;
 
-use super::value::Value;
+use super::value::{Table, Value};
 use crate::model::{Scattering, Substance};
 use crate::scene::limits;
 use crate::scene::materials::{Base, Builtin, Catalogue, Choice, RadioMaterial};
 use crate::scene::units::Dimension;
+
+const SLAB_KEYS: [&str; 4] = ["base", "permittivity", "conductivity", "thickness"];
 
 pub(super) fn catalogue(value: Value) -> Result<Catalogue> {
     let (aliases, own): (Vec<_>, Vec<_>) = value.table()?.values().partition(|value| value.table().is_err());
@@ -32,8 +34,31 @@ pub(super) fn substitute(value: Value, catalogue: &Catalogue) -> Result<Choice> 
 }
 
 fn recipe(value: Value) -> Result<RadioMaterial> {
-    let table =
-        value.table()?.only(&["base", "permittivity", "conductivity", "thickness", "scattering", "xpd"])?;
+    let table = value.table()?.only(&[&SLAB_KEYS[..], &["layers", "scattering", "xpd"]].concat())?;
+    let smooth = match table.get("layers") {
+        Some(layers) => {
+            if let Some(value) = SLAB_KEYS.into_iter().find_map(|key| table.get(key)) {
+                return Err(value.error("cannot be set beside `layers`; give it for each of them"));
+            }
+            layers
+                .check(RadioMaterial::stack(&layers.list(|layer| slab(layer.table()?.only(&SLAB_KEYS)?))?))?
+        }
+        None => slab(table)?,
+    };
+    let xpd = table.optional("xpd", |value| {
+        table.required("scattering")?;
+        value.within(0.0..=1.0, "")
+    })?;
+    let scattering = table.optional("scattering", |value| {
+        Ok(Scattering {
+            coefficient: value.check(smooth.base.scattering(value.number()?))?,
+            xpd: xpd.unwrap_or(0.0),
+        })
+    })?;
+    Ok(RadioMaterial { scattering, ..smooth })
+}
+
+fn slab(table: Table) -> Result<RadioMaterial> {
     let base = match table.get("base") {
         Some(base) => {
             if let Some(value) = table.get("permittivity").or(table.get("conductivity")) {
@@ -51,19 +76,6 @@ fn recipe(value: Value) -> Result<RadioMaterial> {
             }
         }
     };
-    let xpd = table.optional("xpd", |value| {
-        table.required("scattering")?;
-        value.within(0.0..=1.0, "")
-    })?;
-    let scattering = table.optional("scattering", |value| {
-        Ok(Scattering {
-            coefficient: value.check(base.scattering(value.number()?))?,
-            xpd: xpd.unwrap_or(0.0),
-        })
-    })?;
-    Ok(RadioMaterial {
-        base,
-        thickness: table.optional("thickness", |value| value.length(limits::thickness))?,
-        scattering,
-    })
+    let thickness = table.optional("thickness", |value| value.length(limits::thickness))?;
+    Ok(RadioMaterial { thickness, ..RadioMaterial::of(base) })
 }

@@ -208,6 +208,7 @@ fn settings_in(table: Table, default: Settings) -> Result<Settings> {
         time_limit,
         seed: table.optional("seed", Value::count)?.unwrap_or(default.seed),
         max_depth: max_depth.unwrap_or(default.max_depth),
+        depth_is_fixed: max_depth.is_some(),
         transmission: table.optional("transmission", Value::boolean)?.unwrap_or(default.transmission),
         beam_size: beam_size.unwrap_or(default.beam_size),
         effort_given: samples.is_some() || time_limit.is_some(),

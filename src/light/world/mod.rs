@@ -82,7 +82,10 @@ fn build(scene: &Scene, optics: &Optics) -> World {
 
     let faces = triangles.into_iter().map(|triangle| topology::Face { triangle, facet: NONE }).collect();
     let analysers = if optics.stokes { 4 } else { 1 };
-    let geometry = Geometry::new(topology::Topology { faces, edges, creases: Vec::new() }, origin);
+    let geometry = Geometry::new(
+        topology::Topology { faces, edges, creases: Vec::new(), walls: Default::default() },
+        origin,
+    );
     set_diffraction(&mut setup, &geometry, &lamps, scene.wavelength() as f32);
     for lamp in lamps.iter_mut().filter(|lamp| lamp.kind == LAMP_BEAM) {
         aim::at_openings(lamp, &geometry, setup.radius, &mut packer);

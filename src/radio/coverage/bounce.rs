@@ -90,7 +90,7 @@ impl Bounce {
 pub(crate) fn bounce(params: &Params, impact: &Impact, material: &Material) -> (Bounce, bool) {
     let (Impact { segment, normal, .. }, draws) = (*impact, impact.bits(1));
     let (arriving, slope) = (segment.direction, normal.dot(segment.direction));
-    let response = material.response(slope.abs());
+    let response = material.response(-slope);
     let reflected = response.reflection.power() * (1.0 + material.scattering);
     let transmitted = response.transmission.power() * params.transmission as f32;
 

@@ -57,6 +57,8 @@ struct Variant {
     receives: bool,
     /// Whether waves pass through walls.
     transmission: bool,
+    /// Whether any material has layers, or is a side of a solid wall.
+    compound: bool,
     /// See `Limits::holds_state`.
     holds_state: bool,
 }
@@ -70,6 +72,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, world: &World) -> Resu
         even: layers.iter().all(|layer| layer.antenna.is_even()),
         receives: world.reception.is_some(),
         transmission: layers[0].transmission == 1,
+        compound: world.materials.iter().any(|material| material.compound != 0),
         holds_state: buffers.holds_state(),
     };
     let is_needed = |stage: &Stage| {
@@ -113,5 +116,6 @@ impl Variant {
             .flag("ONE_PLANE", self.plane)
             .flag("EVEN_ANTENNA", self.even && !receives)
             .flag("TRANSMISSION", self.transmission)
+            .flag("COMPOUND_MATERIALS", self.compound)
     }
 }

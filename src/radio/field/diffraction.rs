@@ -42,12 +42,18 @@ pub(crate) fn diffract(media: &Media, waves: &[Wave]) -> Vec<Field> {
         Rows::at(waves, &owners),
         Rows::all(&aspects),
         #[inline(always)]
-        move |wave, aspect| (wedge_field(&carrier, &wave.field, &wave.passage.turn(), aspect), true),
+        move |wave, aspect| {
+            (wedge_field(&carrier, &wave.field, &wave.passage.turn(), &aspect.plain()), !aspect.is_compound())
+        },
         |place, term| {
             let sum = &mut fields[owners[place] as usize];
             *sum = sum.plus(&term);
         },
     );
+    for (aspect, &owner) in aspects.iter().zip(&owners).filter(|(aspect, _)| aspect.is_compound()) {
+        let (wave, sum) = (&waves[owner as usize], &mut fields[owner as usize]);
+        *sum = sum.plus(&wedge_field(&carrier, &wave.field, &wave.passage.turn(), aspect));
+    }
     fields
 }
 

@@ -127,10 +127,10 @@ impl Scatterers {
                 (hit.triangle as usize, Segment { origin, length: hit.distance, direction, start: 0 });
             let (material, normal) =
                 (world.material_of(triangle), world.geometry.planes[triangle].surface.truncate());
+            let response = material.response(-normal.dot(direction));
             let normal = -normal * normal.dot(direction).signum();
-            let (response, before) =
-                (material.response(-normal.dot(direction)), leg.at(leg.last_free_depth(leg.length, normal)));
-            let here = (material.scattering > 0.0)
+            let before = leg.at(leg.last_free_depth(leg.length, normal));
+            let here = (material.scattering * response.reflection.power() > 0.0)
                 .then(|| self.add(world, end, (parent, &steps), (before, normal, hit.triangle), weight));
 
             // Each way on is drawn by its amplitude.
@@ -255,7 +255,8 @@ impl Scattering<'_> {
             (self.ports.send(departure), self.ends[0].exact, 0.0, Vec::<Vertex>::new());
         for (index, piece) in pieces.iter().enumerate() {
             if let Some(vertex) = vertices.last_mut() {
-                let Scatterer { triangle, normal, .. } = *points[index - 1];
+                let triangle = points[index - 1].triangle;
+                let normal = world.geometry.planes[triangle as usize].surface.truncate();
                 let material = world.material_of(triangle as usize);
                 field = material.scatter(
                     &field,

@@ -164,7 +164,7 @@ impl Finished {
                 DIFFRACTED => world.geometry.wedges[pair[0].item()].materials.x,
                 _ => world.geometry.face_materials[pair[0].item()],
             };
-            radio.material_velocity(material).dot((pair[1].arriving - pair[0].arriving).as_dvec3())
+            world.velocities[material as usize].dot((pair[1].arriving - pair[0].arriving).as_dvec3())
         };
         let ends = sender.dot(self.departure.as_dvec3()) - receiver.dot(self.arriving.as_dvec3());
         (ends + self.vertices.windows(2).map(bounce).sum::<f64>()) / radio.wavelength()

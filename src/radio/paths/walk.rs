@@ -279,7 +279,7 @@ fn bounce(world: &World, state: &mut State, leg: &Segment, draw: f32, steps: &mu
     let triangle = leg.start as usize;
     let normal = world.geometry.planes[triangle].surface.truncate();
     let slope = normal.dot(leg.direction);
-    let response = world.material_of(triangle).response(slope.abs());
+    let response = world.material_of(triangle).response(-slope);
     let reflected = response.reflection.power();
     let transmitted = response.transmission.power() * world.setup.transmission as f32;
     // By amplitude, not power: the weaker way may be the only one into a room.

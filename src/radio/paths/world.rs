@@ -7,6 +7,7 @@ use super::records::{Mirror, Setup};
 use crate::geometry::domes::{self, Dome};
 use crate::geometry::land::{Land, Tract};
 use crate::geometry::ray::Ray;
+use crate::geometry::topology::walls::Wall;
 use crate::geometry::topology::{Face, Topology};
 use crate::geometry::tree::Tree;
 use crate::geometry::{Geometry, bvh, ends};
@@ -36,6 +37,8 @@ pub(crate) struct World {
     /// How many the geometry has.
     pub facets: usize,
     pub materials: Vec<Material>,
+    /// Of each material's surfaces, in m/s.
+    pub velocities: Vec<DVec3>,
     /// One for each transmitter.
     pub atmospheres: Vec<Atmosphere>,
     /// By facet.
@@ -88,6 +91,10 @@ impl World {
             (topology.edges, topology.creases) = (Vec::new(), Vec::new());
         }
         let (wavelength, (exact_planes, mirrors)) = (radio.wavelength(), planes(&topology.faces, origin));
+        let materials = materials::table(radio, &topology.walls);
+        let showing =
+            (0..radio.materials.len() as u32).chain(topology.walls.materials.iter().map(Wall::outermost));
+        let velocities = showing.map(|material| radio.material_velocity(material)).collect();
         let facets = mirrors.len() - terrain.as_ref().map_or(0, |terrain| terrain.tract.facets);
         let land =
             terrain.map(|Terrain { tract, curvature }| Land::take(&mut topology, &tract, origin, curvature));
@@ -112,13 +119,14 @@ impl World {
             reach: 2.01 * farthest,
             _pad: [0; 2],
         };
-        let (end_trees, materials) = (ends.each_ref().map(tree), materials(radio));
+        let end_trees = ends.each_ref().map(tree);
         Self {
             geometry,
             land,
             domes,
             facets,
             materials,
+            velocities,
             atmospheres: scene.atmospheres(origin),
             mirrors,
             setup,

@@ -35,6 +35,7 @@ impl Scene {
             geography: Default::default(),
             receiving: Default::default(),
             velocities: Vec::new(),
+            builds: Vec::new(),
             makeup: Default::default(),
             plan: Default::default(),
         };

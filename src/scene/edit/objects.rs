@@ -187,7 +187,7 @@ impl Radio {
 impl Repainted {
     /// `triangles` are those of the new objects.
     pub(super) fn finish(self, radio: &mut Radio, triangles: &mut [Triangle]) {
-        (radio.frequency, radio.makeup, (radio.materials, radio.velocities)) =
+        (radio.frequency, radio.makeup, (radio.materials, radio.velocities, radio.builds)) =
             (self.frequency, self.makeup, self.paint.apply(triangles));
     }
 }

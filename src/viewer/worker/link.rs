@@ -68,6 +68,7 @@ impl Search {
         // The map's samples and time say nothing of what one link needs.
         let (own, mut settings) = (scene.settings(), Scene::radio("link", layout.frequency())?.settings());
         (settings.mode, settings.seed, settings.max_depth) = (own.mode, own.seed, own.max_depth);
+        settings.depth_is_fixed = own.depth_is_fixed;
         (settings.transmission, settings.beam_size, settings.max_paths) =
             (own.transmission, own.beam_size, own.max_paths);
         scene.set_settings(settings)?;

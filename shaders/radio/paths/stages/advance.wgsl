@@ -25,7 +25,7 @@ fn add_step(first: u32, last: u32) {
 fn bounced(leg: Segment) -> State {
     let normal = planes(leg.start).surface.xyz;
     let slope = dot(normal, leg.direction);
-    let response = material_response(materials[faces(leg.start).material], abs(slope));
+    let response = material_response(materials[faces(leg.start).material], -slope);
     let reflected = factors_power(response.reflection);
     let transmitted = factors_power(response.transmission) * f32(setup.transmission);
     var state = slots[slot].walk.state;

@@ -20,6 +20,7 @@ const GENERAL: Variant = Variant {
     waves: true,
     plane: false,
     even: false,
+    compound: false,
     receives: true,
     transmission: true,
     holds_state: false,
@@ -33,6 +34,7 @@ fn every_kernel_validates_and_translates() {
         assert_portable(&snake_case(stage), &Variant { holds_state: true, ..GENERAL }.stage(stage), true);
     }
     assert_portable("rays", &RAYS.rays(), true);
+    assert_portable("interact", &Variant { compound: true, ..GENERAL }.stage(Stage::Interact), true);
 }
 
 #[cfg(target_os = "linux")]

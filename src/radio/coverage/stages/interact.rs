@@ -57,13 +57,25 @@ pub(crate) fn run(context: &Context, slots: &mut [&mut Slot]) {
         Rows::all(&impacts),
         Rows::at(&context.world.materials, &materials),
         #[inline(always)]
-        move |impact, material| bounce(params, impact, material),
+        move |impact, material| {
+            let (bounce, leaves) = bounce(params, impact, &material.plain());
+            (bounce, leaves & (material.compound == 0))
+        },
         #[inline(always)]
         |place, bounce| {
             bounce.apply(context.world, &mut at_surfaces[place].path);
             at_surfaces[place].go_on(context, bounce.next);
         },
     );
+    for (slot, impact) in at_surfaces.iter_mut().zip(&impacts) {
+        let material = &context.world.materials[slot.path.material as usize];
+        if material.compound != 0
+            && let (bounce, true) = bounce(params, impact, material)
+        {
+            bounce.apply(context.world, &mut slot.path);
+            slot.go_on(context, bounce.next);
+        }
+    }
     // What a surface has absorbed goes back to its last edge.
     at_surfaces.retain(|slot| slot.stage == Stage::Source && slot.path.diffractions > 0);
     if !at_surfaces.is_empty() {

@@ -91,4 +91,5 @@ pub(super) fn shader(stage: Stage) -> Shader {
         .twins(&[&math::TWINS, &physics::TWINS, &geometry::TWINS, &film::TWINS, &radio::TWINS, &TWINS])
         .tables(&GEOMETRY)
         .tables(&[MIRRORS, ANTENNA_TREES])
+        .flag("COMPOUND_MATERIALS", true)
 }
