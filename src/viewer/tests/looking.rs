@@ -63,7 +63,7 @@ pub fn assert_resolved_on_the_gpu(window: &mut Window) {
 fn the_gpu_resolves_its_own_film_and_agrees_with_the_cpu() {
     let folder = Folder::new();
     let two = SCENE.replace("[sensor]", "[[transmitter]]\nposition = [25, 5, 8]\npower = '3W'\n[sensor]");
-    let two = two.replace("200000", "90000");
+    let two = two.replace("200000", "90000\nestimator = 'sampling'");
     let mut window = Window::open(folder.write("two.toml", &two), Overrides::default(), Backend::Gpu);
     for quantity in [Quantity::Server, Quantity::Sinr, Quantity::Strength, Quantity::Gain] {
         window.choose("Show", quantity.title());
@@ -142,7 +142,7 @@ fn floors_terrain_and_receivers_show_their_own_cells() {
     let plane = "center = [0, 0, 1.5]\nright = [1, 0, 0]\nup = [0, 1, 0]\n";
     let floors = format!("{plane}floors = [0, 3]\n");
     let mut window = Window::open(
-        folder.write("floors.toml", &SCENE.replace(plane, &floors)),
+        folder.write("floors.toml", &format!("{}estimator = 'sampling'", SCENE.replace(plane, &floors))),
         few_samples(),
         Backend::Gpu,
     );

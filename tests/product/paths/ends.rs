@@ -37,6 +37,8 @@ fn a_small_window_passes_what_kirchhoffs_integral_gives() {
                 "black",
             );
         }
+        // The integral knows no wave that meets two of the sides.
+        set(&mut scene, |settings| settings.max_depth = 1);
         for backend in BACKENDS {
             for (gain, place) in
                 point_gains(solve(&scene, backend).paths().unwrap(), 2).into_iter().zip(places)

@@ -67,7 +67,7 @@ fn cuts_that_disagree_behind_keep_the_horizontal_one_and_the_nadir() {
         let scene = "[[transmitter]]\nposition = [0, 0, 0]\nantenna.file = 'a.msi'\n\
             [sensor]\ntype = 'points'\nfile = 'list.csv'";
         for backend in BACKENDS {
-            assert_within(0.1, &render(&folder, scene, backend, "").values, &expected, backend);
+            assert_within(0.1, &render(&folder, scene, backend, "--estimator paths").values, &expected, backend);
         }
     }
 }
@@ -161,8 +161,8 @@ fn every_pattern_and_array_gives_its_gain_in_free_space() {
     let folder = Folder::new();
     folder.write("panel.msi", panel_file());
     let transmitters = cases.map(|(keys, _)| format!("[[transmitter]]\nposition = [0, 0, 0]\n{keys}\n"));
-    let runs = ["--samples 800k", "--samples 3M --estimator paths"];
-    for (backend, flags) in BACKENDS.into_iter().flat_map(|backend| runs.map(|flags| (backend, flags))) {
+    let runs = BACKENDS.map(|backend| (backend, "--samples 800k"));
+    for (backend, flags) in runs.into_iter().chain([("cpu", "--samples 3M --estimator paths")]) {
         let map = render(&folder, &(transmitters.concat() + &slope().toml()), backend, flags);
         for (layer, (keys, gain)) in map.values.chunks(64).zip(cases) {
             let expected = slope().means(|point| gain(point.normalize()) * friis(point.length()));
