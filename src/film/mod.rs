@@ -7,6 +7,7 @@
 mod checkpoint;
 mod develop;
 pub(crate) mod noise;
+mod parcel;
 pub(crate) mod records;
 #[cfg(test)]
 mod tests;

@@ -23,6 +23,10 @@ pub(crate) struct Builtin(&'static str);
 impl Builtin {
     const DEFAULT: Self = Self("concrete");
 
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+
     /// Whether it is a real material, with a thickness and a roughness.
     pub fn is_slab(self) -> bool {
         itu::names().contains(&self.0)
@@ -139,10 +143,10 @@ pub(crate) enum Choice {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Names {
-    exact: BTreeMap<String, Choice>,
+pub(crate) struct Names {
+    pub exact: BTreeMap<String, Choice>,
     /// The same, by their names without what exporters add.
-    plain: BTreeMap<String, Choice>,
+    pub plain: BTreeMap<String, Choice>,
 }
 
 impl Names {
@@ -162,9 +166,9 @@ impl Names {
 /// The user's materials and aliases, and behind them the built-in ones.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Catalogue {
-    all: Names,
+    pub all: Names,
     /// Without the aliases. One cannot name another, so there are no cycles, and two names can swap.
-    defined: Names,
+    pub defined: Names,
 }
 
 impl Catalogue {

@@ -38,6 +38,14 @@ impl Measurement {
         &self.values
     }
 
+    /// The middle of each cell or pixel of a plane, by floor, then row, then column, or each listed
+    /// receiver. A camera has none.
+    pub fn cell_centers(&self) -> Vec<[f64; 3]> {
+        let has_camera = self.scene.optics().is_some_and(|optics| optics.camera.is_some());
+        let count = if has_camera { 0 } else { self.scene.cells() };
+        (0..count).map(|cell| self.scene.cell_center(cell).to_array()).collect()
+    }
+
     /// The paths to listed receivers. A map, light, plain sampling and a checkpoint have none.
     pub fn paths(&self) -> Option<&Paths> {
         self.paths.as_deref()
@@ -95,6 +103,12 @@ pub struct Statistics {
     pub cone_area: Spread,
     /// Triangles in a region's frustum.
     pub triangles_per_cone: Spread,
+}
+
+impl Statistics {
+    pub(crate) fn backend_named(name: &str) -> &'static str {
+        ["cpu", "gpu"].into_iter().find(|&known| known == name).unwrap_or("mixed")
+    }
 }
 
 /// A figure that differs from one region to the next.

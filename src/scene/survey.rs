@@ -32,6 +32,8 @@ pub(crate) struct Plan {
     /// With none, the map covers the geometry.
     pub plane: Option<Sensor>,
     pub request: Option<Request>,
+    /// The floors or the map over the ground that receivers have taken the place of.
+    pub displaced: Option<Request>,
     /// Replaces the plane's.
     pub resolution: Option<[u32; 2]>,
     /// What heights are measured from, in place of the scene's geometry.

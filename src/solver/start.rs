@@ -20,6 +20,8 @@ use crate::{Estimator, Mode, Result, Scene};
 pub struct Solver {
     backend: Backend,
     device: Option<Device>,
+    /// Whether it has looked for a hardware GPU in vain, which takes longer than a small run.
+    has_no_hardware: bool,
     shape: Option<Shape>,
 }
 
@@ -34,7 +36,7 @@ struct Shape {
 impl Solver {
     /// The back end is opened by the first run.
     pub fn new(backend: Backend) -> Self {
-        Self { backend, device: None, shape: None }
+        Self { backend, device: None, has_no_hardware: false, shape: None }
     }
 
     /// On a device that is already open.
@@ -91,7 +93,12 @@ impl Solver {
             (Backend::Auto, Some(device)) if !device.hardware => return None,
             (_, Some(device)) => Ok(device.clone()),
             (Backend::Gpu, None) => Device::any(),
-            (Backend::Auto, None) => Device::hardware()?,
+            (Backend::Auto, None) if self.has_no_hardware => return None,
+            (Backend::Auto, None) => {
+                let found = Device::hardware();
+                self.has_no_hardware = found.is_none();
+                found?
+            }
         };
         self.device = device.as_ref().ok().cloned();
         Some(device)

@@ -185,10 +185,8 @@ fn every_sensor_can_replace_every_other() -> Result<()> {
     scene.set_floors(&[0.0, 3.0])?;
     assert_same(&scene, &yard(&format!("{PLANE}, floors = [0, 3]")));
     scene.set_above_ground(2.0)?;
-    assert_same(
-        &scene,
-        &yard("type = 'terrain', height = 2, center = [0, 0], size = [40, 30], resolution = [8, 6]"),
-    );
+    let terrain = yard("type = 'terrain', height = 2, center = [0, 0], size = [40, 30], resolution = [8, 6]");
+    assert_same(&scene, &terrain);
 
     scene.set_receivers(&[[0.0, 9.0, 9.0], [1.0, 2.0, 3.0]], 1.5)?;
     scene.add_receiver("gate", [4.0, 7.0, 2.0])?;
@@ -201,7 +199,26 @@ fn every_sensor_can_replace_every_other() -> Result<()> {
     for (name, _) in scene.receivers() {
         scene.remove_receiver(&name)?;
     }
-    assert_same(&scene, &yard(PLANE));
+    assert_same(&scene, &terrain);
+
+    scene.set_floors(&[0.0, 3.0])?;
+    scene.add_receiver("gate", [4.0, 7.0, 2.0])?;
+    scene.clear_receivers();
+    assert_same(&scene, &yard(&format!("{PLANE}, floors = [0, 3]")));
+    let centers = simulation(&scene, Backend::Cpu).measurement()?.cell_centers();
+    assert_eq!((centers.len(), centers[0], centers[95][2]), (96, [-17.5, -12.5, 1.5], 4.5));
+    Ok(())
+}
+
+#[test]
+fn a_model_loads_without_a_transmitter_and_runs_with_one() -> Result<()> {
+    let (folder, mut overrides) = (folder(), Overrides::default());
+    (overrides.frequency, overrides.resolution) = (Some(2e9), Some([8, 6]));
+    let mut scene = Scene::load_incomplete(folder.path("ground.obj"), &overrides)?;
+    assert!(Simulation::new(scene.clone(), Backend::Cpu).is_err_and(|error| error.is_input()));
+    scene.add_transmitter("tx1", [1.0, 2.0, 9.0])?;
+    overrides.transmitters = vec![[1.0, 2.0, 9.0]];
+    assert_same(&scene, &Scene::load(folder.path("ground.obj"), &overrides)?);
     Ok(())
 }
 

@@ -15,6 +15,7 @@ mod extruded;
 mod faults;
 mod light;
 mod long_runs;
+mod parcels;
 mod paths;
 mod physics;
 mod places;

@@ -144,7 +144,7 @@ impl Checkpoint {
     fn statistics(&self) -> Statistics {
         let work = &self.record.work;
         Statistics {
-            backend: ["cpu", "gpu"].into_iter().find(|&name| name == work.backend).unwrap_or("mixed"),
+            backend: Statistics::backend_named(&work.backend),
             device: work.device.clone(),
             samples: self.record.parts.iter().map(|part| part.samples.end - part.samples.start).sum(),
             trace_seconds: work.seconds,

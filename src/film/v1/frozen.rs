@@ -6,7 +6,7 @@
 
 use glam::{DMat3, DVec2, DVec3, Vec2, Vec3, Vec4};
 
-pub(super) trait Stores<Live> {
+pub(in crate::film) trait Stores<Live> {
     fn freeze(live: &Live) -> Self;
     fn thaw(self) -> Live;
 }
@@ -14,7 +14,7 @@ pub(super) trait Stores<Live> {
 macro_rules! record {
     ($name:ident = $live:path { $($(#[$attribute:meta])* $field:ident: $type:ty),* $(,)? }) => {
         #[derive(serde::Serialize, serde::Deserialize)]
-        pub(super) struct $name { $($(#[$attribute])* $field: $type),* }
+        pub(in crate::film) struct $name { $($(#[$attribute])* $field: $type),* }
 
         impl Stores<$live> for $name {
             fn freeze($live { $($field),* }: &$live) -> Self {
@@ -33,7 +33,7 @@ macro_rules! choice {
         $($variant:ident $(($value:ident: $inner:ty))? $({ $($field:ident: $type:ty),* })?),* $(,)?
     }) => {
         #[derive(serde::Serialize, serde::Deserialize)]
-        pub(super) enum $name { $($variant $(($inner))? $({ $($field: $type),* })?),* }
+        pub(in crate::film) enum $name { $($variant $(($inner))? $({ $($field: $type),* })?),* }
 
         impl Stores<$live> for $name {
             fn freeze(live: &$live) -> Self {
@@ -55,7 +55,7 @@ macro_rules! choice {
     };
 }
 
-pub(super) use {choice, record};
+pub(in crate::film) use {choice, record};
 
 macro_rules! as_they_are {
     ($($type:ty),*) => {$(

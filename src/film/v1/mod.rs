@@ -8,12 +8,12 @@
 //! and skip it when it is empty, so that a scene without it keeps its bytes.
 
 mod fingerprint;
-mod frozen;
+pub(super) mod frozen;
 mod geography;
-mod light;
-mod radio;
+pub(super) mod light;
+pub(super) mod radio;
 mod run;
-mod scene;
+pub(super) mod scene;
 
 use std::io::{BufReader, BufWriter, Read, Write};
 use std::sync::Arc;

@@ -13,7 +13,7 @@ use crate::scene::{self as live, Kind, LIGHT_SPEED, Radio};
 /// A scene of light has `optics`, a `frequency` that stands for its wavelength, and nothing in radio's
 /// other fields.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Scene {
+pub(in crate::film) struct Scene {
     name: String,
     frequency: f64,
     triangles: Vec<Triangle>,
@@ -72,6 +72,7 @@ impl Stores<live::Scene> for Scene {
                 velocities,
                 air,
                 earth_radius,
+                // Whatever is left out here has a place in `parcel`.
                 makeup: _,
                 plan: _,
             }) => Self {

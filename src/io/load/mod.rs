@@ -32,6 +32,11 @@ impl Scene {
         announce(load(source.as_ref(), overrides))
     }
 
+    /// Like [`Scene::load`], but a radio scene may lack transmitters, for you to add.
+    pub fn load_incomplete(source: impl AsRef<Path>, overrides: &Overrides) -> crate::Result<Self> {
+        announce(assemble(source.as_ref(), None, overrides, &mut Cache::default(), false))
+    }
+
     /// Loads `text` as if it were the scene file at `path`, which need not exist. Messages name that
     /// path, and the files that the text names are found from its folder.
     pub fn from_text(text: &str, path: impl AsRef<Path>, overrides: &Overrides) -> crate::Result<Self> {
@@ -59,6 +64,16 @@ pub(crate) fn load_with(
     overrides: &Overrides,
     cache: &mut Cache,
 ) -> Result<(Scene, Vec<String>)> {
+    assemble(path, text, overrides, cache, true)
+}
+
+fn assemble(
+    path: &Path,
+    text: Option<&str>,
+    overrides: &Overrides,
+    cache: &mut Cache,
+    needs_transmitter: bool,
+) -> Result<(Scene, Vec<String>)> {
     let name = path.display().to_string();
     if let Some(light) = light::load(path, text, overrides)? {
         return Ok(light);
@@ -75,7 +90,7 @@ pub(crate) fn load_with(
             "{name}: the scene needs a frequency: add `frequency = \"3.5GHz\"` at the top, or use `Overrides::frequency`"
         )
     })?;
-    if file.masts.is_empty() {
+    if needs_transmitter && file.masts.is_empty() {
         match source {
             None if geo::Format::of(path).is_some() => bail!(
                 "{name}: a map has no transmitter; place one by `Overrides::locations`, as in 36.003071N,78.937061W,24, \

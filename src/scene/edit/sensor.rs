@@ -132,17 +132,29 @@ impl Scene {
         Ok(())
     }
 
-    /// With the last one gone, the scene measures on a plain map.
+    /// With the last one gone, the scene measures on the map that they replaced.
     pub fn remove_receiver(&mut self, name: &str) -> Result<()> {
         let plan = &mut self.kind.radio("a receiver")?.plan;
         let index = find(name, "receiver", plan.names())?;
         plan.change_receivers(|receivers| drop(receivers.remove(index)));
         Ok(())
     }
+
+    /// Removes all the receivers, if there are any, and so brings back the map that they replaced.
+    pub fn clear_receivers(&mut self) {
+        if let Kind::Radio(radio) = &mut self.kind
+            && !radio.plan.receivers().is_empty()
+        {
+            radio.plan.change_receivers(Vec::clear);
+        }
+    }
 }
 
 impl Plan {
     fn ask(&mut self, request: Request) {
+        if self.receivers().is_empty() {
+            self.displaced = self.request.take();
+        }
         (self.request, self.is_fitted) = (Some(request), false);
     }
 
@@ -157,10 +169,17 @@ impl Plan {
     pub(super) fn change_receivers(&mut self, change: impl FnOnce(&mut Vec<Receiver>)) {
         let (mut receivers, radius) = match self.request.take() {
             Some(Request::Points { receivers, radius }) => (receivers, radius),
-            _ => (Vec::new(), DEFAULT_RADIUS),
+            map => {
+                self.displaced = map;
+                (Vec::new(), DEFAULT_RADIUS)
+            }
         };
         change(&mut receivers);
-        self.request = (!receivers.is_empty()).then_some(Request::Points { receivers, radius });
+        self.request = if receivers.is_empty() {
+            self.displaced.take()
+        } else {
+            Some(Request::Points { receivers, radius })
+        };
         self.is_fitted = false;
     }
 }
