@@ -38,7 +38,8 @@ else
         "lavapipe and the Vulkan loader (Fedora: mesa-vulkan-drivers; Arch: vulkan-swrast)." >&2
 fi
 
-cargo test --release --locked "$@"
+# PyO3 changes the features of shared crates, so every command takes the workspace, and all share one build.
+cargo test --release --locked --workspace "$@"
 (($# == 0)) || exit 0
 
 wavecone=$(realpath "${CARGO_TARGET_DIR:-target}/release/wavecone")
@@ -52,10 +53,17 @@ if grep -q "runs on the CPU" <<<"$report"; then
 fi
 
 # The kernels against the CPU once more, on a second driver.
-tools/swiftshader.sh cargo test --release --locked --lib -- matches_its_twin match_their_twins gpu::tests::films
+tools/swiftshader.sh cargo test --release --locked --workspace --lib -- matches_its_twin match_their_twins gpu::tests::films
 report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }
 grep -E "^adapter|mode:" <<<"$report"
 grep -q "^adapter: SwiftShader" <<<"$report"
 
 source tools/environment.sh
 WAVECONE=$wavecone "$venv/bin/python" -m unittest discover tools/cluster
+
+# The Python package. With `--tests`, its binding links to the library that was built above.
+cargo build --release --locked --workspace --lib --tests
+site="$(dirname "$wavecone")/python"
+rm -rf "$site" && mkdir "$site" && cp -r python/wavecone "$site"
+cp "$(dirname "$wavecone")/libwavecone_python.so" "$site/wavecone/_native.abi3.so"
+WAVECONE=$wavecone PYTHONPATH=$site "$venv/bin/python" -m unittest discover python/tests
