@@ -15,7 +15,7 @@ check() {
     venv/bin/pip freeze
     venv/bin/python -I -c '
 import wavecone
-coverage = wavecone.radio_map(wavecone.load("city"), time_limit=3)
+coverage = wavecone.radio_map(wavecone.load("city"), samples=20_000, resolution=40)
 print(coverage)
 assert (coverage.path_gain > 0).mean() > 0.1'
 }
