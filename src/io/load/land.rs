@@ -19,9 +19,6 @@ const REACH: f64 = 15e3;
 /// In metres: the least ground round all else, and the grid that its rim lies on.
 const MARGIN: f64 = 100.0;
 
-/// In metres. The ground is opaque.
-const GROUND_THICKNESS: f64 = 100.0;
-
 /// In metres: the least side of the pieces in which a wood follows the terrain. They grow to keep near `STANDS`.
 const WOOD_STEP: f64 = 40.0;
 const STANDS: f64 = 200_000.0;
@@ -147,10 +144,7 @@ impl<'a> Land<'a> {
             // The last cells of a map overhang what it covers.
             tiles => cache.terrain(tiles, self.place, [area, needed.grown(-0.002 * span)])?,
         };
-        mesh.add_surface(Surface {
-            thickness: Some(GROUND_THICKNESS),
-            ..Surface::named("medium_dry_ground")
-        });
+        mesh.add_surface(Surface::named("medium_dry_ground"));
         Ok((mesh, area))
     }
 
