@@ -79,9 +79,9 @@ impl Wedge {
         point + lift(wavelength, point) * outward.normalize()
     }
 
-    /// The same, and clear of what meets the edge in a corner.
+    /// The same, and clear of what meets the edge in a corner, which it may overlap by the tolerance of touching.
     pub fn cleared(&self, wavelength: f32, point: Vec3) -> Vec3 {
-        let (along, gap) = ((point - self.anchor).dot(self.direction), flush(wavelength, point));
+        let (along, gap) = ((point - self.anchor).dot(self.direction), 2.0 * flush(wavelength, point));
         let inward = (self.span.x + gap - along).max(0.0) - (along + gap - self.span.y).max(0.0);
         self.lifted(wavelength, point) + inward * self.direction
     }

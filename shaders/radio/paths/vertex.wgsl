@@ -36,7 +36,8 @@ fn edge_clear_point(vertex: Vertex, leaves: bool) -> vec3f {
     let point = select(vertex.point, vertex.exit, leaves);
     // It also keeps clear of what meets the edge in a corner.
     let along = dot(point - wedge.anchor, wedge.direction);
-    let inward = max(wedge.span.x + flush(point) - along, 0.0) - max(along + flush(point) - wedge.span.y, 0.0);
+    let gap = 2.0 * flush(point);
+    let inward = max(wedge.span.x + gap - along, 0.0) - max(along + gap - wedge.span.y, 0.0);
     return wedge_lifted(wedge, point) + inward * wedge.direction;
 }
 

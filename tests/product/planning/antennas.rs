@@ -67,7 +67,12 @@ fn cuts_that_disagree_behind_keep_the_horizontal_one_and_the_nadir() {
         let scene = "[[transmitter]]\nposition = [0, 0, 0]\nantenna.file = 'a.msi'\n\
             [sensor]\ntype = 'points'\nfile = 'list.csv'";
         for backend in BACKENDS {
-            assert_within(0.1, &render(&folder, scene, backend, "--estimator paths").values, &expected, backend);
+            assert_within(
+                0.1,
+                &render(&folder, scene, backend, "--estimator paths").values,
+                &expected,
+                backend,
+            );
         }
     }
 }
