@@ -1,7 +1,7 @@
 // The state of one sample.
 
 import host::light::{OUTLINES, Path, SLOTS, VERTICES, Vertex};
-import package::common::gpu::queue::{batch, slot, take};
+import package::common::gpu::queue::{batch, opaque, slot, take};
 import package::light::setup::{setup, setups};
 
 struct Slot {
@@ -41,7 +41,13 @@ fn add_edge(ends: vec4f, note: vec3f) {
 
 fn take_sample(invocation: u32) -> bool {
     let taken = take(invocation);
-    setup = setups[batch];
+    // Only these differ between batches. The rest is the same in all lanes, and so takes none of their registers.
+    setup = setups[opaque(0u)];
+    setup.analyser = setups[batch].analyser;
+    setup.first_sample = setups[batch].first_sample;
+    setup.first_pass = setups[batch].first_pass;
+    setup.first_pixel = setups[batch].first_pixel;
+    setup.first_cell = setups[batch].first_cell;
     linked = slots[slot].path.linked;
     return taken;
 }

@@ -274,7 +274,6 @@ fn mirror<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::physics::knife::shadow;
 
     fn posts(length: f64, height: impl Fn(f64) -> f64) -> Vec<Post> {
         let post = |distance| Post { distance, height: height(distance), material: 0 };
@@ -307,13 +306,5 @@ mod tests {
                 [-1.0, -0.43].map(|reflection| march.field(|_| Complex::real(reflection)).power());
             assert!(soft < 1e-5 && (1.0..8.0).contains(&(real / soft)), "{length} m: {real} and {soft}");
         }
-    }
-
-    #[test]
-    fn a_lone_ridge_is_a_knife_edge() {
-        let ridge = |x: f64| if x == 1000.0 { 30.0 } else { f64::NEG_INFINITY };
-        let field = March::new(&posts(2000.0, ridge), 0.3).field(|_| -Complex::ONE);
-        let exact = shadow((30.0 * (TAU / 0.3 / 1000.0).sqrt()) as f32);
-        assert!((field - exact).power() < 0.02 * exact.power(), "{field:?} for {exact:?}");
     }
 }

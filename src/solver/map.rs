@@ -128,6 +128,8 @@ impl Map {
                 )
             });
             self.scouted = Some((scouted, passes));
+            // A run that is resumed has counted them already.
+            self.legs += u64::from(self.legs == 0) * self.search.legs;
             let doubts = self.search.doubt_of_depth(&self.scene).into_iter().chain(crowded);
             self.warnings.extend(doubts.inspect(|doubt| log::warn!("{doubt}")));
             return Ok(());
@@ -186,7 +188,7 @@ impl Map {
         Statistics {
             samples: self.samples,
             trace_seconds: self.seconds,
-            segments: self.legs + self.search.legs,
+            segments: self.legs,
             edges: self.world.geometry.wedges.len(),
             ..self.engine.statistics()
         }

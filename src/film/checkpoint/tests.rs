@@ -2,10 +2,15 @@ use std::time::Duration;
 
 use super::*;
 use crate::io::testing::assert_fails;
-use crate::{Backend, Overrides, Simulation};
+use crate::{Backend, Estimator, Overrides, Simulation};
 
 fn simulation(backend: Backend) -> Simulation {
-    let overrides = Overrides { samples: Some(9000), resolution: Some([6, 5]), ..Overrides::default() };
+    let overrides = Overrides {
+        samples: Some(9000),
+        resolution: Some([6, 5]),
+        estimator: Some(Estimator::Sampling),
+        ..Overrides::default()
+    };
     Simulation::new(Scene::load("city", &overrides).unwrap(), backend).unwrap()
 }
 

@@ -21,9 +21,9 @@ fn a_scan_in_a_city_skips_no_edge_that_has_a_term() {
 fn largest_scan(scene: &Scene) -> usize {
     let world = World::new(scene);
     let (guide, film) = (guide::learn(&world, &scene.settings), Film::new(world.cells()));
-    let context = Context { world: &world, params: &world.layers[0].batch(0..300), guide: &guide };
+    let context = Context { world: &world, params: &world.layers[0].batch(0..2000), guide: &guide };
     let (mut slot, mut largest) = (Slot::new(context.params), 0);
-    for number in 0..300 {
+    for number in 0..2000 {
         let mut stage = slot.step(Stage::Source, &context, number, &film);
         while stage != Stage::Source {
             let next = slot.step(stage, &context, number, &film);

@@ -7,7 +7,7 @@ use crate::radio::tests::city;
 use crate::{Backend, Measurement, Scene, Simulation, Solver};
 
 const RECEIVERS: [[f64; 3]; 4] =
-    [[-38.0, 46.0, 1.5], [31.0, 97.0, 1.5], [-107.0, -5.0, 1.5], [77.0, -22.0, 1.5]];
+    [[-49.7, 30.2, 1.5], [50.3, 90.2, 1.5], [-89.7, -9.8, 1.5], [90.3, -29.8, 1.5]];
 
 /// With so few samples, the search has one round.
 fn scene(transmission: bool) -> Scene {

@@ -16,7 +16,7 @@ import package::common::gpu::budget::{afresh, budget, steps};
 import package::common::math::vector::squared;
 import package::radio::coverage::region::{filter_width, nearby, walk_scan};
 import package::radio::coverage::route::route_detour;
-import package::radio::coverage::state::{finish_path, here, slots, take_path};
+import package::radio::coverage::state::{finish_path, here, here_afresh, slots, take_path};
 import package::radio::coverage::term::{edge_way, way_passage};
 
 fn precedes(a: Member, b: Member) -> bool {
@@ -55,8 +55,6 @@ fn shortlist(count: u32) -> Shortlist {
     let walk = &slots[here()].walk;
     let scan = walk_scan();
     let tolerance = flush(scan.route.pivot);
-    let near = max(scan.near, (*walk).batch.last.depth) - tolerance;
-    let far = select(scan.far, (*walk).batch.members[BATCH - 1u].depth, count == BATCH) + tolerance;
     var traversal = traversal_new(scan.cone, true);
     traversal.limit = scan.limit;
     var list = Shortlist(vec3u(NONE), vec3u(NONE));
@@ -69,6 +67,10 @@ fn shortlist(count: u32) -> Shortlist {
         let way = edge_way(scan, wedges(edge), (*walk).beam.front);
         let detour = route_detour(way.route, way.offset);
         let depth = cone_depth(scan.cone, detour.point);
+        // Read only now, since two more registers would be too many.
+        let found = &slots[here_afresh()].walk.batch;
+        let near = max(scan.near, (*found).last.depth) - tolerance;
+        let far = select(scan.far, (*found).members[BATCH - 1u].depth, count == BATCH) + tolerance;
         if (edge != scan.own_edge) & way.exists & nearby(way.route, detour) & (depth >= near) & (depth <= far) {
             list = Shortlist(vec3u(edge, list.first.xy), vec3u(list.first.z, list.second.xy));
         }

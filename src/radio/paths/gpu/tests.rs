@@ -217,7 +217,10 @@ fn the_kernels_match_their_twins_behind_a_round_body() {
 fn the_kernels_match_their_twins_for_a_satellite() {
     let mut scene = city_with(false);
     scene.radio_mut().transmitters[0].position = DVec3::new(2e7, 1.1e7, 2.7e7);
-    let (_, vertices) = compare(scene, &streets(), Driver::Software);
+    // Only those in the open have paths, so these are all along two streets.
+    let place =
+        |index: i32| DVec3::new([-89.7, 90.3][index as usize % 2], 20.0 * f64::from(index / 2) - 29.8, 1.5);
+    let (_, vertices) = compare(scene, &Vec::from_iter((0..16).map(place)), Driver::Software);
     assert!(count(&vertices, REFLECTED) > 100 && count(&vertices, DIFFRACTED) > 100);
 }
 
