@@ -60,7 +60,11 @@ fn a_smooth_hill_has_the_loss_of_a_rounded_obstacle() {
         let hill = Extruded { hertz: 1e9, material, height: distance, ..plain };
         let levels = hill.levels(&format!("--backend {backend} --samples 600k --transmission false"));
         for (level, y) in levels.iter().zip(hill.places()) {
-            let loss = rounded_obstacle(radius, hill.wavelength(), distance, (45.0 - y) / distance);
+            let turn = (45.0 - y) / distance;
+            // The Recommendation's hill is soft. One of impedance Δ = √(ε − 1) / ε passes exp(θ / Δ) times as much.
+            let gain =
+                if material == "pec" { 0.0 } else { 20.0 * (turn * 15.0 / 14f64.sqrt()).exp().log10() };
+            let loss = rounded_obstacle(radius, hill.wavelength(), distance, turn) - gain;
             assert!((level + loss).abs() < 4.0, "{material} at {y}: {level} dB for a loss of {loss}");
         }
     }
@@ -84,12 +88,16 @@ fn the_map_has_no_step_where_it_sinks_below_a_roof() {
 
 #[test]
 fn a_wooden_doors_edge_makes_no_step() {
-    for outline in [vec![[0.0, -9.0], [0.0, 0.0]], rectangle([0.0, 0.04], [-9.0, 0.0])] {
+    let board = rectangle([0.0, 0.04], [-9.0, 0.0]);
+    // A sheet, a box of sheets, and a solid door, whose opaque rim leaves a little more.
+    let doors =
+        [(vec![[0.0, -9.0], [0.0, 0.0]], None, 0.5), (board.clone(), Some(0.1), 0.5), (board, None, 0.7)];
+    for (outline, thickness, most) in doors {
         let door = Extruded::new("V", outline, [-8.0, 0.0], (8.0, [-0.12, 0.12]), 4);
         for backend in ["cpu", "gpu"] {
-            let levels = Extruded { material: "wood", ..door.clone() }
+            let levels = Extruded { material: "wood", thickness, ..door.clone() }
                 .levels(&format!("--backend {backend} --samples 600k"));
-            assert!(middle_step(&levels) < 0.5, "{backend}: {levels:?}");
+            assert!(middle_step(&levels) < most, "{backend}: {levels:?}");
         }
     }
 }

@@ -10,6 +10,8 @@ pub type Point = [f64; 2];
 pub struct Extruded {
     pub hertz: f64,
     pub material: &'static str,
+    /// Of each face, if it is to be a slab of its own.
+    pub thickness: Option<f64>,
     pub polarization: &'static str,
     pub outlines: Vec<Vec<Point>>,
     pub source: Point,
@@ -50,6 +52,7 @@ impl Extruded {
     ) -> Self {
         Self {
             hertz: 3e9,
+            thickness: None,
             material: "pec",
             polarization,
             outlines: vec![outline],
@@ -77,9 +80,10 @@ impl Extruded {
         let (folder, [azimuth, elevation]) = (Folder::new(), SECTOR);
         folder.write("walls.obj", walls(&self.outlines, [-self.height, self.height]));
         let (middle, width, tall) = (0.5 * (low + high), high - low, 0.1 * (x - sx));
+        let thickness = self.thickness.map_or(String::new(), |metres| format!(", thickness = {metres}"));
         let scene = format!(
             r#"frequency = {hertz}
-            geometry = [{{ file = "walls.obj", material = "{material}" }}]
+            geometry = [{{ file = "walls.obj", material = "{material}"{thickness} }}]
             [[transmitter]]
             position = [{sx}, {sy}, 0]
             polarization = "{polarization}"
