@@ -6,7 +6,7 @@ pub(crate) mod near;
 pub(crate) mod passage;
 pub(crate) mod route;
 pub(crate) mod terrain;
-pub(crate) mod transfer;
+pub(crate) mod vertex;
 
 use crate::geometry::records::Wedge;
 use crate::physics::Carrier;

@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 use smallvec::SmallVec;
 
 use super::Media;
-use super::transfer::Vertex;
+use super::vertex::Vertex;
 use crate::geometry::Geometry;
 use crate::geometry::ray::{Ray, height};
 use crate::geometry::records::{Cone, REFLECTED, Segment, TRANSMITTED, Wedge};

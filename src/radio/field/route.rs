@@ -15,7 +15,7 @@ use super::Media;
 use super::diffraction::{Wave, diffract_one};
 use super::near::{Passing, belongs, rims};
 use super::passage::Passage;
-use super::transfer::{ANGLE_ROUNDING, Vertex, passage_at};
+use super::vertex::{ANGLE_ROUNDING, Vertex, passage_at};
 use crate::geometry::Geometry;
 use crate::geometry::ray::{Ray, slack};
 use crate::geometry::records::{REFLECTED, TRANSMITTED};

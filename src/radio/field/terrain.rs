@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec3};
 use smallvec::{SmallVec, smallvec};
 
 use super::Media;
-use super::transfer::Vertex;
+use super::vertex::Vertex;
 use crate::geometry::Geometry;
 use crate::geometry::land::Land;
 use crate::geometry::ray::Ray;

@@ -29,7 +29,7 @@ use crate::math::quasirandom::point;
 use crate::math::random::{hash, uniform, unit};
 use crate::math::vector::reflect;
 use crate::physics::diffuse::lambertian;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::scene::Radio;
 
 /// The walks from each antenna: as many as all links together can afford, within these limits.

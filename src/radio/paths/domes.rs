@@ -13,7 +13,7 @@ use crate::math::complex::Complex;
 use crate::physics::field::Field;
 use crate::radio::field::dome::{Glint, Outline, mirrored_share};
 use crate::radio::field::terrain::Contact;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::scene::Radio;
 
 fn vertex(from: Vec3, point: Vec3, start: u32) -> Vertex {

@@ -11,7 +11,7 @@ use crate::math::NONE;
 use crate::physics::slab::MATERIAL_SLAB;
 use crate::radio::field::passage::run_is_free;
 use crate::radio::field::route::{Boundary, Route};
-use crate::radio::field::transfer::{Vertex, passage_at};
+use crate::radio::field::vertex::{Vertex, passage_at};
 
 /// A sequence to try.
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::world::World;
 use crate::geometry::records::{DIFFRACTED, REFLECTED};
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 
 pub(super) struct Course {
     pub length: f64,

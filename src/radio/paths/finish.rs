@@ -20,7 +20,7 @@ use crate::physics::air::Atmosphere;
 use crate::physics::field::Field;
 use crate::radio::field::near::FADED_EXCESS;
 use crate::radio::field::terrain::{Contact, Terrain, Way};
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::scene::{Radio, paths};
 
 /// In wavelengths. An edge that a ray clears by less only strengthens or weakens it: its wave lies in the first

@@ -24,7 +24,7 @@ use super::world::World;
 use crate::Result;
 use crate::gpu::{Device, Tracer};
 use crate::math::NONE;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 
 /// The notes that there is room for, until a single sample needs more.
 const FIRST_ROOM: usize = 1 << 19;

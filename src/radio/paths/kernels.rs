@@ -8,7 +8,7 @@ use super::sequence::Step;
 use super::walk::walk;
 use super::world::World;
 use crate::Result;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 
 /// Is given the place of a walk's launch, its steps and its sightings.
 pub(crate) type TakeWalk<'a> = dyn FnMut(usize, &[Step], &[Sighting]) + 'a;

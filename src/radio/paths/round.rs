@@ -19,7 +19,7 @@ use super::world::{End, World};
 use crate::Result;
 use crate::math::NONE;
 use crate::physics::antenna::Antenna;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::scene::{Radio, Transmitter};
 
 /// Most edges are hidden from an antenna that has not sighted them, so those must promise this much more.

@@ -11,7 +11,7 @@ use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED};
 use crate::geometry::wedge::{NEAR_FIELD, flush};
 use crate::math::vector::reflect;
 use crate::physics::knife::FARTHEST_CORNER;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 
 constants! {
     /// Paths that have not settled after this many steps are closing in on a corner.

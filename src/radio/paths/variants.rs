@@ -8,7 +8,7 @@ use super::world::World;
 use crate::geometry::records::TRANSMITTED;
 use crate::math::NONE;
 use crate::radio::field::near::Piece;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 
 /// An edge is tried if the way over it is longer by less than this many wavelengths: three Fresnel zones.
 const NEAR_EXCESS: f32 = 1.5;

@@ -3,7 +3,7 @@
 use glam::{UVec4, Vec3};
 
 use crate::geometry::records::Segment;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::radio::paths::records::{Sighting, State};
 
 /// In the order of a round's dispatches. `Trace` and `Shadow` cast the rays that the others ask for.

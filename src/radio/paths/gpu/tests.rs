@@ -14,7 +14,7 @@ use crate::gpu::Tracer;
 use crate::gpu::shader::snake_case;
 use crate::gpu::testing::stages::{Driver, assert_twins};
 use crate::gpu::testing::translation::assert_portable;
-use crate::radio::field::transfer::Vertex;
+use crate::radio::field::vertex::Vertex;
 use crate::radio::paths::evaluate::Candidate;
 use crate::radio::paths::kernels::TakeWalk;
 use crate::radio::paths::plan::Plan;

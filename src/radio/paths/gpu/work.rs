@@ -10,7 +10,7 @@ use crate::geometry::records::Node;
 use crate::gpu::shader::{GEOMETRY, Reader, Shader, snake_case};
 use crate::gpu::{Bindings, Buffers, Device, Kernel, SOURCE, TRACE, Work};
 use crate::math::twins::Twins;
-use crate::radio::field::transfer::{self, Vertex};
+use crate::radio::field::vertex::{self, Vertex};
 use crate::radio::paths::records::{Knot, Launch, Mirror, Setup};
 use crate::radio::paths::sequence::{self, Step};
 use crate::radio::paths::{self, World, solve, walk};
@@ -30,10 +30,10 @@ const TWINS: Twins = Twins {
         paths::records::CONSTANTS,
         records::CONSTANTS,
         solve::CONSTANTS,
-        transfer::CONSTANTS,
+        vertex::CONSTANTS,
         walk::CONSTANTS,
     ],
-    records: &[paths::records::RECORDS, records::RECORDS, sequence::RECORDS, transfer::RECORDS],
+    records: &[paths::records::RECORDS, records::RECORDS, sequence::RECORDS, vertex::RECORDS],
 };
 
 const MIRRORS: Reader = Reader::of::<Mirror>(27, "mirrors");
