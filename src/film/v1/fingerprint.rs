@@ -41,6 +41,9 @@ impl Fingerprint {
         let names = self.0.keys().chain(other.0.keys());
         let names = names.filter(|name| !ignored.iter().any(|outer| is_within(name, outer)));
         let differing = names.filter(|&name| self.0.get(name) != other.0.get(name));
+        // To a user, how much of a material lies at a face is part of it.
+        let differing =
+            differing.map(|name| if is_within(name, "builds") { "materials" } else { name.as_str() });
         let names: BTreeSet<_> = differing.map(|name| name.trim_start_matches("settings.")).collect();
         let outermost = |name: &&str| !names.iter().any(|outer| outer != name && is_within(name, outer));
         let names: Vec<_> = names.iter().copied().filter(outermost).collect();
