@@ -53,7 +53,7 @@ if grep -q "runs on the CPU" <<<"$report"; then
 fi
 
 # The kernels against the CPU once more, on a second driver.
-tools/swiftshader.sh cargo test --release --locked --workspace --lib -- matches_its_twin match_their_twins gpu::tests::films
+tools/swiftshader.sh cargo test --release --locked --workspace --lib -- radio::coverage::kernels gpu::tests::films
 report=$(tools/swiftshader.sh "$wavecone" check) || { echo "$report"; exit 1; }
 grep -E "^adapter|mode:" <<<"$report"
 grep -q "^adapter: SwiftShader" <<<"$report"
