@@ -87,7 +87,7 @@ fn enter_region() -> u32 {
     if region.method == METHOD_UTD {
         region.state = select(wave_state(path.wave), path.link.state, linked == 1u);
     }
-    let to_lamp = region.owner == OWNER_CAMERA && (path.depth > 0u || is_resolved(*region, region.far));
+    let to_lamp = region.owner == OWNER_CAMERA && (path.depth > 0u || is_resolved(*region, setup.near + region.far));
     if linked == 1u || !(to_lamp || (region.owner == OWNER_LAMP && setup.camera == 1u)) {
         return STAGE_DIFFRACT;
     }

@@ -9,7 +9,7 @@ import host::tables::{lamps, tables};
 import package::common::gpu::queue::slot;
 import package::common::math::elementary::{from_angle, heading};
 import package::common::math::sampling::{draw_cone, draw_cosine, draw_disc};
-import package::common::math::vector::{frame, unit_or};
+import package::common::math::vector::{frame, squared, unit_or};
 import package::common::physics::stokes::{wave_new, wave_scaled};
 import package::light::diffraction::window::widest_window;
 import package::light::setup::setup;
@@ -78,15 +78,20 @@ fn shine(lamp: Lamp, point: Point, direction: vec3f) -> Emission {
     var share = 1.0;
     var uv = vec2f();
     if lamp.kind == LAMP_AREA {
-        let cosine = dot(point.plane, direction);
+        let facing = dot(point.plane, direction);
+        let cosine = select(facing, abs(facing), lamp.both_sides == 1u);
         share = f32(cosine > 1e-6);
         uv = point.uv;
         ray.cosine = max(cosine, 1e-6);
         ray.origin = leave(point.position, point.plane, direction);
-        ray.densities = vec2f(1.0, ray.cosine / PI) / lamp.area;
+        ray.densities = vec2f(1.0, ray.cosine / (PI * f32(1u + lamp.both_sides))) / lamp.area;
     } else if lamp.kind == LAMP_POINT {
         let angle = heading(vec2f(dot(direction, lamp.direction), length(cross(direction, lamp.direction))));
         share = select(max((lamp.outer - angle) / max(lamp.outer - lamp.inner, 1e-9), 0.0), 1.0, angle <= lamp.inner);
+        if lamp.ease > 0.0 {
+            let ramp = saturate(lamp.ease * (lamp.cap - 0.5 * squared(direction - lamp.direction)));
+            share = ramp * ramp;
+        }
         ray.densities = vec2f(1.0, cone_density(lamp));
     } else if lamp.kind != LAMP_ENVIRONMENT {
         share = cone_density(lamp);
@@ -118,7 +123,8 @@ fn lamp_emit(lamp: Lamp, place: vec3f, aim: vec2f) -> Emission {
     var direction: vec3f;
     if lamp.kind == LAMP_AREA {
         point = draw_point(lamp, place);
-        direction = frame(point.plane) * draw_cosine(aim);
+        let side = aim.x * f32(1u + lamp.both_sides);
+        direction = frame(point.plane) * draw_cosine(vec2f(fract(side), aim.y)) * select(-1.0, 1.0, side < 1.0);
     } else {
         direction = draw_direction(lamp, aim);
     }

@@ -8,7 +8,7 @@ import package::common::math::vector::{brightest, unit_or};
 import package::common::physics::bsdf::{Response, bsdf_evaluate, wave_scattered};
 import package::common::physics::stokes::{wave_measured, wave_response, wave_scaled, wave_state};
 import package::light::lamp::{Emission, is_parallel};
-import package::light::sensor::{camera_density, forward, pixel_at, sensor_importance};
+import package::light::sensor::{blurred, camera_density, forward, pixel_at, sensor_importance};
 import package::light::setup::setup;
 import package::light::state::{slots, vertices};
 import package::light::surface::leave;
@@ -74,10 +74,13 @@ fn receiver_of(partner: u32, origin: vec3f) -> End {
         return kept_end(partner, origin);
     }
     let direction = unit_or(origin - setup.position, vec3f());
-    let ahead = dot(direction, forward());
-    path.link.pixel = select(NONE, pixel_at(direction / ahead), ahead > 0.0);
+    let offset = origin - setup.front;
+    let depth = dot(offset, forward());
+    let aside = (offset - depth * forward()) / max(setup.near + depth, 1e-30);
+    let place = blurred(vec2f(dot(aside, setup.right), dot(aside, setup.up)));
+    path.link.pixel = select(NONE, pixel_at(place.x * setup.right + place.y * setup.up), depth > 0.0 && pixel_at(aside) != NONE);
     let density = select(camera_density(direction), 0.0, path.link.pixel == NONE);
-    return End(wave_scaled(sensor_importance(direction), vec4f(density)), setup.position, density, 0.0);
+    return End(wave_scaled(sensor_importance(direction), vec4f(density)), setup.front + setup.near * aside, density, 0.0);
 }
 
 // Aims the link's track, which has no open region yet, along the link.

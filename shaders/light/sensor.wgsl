@@ -1,8 +1,11 @@
 // The camera and the plane.
 
-import host::math::NONE;
+import host::light::STREAM_BLUR;
+import host::math::{NONE, TAU};
 import host::physics::Wave;
+import package::common::math::elementary::from_angle;
 import package::common::physics::stokes::wave_new;
+import package::light::sampling::draw;
 import package::light::setup::setup;
 
 fn forward() -> vec3f {
@@ -14,6 +17,14 @@ fn pixel_at(offset: vec3f) -> u32 {
     let counts = vec2u(setup.columns, setup.rows);
     let cell = min(vec2u(place * vec2f(counts)), counts - 1u);
     return select(NONE, cell.y * setup.columns + cell.x, all(place >= vec2f()) && all(place < vec2f(1.0)));
+}
+
+// A point of the picture, shifted at random by the pixels' filter. The border is a mirror.
+fn blurred(place: vec2f) -> vec2f {
+    let random = draw(STREAM_BLUR);
+    let shift = setup.blur * sqrt(max(-2.0 * log(1.0 - random.x), 0.0)) * from_angle(TAU * random.y);
+    let cycle = fract(0.25 * ((place + shift) / setup.half_size + 1.0));
+    return select(place, setup.half_size * (1.0 - abs(4.0 * cycle - 2.0)), setup.blur > 0.0);
 }
 
 fn sensor_importance(direction: vec3f) -> Wave {

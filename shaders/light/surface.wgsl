@@ -3,8 +3,8 @@
 import host::light::SMOOTH;
 import host::math::NONE;
 import host::physics::{
-    ALPHA, Bsdf, CIRCULAR, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_GRATING, FINISH_HARVEY_SHACK,
-    FINISH_RETARDER, ONE_SIDED, THIN,
+    ALPHA, BACK_UNSEEN, BUMPY, Bsdf, CIRCULAR, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_GRATING,
+    FINISH_HARVEY_SHACK, FINISH_RETARDER, FROM_CAMERA, FRONT_UNSEEN, MASKED, ONE_SIDED, PRINCIPLED, SATURATES,
 };
 import host::tables::{faces, finishes, shading};
 import package::common::geometry::ray::slack;
@@ -50,12 +50,17 @@ fn leave(position: vec3f, plane: vec3f, direction: vec3f) -> vec3f {
     return position + clearance(position) * signum(dot(plane, direction)) * plane;
 }
 
-fn shading_normal(normal_texture: u32, point: Point) -> vec3f {
+fn is_unseen(flags: u32, plane: vec3f, direction: vec3f) -> bool {
+    return (flags & select(FRONT_UNSEEN, BACK_UNSEEN, dot(plane, direction) > 0.0)) != 0u;
+}
+
+// The normal, and then the BSDF's `bumps`.
+fn shading_normal(normal_texture: u32, flags: u32, point: Point) -> vec4f {
     let normals = shading(point.triangle).normals;
     let blended = unit_or(mat3x3f(normals[0].xyz, normals[1].xyz, normals[2].xyz) * point.weights, point.plane);
     let normal = blended * signum(dot(blended, point.plane));
     if normal_texture == NONE {
-        return normal;
+        return vec4f(normal, 0.0);
     }
     let face = faces(point.triangle);
     let uvs = shading(point.triangle).uvs;
@@ -63,7 +68,13 @@ fn shading_normal(normal_texture: u32, point: Point) -> vec3f {
     let handed = signum(perp_dot(uvs[1] - uvs[0], uvs[2] - uvs[0]));
     let tangent = across(handed * unit_or(along_u, vec3f()), normal);
     let texel = 2.0 * texture_at(normal_texture, point.uv).xyz - 1.0;
-    return unit_or(mat3x3f(tangent, -handed * cross(normal, tangent), normal) * texel, normal);
+    let bumpy = (flags & BUMPY) != 0u;
+    let lean = texel.x * tangent + select(-handed, 1.0, bumpy) * texel.y * cross(normal, tangent);
+    let direction = slots[slot].path.wave.direction;
+    let facing = dot(direction, normal) * dot(direction, lean + texel.z * normal);
+    let hidden = bumpy && slots[slot].path.side == FROM_CAMERA && facing <= 0.0;
+    let bumps = min(0.125 * dot(lean, lean) / max(texel.z * texel.z, 1e-12), 1.0);
+    return vec4f(unit_or(texel.z * normal + select(lean, -lean, hidden), normal), select(0.0, bumps, bumpy));
 }
 
 fn index_of(table: u32, otherwise: f32) -> vec4f {
@@ -79,8 +90,8 @@ fn bsdf_at(point: Point, random: vec4f) -> Bsdf {
     let texel = texture_at(own.colour.texture, point.uv);
     let mixture = texture_at(own.roughness_texture, point.uv);
     let roughness = own.roughness * mixture.y * mixture.y;
-    var normal = shading_normal(own.normal_texture, point);
-    normal = select(normal, point.plane, dot(normal, point.plane) <= 0.0);
+    let bent = shading_normal(own.normal_texture, own.flags, point);
+    let normal = select(bent.xyz, point.plane, dot(bent.xyz, point.plane) <= 0.0);
     let axis = select(own.axis, unit_or(point.position - own.axis, vec3f()), (own.flags & CIRCULAR) != 0u);
     var bsdf = Bsdf(
         painted(own.colour, texel.xyz),
@@ -94,6 +105,7 @@ fn bsdf_at(point: Point, random: vec4f) -> Bsdf {
         point.plane,
         select(roughness, 0.0, roughness < SMOOTH),
         own.film,
+        bent.w,
     );
 
     let metal = random.x < own.metallic * mixture.z;
@@ -101,6 +113,7 @@ fn bsdf_at(point: Point, random: vec4f) -> Bsdf {
         bsdf.kind = FINISH_CONDUCTOR;
     } else if random.y < own.transmission {
         bsdf.kind = FINISH_DIELECTRIC;
+        bsdf.colour = select(bsdf.colour, sqrt(bsdf.colour), (own.flags & PRINCIPLED) != 0u);
     }
     let conducts = bsdf.kind == FINISH_CONDUCTOR || bsdf.kind == FINISH_HARVEY_SHACK || bsdf.kind == FINISH_GRATING;
     if metal || (own.eta == NONE && conducts) {
@@ -109,15 +122,18 @@ fn bsdf_at(point: Point, random: vec4f) -> Bsdf {
         bsdf.eta = vec4f(1.0);
         bsdf.kappa = 2.0 * sqrt(share / (1.0 - share));
     }
-    if bsdf.kind == FINISH_DIELECTRIC && (bsdf.flags & THIN) != 0u {
-        bsdf.roughness = 0.0;
+    if (own.flags & SATURATES) != 0u {
+        let back = 1.0 - (1.0 - bsdf.shape.x) / (bsdf.eta.x * bsdf.eta.x);
+        bsdf.colour *= (1.0 - back) / (1.0 - back * min(bsdf.colour, vec4f(1.0)));
     }
-    if (own.flags & ONE_SIDED) != 0u && dot(slots[slot].path.wave.direction, point.plane) > 0.0 {
+    let behind = dot(slots[slot].path.wave.direction, point.plane) > 0.0;
+    if (own.flags & ONE_SIDED) != 0u && bsdf.kind != FINISH_DIELECTRIC && behind {
         bsdf.kind = FINISH_DIFFUSE;
         bsdf.colour = vec4f();
         bsdf.roughness = 0.0;
     }
-    let opacity = own.opacity * select(1.0, texel.w, (own.flags & ALPHA) != 0u);
+    let mask = select(1.0, mixture.x, (own.flags & MASKED) != 0u);
+    let opacity = own.opacity * mask * select(1.0, texel.w, (own.flags & ALPHA) != 0u);
     if opacity < select(random.z + 1e-9, own.cutoff, own.cutoff > 0.0) {
         // A hole is a retarder that does nothing.
         bsdf.kind = FINISH_RETARDER;
@@ -125,6 +141,7 @@ fn bsdf_at(point: Point, random: vec4f) -> Bsdf {
         bsdf.shape = vec4f();
         bsdf.normal = point.plane;
         bsdf.tangent = across(axis, point.plane);
+        bsdf.bumps = 0.0;
     }
     return bsdf;
 }

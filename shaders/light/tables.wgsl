@@ -2,7 +2,7 @@
 
 import host::light::Paint;
 import host::math::NONE;
-import host::model::{TEXELS_FLOAT, TEXELS_SRGB, WRAP_CLAMP, WRAP_REPEAT};
+import host::model::{TEXELS_FLOAT, TEXELS_SRGB, TEXTURE_HEADER, WRAP_CLAMP, WRAP_REPEAT};
 import host::physics::{SHORTEST_NM, SPECTRUM_SIZE, STEP_NM};
 import host::tables::tables;
 import package::common::gpu::queue::slot;
@@ -60,26 +60,30 @@ fn texel_at(picture: u32, place: vec2i) -> vec4f {
     let row = wrapped(place.y, i32(tables(picture + 1u)), tables(picture + 4u));
     let index = row * tables(picture) + wrapped(place.x, i32(tables(picture)), tables(picture + 3u));
     if tables(picture + 2u) == TEXELS_FLOAT {
-        let first = picture + 5u + 3u * index;
+        let first = picture + TEXTURE_HEADER + 3u * index;
         return vec4f(number(first), number(first + 1u), number(first + 2u), 1.0);
     }
-    return unpack4x8unorm(tables(picture + 5u + index));
+    let value = unpack4x8unorm(tables(picture + TEXTURE_HEADER + index));
+    if tables(picture + 2u) == TEXELS_SRGB {
+        let curved = pow((value.xyz + 0.055) / 1.055, vec3f(2.4));
+        return vec4f(select(curved, value.xyz / 12.92, value.xyz <= vec3f(0.04045)), value.w);
+    }
+    return value;
 }
 
 fn texture_at(picture: u32, uv: vec2f) -> vec4f {
     if picture == NONE {
         return vec4f(1.0);
     }
-    let place = clamp(uv * vec2f(f32(tables(picture)), f32(tables(picture + 1u))) - 0.5, vec2f(-1e9), vec2f(1e9));
+    let turn = numbers(picture + vec4u(6u, 7u, 8u, 9u));
+    let moved = uv.x * turn.xy + uv.y * turn.zw + vec2f(number(picture + 10u), number(picture + 11u));
+    var place = clamp(moved * vec2f(f32(tables(picture)), f32(tables(picture + 1u))) - 0.5, vec2f(-1e9), vec2f(1e9));
+    place = select(place, floor(place + 0.5), tables(picture + 5u) == 1u);
     var value = vec4f();
     for (var index = 0; index < 4; index++) {
         let offset = vec2i(index & 1, index >> 1u);
         let share = select(1.0 - fract(place), fract(place), offset == vec2i(1));
         value += share.x * share.y * texel_at(picture, vec2i(floor(place)) + offset);
-    }
-    if tables(picture + 2u) == TEXELS_SRGB {
-        let curved = pow((value.xyz + 0.055) / 1.055, vec3f(2.4));
-        value = vec4f(select(curved, value.xyz / 12.92, value.xyz <= vec3f(0.04045)), value.w);
     }
     return value;
 }

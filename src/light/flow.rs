@@ -88,7 +88,7 @@ impl Path {
         }
         let connects = match region.owner {
             OWNER_LAMP => setup.camera == 1,
-            OWNER_CAMERA => self.depth > 0 || region.is_resolved(setup, region.far),
+            OWNER_CAMERA => self.depth > 0 || region.is_resolved(setup, setup.near + region.far),
             _ => false,
         };
         if self.linked == 1 || !connects {

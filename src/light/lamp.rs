@@ -82,6 +82,11 @@ impl Lamp {
 
     /// A spot's share of its full intensity.
     fn falloff(&self, direction: Vec3) -> f32 {
+        if self.ease > 0.0 {
+            return (self.ease * (self.cap - 0.5 * direction.distance_squared(self.direction)))
+                .clamp(0.0, 1.0)
+                .powi(2);
+        }
         let angle = direction.cross(self.direction).length().atan2(direction.dot(self.direction));
         if angle <= self.inner {
             1.0
@@ -150,13 +155,14 @@ impl Lamp {
     #[inline]
     pub fn surface(&self, context: &Context, path: &Path, point: &Point, direction: Vec3) -> Emission {
         let cosine = point.plane.dot(direction);
+        let (cosine, side) = if self.both_sides == 1 { (cosine.abs(), 0.5) } else { (cosine, 1.0) };
         let radiance = if cosine > 1e-6 { self.strength(context, path, point.uv) } else { Vec4::ZERO };
         let cosine = cosine.max(1e-6);
         Emission {
             wave: self.wave(radiance, direction),
             origin: leave(context.setup, point.position, point.plane, direction),
             length: 0.0,
-            densities: self.chances() / self.area * Vec2::new(1.0, cosine * FRAC_1_PI),
+            densities: self.chances() / self.area * Vec2::new(1.0, side * cosine * FRAC_1_PI),
             cosine,
         }
     }
@@ -186,7 +192,9 @@ impl Lamp {
         let mut ray = match self.kind {
             LAMP_AREA => {
                 let point = self.draw_point(context, place);
-                self.surface(context, path, &point, frame(point.plane) * cosine(aim))
+                let place = aim.x * (1 + self.both_sides) as f32;
+                let direction = frame(point.plane) * cosine(Vec2::new(place.fract(), aim.y));
+                self.surface(context, path, &point, if place < 1.0 { direction } else { -direction })
             }
             LAMP_ENVIRONMENT => self.beyond(context, path, self.draw_sky(context, aim)),
             _ => self.aimed(context, path, self.draw_direction(aim)),

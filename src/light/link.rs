@@ -1,6 +1,6 @@
 //! What the three kinds of connection share.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::lamp::Emission;
 use super::records::*;
@@ -56,12 +56,18 @@ impl Path {
     #[inline]
     pub fn receiver(&self, setup: &Setup, partner: Option<&Vertex>, origin: Vec3) -> Option<(End, u32)> {
         let Some(vertex) = partner else {
-            let towards = (origin - setup.position).normalize_or_zero();
-            let (ahead, density) = (towards.dot(setup.forward()), setup.camera_density(towards));
-            let pixel = if ahead > 0.0 { setup.pixel_at(towards / ahead) } else { NONE };
+            // Measured from the front, a point keeps its precision however far the camera is.
+            let (towards, offset) = ((origin - setup.position).normalize_or_zero(), origin - setup.front);
+            let (depth, density) = (offset.dot(setup.forward()), setup.camera_density(towards));
+            let aside = (offset - depth * setup.forward()) / (setup.near + depth);
+            if depth <= 0.0 || setup.pixel_at(aside) == NONE {
+                return None;
+            }
+            let place = setup.blurred(self, Vec2::new(aside.dot(setup.right), aside.dot(setup.up)));
+            let pixel = setup.pixel_at(place.x * setup.right + place.y * setup.up);
+            let position = setup.front + setup.near * aside;
             let wave = setup.importance(towards).scaled(Vec4::splat(density));
-            return (pixel != NONE)
-                .then_some((End { wave, position: setup.position, density, others: 0.0 }, pixel));
+            return (pixel != NONE).then_some((End { wave, position, density, others: 0.0 }, pixel));
         };
         let towards = (origin - vertex.position).normalize_or_zero();
         let end = vertex.end(setup, towards, self.wavelengths, FROM_CAMERA);

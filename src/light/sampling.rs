@@ -13,6 +13,7 @@ constants! {
     STREAM_EMISSION = 2;
     STREAM_FINISH = 3;
     STREAM_SCATTER = 4;
+    STREAM_BLUR = 5;
     /// Each search for edges takes four streams from here on.
     STREAM_SEARCH = 8;
 

@@ -1,8 +1,11 @@
 //! The camera and the plane.
 
+use std::f32::consts::TAU;
+
 use glam::{Vec2, Vec3, Vec4};
 
-use super::records::Setup;
+use super::records::{Path, Setup};
+use super::sampling::{STREAM_BLUR, draw};
 use crate::math::NONE;
 use crate::physics::stokes::Wave;
 
@@ -19,6 +22,20 @@ impl Setup {
         }
         let column = ((place.x * self.columns as f32) as u32).min(self.columns - 1);
         ((place.y * self.rows as f32) as u32).min(self.rows - 1) * self.columns + column
+    }
+
+    /// A point of the picture, shifted at random by the pixels' filter. The border is a mirror, so the shift is as
+    /// likely as its reverse, and serves rays both from the camera and to it.
+    #[inline]
+    pub fn blurred(&self, path: &Path, place: Vec2) -> Vec2 {
+        if self.blur == 0.0 {
+            return place;
+        }
+        let random = draw(self, path, STREAM_BLUR);
+        let shift =
+            self.blur * (-2.0 * (1.0 - random.x).ln()).max(0.0).sqrt() * Vec2::from_angle(TAU * random.y);
+        let cycle = (0.25 * ((place + shift) / self.half_size + 1.0)).fract_gl();
+        self.half_size * (1.0 - (4.0 * cycle - 2.0).abs())
     }
 
     /// The importance that leaves the sensor in `direction`. Running backwards changes the sign of U.

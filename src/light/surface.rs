@@ -9,8 +9,9 @@ use crate::geometry::ray::slack;
 use crate::math::NONE;
 use crate::math::vector::roots;
 use crate::physics::bsdf::{
-    ALPHA, Bsdf, CIRCULAR, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_GRATING,
-    FINISH_HARVEY_SHACK, FINISH_RETARDER, ONE_SIDED, THIN,
+    ALPHA, BACK_UNSEEN, BUMPY, Bsdf, CIRCULAR, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE,
+    FINISH_GRATING, FINISH_HARVEY_SHACK, FINISH_RETARDER, FROM_CAMERA, FRONT_UNSEEN, MASKED, ONE_SIDED,
+    PRINCIPLED, SATURATES,
 };
 use crate::physics::stokes::across;
 
@@ -70,17 +71,24 @@ pub(crate) fn clearance(setup: &Setup, position: Vec3) -> f32 {
     8.0 * slack(position) + 2e-7 * setup.radius
 }
 
+/// Whether the camera's own ray, which runs in `direction`, passes through a finish with these flags.
 #[inline]
-fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
+pub(crate) fn is_unseen(flags: u32, plane: Vec3, direction: Vec3) -> bool {
+    flags & if plane.dot(direction) > 0.0 { BACK_UNSEEN } else { FRONT_UNSEEN } != 0
+}
+
+/// Also `Bsdf::bumps`.
+#[inline]
+fn shading_normal(context: &Context, path: &Path, finish: &Finish, point: &Point) -> (Vec3, f32) {
     let shading = &context.world.shading[point.triangle as usize];
     let [a, b, c] = shading.normals.map(Vec4::truncate);
     if a == Vec3::ZERO && b == Vec3::ZERO && c == Vec3::ZERO && finish.normal_texture == NONE {
-        return point.plane;
+        return (point.plane, 0.0);
     }
     let normal = (point.weights.x * a + point.weights.y * b + point.weights.z * c).normalize_or(point.plane);
     let normal = normal * normal.dot(point.plane).signum();
     if finish.normal_texture == NONE {
-        return normal;
+        return (normal, 0.0);
     }
     let face = &context.world.faces[point.triangle as usize];
     let (first, second) = (shading.uvs[1] - shading.uvs[0], shading.uvs[2] - shading.uvs[0]);
@@ -88,8 +96,16 @@ fn shading_normal(context: &Context, finish: &Finish, point: &Point) -> Vec3 {
     let handed = first.perp_dot(second).signum();
     let tangent = across(handed * along_u.normalize_or_zero(), normal);
     let texel = 2.0 * context.world.tables.texture(finish.normal_texture, point.uv).xyz() - 1.0;
-    // Green points up the picture, against v.
-    (texel.x * tangent - handed * texel.y * normal.cross(tangent) + texel.z * normal).normalize_or(normal)
+    if finish.flags & BUMPY == 0 {
+        // Green points up the picture, against v.
+        let bent = texel.x * tangent - handed * texel.y * normal.cross(tangent) + texel.z * normal;
+        return (bent.normalize_or(normal), 0.0);
+    }
+    let (lean, direction) = (texel.x * tangent + texel.y * normal.cross(tangent), path.wave.direction);
+    let hidden =
+        path.side == FROM_CAMERA && direction.dot(normal) * direction.dot(lean + texel.z * normal) <= 0.0;
+    let bumps = (0.125 * lean.length_squared() / (texel.z * texel.z).max(1e-12)).min(1.0);
+    ((texel.z * normal + if hidden { -lean } else { lean }).normalize_or(normal), bumps)
 }
 
 /// A finish that is a mixture becomes one of its parts, chosen at random.
@@ -101,7 +117,7 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point) -> Bsdf {
     let mixture = tables.texture(finish.roughness_texture, point.uv);
     let roughness = finish.roughness * mixture.y * mixture.y;
     let from = -path.wave.direction;
-    let mut normal = shading_normal(context, finish, point);
+    let (mut normal, bumps) = shading_normal(context, path, finish, point);
     if normal.dot(point.plane) <= 0.0 {
         normal = point.plane;
     }
@@ -124,17 +140,22 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point) -> Bsdf {
         plane: point.plane,
         roughness: if roughness < SMOOTH { 0.0 } else { roughness },
         film: finish.film,
+        bumps,
         ..Default::default()
     };
 
-    let mixed =
-        finish.metallic + finish.transmission > 0.0 || finish.opacity < 1.0 || finish.flags & ALPHA != 0;
+    let mixed = finish.metallic + finish.transmission > 0.0
+        || finish.opacity < 1.0
+        || finish.flags & (ALPHA | MASKED) != 0;
     let random = if mixed { draw(context.setup, path, STREAM_FINISH) } else { Vec4::ZERO };
     let metal = random.x < finish.metallic * mixture.z;
     if metal {
         bsdf.kind = FINISH_CONDUCTOR;
     } else if random.y < finish.transmission {
         bsdf.kind = FINISH_DIELECTRIC;
+        if finish.flags & PRINCIPLED != 0 {
+            bsdf.colour = roots(bsdf.colour);
+        }
     }
     if metal
         || (finish.eta == NONE
@@ -144,18 +165,21 @@ pub(crate) fn bsdf_at(context: &Context, path: &Path, point: &Point) -> Bsdf {
         let share = bsdf.colour.min(Vec4::splat(0.999_999));
         (bsdf.colour, bsdf.eta, bsdf.kappa) = (Vec4::ONE, Vec4::ONE, 2.0 * roots(share / (1.0 - share)));
     }
-    if bsdf.kind == FINISH_DIELECTRIC && bsdf.flags & THIN != 0 {
-        bsdf.roughness = 0.0;
+    if finish.flags & SATURATES != 0 {
+        // The share of the base's light that the coat sends back.
+        let back = 1.0 - (1.0 - bsdf.shape.x) / (bsdf.eta.x * bsdf.eta.x);
+        bsdf.colour *= (1.0 - back) / (1.0 - back * bsdf.colour.min(Vec4::ONE));
     }
-    if finish.flags & ONE_SIDED != 0 && from.dot(point.plane) < 0.0 {
+    if finish.flags & ONE_SIDED != 0 && bsdf.kind != FINISH_DIELECTRIC && from.dot(point.plane) < 0.0 {
         (bsdf.kind, bsdf.colour, bsdf.roughness) = (FINISH_DIFFUSE, Vec4::ZERO, 0.0);
     }
     let threshold = if finish.cutoff > 0.0 { finish.cutoff } else { random.z + 1e-9 };
-    if finish.opacity * if finish.flags & ALPHA != 0 { texel.w } else { 1.0 } < threshold {
+    let opacity = finish.opacity * if finish.flags & MASKED != 0 { mixture.x } else { 1.0 };
+    if opacity * if finish.flags & ALPHA != 0 { texel.w } else { 1.0 } < threshold {
         // A hole is a retarder that does nothing.
         (bsdf.kind, bsdf.colour, bsdf.shape, bsdf.normal) =
             (FINISH_RETARDER, Vec4::ONE, Vec4::ZERO, point.plane);
-        bsdf.tangent = across(axis, point.plane);
+        (bsdf.tangent, bsdf.bumps) = (across(axis, point.plane), 0.0);
     }
     bsdf
 }

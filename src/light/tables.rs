@@ -1,12 +1,18 @@
 //! Spectra, textures and distributions, which all lie in one array of words.
 
-use glam::{IVec2, UVec4, Vec2, Vec3, Vec4, Vec4Swizzles};
+use std::sync::LazyLock;
+
+use glam::{IVec2, UVec4, Vec2, Vec3, Vec4};
 
 use super::records::{Paint, Path};
 use crate::math::NONE;
 use crate::model::texels::decode_srgb;
-use crate::model::texels::{TEXELS_FLOAT, TEXELS_SRGB, WRAP_CLAMP, WRAP_REPEAT};
+use crate::model::texels::{TEXELS_FLOAT, TEXELS_SRGB, TEXTURE_HEADER, WRAP_CLAMP, WRAP_REPEAT};
 use crate::physics::spectrum::{SHORTEST_NM, SPECTRUM_SIZE, STEP_NM};
+
+/// The linear value of each byte of sRGB.
+static LINEAR: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| decode_srgb(byte as f32 / 255.0)));
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tables {
@@ -56,7 +62,7 @@ impl Tables {
         self.number(table + index + 1) - self.number(table + index)
     }
 
-    /// A texture is its width, height, format and two wrapping modes, then its rows from v = 0.
+    /// A texture is its header, then its rows from v = 0.
     fn texel(&self, texture: u32, place: IVec2) -> Vec4 {
         let wrap = |axis: u32, place: i32| {
             let size = self.word(texture + axis) as i32;
@@ -70,14 +76,19 @@ impl Tables {
         let index = wrap(1, place.y) * self.word(texture) + wrap(0, place.x);
         let format = self.word(texture + 2);
         if format == TEXELS_FLOAT {
-            let first = texture + 5 + 3 * index;
+            let first = texture + TEXTURE_HEADER + 3 * index;
             return Vec4::new(self.number(first), self.number(first + 1), self.number(first + 2), 1.0);
         }
-        let bytes = self.word(texture + 5 + index).to_le_bytes();
-        UVec4::from_array(bytes.map(u32::from)).as_vec4() / 255.0
+        let bytes = self.word(texture + TEXTURE_HEADER + index).to_le_bytes();
+        let value = UVec4::from_array(bytes.map(u32::from)).as_vec4() / 255.0;
+        if format == TEXELS_SRGB {
+            Vec3::from([0, 1, 2].map(|part| LINEAR[usize::from(bytes[part])])).extend(value.w)
+        } else {
+            value
+        }
     }
 
-    /// Linear red, green, blue and alpha, filtered bilinearly. No texture is white.
+    /// Linear red, green, blue and alpha. No texture is white.
     #[inline]
     pub fn texture(&self, texture: u32, uv: Vec2) -> Vec4 {
         if texture == NONE { Vec4::ONE } else { self.filtered(texture, uv) }
@@ -85,18 +96,18 @@ impl Tables {
 
     fn filtered(&self, texture: u32, uv: Vec2) -> Vec4 {
         let size = Vec2::new(self.word(texture) as f32, self.word(texture + 1) as f32);
+        let column = |index| Vec2::new(self.number(texture + index), self.number(texture + index + 1));
+        let uv = uv.x * column(6) + uv.y * column(8) + column(10);
         let place = (uv * size - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
+        if self.word(texture + 5) == 1 {
+            return self.texel(texture, (place + 0.5).floor().as_ivec2());
+        }
         let (corner, share) = (place.floor().as_ivec2(), place - place.floor());
         let row = |y| {
             self.texel(texture, corner + IVec2::new(0, y))
                 .lerp(self.texel(texture, corner + IVec2::new(1, y)), share.x)
         };
-        let value = row(0).lerp(row(1), share.y);
-        if self.word(texture + 2) == TEXELS_SRGB {
-            value.xyz().map(decode_srgb).extend(value.w)
-        } else {
-            value
-        }
+        row(0).lerp(row(1), share.y)
     }
 
     /// The paint's spectrum where its texture has the value `texel`.

@@ -8,6 +8,10 @@ constants! {
     WRAP_REPEAT = 0;
     WRAP_CLAMP = 1;
     WRAP_MIRROR = 2;
+
+    /// The words before a texture's rows: its width, height, format and two wrapping modes, 1 if it is
+    /// not filtered, and the three columns of its transform.
+    TEXTURE_HEADER = 12;
 }
 
 /// IEC 61966-2-1.

@@ -2,8 +2,9 @@
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
-use glam::{Mat3, UVec2, Vec2, Vec3, Vec4};
+use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::coat;
 use super::interface::{interface, reflectance, reflectances};
 use super::microfacet::{distribution, draw_normal, normal_density, unshadowed};
 use super::stationary::{draw_halo, draw_order, halo, halo_density, halo_share};
@@ -26,7 +27,7 @@ constants! {
     FROM_LAMP = 1;
 
     // Bits of a finish's flags.
-    /// Black from behind.
+    /// Black from behind, unless it is glass there.
     ONE_SIDED = 1;
     /// A sheet that light passes through with no change of medium.
     THIN = 2;
@@ -36,6 +37,23 @@ constants! {
     CIRCULAR = 16;
     /// The alpha of the colour's texture scales the opacity.
     ALPHA = 32;
+    /// Red in the roughness texture scales the opacity.
+    MASKED = 64;
+    /// After Burley's "Physically Based Shading at Disney" (2012) and its sequel (2015): plastic has his
+    /// diffuse term, metal follows Schlick's curve, and glass takes the root of its colour at each face.
+    PRINCIPLED = 128;
+    /// A normal texture is read as Mitsuba does: green is the normal × the tangent whichever way v runs,
+    /// a normal that faces away from the viewer is mirrored, and bumps shade each other.
+    BUMPY = 256;
+    /// An emitter shines from both sides.
+    GLOWS_BEHIND = 512;
+    /// The camera's own rays pass through its front, and through its back.
+    FRONT_UNSEEN = 1024;
+    BACK_UNSEEN = 2048;
+    /// Light that plastic's coat sends back to the base takes on its colour again.
+    SATURATES = 4096;
+    /// The roughness of plastic's coat also counts for the light that crosses it.
+    ROUGH_COAT = 8192;
 }
 
 records! {
@@ -44,7 +62,8 @@ records! {
         colour: Vec4,
         eta: Vec4,
         kappa: Vec4,
-        /// Plastic: the coat's mean reflectance. Harvey-Shack: the RMS height and correlation length.
+        /// Plastic: the coat's mean reflectance, then the weights of `coat::terms`.
+        /// Harvey-Shack: the RMS height and correlation length.
         /// Grating: the period, depth and duty cycle. Retarder: the phase. Lengths are in nm.
         shape: Vec4,
         /// The shading normal, on the outer side.
@@ -57,7 +76,9 @@ records! {
         plane: Vec3,
         roughness: f32,
         film: Vec2,
-        _pad: UVec2,
+        /// The α² of the bumps that a normal texture stands for, or 0.
+        bumps: f32,
+        _pad: u32,
     }
 }
 
@@ -111,6 +132,17 @@ impl Bsdf {
         (coat / (coat + (1.0 - coat) * mean(self.colour)).max(1e-9)).clamp(0.2, 0.9)
     }
 
+    /// The share of the light that bumps let by, after Estevez, Lecocq and Stein, "A Microfacet-Based
+    /// Shadowing Function to Solve the Bump Terminator Problem" (2019).
+    #[inline]
+    fn unshaded(&self, actual: Vec2, side: u32) -> f32 {
+        if self.bumps == 0.0 {
+            return 1.0;
+        }
+        let cos2 = if side == FROM_LAMP { actual.x } else { actual.y }.powi(2).max(1e-12);
+        2.0 / (1.0 + (1.0 + self.bumps * (1.0 - cos2) / cos2).sqrt())
+    }
+
     /// The response towards `to`, without specular directions.
     #[inline]
     pub fn evaluate(&self, from: Vec3, to: Vec3, wavelengths: Vec4, side: u32) -> Response {
@@ -129,6 +161,7 @@ impl Bsdf {
         let valid = reflects && (shaded * actual).min_element() > 1e-12;
         let densities = if valid { shaded.abs() * FRAC_1_PI } else { Vec2::ZERO };
         let factor = if side == FROM_LAMP && valid { adjoint(shaded, actual) } else { 1.0 };
+        let factor = factor * self.unshaded(actual, side);
         let matrix = Mueller { diffuse: self.colour * (densities.y * factor), ..Default::default() };
         Response { matrix, to, density: densities.y, reverse: densities.x, ..Default::default() }
     }
@@ -168,7 +201,7 @@ impl Bsdf {
             factor = self.ratio(Vec3::Z * shaded.x).powi(-2);
         }
         Response {
-            matrix: local.matrix.scaled(Vec4::splat(factor)),
+            matrix: local.matrix.scaled(Vec4::splat(factor * self.unshaded(actual, side))),
             axis,
             to: to.normalize(),
             normal: self.normal,
@@ -183,7 +216,7 @@ impl Bsdf {
     fn lobes(&self, from: Vec3, to: Vec3, wavelengths: Vec4) -> Response {
         let mut response = Response { to, axis: from.cross(to), ..Default::default() };
         let (cosines, reflects) = (Vec2::new(to.z, from.z).abs(), from.z * to.z > 0.0);
-        if cosines.min_element() < 1e-6 || !(reflects || self.refracts()) {
+        if cosines.min_element() < 1e-6 || !(reflects || self.kind == FINISH_DIELECTRIC) {
             return response;
         }
         // Each holds the value for drawing `to`, then that for drawing `from`.
@@ -194,7 +227,10 @@ impl Bsdf {
             densities = (1.0 - chances) * cosines * FRAC_1_PI;
         }
         if self.kind == FINISH_HARVEY_SHACK || self.roughness > 0.0 {
-            let ratio = if reflects { 1.0 } else { self.ratio(from) };
+            // A rough sheet passes light in the mirror image of the lobe that it reflects.
+            let bends = !reflects && self.refracts();
+            let to = if reflects || bends { to } else { to.with_z(-to.z) };
+            let ratio = if bends { self.ratio(from) } else { 1.0 };
             let half = from + ratio * to;
             let normal = half.normalize_or(Vec3::Z) * half.z.signum();
             let (before, after) = (from.dot(normal), to.dot(normal));
@@ -225,9 +261,19 @@ impl Bsdf {
                 }
             }
         }
-        if self.kind == FINISH_PLASTIC {
+        if self.kind == FINISH_PLASTIC && self.flags & PRINCIPLED != 0 {
+            let grazing = (1.0 - cosines).powf(5.0);
+            let retro = self.roughness.sqrt() * (1.0 + from.dot(to));
+            let gain = (1.0 - 0.5 * grazing).element_product()
+                + retro * (grazing.element_sum() + grazing.element_product() * (retro - 1.0));
+            response.matrix.diffuse = self.colour * (gain * cosines.x * FRAC_1_PI);
+        } else if self.kind == FINISH_PLASTIC {
             let passed = [cosines.y, cosines.x].map(|cosine| 1.0 - reflectances(self.eta.x, cosine));
-            let through = 0.25 * passed[0].element_sum() * passed[1].element_sum();
+            let share = |passed: Vec2, cosine| {
+                let smooth = 0.5 * passed.element_sum();
+                (smooth + self.shape.yzw().dot(coat::terms(1.0 - smooth, cosine))).max(0.0)
+            };
+            let through = share(passed[0], cosines.y) * share(passed[1], cosines.x);
             response.coat =
                 passed.map(|passed| (passed.x - passed.y) / passed.element_sum().max(1e-12)).into();
             response.matrix.diffuse = self.colour * (through * cosines.x / (PI * (1.0 - self.shape.x)));
@@ -306,7 +352,9 @@ impl Bsdf {
         } else if self.kind == FINISH_CONDUCTOR {
             matrix = matrix.scaled(self.colour);
         }
-        if passes {
+        if passes && rough && !self.refracts() {
+            to.z = -to.z;
+        } else if passes {
             let ratio = if self.refracts() { self.ratio(from) } else { 1.0 };
             let cos2 = 1.0 - (1.0 - before * before) / (ratio * ratio);
             if cos2 <= 0.0 {

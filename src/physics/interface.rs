@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec4};
 
-use super::bsdf::{Bsdf, FINISH_DIELECTRIC, THIN};
+use super::bsdf::{Bsdf, FINISH_CONDUCTOR, FINISH_DIELECTRIC, PRINCIPLED, THIN};
 use super::fresnel::{Boundary, normal_index, reflections};
 use super::stokes::Mueller;
 use crate::math::complex::Complex;
@@ -49,6 +49,11 @@ pub(crate) fn interface(bsdf: &Bsdf, cosine: f32, wavelengths: Vec4) -> Interfac
     if bsdf.kind == FINISH_DIELECTRIC && bsdf.flags & THIN != 0 {
         // A pane's two faces add without interference.
         powers = powers.map(|power| 2.0 * power / (1.0 + power));
+    }
+    if bsdf.kind == FINISH_CONDUCTOR && bsdf.flags & PRINCIPLED != 0 {
+        // The index is 1 + iκ.
+        let lost = 4.0 / (4.0 + bsdf.kappa * bsdf.kappa);
+        powers = [1.0 - lost * (1.0 - (1.0 - cosine).powi(5)); 2];
     }
     Interface {
         reflected: matrix(powers, reflected),

@@ -108,7 +108,7 @@ pub(crate) fn across(forward: DVec3, up: DVec3) -> Result<DVec3> {
 }
 
 pub(crate) fn field_of_view(radians: f64) -> Result<f64> {
-    ensure!((1e-5..3.13).contains(&radians), "must be above 0 and below 179deg");
+    ensure!((1e-6..3.13).contains(&radians), "must be from 0.001mrad (0.000058deg) to 179deg");
     Ok(radians)
 }
 

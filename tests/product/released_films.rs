@@ -77,11 +77,24 @@ fn resume(folder: &Folder, scene: &str, flags: &str) -> Run {
 #[test]
 fn light_is_resumed() {
     let folder = fixtures();
-    for scene in &SCENES[RADIO..] {
+    for scene in ["light.toml", "laser.toml"] {
         let run = resume(&folder, scene, "").succeeded();
         assert!(run.stderr.contains("after 1,200 samples"), "{run:?}");
     }
     assert!(!folder.names().iter().any(|name| name.ends_with(".old")));
+}
+
+/// Both have a texture in sRGB, whose texels the first revision blended before it decoded them.
+#[test]
+fn light_that_now_looks_otherwise_starts_again_and_keeps_the_old_file() {
+    let folder = fixtures();
+    for scene in ["surfaces.toml", "sky.xml"] {
+        let old = folder.read(&format!("{}.film", stem(scene)));
+        assert!(resume(&folder, scene, "--seed 77").stderr.contains("they differ in seed"));
+        assert!(resume(&folder, scene, "").succeeded().stderr.contains("revision 1 of the physics"));
+        assert!(folder.read(&format!("{}.film.old", stem(scene))) == old);
+        assert!(resume(&folder, scene, "").succeeded().stderr.contains("after 2,400 samples"));
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 import host::math::PI;
 import host::physics::{
     Bsdf, DISPERSIVE, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_GRATING, FINISH_HARVEY_SHACK,
-    FINISH_PLASTIC, FINISH_POLARISER, FINISH_RETARDER, FROM_LAMP, THIN, Wave,
+    FINISH_PLASTIC, FINISH_POLARISER, FINISH_RETARDER, FROM_LAMP, PRINCIPLED, THIN, Wave,
 };
 import package::common::math::complex::delay;
 import package::common::math::elementary::signum;
@@ -78,6 +78,10 @@ fn in_world(bsdf: Bsdf, local: Response, back: vec3f, side: u32) -> Response {
         let ratio = index_ratio(bsdf, shaded.x);
         factor = 1.0 / (ratio * ratio);
     }
+    if bsdf.bumps > 0.0 {
+        let cosine = select(actual.y, actual.x, side == FROM_LAMP);
+        factor *= 2.0 / (1.0 + sqrt(1.0 + bsdf.bumps * (1.0 / max(cosine * cosine, 1e-12) - 1.0)));
+    }
     var response = local;
     response.matrix = mueller_scaled(local.matrix, vec4f(factor));
     response.axis = bsdf_axes(bsdf) * local.axis;
@@ -90,7 +94,7 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
     var response = Response(Mueller(), cross(back, onward), onward, 0.0, 0.0, false, false, vec2f(), vec3f());
     let cosines = abs(vec2f(onward.z, back.z));
     let reflects = back.z * onward.z > 0.0;
-    if any(cosines < vec2f(1e-6)) || !(reflects || refracts(bsdf)) {
+    if any(cosines < vec2f(1e-6)) || !(reflects || bsdf.kind == FINISH_DIELECTRIC) {
         return response;
     }
     // Each holds the value for drawing `onward`, then that for drawing `back`.
@@ -104,8 +108,11 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
         densities = (1.0 - chances) * cosines / PI;
     }
     if bsdf.kind == FINISH_HARVEY_SHACK || bsdf.roughness > 0.0 {
-        let ratio = select(index_ratio(bsdf, back.z), 1.0, reflects);
-        let half = back + ratio * onward;
+        // A rough sheet passes light in the mirror image of the lobe that it reflects.
+        let bends = !reflects && refracts(bsdf);
+        let away = vec3f(onward.xy, select(-onward.z, onward.z, reflects || bends));
+        let ratio = select(1.0, index_ratio(bsdf, back.z), bends);
+        let half = back + ratio * away;
         let normal = unit_or(half, vec3f(0.0, 0.0, 1.0)) * signum(half.z);
         let before = dot(back, normal);
         let split = interface_at(bsdf, before);
@@ -116,8 +123,8 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
                 mean(halo_share(bsdf, onward)) * halo_density(bsdf, onward, back),
             );
         } else {
-            let jacobians = abs(vec2f(ratio * ratio * dot(onward, normal), before)) / max(squared(half), 1e-12);
-            let seen = unshadowed(bsdf, back, normal) * unshadowed(bsdf, onward, normal);
+            let jacobians = abs(vec2f(ratio * ratio * dot(away, normal), before)) / max(squared(half), 1e-12);
+            let seen = unshadowed(bsdf, back, normal) * unshadowed(bsdf, away, normal);
             let facets = distribution(bsdf, normal) * seen * abs(before) * jacobians.x / cosines.y;
             var matrix = split.reflected;
             if !reflects {
@@ -130,15 +137,25 @@ fn lobes(bsdf: Bsdf, back: vec3f, onward: vec3f) -> Response {
                 chances = vec2f(mean(matrix.a));
             }
             if seen > 0.0 {
-                let normals = vec2f(normal_density(bsdf, back, normal), normal_density(bsdf, onward, normal));
+                let normals = vec2f(normal_density(bsdf, back, normal), normal_density(bsdf, away, normal));
                 densities += chances * normals * jacobians;
             }
         }
     }
-    if bsdf.kind == FINISH_PLASTIC {
+    if bsdf.kind == FINISH_PLASTIC && (bsdf.flags & PRINCIPLED) != 0u {
+        let rest = 1.0 - cosines;
+        let grazing = rest * rest * rest * rest * rest;
+        let retro = sqrt(bsdf.roughness) * (1.0 + dot(back, onward));
+        let gain = (1.0 - 0.5 * grazing.x) * (1.0 - 0.5 * grazing.y)
+            + retro * (grazing.x + grazing.y + grazing.x * grazing.y * (retro - 1.0));
+        response.matrix.diffuse = bsdf.colour * (gain * cosines.x / PI);
+    } else if bsdf.kind == FINISH_PLASTIC {
         let passed = mat2x2f(1.0 - reflectances(bsdf.eta.x, cosines.y), 1.0 - reflectances(bsdf.eta.x, cosines.x));
         let sums = vec2f(1.0) * passed;
-        let through = 0.25 * sums.x * sums.y;
+        let even = 1.0 - 0.5 * sums;
+        let rest = 1.0 - cosines.yx;
+        let shares = 0.5 * sums + even * (bsdf.shape.y + bsdf.shape.z * even) + bsdf.shape.w * rest * rest;
+        let through = max(shares.x, 0.0) * max(shares.y, 0.0);
         response.coat = vec2f(1.0, -1.0) * passed / max(sums, vec2f(1e-12));
         response.matrix.diffuse = bsdf.colour * (through * cosines.x / (PI * (1.0 - bsdf.shape.x)));
     }
@@ -213,7 +230,9 @@ fn choose(bsdf: Bsdf, back: vec3f, random: vec3f) -> Response {
     } else if bsdf.kind == FINISH_CONDUCTOR {
         matrix = mueller_scaled(matrix, bsdf.colour);
     }
-    if passes {
+    if passes && rough && !refracts(bsdf) {
+        onward.z = -onward.z;
+    } else if passes {
         let ratio = select(1.0, index_ratio(bsdf, back.z), refracts(bsdf));
         let cos2 = 1.0 - (1.0 - before * before) / (ratio * ratio);
         if cos2 <= 0.0 {

@@ -1,7 +1,7 @@
 // Reflection and transmission at an interface, bare or under a thin film.
 
 import host::math::TAU;
-import host::physics::{Bsdf, FINISH_DIELECTRIC, THIN};
+import host::physics::{Bsdf, FINISH_CONDUCTOR, FINISH_DIELECTRIC, PRINCIPLED, THIN};
 import package::common::gpu::queue::opaque;
 import package::common::math::complex::{Complex, ONE, conjugate, delay, div, mul};
 import package::common::math::vector::with_lane;
@@ -60,6 +60,11 @@ fn interface_at(bsdf: Bsdf, signed_cosine: f32) -> Interface {
         var powers = min(vec2f(dot(s[0], s[0]), dot(p[0], p[0])), vec2f(1.0));
         if bsdf.kind == FINISH_DIELECTRIC && (bsdf.flags & THIN) != 0u {
             powers = 2.0 * powers / (1.0 + powers);
+        }
+        if bsdf.kind == FINISH_CONDUCTOR && (bsdf.flags & PRINCIPLED) != 0u {
+            let rest = 1.0 - cosine;
+            let lost = 4.0 / (4.0 + bsdf.kappa[lane] * bsdf.kappa[lane]);
+            powers = vec2f(1.0 - lost * (1.0 - rest * rest * rest * rest * rest));
         }
         let mixed = vec4f(retardance(powers, s[0], p[0]), retardance(1.0 - powers, s[1], p[1]));
         reflected.a = with_lane(reflected.a, lane, 0.5 * (powers.x + powers.y));

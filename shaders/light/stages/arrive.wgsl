@@ -1,10 +1,10 @@
 // Ends a segment: counts what the camera sees there, and makes the vertex.
 
-import host::kernel::{GROUP_SIZE, STAGE_CONNECT, STAGE_ILLUMINATE, STAGE_SCATTER};
+import host::kernel::{GROUP_SIZE, STAGE_CONNECT, STAGE_ILLUMINATE, STAGE_SCATTER, STAGE_TRACE};
 import host::light::{INTEGRATOR_BIDIRECTIONAL, INTEGRATOR_CAMERA, INTEGRATOR_LIGHT, LAMP_SUN, STREAM_FINISH};
 import host::math::NONE;
 import host::physics::{FINISH_DIFFUSE, FROM_CAMERA, FROM_LAMP};
-import host::tables::{lamps, shading};
+import host::tables::{finishes, lamps, shading};
 import package::common::gpu::queue::{finish, slot};
 import package::common::math::vector::squared;
 import package::common::physics::bsdf::connects;
@@ -12,9 +12,10 @@ import package::common::physics::stokes::{wave_collapsed, wave_measured, wave_sc
 import package::light::flow::retire;
 import package::light::lamp::{Emission, coherent_from, shine};
 import package::light::sampling::draw;
+import package::light::sensor::forward;
 import package::light::setup::setup;
 import package::light::state::{slots, take_sample, vertices};
-import package::light::surface::{Point, bsdf_at, point_near};
+import package::light::surface::{Point, bsdf_at, is_unseen, leave, point_near};
 
 fn run() -> u32 {
     let path = &slots[slot].path;
@@ -25,12 +26,19 @@ fn run() -> u32 {
         path.vertex.wave = wave_scaled(wave_collapsed(path.wave), vec4f(path.gain));
     }
     var point: Point;
+    let is_first = path.side == FROM_CAMERA && path.depth == 0u;
     // The lamps that the ray has run into.
-    var seen = vec2u(0u, setup.distant);
+    var seen = vec2u(0u, select(setup.distant, 0u, is_first & (setup.hides_lamps == 1u)));
     if path.hit != NONE {
         point = point_near(path.hit, path.origin + path.distance * direction);
+        if is_first && is_unseen(finishes(shading(path.hit).finish).flags, point.plane, direction) {
+            path.origin = leave(point.position, point.plane, direction);
+            path.mis.x = 0.0;
+            return STAGE_TRACE;
+        }
         if path.parallel == 0u {
-            path.mis.x *= path.distance * path.distance;
+            let span = path.distance + select(0.0, setup.near / dot(direction, forward()), is_first);
+            path.mis.x *= span * span;
         }
         path.mis /= max(abs(dot(point.plane, direction)), 1e-6);
         path.parallel = 0u;

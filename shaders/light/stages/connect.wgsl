@@ -9,18 +9,20 @@ import package::light::diffraction::window::{pupil_leg, scattered_leg};
 import package::light::link::{held_wave, join, latest_end, lay, next_partner, receiver_of};
 import package::light::setup::setup;
 import package::light::state::{slots, take_sample};
+import package::light::surface::is_unseen;
 
 fn run() -> u32 {
     let path = &slots[slot].path;
     for (var partner = next_partner(); partner != NONE; partner = next_partner()) {
         var receiver = receiver_of(partner, path.vertex.position);
-        if receiver.density <= 0.0 {
+        let unseen = is_unseen(path.vertex.bsdf.flags, path.vertex.bsdf.plane, receiver.wave.direction);
+        if receiver.density <= 0.0 || (partner == 0u && unseen) {
             continue;
         }
         path.held = receiver.wave;
         let sender = latest_end(-receiver.wave.direction);
         let others = receiver.density * sender.others + sender.density * receiver.others;
-        let apart = max(squared(path.vertex.position - receiver.position), 1e-24);
+        let apart = max(squared(path.vertex.position - select(setup.position, receiver.position, partner > 0u)), 1e-24);
         let share = 1.0 / (apart + select(0.0, others, setup.integrator == INTEGRATOR_BIDIRECTIONAL));
         receiver.wave = held_wave();
         if sender.density <= 0.0 || !join(sender.wave, sender.position, receiver, share, STAGE_CONNECT) {
@@ -32,6 +34,7 @@ fn run() -> u32 {
         } else {
             // The camera's own subpath counts what it sees through a narrow opening, so look for one as it does.
             lay(pupil_leg());
+            path.tracks[1].leg.origin = path.link.end;
             path.tracks[1].leg.direction *= -1.0;
         }
         return STAGE_SHADOW;

@@ -81,7 +81,7 @@ fn run() -> u32 {
     }
 
     let lens = region.owner == OWNER_CAMERA;
-    let connected = lens && (path.depth > 0u || is_resolved(*region, region.far));
+    let connected = lens && (path.depth > 0u || is_resolved(*region, setup.near + region.far));
     // No connection can draw a turn, but the other subpath may.
     path.mis = vec2f(
         select(0.0, 1.0 / max(density * size * size * region.way.z, 1e-20), connected),

@@ -8,7 +8,7 @@ import package::common::gpu::queue::{finish, queues, scheduled, slot};
 import package::light::diffraction::window::pupil_leg;
 import package::light::flow::begin;
 import package::light::sampling::draw;
-import package::light::sensor::{camera_density, forward, sensor_importance};
+import package::light::sensor::{blurred, camera_density, forward, sensor_importance};
 import package::light::setup::setup;
 import package::light::state::{slots, take_sample};
 import package::light::tables::{number, pick, spectrum_of};
@@ -59,9 +59,9 @@ fn start_sample(sample: u32) -> u32 {
     }
 
     let cell = vec2f(vec2u(path.pixel % setup.columns, path.pixel / setup.columns));
-    let place = setup.half_size * (2.0 * (cell + random.yz) / vec2f(vec2u(setup.columns, setup.rows)) - 1.0);
+    let place = blurred(setup.half_size * (2.0 * (cell + random.yz) / vec2f(vec2u(setup.columns, setup.rows)) - 1.0));
     let direction = normalize(forward() + place.x * setup.right + place.y * setup.up);
-    path.origin = setup.position;
+    path.origin = setup.front + setup.near * (place.x * setup.right + place.y * setup.up);
     path.tracks[0].leg = pupil_leg();
     return begin(sensor_importance(direction), vec2f(1.0 / camera_density(direction), 0.0));
 }

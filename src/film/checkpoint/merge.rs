@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Checkpoint, Part, Shard};
+use super::{Checkpoint, Part, Shard, revision};
 
 /// Only the sum and one part are in memory at a time.
 pub(super) fn merge(paths: &[&Path], allow_missing: bool) -> Result<Checkpoint> {
@@ -68,7 +68,8 @@ fn check_same_run(a: &Checkpoint, b: &Checkpoint) -> Result<()> {
             b.method().beside(a.method())
         );
     }
-    if let Some(fields) = a.record.fingerprint.differences(&b.record.fingerprint) {
+    let neutral = revision::neutral([&a.scene, &b.scene]);
+    if let Some(fields) = a.record.fingerprint.differences_but_for(&b.record.fingerprint, neutral) {
         bail!("their scenes differ in {fields}");
     }
     let [one, other] = [a, b].map(|checkpoint| checkpoint.record.parts[0].shard.count);

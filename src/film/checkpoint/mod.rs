@@ -156,7 +156,8 @@ impl Checkpoint {
 
     /// The film and its statistics, if they are the start of this shard of this scene.
     pub(crate) fn into_start_of(self, scene: &Scene, shard: Shard) -> anyhow::Result<(Film, Statistics)> {
-        if let Some(fields) = self.record.fingerprint.differences(&v1::fingerprint(scene)?) {
+        let neutral = revision::neutral([&self.scene, scene]);
+        if let Some(fields) = self.record.fingerprint.differences_but_for(&v1::fingerprint(scene)?, neutral) {
             bail!("it is of another scene ({}): they differ in {fields}", self.scene.name);
         }
         let [part] = &self.record.parts[..] else {

@@ -4,17 +4,52 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use glam::Affine2;
 
 use super::{Checkpoint, v1};
 use crate::Scene;
 use crate::io::Destination;
+use crate::model::optics::{Camera, Material, Texture};
+use crate::model::texels::TEXELS_SRGB;
+use crate::physics::bsdf::{FINISH_DIELECTRIC, MASKED, THIN};
+use crate::scene::{Integrator, Optics};
 
-/// Raise it with any change that moves the mean of a radio result. Light is still at its first.
+/// Raise it with any change that moves the mean of a radio result.
 const RADIO_PHYSICS: u32 = 2;
 
 /// What a record says of a run of this scene.
 pub(super) fn of(scene: &Scene) -> Option<u32> {
-    scene.as_radio().map(|_| RADIO_PHYSICS)
+    match scene.optics() {
+        None => Some(RADIO_PHYSICS),
+        Some(optics) => has_revised_looks(optics).then_some(2),
+    }
+}
+
+/// Whether a scene of light has a surface, a lamp or a camera that the first revision read or rendered otherwise.
+fn has_revised_looks(optics: &Optics) -> bool {
+    let is_revised =
+        |own: &Texture| own.format == TEXELS_SRGB || own.nearest || own.transform != Affine2::IDENTITY;
+    let of_material = |own: &Material| {
+        let is_frosted = own.flags & THIN != 0
+            && own.roughness > 0.0
+            && (own.kind == FINISH_DIELECTRIC || own.transmission > 0.0);
+        let is_lifted = own.colour.sigmoid || own.emitter.as_ref().is_some_and(|own| own.colour.sigmoid);
+        is_frosted || is_lifted || own.flags >= MASKED || own.textures().any(is_revised)
+    };
+    let of_camera =
+        |own: Camera| own.near.or(own.blur).is_some() || own.hides_lights || own.field_of_view < 1e-3;
+    optics.materials.iter().any(of_material)
+        || optics.lights.iter().any(|own| {
+            own.eased || own.emitter.colour.sigmoid || own.emitter.colour.texture.iter().any(is_revised)
+        })
+        || optics.camera.is_some_and(of_camera)
+}
+
+/// The fields in which two scenes may differ and still have one mean. The integrators that start from the camera
+/// agree if rays can strike every lamp.
+pub(super) fn neutral(scenes: [&Scene; 2]) -> &'static [&'static str] {
+    let agrees = |own: &Optics| own.lights.is_empty() && own.integrator != Integrator::Light;
+    if scenes.iter().all(|scene| scene.optics().is_some_and(agrees)) { &["optics.integrator"] } else { &[] }
 }
 
 /// All besides its scene that the mean of a result depends on.
@@ -55,6 +90,13 @@ impl Checkpoint {
         if old.physics != new.physics {
             // The same files load differently in the two.
             ignored.extend(["builds", "settings.max_depth"]);
+            ignored.extend([
+                "optics.camera",
+                "optics.integrator",
+                "optics.lights",
+                "optics.materials",
+                "optics.shading",
+            ]);
             let count = |scene: &Scene| scene.as_radio().map(|radio| radio.materials.len());
             if count(scene) != count(&self.scene) {
                 ignored.extend(["materials", "triangles"]);

@@ -31,12 +31,7 @@ impl Fingerprint {
         Ok(walk.print)
     }
 
-    /// The names of the fields that differ, for a message. None if the scenes are the same.
-    pub fn differences(&self, other: &Self) -> Option<String> {
-        self.differences_but_for(other, &[])
-    }
-
-    /// The same, of the fields that do not lie within one of `ignored`.
+    /// The names of the fields that differ and lie within none of `ignored`, for a message. None if there are none.
     pub fn differences_but_for(&self, other: &Self, ignored: &[&str]) -> Option<String> {
         let names = self.0.keys().chain(other.0.keys());
         let names = names.filter(|name| !ignored.iter().any(|outer| is_within(name, outer)));
@@ -200,7 +195,7 @@ mod tests {
     use super::*;
 
     fn differences(a: &Value, b: &Value) -> Option<String> {
-        Fingerprint::of(a).unwrap().differences(&Fingerprint::of(b).unwrap())
+        Fingerprint::of(a).unwrap().differences_but_for(&Fingerprint::of(b).unwrap(), &[])
     }
 
     fn scene() -> Value {

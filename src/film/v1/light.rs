@@ -3,6 +3,7 @@
 //! A material's `kind` and `flags` and a texture's `format` and `wrap` are stored as numbers, so
 //! renumbering the live constants needs a conversion here.
 
+use glam::Affine2;
 use serde::{Deserialize, Serialize};
 
 use super::frozen::{Stores, choice, record};
@@ -69,9 +70,26 @@ impl Optics {
 
 choice!(Integrator = scene::Integrator { Camera, Light, Bidirectional });
 choice!(Diffraction = scene::Diffraction { Fraunhofer, Utd });
-record!(Camera = live::Camera { position: [f64; 3], forward: [f64; 3], up: [f64; 3], field_of_view: f64 });
+record!(Camera = live::Camera {
+    position: [f64; 3],
+    forward: [f64; 3],
+    up: [f64; 3],
+    field_of_view: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    near: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    hides_lights: Flag,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blur: Option<f64>,
+});
 record!(Shading = live::Shading { normals: [[f32; 3]; 3], uvs: [[f32; 2]; 3] });
-record!(Colour = live::Colour { rgb: [f32; 3], texture: Option<Texture>, spectrum: Option<Spectrum> });
+record!(Colour = live::Colour {
+    rgb: [f32; 3],
+    texture: Option<Texture>,
+    spectrum: Option<Spectrum>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sigmoid: Flag,
+});
 record!(Material = live::Material {
     name: String,
     kind: u32,
@@ -97,6 +115,8 @@ record!(Light = live::Light {
     position: [f64; 3],
     direction: [f64; 3],
     axis: Option<[f64; 3]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    eased: Flag,
 });
 choice!(LightKind = live::LightKind {
     Spot { inner: f64, outer: f64 },
@@ -104,6 +124,19 @@ choice!(LightKind = live::LightKind {
     Sun { spread: f64 },
     Environment,
 });
+
+/// False is left out.
+type Flag = Option<bool>;
+
+impl Stores<bool> for Flag {
+    fn freeze(live: &bool) -> Self {
+        live.then_some(true)
+    }
+
+    fn thaw(self) -> bool {
+        self == Some(true)
+    }
+}
 
 /// From 360 to 830 nm, in even steps.
 #[derive(Serialize, Deserialize)]
@@ -143,15 +176,30 @@ struct Texture {
     format: u32,
     wrap: [u32; 2],
     digest: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    nearest: Flag,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    transform: Option<[f32; 6]>,
 }
 
 impl Stores<live::Texture> for Texture {
-    fn freeze(&live::Texture { size, format, wrap, words: _, digest }: &live::Texture) -> Self {
-        Self { size, format, wrap, digest }
+    fn freeze(live: &live::Texture) -> Self {
+        let live::Texture { size, format, wrap, nearest, transform, words: _, digest } = *live;
+        let transform = (transform != Affine2::IDENTITY).then(|| transform.to_cols_array());
+        Self { size, format, wrap, digest, nearest: Stores::freeze(&nearest), transform }
     }
 
     fn thaw(self) -> live::Texture {
-        let Self { size, format, wrap, digest } = self;
-        live::Texture { size, format, wrap, words: Default::default(), digest }
+        let Self { size, format, wrap, digest, nearest, transform } = self;
+        let transform = transform.as_ref().map_or(Affine2::IDENTITY, Affine2::from_cols_array);
+        live::Texture {
+            size,
+            format,
+            wrap,
+            nearest: nearest.thaw(),
+            transform,
+            words: Default::default(),
+            digest,
+        }
     }
 }

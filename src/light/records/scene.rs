@@ -46,7 +46,7 @@ records! {
         /// The chance that the surface is there at all. It is 0 or 1 by `cutoff`, if that is above 0.
         opacity: f32,
         cutoff: f32,
-        /// As in glTF: green scales the root of `roughness`, and blue scales `metallic`.
+        /// As in glTF: green scales the root of `roughness`, and blue scales `metallic`. See also `MASKED`.
         roughness_texture: u32,
         normal_texture: u32,
         flags: u32,
@@ -81,7 +81,11 @@ records! {
         count: u32,
         /// The chance that next-event estimation picks it.
         direct_chance: f32,
-        _pad: [u32; 3],
+        /// If above 0, a spot fades as the square of this times the cosine's excess over that at `outer`.
+        ease: f32,
+        /// 1 if an area shines from its back too.
+        both_sides: u32,
+        _pad: u32,
     }
 
     /// One batch of samples through one analyser.
@@ -137,6 +141,13 @@ records! {
         /// 1 if some lamp is small enough for every edge to diffract its light.
         small_lamps: u32,
         utd: u32,
-        _pad: u32,
+        /// 1 if the camera looks past the lamps.
+        hides_lamps: u32,
+        /// The camera's rays start from a plane `near` ahead of it, of which this is the middle.
+        front: Vec3,
+        near: f32,
+        /// The standard deviation of each sample's shift across the picture, at unit distance.
+        blur: f32,
+        _pad: [u32; 3],
     }
 }

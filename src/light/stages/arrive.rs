@@ -5,7 +5,7 @@ use glam::Vec4;
 use crate::light::Context;
 use crate::light::lamp::Emission;
 use crate::light::records::*;
-use crate::light::surface::{Point, bsdf_at};
+use crate::light::surface::{Point, bsdf_at, is_unseen, leave};
 use crate::math::NONE;
 use crate::physics::bsdf::FINISH_DIFFUSE;
 use crate::physics::bsdf::{FROM_CAMERA, FROM_LAMP};
@@ -17,8 +17,10 @@ pub(crate) fn run(context: &Context, path: &mut Path, vertices: &mut [Vertex]) -
     if path.tracks[0].region.open == 1 {
         path.vertex.wave = path.wave.collapsed().scaled(Vec4::splat(path.gain));
     }
+    let is_first = path.side == FROM_CAMERA && path.depth == 0;
+
     if path.hit == NONE {
-        if path.side == FROM_CAMERA {
+        if path.side == FROM_CAMERA && !(is_first && setup.hides_lamps == 1) {
             for lamp in &light.lamps[..setup.distant as usize] {
                 see(setup, path, lamp, &lamp.beyond(context, path, direction));
             }
@@ -26,12 +28,19 @@ pub(crate) fn run(context: &Context, path: &mut Path, vertices: &mut [Vertex]) -
         return path.retire(setup);
     }
     let point = Point::near(context, path.hit, path.origin + path.distance * direction);
+    let Shading { lamp, finish, .. } = light.shading[path.hit as usize];
+    if is_first && is_unseen(light.finishes[finish as usize].flags, point.plane, direction) {
+        // No link to the camera gets past the surface, so only this subpath finds what lies behind it.
+        (path.origin, path.mis.x) = (leave(setup, point.position, point.plane, direction), 0.0);
+        return Stage::Trace;
+    }
     if path.parallel == 0 {
-        path.mis.x *= path.distance * path.distance;
+        let distance =
+            path.distance + if is_first { setup.near / direction.dot(setup.forward()) } else { 0.0 };
+        path.mis.x *= distance * distance;
     }
     path.mis /= point.plane.dot(direction).abs().max(1e-6);
     path.parallel = 0;
-    let lamp = light.shading[path.hit as usize].lamp;
     if path.side == FROM_CAMERA && lamp != NONE {
         let lamp = &light.lamps[lamp as usize];
         see(setup, path, lamp, &lamp.surface(context, path, &point, -direction));

@@ -67,7 +67,7 @@ pub(crate) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
         region.way = aside.extend((1.0 - aside.length_squared()).sqrt());
     }
 
-    let resolved = path.depth > 0 || region.is_resolved(setup, region.far);
+    let resolved = path.depth > 0 || region.is_resolved(setup, setup.near + region.far);
     path.mis = match region.owner {
         // No connection can draw a turn, but the other subpath may.
         OWNER_BOTH => Vec2::new(0.0, path.mis.y),

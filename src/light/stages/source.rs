@@ -46,8 +46,9 @@ pub(crate) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
     let corner = UVec2::new(path.pixel % setup.columns, path.pixel / setup.columns).as_vec2();
     let size = UVec2::new(setup.columns, setup.rows).as_vec2();
     let place = setup.half_size * (2.0 * (corner + Vec2::new(random.y, random.z)) / size - 1.0);
+    let place = setup.blurred(path, place);
     let direction = (setup.forward() + place.x * setup.right + place.y * setup.up).normalize();
-    path.origin = setup.position;
+    path.origin = setup.front + setup.near * (place.x * setup.right + place.y * setup.up);
     path.tracks[0].leg = Leg::pupil(setup);
     path.begin(setup.importance(direction), Vec2::new(1.0 / setup.camera_density(direction), 0.0))
 }

@@ -2,7 +2,8 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::{LIMIT, misfit_of_directions};
 use crate::physics::bsdf::{
-    BECKMANN, Bsdf, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_HARVEY_SHACK, FINISH_PLASTIC,
+    BECKMANN, Bsdf, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_HARVEY_SHACK, FINISH_PLASTIC, PRINCIPLED,
+    THIN,
 };
 use crate::physics::bsdf::{FROM_CAMERA, FROM_LAMP};
 use crate::physics::stokes::Wave;
@@ -29,6 +30,9 @@ fn finishes() -> Vec<Bsdf> {
         glass,
         Bsdf { flags: BECKMANN, film: Vec2::new(2.0, 300.0), ..glass },
         Bsdf { kind: FINISH_HARVEY_SHACK, roughness: 0.0, shape: Vec4::new(50.0, 900.0, 0.0, 0.0), ..metal },
+        Bsdf { flags: THIN, ..glass },
+        Bsdf { flags: PRINCIPLED, ..metal },
+        Bsdf { kind: FINISH_PLASTIC, flags: PRINCIPLED, roughness: 0.25, ..plain },
     ]
 }
 

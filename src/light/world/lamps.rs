@@ -10,6 +10,7 @@ use crate::light::records::*;
 use crate::math::NONE;
 use crate::model::Triangle;
 use crate::model::optics::{Emitter, Light, LightKind, Spectrum, Texture};
+use crate::physics::bsdf::GLOWS_BEHIND;
 use crate::physics::spectrum::{SHORTEST_NM, SPECTRUM_SIZE, STEP_NM};
 use crate::scene::Optics;
 
@@ -52,7 +53,8 @@ pub(super) fn build(
             glowing.entry(triangle.material).or_insert((emitter, Vec::new())).1.push(index);
         }
     }
-    for (emitter, members) in glowing.into_values() {
+    for (material, (emitter, members)) in glowing {
+        let both_sides = u32::from(optics.materials[material as usize].flags & GLOWS_BEHIND != 0);
         let areas: Vec<_> = members.iter().map(|&index| f64::from(shading[index as usize].area)).collect();
         let corners = members.iter().flat_map(|&index| triangles[index as usize].corners);
         let [low, high] =
@@ -67,9 +69,10 @@ pub(super) fn build(
             area: area as f32,
             table,
             count: areas.len() as u32,
+            both_sides,
             ..Default::default()
         };
-        drafts.push(Draft { lamp, emitter, extent: PI * area });
+        drafts.push(Draft { lamp, emitter, extent: PI * area * f64::from(1 + both_sides) });
     }
 
     let observer = Spectrum::observer();
@@ -164,6 +167,8 @@ fn free<'a>(light: &'a Light, origin: DVec3, scene_radius: f32, packer: &mut Pac
         LightKind::Spot { inner, outer } => {
             (lamp.kind, lamp.inner, lamp.outer, lamp.cap) =
                 (LAMP_POINT, inner as f32, outer as f32, cap(outer) as f32);
+            // The least width is that of `KHR_lights_punctual`.
+            lamp.ease = if light.eased { (cap(outer) - cap(inner)).max(1e-3).recip() as f32 } else { 0.0 };
             lamp.position = (light.position - origin).as_vec3();
             return Draft { lamp, emitter: &light.emitter, extent: TAU * cap(inner.midpoint(outer)) };
         }

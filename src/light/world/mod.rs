@@ -18,8 +18,13 @@ use crate::geometry::{Geometry, topology};
 use crate::math::NONE;
 use crate::math::random::hash;
 use crate::model::Triangle;
+use crate::model::optics::Material;
+use crate::physics::bsdf::{BACK_UNSEEN, FRONT_UNSEEN};
 use crate::scene::{Diffraction, Integrator, Mode, Optics, Scene};
 use packing::Packer;
+
+/// In radii of the geometry.
+const FAR_CAMERA: f64 = 64.0;
 
 /// All that the light stages read of a scene.
 pub(crate) struct World {
@@ -67,8 +72,13 @@ fn build(scene: &Scene, optics: &Optics) -> World {
     let mut packer = Packer::new();
     let mut shading: Vec<_> =
         kept.iter().map(|&(triangle, corners)| packing::shading(triangle, corners, origin)).collect();
-    let finishes = optics.materials.iter().map(|material| packer.finish(material, origin)).collect();
     let mut setup = setup(scene, optics, origin, radius);
+    let finish = |material: &Material| {
+        let (finish, is_hidden) =
+            (packer.finish(material, origin), setup.hides_lamps == 1 && material.emitter.is_some());
+        Finish { flags: finish.flags | if is_hidden { FRONT_UNSEEN | BACK_UNSEEN } else { 0 }, ..finish }
+    };
+    let finishes = optics.materials.iter().map(finish).collect();
     let triangles: Vec<_> = kept.iter().map(|(triangle, _)| **triangle).collect();
     let mut lamps = lamps::build(optics, &triangles, &mut shading, origin, &mut packer, &mut setup);
 
@@ -127,8 +137,18 @@ fn setup(scene: &Scene, optics: &Optics, origin: DVec3, radius: f64) -> Setup {
             (camera.position, camera.forward.cross(camera.up), camera.up, half_size, pixel)
         }
     };
+    // From far away f32 could not aim at a triangle, so rays start just short of the geometry.
+    let (forward, from_origin) = (up.cross(right), position - origin);
+    let near = optics.camera.map_or(0.0, |camera| {
+        let is_far = from_origin.length() > FAR_CAMERA * radius;
+        camera.near.unwrap_or(0.0).max(if is_far { -from_origin.dot(forward) - 2.0 * radius } else { 0.0 })
+    });
     Setup {
-        position: (position - origin).as_vec3(),
+        position: from_origin.as_vec3(),
+        front: (from_origin + near * forward).as_vec3(),
+        near: near as f32,
+        blur: (optics.camera.and_then(|camera| camera.blur).unwrap_or(0.0) * footprint) as f32,
+        hides_lamps: optics.camera.is_some_and(|camera| camera.hides_lights).into(),
         columns,
         right: right.as_vec3(),
         rows,

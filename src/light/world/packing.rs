@@ -2,28 +2,36 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec4};
 
 use super::corner;
 use crate::light::records::*;
+use crate::light::surface::SMOOTH;
 use crate::light::tables::Tables;
 use crate::math::NONE;
 use crate::model::optics::{Colour, Material, Spectrum, Texture};
+use crate::model::texels::TEXTURE_HEADER;
 use crate::model::{Triangle, optics};
-use crate::physics::bsdf::{CIRCULAR, DISPERSIVE, FINISH_PLASTIC, THIN};
+use crate::physics::bsdf::{CIRCULAR, DISPERSIVE, FINISH_PLASTIC, ROUGH_COAT, THIN};
+use crate::physics::coat::rough_coat;
 use crate::physics::interface::reflectance;
 
 pub(super) struct Packer {
     pub tables: Tables,
     /// Where each spectrum and each texture already lies.
     spectra: HashMap<Vec<u32>, u32>,
-    textures: HashMap<(u64, [u32; 5]), u32>,
+    textures: HashMap<(u64, [u32; TEXTURE_HEADER as usize]), u32>,
+    coats: HashMap<[u32; 3], Vec4>,
 }
 
 impl Packer {
     pub fn new() -> Self {
-        let mut packer =
-            Self { tables: Tables::default(), spectra: HashMap::new(), textures: HashMap::new() };
+        let mut packer = Self {
+            tables: Tables::default(),
+            spectra: HashMap::new(),
+            textures: HashMap::new(),
+            coats: HashMap::new(),
+        };
         for spectrum in Spectrum::observer().iter().chain(&Spectrum::primaries()) {
             packer.numbers(spectrum.0.iter().copied());
         }
@@ -71,7 +79,9 @@ impl Packer {
 
     fn texture(&mut self, texture: Option<&Texture>) -> u32 {
         let Some(texture) = texture else { return NONE };
-        let header = [texture.size[0], texture.size[1], texture.format, texture.wrap[0], texture.wrap[1]];
+        let Texture { size: [width, height], format, wrap: [along_u, along_v], nearest, .. } = *texture;
+        let [a, b, c, d, e, f] = texture.transform.to_cols_array().map(f32::to_bits);
+        let header = [width, height, format, along_u, along_v, nearest.into(), a, b, c, d, e, f];
         let known = self.textures.get(&(texture.digest, header)).copied();
         let table = known.unwrap_or_else(|| self.words(header.iter().chain(texture.words.iter()).copied()));
         self.textures.insert((texture.digest, header), table);
@@ -79,6 +89,7 @@ impl Packer {
     }
 
     pub fn paint(&mut self, colour: &Colour) -> Paint {
+        let colour = colour.linear();
         let (spectrum, texture) =
             (self.spectrum(colour.spectrum.as_ref()), self.texture(colour.texture.as_ref()));
         Paint { rgb: colour.rgb, spectrum, texture, ..Default::default() }
@@ -89,10 +100,13 @@ impl Packer {
         if material.kind == FINISH_PLASTIC {
             let index = eta.as_ref().map_or(1.5, |eta| eta.at(550.0));
             // Even steps in cos² θ weight the directions as diffuse light does.
-            shape.x = (0..256)
-                .map(|step| reflectance(index as f32, ((step as f32 + 0.5) / 256.0).sqrt()))
-                .sum::<f32>()
-                / 256.0;
+            let smooth = |step| reflectance(index as f32, ((step as f32 + 0.5) / 256.0).sqrt());
+            shape = if flags & ROUGH_COAT != 0 && material.roughness >= SMOOTH {
+                let key = [(index as f32).to_bits(), material.roughness.to_bits(), flags];
+                *self.coats.entry(key).or_insert_with(|| rough_coat(index as f32, material.roughness, flags))
+            } else {
+                Vec4::X * (0..256).map(smooth).sum::<f32>() / 256.0
+            };
             if material.transmission == 0.0 {
                 eta = Some(Spectrum::constant(index));
             }

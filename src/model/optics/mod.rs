@@ -3,10 +3,14 @@
 mod model;
 pub(crate) mod shapes;
 mod texture;
+mod view;
+
+use std::borrow::Cow;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::physics::bsdf::{FINISH_DIELECTRIC, FINISH_DIFFUSE};
+use crate::physics::sigmoid::reflectance_of;
 pub(crate) use crate::physics::spectrum::Spectrum;
 pub(crate) use model::{Model, Shading};
 pub(crate) use texture::Texture;
@@ -21,6 +25,12 @@ pub(crate) struct Camera {
     pub up: DVec3,
     /// The full angle across the picture's width, in (0, π).
     pub field_of_view: f64,
+    /// It sees nothing that lies less than this far ahead.
+    pub near: Option<f64>,
+    /// Whether it looks past the lights, and sees only what they light.
+    pub hides_lights: bool,
+    /// The standard deviation, in pixels, of a Gaussian that widens each pixel's box.
+    pub blur: Option<f64>,
 }
 
 impl Camera {
@@ -33,7 +43,15 @@ impl Camera {
             forward,
             up: right.normalize().cross(forward),
             field_of_view,
+            near: None,
+            hides_lights: false,
+            blur: None,
         })
+    }
+
+    /// The same camera with the place and the view of `other`.
+    pub fn moved_to(self, other: Self) -> Self {
+        Self { hides_lights: self.hides_lights, blur: self.blur, ..other }
     }
 }
 
@@ -43,17 +61,19 @@ pub(crate) struct Colour {
     pub rgb: Vec3,
     pub texture: Option<Texture>,
     pub spectrum: Option<Spectrum>,
+    /// Whether `rgb` is lifted to a sigmoid, as in Mitsuba, and not to a sum of three primaries.
+    pub sigmoid: bool,
 }
 
 impl From<Vec3> for Colour {
     fn from(rgb: Vec3) -> Self {
-        Self { rgb, texture: None, spectrum: None }
+        Self { rgb, texture: None, spectrum: None, sigmoid: false }
     }
 }
 
 impl From<Spectrum> for Colour {
     fn from(spectrum: Spectrum) -> Self {
-        Self { rgb: Vec3::ONE, texture: None, spectrum: Some(spectrum) }
+        Self { spectrum: Some(spectrum), ..Self::grey(1.0) }
     }
 }
 
@@ -67,11 +87,25 @@ impl Colour {
         Self { spectrum: Some(Spectrum::white()), ..self }
     }
 
+    /// The same with any sigmoid moved into the spectrum.
+    pub fn linear(&self) -> Cow<'_, Self> {
+        // Mitsuba lifts a light's colour with its largest part at a half.
+        let largest = self.rgb.max_element();
+        let scale = if self.spectrum.is_some() || largest > 1.0 { 2.0 * largest } else { 1.0 };
+        let Some(own) = self.sigmoid.then(|| reflectance_of((self.rgb / scale).as_dvec3())).flatten() else {
+            return Cow::Borrowed(self);
+        };
+        let level = self.rgb.element_sum() / 3.0;
+        let own = own.scaled((scale / level).into());
+        let spectrum = Some(self.spectrum.as_ref().map_or(own.clone(), |spectrum| own.times(spectrum)));
+        Cow::Owned(Self { texture: self.texture.clone(), spectrum, ..Self::grey(level) })
+    }
+
     /// The spectrum, with the texture's mean for the texture.
     pub fn mean(&self) -> Spectrum {
-        let lifted =
-            Spectrum::lift(self.rgb * self.texture.as_ref().map_or(Vec3::ONE, |texture| texture.mean()));
-        self.spectrum.as_ref().map_or(lifted.clone(), |spectrum| lifted.times(spectrum))
+        let Self { rgb, texture, spectrum, .. } = &*self.linear();
+        let lifted = Spectrum::lift(rgb * texture.as_ref().map_or(Vec3::ONE, |texture| texture.mean()));
+        spectrum.as_ref().map_or(lifted.clone(), |spectrum| lifted.times(spectrum))
     }
 }
 
@@ -126,6 +160,14 @@ impl Material {
         Self::new(FINISH_DIFFUSE, Colour::grey(level))
     }
 
+    pub fn textures(&self) -> impl Iterator<Item = &Texture> {
+        let glow = self.emitter.as_ref().and_then(|emitter| emitter.colour.texture.as_ref());
+        [&self.colour.texture, &self.roughness_texture, &self.normal_texture]
+            .into_iter()
+            .flatten()
+            .chain(glow)
+    }
+
     pub fn dielectric(index: Spectrum) -> Self {
         Self { eta: Some(index), ..Self::new(FINISH_DIELECTRIC, Colour::grey(1.0)) }
     }
@@ -152,6 +194,8 @@ pub(crate) struct Light {
     pub direction: DVec3,
     /// The electric field of polarised light, or where an environment's picture starts.
     pub axis: Option<DVec3>,
+    /// Whether a spot fades as the square of a ramp in the cosine, as in glTF, and not evenly in the angle.
+    pub eased: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -174,6 +218,6 @@ pub(crate) enum LightKind {
 
 impl Light {
     pub fn new(emitter: Emitter, kind: LightKind, position: DVec3, direction: DVec3) -> Self {
-        Self { emitter, kind, position, direction, axis: None }
+        Self { emitter, kind, position, direction, axis: None, eased: false }
     }
 }

@@ -1,6 +1,7 @@
 //! What a file or a shape brings to a scene of light.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3, Vec2, Vec3};
@@ -60,34 +61,50 @@ impl Model {
 
     /// Turns the triangles' fronts to the back.
     pub fn flip(&mut self) {
+        self.flip_if(|_, _| true);
+    }
+
+    /// Turns each triangle's front to the side that its normals are on.
+    pub fn face_normals(&mut self) {
+        self.flip_if(|[a, b, c], normals| {
+            (b - a).cross(c - a).dot(normals.iter().sum::<Vec3>().as_dvec3()) < 0.0
+        });
+    }
+
+    fn flip_if(&mut self, test: impl Fn([DVec3; 3], [Vec3; 3]) -> bool) {
         for (triangle, shading) in self.triangles.iter_mut().zip(&mut self.shading) {
-            triangle.corners.swap(1, 2);
-            shading.normals.swap(1, 2);
-            shading.uvs.swap(1, 2);
+            if test(triangle.corners, shading.normals) {
+                triangle.corners.swap(1, 2);
+                shading.normals.swap(1, 2);
+                shading.uvs.swap(1, 2);
+            }
         }
     }
 
     /// Gives each corner the mean normal of the triangles there that turn less than `crease` from its own.
     pub fn smooth(&mut self, crease: f64) {
         let key = |corner: DVec3| (corner + 0.0).to_array().map(f64::to_bits);
+        let vertices = Vec::from_iter(self.triangles.iter().map(|triangle| triangle.corners.map(key)));
+        self.smooth_at(&vertices, crease);
+    }
+
+    /// The same, where `vertices` tells which of the triangles' corners are one.
+    pub fn smooth_at<Key: Copy + Eq + Hash>(&mut self, vertices: &[[Key; 3]], crease: f64) {
         let mut around: HashMap<_, Vec<(DVec3, f64)>> = HashMap::new();
-        for triangle in &self.triangles {
-            for corner in 0..3 {
+        for (triangle, keys) in self.triangles.iter().zip(vertices) {
+            for (corner, &key) in keys.iter().enumerate() {
                 let [a, b, c] = [0, 1, 2].map(|step| triangle.corners[(corner + step) % 3]);
                 if let Some(normal) = (b - a).cross(c - a).try_normalize() {
-                    around.entry(key(a)).or_default().push((normal, (b - a).angle_between(c - a)));
+                    around.entry(key).or_default().push((normal, (b - a).angle_between(c - a)));
                 }
             }
         }
-        for (triangle, shading) in self.triangles.iter().zip(&mut self.shading) {
+        for ((triangle, keys), shading) in self.triangles.iter().zip(vertices).zip(&mut self.shading) {
             let [a, b, c] = triangle.corners;
             let own = (b - a).cross(c - a).normalize_or_zero();
-            shading.normals = triangle.corners.map(|corner| {
-                let near = around
-                    .get(&key(corner))
-                    .into_iter()
-                    .flatten()
-                    .filter(|face| face.0.dot(own) >= crease.cos());
+            shading.normals = keys.map(|key| {
+                let near =
+                    around.get(&key).into_iter().flatten().filter(|face| face.0.dot(own) >= crease.cos());
                 near.map(|(normal, angle)| normal * angle).sum::<DVec3>().normalize_or_zero().as_vec3()
             });
         }
@@ -123,7 +140,9 @@ impl Model {
         }
         self.camera = self.camera.and_then(|camera| {
             let position = transform.transform_point3(camera.position);
+            let near = camera.near.map(|near| near * transform.transform_vector3(camera.forward).length());
             Camera::new(position, turned(camera.forward), turned(camera.up), camera.field_of_view)
+                .map(|moved| Camera { near, ..camera.moved_to(moved) })
         });
         Ok(self)
     }

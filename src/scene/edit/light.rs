@@ -24,7 +24,8 @@ impl Scene {
             argument("look_at", limits::point(look_at).and_then(|target| limits::aim(position, target)))?;
         let up = argument("up", limits::direction(up).and_then(|up| limits::across(forward, up)))?;
         let field_of_view = argument("field_of_view", limits::field_of_view(field_of_view))?;
-        optics.camera = Camera::new(position, forward, up, field_of_view).or(optics.camera);
+        let moved = Camera::new(position, forward, up, field_of_view);
+        optics.camera = optics.camera.zip(moved).map(|(old, new)| old.moved_to(new)).or(optics.camera);
         Ok(())
     }
 

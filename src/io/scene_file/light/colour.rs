@@ -98,9 +98,5 @@ pub(super) fn emitter(table: Table, kind: &str, strength: &str, usual: Spectrum)
     // A spectrum with no visible power stays as it is, to be reported with the other unseen lights.
     let power = Some(colour.mean().total()).filter(|&power| power > 0.0).unwrap_or(1.0);
     let spectrum = colour.spectrum.as_ref().map(|spectrum| spectrum.scaled(1.0 / power));
-    Ok(Emitter {
-        name,
-        colour: Colour { rgb: colour.rgb * total as f32, spectrum, texture: None },
-        line: None,
-    })
+    Ok(Emitter { name, colour: Colour { spectrum, ..Colour::from(colour.rgb * total as f32) }, line: None })
 }
