@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use exr::prelude::{ReadChannels, ReadLayers};
+use exr::prelude::{ReadChannels, ReadLayers, ReadSpecificChannel};
 use image::DynamicImage;
 
 use super::files;
@@ -48,7 +48,20 @@ impl Texture {
             headers.iter().all(|header| header.layer_size.area() <= MAX_TEXELS),
             "it has too many texels"
         );
-        let reader = exr::prelude::read().no_deep_data().largest_resolution_level().rgba_channels(
+        let reader = exr::prelude::read().no_deep_data().largest_resolution_level();
+        let has =
+            |name: &str| headers.iter().flat_map(|header| &header.channels.list).any(|own| own.name == *name);
+        if has("Y") && !has("R") && !has("X") {
+            let reader = reader.specific_channels().required("Y").collect_pixels(
+                |size, _| (size.width(), vec![[0.0; 3]; size.area()]),
+                |(width, texels), place, (grey,): (f32,)| texels[place.y() * *width + place.x()] = [grey; 3],
+            );
+            let layer =
+                reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes))?.layer_data;
+            let size = [layer.size.width() as u32, layer.size.height() as u32];
+            return Self::from_floats(size, layer.channel_data.pixels.1.into_flattened());
+        }
+        let reader = reader.rgba_channels(
             |size, _| (size.width(), vec![[0.0; 3]; size.area()]),
             |(width, texels), place, (r, g, b, _): (f32, f32, f32, f32)| {
                 texels[place.y() * *width + place.x()] = [r, g, b]

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use glam::{DVec3, Vec2, Vec3};
 
 use super::{Format, gltf, mitsuba};
-use crate::io::{Source, files};
+use crate::io::files;
 use crate::model::optics::{Material, Model, Shading};
 use crate::model::{Mesh, Substance, Triangle};
 
@@ -14,11 +14,7 @@ use crate::model::{Mesh, Substance, Triangle};
 pub(crate) fn is_for_light(path: &Path) -> bool {
     match Format::of(path) {
         Some(Format::Gltf) => path.exists(),
-        Some(Format::Mitsuba) => Source::read(path).is_ok_and(|source| {
-            let has = |word| source.text.contains(word);
-            (has("<sensor") || has("<emitter"))
-                && !["\"itu_", "mat-itu", "radio-material"].into_iter().any(has)
-        }),
+        Some(Format::Mitsuba) => mitsuba::light::is_for_light(path),
         _ => false,
     }
 }
@@ -72,5 +68,17 @@ impl Mesh {
                 values.map(|(_, uv)| if uv.is_finite() { Vec2::new(uv.x, 1.0 - uv.y) } else { Vec2::ZERO });
             self.shading.push(Shading { normals: values.map(|(normal, _)| normal.normalize_or_zero()), uvs });
         }
+    }
+}
+
+/// For each face, which of its file's vertices it has. Two vertices in one place make a crease.
+#[derive(Default)]
+pub(super) struct Numbers(pub Vec<[u64; 3]>);
+
+impl Numbers {
+    /// Adds the faces that were last cut from a polygon, whose corners have these `numbers`.
+    pub fn add(&mut self, mesh: &Mesh, corners: &[DVec3], numbers: &[u64]) {
+        let number = |corner| numbers[corners.iter().position(|&other| other == corner).unwrap_or(0)];
+        self.0.extend(mesh.faces[self.0.len()..].iter().map(|face| face.corners.map(number)));
     }
 }

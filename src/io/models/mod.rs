@@ -14,6 +14,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::files::{self, read_checked};
 use crate::model::Mesh;
+use light::Numbers;
 
 /// The extensions of `Format`, for messages.
 pub(crate) const EXTENSIONS: &str = ".xml, .gltf, .glb, .ply or .obj";
@@ -54,13 +55,18 @@ impl Format {
 
     /// The file's triangles, of which there may be none. Errors and warnings name the file.
     fn read(self, path: &Path) -> Result<Mesh> {
+        self.read_numbered(path, None)
+    }
+
+    /// PLY and OBJ also fill in `numbers`.
+    fn read_numbered(self, path: &Path, numbers: Option<&mut Numbers>) -> Result<Mesh> {
         let bytes = || read_checked(path, files::MAX_MODEL_BYTES, |head, size| self.check_head(head, size));
         let mesh = match self {
             // A Mitsuba scene spans many files, so it names the one at fault itself.
             Self::Mitsuba => return mitsuba::read(path),
             Self::Gltf => gltf::parse(&bytes()?, files::folder(path)),
-            Self::Ply => ply::parse(&bytes()?),
-            Self::Obj => obj::parse(&bytes()?),
+            Self::Ply => ply::parse_numbered(&bytes()?, numbers),
+            Self::Obj => obj::parse_numbered(&bytes()?, numbers),
         };
         let mut mesh = mesh.with_context(|| path.display().to_string())?;
         for warning in &mut mesh.warnings {

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, bail, ensure};
 use glam::{DVec3, Vec3};
 
+use super::light::Numbers;
 use crate::io::text;
 use crate::model::mesh::{Mesh, Surface, check_vertex};
 
@@ -40,9 +41,9 @@ const IGNORED: &[&str] = &[
     "end",
 ];
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
+pub(super) fn parse_numbered(bytes: &[u8], numbers: Option<&mut Numbers>) -> Result<Mesh> {
     let text = text::decode(bytes);
-    let mut reader = Reader::default();
+    let mut reader = Reader { numbers, ..Reader::default() };
     reader.surface = reader.mesh.add_surface(Surface::default());
     let mut statement = String::new();
     for (number, line) in (1usize..).zip(text.lines()) {
@@ -68,8 +69,9 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
 }
 
 #[derive(Default)]
-struct Reader {
+struct Reader<'a> {
     mesh: Mesh,
+    numbers: Option<&'a mut Numbers>,
     vertices: Vec<DVec3>,
     /// The `vt` and the `vn` statements.
     attributes: [Vec<Vec3>; 2],
@@ -79,7 +81,7 @@ struct Reader {
     unknown: Option<(usize, String)>,
 }
 
-impl Reader {
+impl Reader<'_> {
     fn statement(&mut self, statement: &str, line: usize) -> Result<()> {
         let mut words = statement.split_whitespace().take_while(|word| !word.starts_with('#'));
         match words.next() {
@@ -117,7 +119,7 @@ impl Reader {
 
     fn face<'a>(&mut self, words: impl Iterator<Item = &'a str>) -> Result<()> {
         let mut corners = Vec::with_capacity(4);
-        let (mut form, mut values) = (None, Vec::new());
+        let (mut form, mut values, mut keys) = (None, Vec::new(), Vec::new());
         for word in words {
             let fields = word.trim_end_matches('/').split('/').count();
             ensure!(
@@ -141,6 +143,12 @@ impl Reader {
             let count = self.vertices.len();
             let from_zero = if index < 0 { count as i64 + index } else { index - 1 };
             let vertex = usize::try_from(from_zero).ok().and_then(|i| self.vertices.get(i));
+            if self.numbers.is_some() {
+                // A position with other texture coordinates is another vertex.
+                let uv = word.split('/').nth(1).and_then(|index| index.parse::<i64>().ok()).unwrap_or(0);
+                let uv = if uv < 0 { self.attributes[0].len() as i64 + 1 + uv } else { uv };
+                keys.push((uv as u64) << 32 | from_zero as u64);
+            }
             corners.push(
                 *vertex.with_context(|| {
                     format!("vertex {index} does not exist: {count} come before this face")
@@ -149,6 +157,9 @@ impl Reader {
         }
         let first = self.mesh.faces.len();
         self.mesh.add_polygon(&corners, self.surface)?;
+        if let Some(numbers) = &mut self.numbers {
+            numbers.add(&self.mesh, &corners, &keys);
+        }
         if !values.is_empty() {
             self.mesh.shade(first, &corners, &values);
         }
@@ -171,6 +182,10 @@ impl Reader {
 mod tests {
     use super::*;
     use crate::io::testing::{area, assert_fails, sample, surfaces, text_variants};
+
+    fn parse(bytes: &[u8]) -> Result<Mesh> {
+        parse_numbered(bytes, None)
+    }
 
     const VERTICES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
 

@@ -61,7 +61,7 @@ const MITSUBA: &str = r#"<scene version="3.0.0">
     <sensor type="perspective">
         <float name="fov" value="90"/>
         <transform name="to_world"><lookat origin="0 0 1" target="0 0 0" up="0 1 0"/></transform>
-        <film type="hdrfilm"><integer name="width" value="$side"/><integer name="height" value="$side"/></film>
+        <film type="hdrfilm"><integer name="width" value="$side"/><integer name="height" value="$side"/><rfilter type="box"/></film>
         <sampler type="independent"><integer name="sample_count" value="4096"/></sampler>
     </sensor>
     <bsdf type="twosided" id="paper"><bsdf type="diffuse">

@@ -2,8 +2,10 @@
 
 mod diffraction;
 mod files;
+mod gltf;
 mod integrators;
 mod materials;
+mod mitsuba;
 mod openings;
 mod utd;
 

@@ -6,7 +6,9 @@ mod document;
 pub(super) mod light;
 mod materials;
 mod nodes;
+mod pose;
 mod size;
+mod source;
 #[cfg(test)]
 mod tests;
 
@@ -21,6 +23,7 @@ use crate::io::text;
 use crate::model::mesh::{Face, Mesh, Surface, check_triangle_count, check_vertex};
 use accessor::Data;
 use nodes::Copies;
+use pose::Pose;
 pub(super) use size::check_head;
 
 pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
@@ -48,16 +51,17 @@ pub(super) fn parse(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     mesh.faces.reserve_exact(total);
     for (placement, shape) in with_meshes() {
         let copies = Copies::of(&placement.node, &data)?;
+        let pose = Pose::of(placement, &placements, &data)?;
         let mut faces = Vec::new();
         for primitive in shape.primitives() {
             match Topology::of(&primitive) {
-                Some(topology) => read_primitive(&data, &primitive, topology, &mut faces)
+                Some(topology) => read_primitive(&data, &primitive, &pose, topology, &mut faces)
                     .with_context(|| format!("mesh {}, primitive {}", shape.index(), primitive.index()))?,
                 None => mesh.warn("points and lines have no surface, and are left out"),
             }
         }
         for copy in (0..copies.count).take_while(|_| !faces.is_empty()) {
-            mesh.add_instance(faces.iter().copied(), &(placement.to_world * copies.transform(copy)))
+            mesh.add_instance(faces.iter().copied(), &(pose.to_world * copies.transform(copy)))
                 .with_context(|| format!("node {}", placement.node.index()))?;
         }
     }
@@ -122,14 +126,14 @@ fn count_triangles(shape: &gltf::Mesh) -> usize {
 fn read_primitive(
     data: &Data,
     primitive: &Primitive,
+    pose: &Pose,
     topology: Topology,
     faces: &mut Vec<Face>,
 ) -> Result<()> {
     let surface = primitive.material().index().unwrap_or(data.document.materials().len()) as u32;
-    let positions = primitive.get(&Semantic::Positions).context("it has no positions")?;
-    let positions = data.accessor::<3>(positions.index())?;
+    let positions = pose.vectors(data, primitive, &Semantic::Positions)?.context("it has no positions")?;
     let indices = primitive.indices().map(|indices| data.accessor::<1>(indices.index())).transpose()?;
-    let count = indices.as_ref().map_or(positions.count, |indices| indices.count);
+    let count = indices.as_ref().map_or(positions.count(), |indices| indices.count);
     ensure!(
         topology != Topology::List || count.is_multiple_of(3),
         "{count} corners do not make whole triangles"
@@ -137,11 +141,11 @@ fn read_primitive(
     let vertex = |corner: usize| -> Result<DVec3> {
         let index = indices.as_ref().map_or(corner as f64, |indices| indices.get(corner)[0]);
         ensure!(
-            (0.0..positions.count as f64).contains(&index),
+            (0.0..positions.count() as f64).contains(&index),
             "vertex {index} does not exist: there are {}",
-            positions.count
+            positions.count()
         );
-        check_vertex(positions.get(index as usize).into()).with_context(|| format!("vertex {index}"))
+        positions.get(index as usize).and_then(check_vertex).with_context(|| format!("vertex {index}"))
     };
     for triangle in 0..topology.triangles(count) {
         let [a, b, c] = topology.corners(triangle).map(vertex);

@@ -38,6 +38,11 @@ pub(super) fn step(element: Element) -> Result<DAffine3> {
     })
 }
 
+/// False of a `<rotate>` whose axis is not a unit vector.
+pub(super) fn has_unit_axis(element: Element) -> bool {
+    element.tag() != "rotate" || vector(element, 0.0).is_ok_and(|axis| (axis.length() - 1.0).abs() < 2e-3)
+}
+
 fn vector(element: Element, default: f64) -> Result<DVec3> {
     if element.node.has_attribute("value") {
         return triple(element, "value");
@@ -79,7 +84,10 @@ fn matrix(element: Element) -> Result<DAffine3> {
 fn look_at(element: Element) -> Result<DAffine3> {
     let origin = triple(element, "origin")?;
     let forward = (triple(element, "target")? - origin).normalize_or_zero();
-    let left = triple(element, "up")?.cross(forward).try_normalize();
+    let up = if element.node.has_attribute("up") { triple(element, "up")? } else { DVec3::ZERO };
+    // With none, Mitsuba takes the first axis of the frame of Duff et al. (2017), as glam has it.
+    let up = if up == DVec3::ZERO { forward.normalize_or(DVec3::Z).any_orthonormal_pair().0 } else { up };
+    let left = up.cross(forward).try_normalize();
     let left =
         left.ok_or_else(|| element.error("`target` must differ from `origin`, and not lie along `up`"))?;
     Ok(DAffine3::from_cols(left, forward.cross(left), forward, origin))

@@ -9,6 +9,7 @@ mod tests;
 use anyhow::{Context, Result, bail, ensure};
 use glam::{DVec3, Vec2, Vec3};
 
+use super::light::Numbers;
 use crate::io::text;
 use crate::model::mesh::{Mesh, Surface, check_triangle_count, check_vertex};
 use body::Body;
@@ -16,12 +17,17 @@ use header::{Element, Encoding, Header, Scalar};
 
 const SURPLUS: &str = "the line has more values than the header declares";
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Mesh> {
+#[cfg(test)]
+fn parse(bytes: &[u8]) -> Result<Mesh> {
+    parse_numbered(bytes, None)
+}
+
+pub(super) fn parse_numbered(bytes: &[u8], numbers: Option<&mut Numbers>) -> Result<Mesh> {
     // Only an ASCII file can have been through an editor; decoding a binary one would ruin it.
     if text::marked_encoding(bytes).is_some() || bytes.starts_with(b"ply\rf") {
-        parse_decoded(text::decode(bytes).as_bytes())
+        parse_decoded(text::decode(bytes).as_bytes(), numbers)
     } else {
-        parse_decoded(bytes)
+        parse_decoded(bytes, numbers)
     }
 }
 
@@ -61,7 +67,7 @@ fn rounding(header: &Header, vertices: &[DVec3]) -> Option<String> {
     })
 }
 
-fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
+fn parse_decoded(bytes: &[u8], numbers: Option<&mut Numbers>) -> Result<Mesh> {
     let (header, encoding, data) = Header::parse(bytes, 0)?;
     check_counts(&header)?;
 
@@ -73,7 +79,7 @@ fn parse_decoded(bytes: &[u8]) -> Result<Mesh> {
     body.finish()?;
 
     let rounding = rounding(&header, &rows.vertices).filter(|_| encoding != Encoding::Ascii);
-    let mut mesh = rows.into_mesh()?;
+    let mut mesh = rows.into_mesh(numbers)?;
     mesh.warnings.extend(header.warning.into_iter().chain(rounding));
     if encoding == Encoding::Ascii && data.last().is_some_and(u8::is_ascii_digit) {
         mesh.warn(text::UNFINISHED_LINE);
@@ -183,17 +189,20 @@ impl Rows {
         Ok(has_surplus)
     }
 
-    fn into_mesh(self) -> Result<Mesh> {
+    fn into_mesh(self, mut numbers: Option<&mut Numbers>) -> Result<Mesh> {
         let mut mesh = Mesh { warnings: Vec::from_iter(self.warning), ..Mesh::default() };
         let surface = mesh.add_surface(Surface::default());
         let mut corners = self.corners.iter().map(|&i| self.vertices[i as usize]);
         let mut values = self.corners.iter().filter_map(|&i| self.shading.get(i as usize).copied());
-        let mut polygon = Vec::new();
+        let (mut polygon, mut indices) = (Vec::new(), self.corners.iter().copied().map(u64::from));
         for (index, &count) in self.corner_counts.iter().enumerate() {
             polygon.clear();
             polygon.extend(corners.by_ref().take(count as usize));
             let first = mesh.faces.len();
             mesh.add_polygon(&polygon, surface).with_context(|| format!("face {index}"))?;
+            if let Some(numbers) = &mut numbers {
+                numbers.add(&mesh, &polygon, &Vec::from_iter(indices.by_ref().take(count as usize)));
+            }
             if self.shading.len() == self.vertices.len() {
                 mesh.shade(first, &polygon, &Vec::from_iter(values.by_ref().take(count as usize)));
             }

@@ -1,19 +1,17 @@
-//! Mitsuba's BSDFs, spectra and textures.
+//! Mitsuba's BSDFs.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::f32::consts::FRAC_PI_2;
 
-use anyhow::{Context, Result};
-use glam::{DAffine3, DVec2, Vec3};
+use anyhow::Result;
+use glam::{DVec2, Vec3};
 
+use super::colours::{Level, luminance};
+use super::library::Library;
 use super::plugin::Plugin;
-use crate::io::Source;
-use crate::model::optics::{Colour, Material, Spectrum, Texture};
-use crate::model::texels::{WRAP_CLAMP, WRAP_MIRROR, WRAP_REPEAT};
+use crate::model::optics::{Colour, Material, Spectrum};
 use crate::physics::bsdf::{
-    BECKMANN, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_PLASTIC, FINISH_POLARISER,
-    FINISH_RETARDER, ONE_SIDED, THIN,
+    BECKMANN, BUMPY, FINISH_CONDUCTOR, FINISH_DIELECTRIC, FINISH_DIFFUSE, FINISH_PLASTIC, FINISH_POLARISER,
+    FINISH_RETARDER, MASKED, ONE_SIDED, PRINCIPLED, ROUGH_COAT, SATURATES, THIN,
 };
 
 const BSDFS: &str = "diffuse, conductor, roughconductor, dielectric, roughdielectric, thindielectric, plastic, \
@@ -29,9 +27,16 @@ const METALS: [(&str, &str); 6] = [
 ];
 
 /// The indices that Mitsuba's documentation gives these names.
-const MEDIA: [(&str, f64); 16] = [
+const MEDIA: [(&str, f64); 23] = [
     ("vacuum", 1.0),
     ("air", 1.000_277),
+    ("helium", 1.000_036),
+    ("hydrogen", 1.000_132),
+    ("carbon dioxide", 1.000_45),
+    ("carbon tetrachloride", 1.461),
+    ("benzene", 1.501),
+    ("silicone oil", 1.520_45),
+    ("bromine", 1.661),
     ("water", 1.333),
     ("water ice", 1.31),
     ("acetone", 1.36),
@@ -49,188 +54,146 @@ const MEDIA: [(&str, f64); 16] = [
 ];
 
 const UNIT: [f64; 2] = [0.0, 1.0];
-pub(super) const STRENGTH: [f64; 2] = [0.0, 1e12];
+const ALPHAS: [f64; 2] = [0.0, 10.0];
 
-/// All that has an id, and the pictures read so far.
-#[derive(Default)]
-pub(super) struct Library<'a> {
-    pub named: HashMap<&'a str, &'a Plugin>,
-    pictures: RefCell<HashMap<(PathBuf, bool), Texture>>,
+/// How deep BSDFs may hold each other.
+const MAX_NESTING: usize = 16;
+
+/// What each channel of a roughness texture scales.
+#[derive(Clone, Copy)]
+enum Channel {
+    Opacity,
+    RootOfRoughness,
+    Metallic,
 }
 
 impl<'a> Library<'a> {
-    /// What a `<ref>` refers to, or else the plugin itself.
-    pub fn follow(&self, plugin: &'a Plugin) -> Result<&'a Plugin> {
-        if plugin.mark().tag != "ref" {
-            return Ok(plugin);
-        }
-        let id = plugin.id.as_deref().unwrap_or_default();
-        self.named
-            .get(id)
-            .map(|target| target.mark())
-            .ok_or_else(|| plugin.error(format!("nothing has the id `{id}`")))
+    pub fn material(&self, bsdf: &'a Plugin) -> Result<Material> {
+        let Some(id) = bsdf.id.as_deref() else { return self.layered(bsdf, 0) };
+        let known = self.materials.borrow().get(id).cloned();
+        let material = known.map_or_else(|| self.layered(bsdf, 0), Ok)?;
+        self.materials.borrow_mut().insert(id, material.clone());
+        Ok(material)
     }
 
-    /// The children with this tag, and those that refer to one.
-    pub fn parts(&self, parent: &'a Plugin, tag: &str) -> Result<Vec<&'a Plugin>> {
-        let is_one = |child: &&Plugin| match self.named.get(child.id.as_deref().unwrap_or_default()) {
-            Some(target) if child.tag == "ref" => target.tag == tag,
-            _ => child.tag == tag || child.tag == "ref",
-        };
-        parent.children.iter().filter(is_one).map(|child| self.follow(child)).collect()
-    }
-
-    pub fn picture(&self, plugin: &Plugin, is_colour: bool) -> Result<Texture> {
-        let key = (plugin.filename()?, is_colour && !plugin.flag("raw"));
-        let known = self.pictures.borrow().get(&key).cloned();
-        let picture = known
-            .map_or_else(|| Texture::read(&key.0, key.1), Ok)
-            .with_context(|| plugin.place.to_string())?;
-        self.pictures.borrow_mut().insert(key, picture.clone());
-        let wrap = match plugin.text("wrap_mode") {
-            Some("clamp") => WRAP_CLAMP,
-            Some("mirror") => WRAP_MIRROR,
-            _ => WRAP_REPEAT,
-        };
-        Ok(Texture { wrap: [wrap; 2], ..picture })
-    }
-
-    /// A reflectance, or with `is_light` a spectral radiance in the units that give Mitsuba's pixel values.
-    pub fn colour(&self, parent: &'a Plugin, name: &str, usual: f32, is_light: bool) -> Result<Colour> {
-        let lit = |colour: Colour| if is_light { colour.glowing() } else { colour };
-        let Some(plugin) = parent.get(name) else { return Ok(lit(Colour::grey(usual))) };
-        let plugin = self.follow(plugin)?;
-        let rgb = |plugin: &Plugin| {
-            let rgb = plugin.triple()?.as_vec3();
-            if rgb.min_element() >= 0.0 && rgb.max_element() <= 1e12 {
-                Ok(rgb)
-            } else {
-                Err(plugin.error("a colour is negative or too large"))
-            }
-        };
-        let spectrum = match (plugin.tag.as_str(), plugin.kind.as_str()) {
-            ("rgb" | "float", _) => return Ok(lit(rgb(plugin)?.into())),
-            (_, "rgb" | "srgb") => {
-                return Ok(lit(
-                    rgb(plugin.get("color").map_or_else(|| plugin.required("value"), Ok)?)?.into()
-                ));
-            }
-            (_, "d65") => return Ok(Colour::grey(plugin.number("scale", 1.0, STRENGTH)? as f32).glowing()),
-            (_, "bitmap") => {
-                return Ok(lit(Colour { texture: Some(self.picture(plugin, true)?), ..Colour::grey(1.0) }));
-            }
-            (_, "checkerboard") => {
-                let [even, odd] = [("color0", 0.4), ("color1", 0.2)]
-                    .map(|(name, usual)| plugin.get(name).map_or(Ok(Vec3::splat(usual)), rgb));
-                let colours = [even?, odd?];
-                let texels = (0..128 * 128)
-                    .flat_map(|index| colours[(index / 64 + index / (128 * 64)) % 2].to_array());
-                return Ok(lit(Colour {
-                    texture: Some(Texture::from_floats([128; 2], texels.collect())?),
-                    ..Colour::grey(1.0)
-                }));
-            }
-            _ => spectrum(plugin)?,
-        };
-        // Mitsuba divides by the integral of the CIE's ȳ.
-        Ok(if is_light { spectrum.scaled(1.0 / Spectrum::constant(1.0).luminance()) } else { spectrum }
-            .into())
-    }
-
-    /// The transform of texture coordinates that the first texture in a BSDF asks for.
-    pub fn to_uv(&self, bsdf: &'a Plugin, depth: usize) -> Option<DAffine3> {
-        let within = |child: &'a Plugin| {
-            let target =
-                self.named.get(child.id.as_deref().unwrap_or_default()).filter(|_| child.tag == "ref");
-            self.to_uv(target.map_or(child, |target| target), depth + 1)
-        };
-        let own = bsdf.get("to_uv").map(|child| child.transform);
-        own.or_else(|| bsdf.children.iter().filter(|_| depth < 4).find_map(within))
-    }
-
-    pub fn material(&self, bsdf: &'a Plugin, depth: usize) -> Result<Material> {
-        let inner = || match self.parts(bsdf, "bsdf")?[..] {
-            [only] if depth < 16 => self.material(only, depth + 1),
+    /// Any BSDF, and first those that change another.
+    fn layered(&self, bsdf: &'a Plugin, depth: usize) -> Result<Material> {
+        let inner = || match self.part(bsdf, "bsdf")? {
+            Some(front) if depth < MAX_NESTING => self.layered(front, depth + 1),
             _ => Err(bsdf.error(format!("`{}` needs exactly one other bsdf", bsdf.kind))),
         };
-        let tinted = |kind, name, usual| {
-            Ok::<_, anyhow::Error>(Material::new(kind, self.colour(bsdf, name, usual, false)?))
-        };
-        let mut material = match bsdf.kind.as_str() {
-            "twosided" => return inner().map(|inner| Material { flags: inner.flags & !ONE_SIDED, ..inner }),
-            "bumpmap" => return inner(),
-            "mask" => return Ok(Material { opacity: bsdf.number("opacity", 0.5, UNIT)? as f32, ..inner()? }),
+        match bsdf.kind.as_str() {
+            "twosided" => inner().map(|inner| Material { flags: inner.flags & !ONE_SIDED, ..inner }),
+            "bumpmap" => {
+                bsdf.warn("the bumps of `bumpmap` are not supported, and are left out");
+                bsdf.children.iter().filter(|own| own.tag != "bsdf").for_each(|own| own.ignore_all());
+                inner()
+            }
+            "mask" => {
+                let (mut material, level) = (inner()?, self.level(bsdf, "opacity", 0.5, UNIT)?);
+                material.opacity *= vary(bsdf, &mut material, Channel::Opacity, level, |share| share);
+                Ok(material)
+            }
             "normalmap" => {
-                let normal_texture = Some(self.picture(self.follow(bsdf.required("normalmap")?)?, false)?);
-                return Ok(Material { normal_texture, ..inner()? });
+                bsdf.assume(&[("flip_invalid_normals", "true"), ("use_shadowing_function", "true")]);
+                let normals = self.colour(bsdf, &bsdf.required("normalmap")?.name, 0.0)?.texture;
+                let normals = normals.ok_or_else(|| bsdf.error("`normalmap` must be a texture"))?;
+                let inner = inner()?;
+                if inner.normal_texture.is_some() {
+                    bsdf.warn("a `normalmap` within another is not supported, and is left out");
+                }
+                Ok(Material { normal_texture: Some(normals), flags: inner.flags | BUMPY, ..inner })
             }
-            "null" => return Ok(Material { opacity: 0.0, ..Material::diffuse(0.0) }),
-            "polarizer" | "retarder" => {
-                let mut filter = tinted(
-                    if bsdf.kind == "retarder" { FINISH_RETARDER } else { FINISH_POLARISER },
-                    "transmittance",
-                    1.0,
-                )?;
-                let angle = |name, usual| bsdf.number(name, usual, [-720.0, 720.0]).map(f64::to_radians);
-                (filter.axis, filter.shape.x) =
-                    (DVec2::from_angle(angle("theta", 0.0)?).extend(0.0), angle("delta", 90.0)? as f32);
-                return Ok(filter);
-            }
+            "null" => Ok(Material { opacity: 0.0, ..Material::diffuse(0.0) }),
+            "polarizer" | "retarder" => self.filter(bsdf),
+            _ => self.surface(bsdf),
+        }
+    }
+
+    fn filter(&self, bsdf: &'a Plugin) -> Result<Material> {
+        let angle = |name, usual| {
+            self.even(bsdf, name, usual, [-720.0, 720.0]).map(|own| f64::from(own).to_radians())
+        };
+        let mut filter = Material::new(FINISH_POLARISER, self.colour(bsdf, "transmittance", 1.0)?);
+        (filter.axis, filter.shape.x) = (DVec2::from_angle(angle("theta", 0.0)?).extend(0.0), FRAC_PI_2);
+        if bsdf.kind == "retarder" {
+            (filter.kind, filter.shape.x) = (FINISH_RETARDER, angle("delta", 90.0)? as f32);
+        } else if !bsdf.choice("polarizing", &[("true", true), ("false", false)])? {
+            (filter.kind, filter.shape.x, filter.colour.rgb) =
+                (FINISH_RETARDER, 0.0, 0.5 * filter.colour.rgb);
+        }
+        Ok(filter)
+    }
+
+    fn surface(&self, bsdf: &'a Plugin) -> Result<Material> {
+        let tinted = |kind, name, usual| anyhow::Ok(Material::new(kind, self.colour(bsdf, name, usual)?));
+        bsdf.assume(&[("specular_reflectance", "1")]);
+        let mut material = match bsdf.kind.as_str() {
             "diffuse" => tinted(FINISH_DIFFUSE, "reflectance", 0.5)?,
             "conductor" | "roughconductor" => {
                 self.conductor(bsdf, tinted(FINISH_CONDUCTOR, "specular_reflectance", 1.0)?)?
             }
             "plastic" | "roughplastic" => Material {
                 eta: Some(index(bsdf, 1.49)?),
+                flags: if bsdf.kind == "plastic" { 0 } else { ROUGH_COAT }
+                    | if bsdf.flag("nonlinear")? { SATURATES } else { 0 },
                 ..tinted(FINISH_PLASTIC, "diffuse_reflectance", 0.5)?
             },
-            "dielectric" | "roughdielectric" | "thindielectric" => {
-                let flags = if bsdf.kind == "thindielectric" { THIN } else { 0 };
-                Material {
-                    eta: Some(index(bsdf, 1.5046)?),
-                    flags,
-                    ..tinted(FINISH_DIELECTRIC, "specular_transmittance", 1.0)?
-                }
-            }
-            "principled" => {
-                let share = |name, usual| bsdf.number(name, usual, UNIT).map(|share| share as f32);
-                let amplitude = (0.08 * f64::from(share("specular", 0.5)?)).sqrt();
-                let eta = Some(Spectrum::constant(bsdf.number(
-                    "eta",
-                    (1.0 + amplitude) / (1.0 - amplitude),
-                    [1.0, 100.0],
-                )?));
-                let (roughness, metallic, transmission) =
-                    (share("roughness", 0.5)?.powi(2), share("metallic", 0.0)?, share("spec_trans", 0.0)?);
-                Material {
-                    eta,
-                    roughness,
-                    metallic,
-                    transmission,
-                    ..tinted(FINISH_PLASTIC, "base_color", 0.5)?
-                }
-            }
+            "dielectric" | "roughdielectric" | "thindielectric" => Material {
+                eta: Some(index(bsdf, 1.5046)?),
+                flags: if bsdf.kind == "thindielectric" { THIN } else { 0 },
+                ..tinted(FINISH_DIELECTRIC, "specular_transmittance", 1.0)?
+            },
+            "principled" => self.principled(bsdf, tinted(FINISH_PLASTIC, "base_color", 0.5)?)?,
             _ => return Err(bsdf.unknown(BSDFS)),
         };
         if bsdf.kind.starts_with("rough") {
-            let alpha = bsdf.number("alpha", 0.1, [0.0, 10.0])?;
-            material.roughness = alpha as f32;
-            material.flags |= if bsdf.text("distribution") == Some("ggx") { 0 } else { BECKMANN };
-            bsdf.ignore(&["sample_visible"]);
+            self.roughen(bsdf, &mut material)?;
         }
-        if material.kind != FINISH_DIELECTRIC && material.transmission == 0.0 {
+        if material.kind != FINISH_DIELECTRIC {
             material.flags |= ONE_SIDED;
         }
         Ok(Material { name: bsdf.id.clone().unwrap_or_default(), ..material })
     }
 
+    fn roughen(&self, bsdf: &'a Plugin, material: &mut Material) -> Result<()> {
+        bsdf.ignore(&["sample_visible"]);
+        material.flags |= bsdf.choice("distribution", &[("beckmann", BECKMANN), ("ggx", 0)])?;
+        if bsdf.get("alpha_u").is_none() {
+            material.roughness = match self.level(bsdf, "alpha", 0.1, ALPHAS)? {
+                Level::Even(alpha) => alpha,
+                varying => vary(bsdf, material, Channel::RootOfRoughness, varying, f32::sqrt).powi(2),
+            };
+            return Ok(());
+        }
+        let (u, v) = (self.even(bsdf, "alpha_u", 0.1, ALPHAS)?, self.even(bsdf, "alpha_v", 0.1, ALPHAS)?);
+        if u != v {
+            bsdf.warn(
+                "`alpha_u` and `alpha_v` differ, which is not supported, so their geometric mean is taken",
+            );
+        }
+        material.roughness = (u * v).sqrt();
+        Ok(())
+    }
+
+    fn principled(&self, bsdf: &'a Plugin, mut material: Material) -> Result<Material> {
+        bsdf.assume(&["anisotropic", "spec_tint", "sheen", "flatness", "clearcoat"].map(|name| (name, "0")));
+        // The first two count only with lobes that are warned of.
+        bsdf.ignore(&["sheen_tint", "clearcoat_gloss", "clearcoat_sampling_rate"]);
+        bsdf.ignore(&["main_specular_sampling_rate", "diffuse_reflectance_sampling_rate"]);
+        let amplitude = (0.08 * f64::from(self.even(bsdf, "specular", 0.5, UNIT)?)).sqrt();
+        let eta = bsdf.number("eta", (1.0 + amplitude) / (1.0 - amplitude), [0.01, 100.0])?;
+        let (roughness, metallic) =
+            (self.level(bsdf, "roughness", 0.5, UNIT)?, self.level(bsdf, "metallic", 0.0, UNIT)?);
+        material.roughness =
+            vary(bsdf, &mut material, Channel::RootOfRoughness, roughness, |root| root).powi(2);
+        material.metallic = vary(bsdf, &mut material, Channel::Metallic, metallic, |share| share);
+        material.transmission = self.even(bsdf, "spec_trans", 0.0, UNIT)?;
+        Ok(Material { eta: Some(Spectrum::constant(eta)), flags: PRINCIPLED, ..material })
+    }
+
     fn conductor(&self, bsdf: &'a Plugin, mut material: Material) -> Result<Material> {
-        if bsdf.get("eta").or(bsdf.get("k")).is_some() {
-            let constant = |name, usual| self.colour(bsdf, name, usual, false).map(|colour| colour.mean());
-            let eta = constant("eta", 0.0)?;
-            (material.eta, material.kappa) =
-                (Some(Spectrum::from_fn(|nm| eta.at(nm).max(1e-3))), Some(constant("k", 1.0)?));
-        } else if let Some(name) = bsdf.text("material").filter(|&name| name != "none") {
+        if let Some(name) = bsdf.text("material").filter(|&name| name != "none") {
             let metal =
                 METALS.iter().find(|metal| metal.0 == name).and_then(|metal| Spectrum::metal(metal.1));
             let names = METALS.map(|metal| metal.0).join(", ");
@@ -239,58 +202,65 @@ impl<'a> Library<'a> {
                     "the metal `{name}` is not built in; give its `eta` and `k`, or use {names}"
                 ))
             })?;
+            if name == "Cr" {
+                bsdf.warn("`Cr` is from other measurements than Mitsuba's, and is about 10% darker");
+            }
             (material.eta, material.kappa) = (Some(eta), Some(kappa));
+        } else if bsdf.get("eta").or(bsdf.get("k")).is_some() {
+            let constant = |name, usual| {
+                let colour = self.colour(bsdf, name, usual)?;
+                if colour.texture.is_some() {
+                    bsdf.warn(format!("a texture of `{name}` is not supported, so its mean is taken"));
+                }
+                if colour.spectrum.is_none()
+                    && colour.rgb.max_element() > 1.0
+                    && bsdf.get(name).is_some_and(|own| own.tag == "rgb")
+                {
+                    bsdf.warn("an index in `rgb` is read as by Mitsuba's RGB variants; its spectral ones clip it at 1");
+                }
+                anyhow::Ok(Colour { sigmoid: false, ..colour }.mean())
+            };
+            let eta = constant("eta", 0.0)?;
+            (material.eta, material.kappa) =
+                (Some(Spectrum::from_fn(|nm| eta.at(nm).max(1e-3))), Some(constant("k", 1.0)?));
+        } else if bsdf.get("specular_reflectance").is_some() {
+            // A perfect mirror, so that its tint is the same at all angles.
+            (material.eta, material.kappa) = (Some(Spectrum::constant(1.0)), Some(Spectrum::constant(2e3)));
         }
         Ok(material)
     }
 }
 
-/// The inner index over the outer.
-fn index(bsdf: &Plugin, usual: f64) -> Result<Spectrum> {
-    let side = |name, usual| match MEDIA.iter().find(|medium| bsdf.text(name) == Some(medium.0)) {
-        Some(medium) => Ok(medium.1),
-        None => bsdf.number(name, usual, [0.01, 100.0]),
+/// Puts `map` of a level that varies into a channel of the material's texture. Returns what multiplies that channel.
+fn vary(bsdf: &Plugin, material: &mut Material, channel: Channel, level: Level, map: fn(f32) -> f32) -> f32 {
+    let texture = match level {
+        Level::Even(level) => return map(level),
+        Level::Varying(texture) => texture,
     };
-    Ok(Spectrum::constant(side("int_ior", usual)? / side("ext_ior", MEDIA[1].1)?))
+    let others = material.roughness_texture.as_ref();
+    if others.is_some_and(|others| !others.lies_as(&texture)) {
+        bsdf.warn(
+            "textures of roughness, metal and opacity must have one size and mapping, so one's mean is taken",
+        );
+        return map(luminance(texture.mean()).min(1.0));
+    }
+    let texel = |index| {
+        let mut texel = others.map_or(Vec3::ONE, |others| others.texel(index));
+        texel[channel as usize] *= map(luminance(texture.texel(index)));
+        texel
+    };
+    material.roughness_texture = Some(texture.repainted(texel));
+    if let Channel::Opacity = channel {
+        material.flags |= MASKED;
+    }
+    1.0
 }
 
-fn spectrum(plugin: &Plugin) -> Result<Spectrum> {
-    let list = |name| plugin.numbers_in(&plugin.required(name)?.value);
-    let numbers = match plugin.kind.as_str() {
-        "uniform" => return plugin.number("value", 1.0, STRENGTH).map(Spectrum::constant),
-        "blackbody" => return plugin.number("temperature", 5000.0, [100.0, 1e6]).map(Spectrum::blackbody),
-        "irregular" => {
-            list("wavelengths")?.into_iter().zip(list("values")?).flat_map(<[f64; 2]>::from).collect()
-        }
-        "regular" => {
-            let (values, first) = (list("values")?, plugin.number("wavelength_min", 360.0, STRENGTH)?);
-            let step =
-                (plugin.number("wavelength_max", 830.0, STRENGTH)? - first) / (values.len() as f64 - 1.0);
-            (0..).zip(values).flat_map(|(index, value)| [first + step * f64::from(index), value]).collect()
-        }
-        "" if plugin.tag == "spectrum" => match &plugin.file {
-            None => plugin.numbers_in(&plugin.value)?,
-            Some(path) => {
-                let text = Source::read(path).with_context(|| plugin.place.to_string())?.text;
-                plugin.numbers_in(
-                    &Vec::from_iter(text.lines().filter(|line| !line.starts_with('#'))).join(" "),
-                )?
-            }
-        },
-        _ => {
-            return Err(
-                plugin.unknown("bitmap, checkerboard, uniform, regular, irregular, blackbody, d65, rgb")
-            );
-        }
+/// The inner index over the outer.
+fn index(bsdf: &Plugin, usual: f64) -> Result<Spectrum> {
+    let side = |name, usual| match bsdf.get(name) {
+        Some(own) if own.tag == "string" && own.value.parse::<f64>().is_err() => bsdf.choice(name, &MEDIA),
+        _ => bsdf.number(name, usual, [0.01, 100.0]),
     };
-    let in_range = numbers.iter().all(|number| (STRENGTH[0]..=STRENGTH[1]).contains(number));
-    match numbers.as_chunks() {
-        ([], &[level]) if in_range => Ok(Spectrum::constant(level)),
-        (points @ [_, _, ..], []) if in_range && points.is_sorted_by(|a, b| a[0] < b[0]) => {
-            Ok(Spectrum::tabulated(points, false))
-        }
-        _ => Err(plugin.error(
-            "a spectrum is one number, or pairs of a rising wavelength and a value; none may be negative",
-        )),
-    }
+    Ok(Spectrum::constant(side("int_ior", usual)? / side("ext_ior", MEDIA[1].1)?))
 }
