@@ -23,20 +23,41 @@ pub(crate) const METALS: [&str; 8] =
     ["aluminium", "chromium", "copper", "gold", "iron", "nickel", "silver", "titanium"];
 
 /// Sellmeier's B and C (in µm²): n² = 1 + Σ B λ² / (λ² − C). They are those of the refractiveindex.info database.
-const GLASSES: [(&str, [[f64; 2]; 3]); 5] = [
+/// Last come the wavelengths in nm between which each is used beyond a spectrum's ends.
+const GLASSES: [(&str, Sellmeier, [f64; 2]); 5] = [
     // Schott's N-BK7 and N-SF11.
     (
         "glass",
         [[1.039_612_12, 0.006_000_698_67], [0.231_792_344, 0.020_017_914_4], [1.010_469_45, 103.560_653]],
+        [300.0, 2500.0],
     ),
-    ("flint", [[1.737_596_95, 0.013_188_707], [0.313_747_346, 0.062_306_814_2], [1.898_781_01, 155.236_29]]),
+    (
+        "flint",
+        [[1.737_596_95, 0.013_188_707], [0.313_747_346, 0.062_306_814_2], [1.898_781_01, 155.236_29]],
+        [370.0, 2500.0],
+    ),
     // Malitson (1965).
-    ("silica", [[0.696_166_3, 0.004_679_148], [0.407_942_6, 0.013_512_063], [0.897_479_4, 97.934_003]]),
+    (
+        "silica",
+        [[0.696_166_3, 0.004_679_148], [0.407_942_6, 0.013_512_063], [0.897_479_4, 97.934_003]],
+        [210.0, 3710.0],
+    ),
     // Peter (1923).
-    ("diamond", [[0.3306, 0.030_625], [4.3356, 0.011_236], [0.0, 0.0]]),
+    ("diamond", [[0.3306, 0.030_625], [4.3356, 0.011_236], [0.0, 0.0]], [226.0, 760.0]),
     // Daimon and Masumura (2007) at 20 °C, with their two weak ultraviolet terms as one.
-    ("water", [[0.568_402_76, 0.005_101_83], [0.193_479_63, 0.019_075], [0.113_074_87, 10.697_927]]),
+    (
+        "water",
+        [[0.568_402_76, 0.005_101_83], [0.193_479_63, 0.019_075], [0.113_074_87, 10.697_927]],
+        [300.0, 1129.0],
+    ),
 ];
+
+type Sellmeier = [[f64; 2]; 3];
+
+fn sellmeier(terms: &Sellmeier, nm: f64) -> f64 {
+    let um2 = nm * nm * 1e-6;
+    (1.0 + terms.iter().map(|[b, c]| b * um2 / (um2 - c)).sum::<f64>()).sqrt()
+}
 
 static MEASURED: LazyLock<HashMap<&str, Spectrum>> = LazyLock::new(|| {
     let lines = include_str!("../../assets/spectra.txt").lines().filter(|line| !line.starts_with('#'));
@@ -111,9 +132,15 @@ impl Spectrum {
     }
 
     pub fn glass(name: &str) -> Option<Self> {
-        let (_, terms) = GLASSES.iter().find(|glass| glass.0 == name)?;
-        let squared = |um2: f64| 1.0 + terms.iter().map(|[b, c]| b * um2 / (um2 - c)).sum::<f64>();
-        Some(Self::from_fn(|nm| squared(nm * nm * 1e-6).sqrt()))
+        let (_, terms, _) = GLASSES.iter().find(|glass| glass.0 == name)?;
+        Some(Self::from_fn(|nm| sellmeier(terms, nm)))
+    }
+
+    /// If this is the index of a named glass, its value at a wavelength within the range of that glass's formula.
+    pub fn of_glass_at(&self, nm: f64) -> Option<f64> {
+        let (_, terms, [first, last]) =
+            GLASSES.iter().find(|glass| Self::glass(glass.0).as_ref() == Some(self))?;
+        (*first..=*last).contains(&nm).then(|| sellmeier(terms, nm))
     }
 
     /// Cauchy's law, from the index at the helium d line and the Abbe number.

@@ -12,7 +12,7 @@ use crate::io::scene_file::{SceneFile, light};
 use crate::io::{Source, models};
 use crate::model::optics::{Camera, Colour, Emitter, Light, LightKind, Material, Model, Spectrum, Texture};
 use crate::model::texels::WRAP_CLAMP;
-use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC};
+use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC, MASKED};
 use crate::scene::light::{ON_A_PLANE, ONLY_FOR_LIGHT};
 use crate::scene::{Diffraction, Integrator, Kind, Optics, Overrides, Scene, Sensor, limits};
 
@@ -175,6 +175,7 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
         }
     }
     let wavelength = check_lights(&mut model, camera.is_some())?;
+    extend_indices(&mut model, wavelength);
     let integrator = match (overrides.integrator.or(integrator), camera) {
         (None | Some(Integrator::Light), None) => Integrator::Light,
         (Some(_), None) => bail!(ON_A_PLANE),
@@ -205,7 +206,8 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
 fn suited(model: &Model) -> Integrator {
     let has = |test: fn(LightKind) -> bool| model.lights.iter().any(|light| test(light.kind));
     let is_specular = |material: &Material| {
-        let is_clear = material.transmission > 0.0 || material.opacity < 1.0 || material.flags & ALPHA != 0;
+        let is_clear =
+            material.transmission > 0.0 || material.opacity < 1.0 || material.flags & (ALPHA | MASKED) != 0;
         is_clear || (material.kind > FINISH_PLASTIC && material.roughness == 0.0)
     };
     let is_sharp = |kind| matches!(kind, LightKind::Spot { .. } | LightKind::Sun { spread: ..0.1 });
@@ -215,6 +217,25 @@ fn suited(model: &Model) -> Integrator {
         Integrator::Bidirectional
     } else {
         Integrator::Camera
+    }
+}
+
+/// Spectra stay constant beyond their ends. If the one `wavelength` lies there, named glasses take their index at it.
+fn extend_indices(model: &mut Model, wavelength: Option<f64>) {
+    let Some(nm) = wavelength.filter(|nm| !(360.0..=830.0).contains(nm)) else { return };
+    let mut is_unknown = false;
+    for material in &mut model.materials {
+        if let Some(index) = material.eta.as_ref().and_then(|eta| eta.of_glass_at(nm)) {
+            material.eta = Some(Spectrum::constant(index));
+        }
+        is_unknown |=
+            [&material.eta, &material.kappa].into_iter().flatten().any(|index| !index.is_constant());
+    }
+    if is_unknown {
+        model.warn(format!(
+            "a material's index is known only from 360 to 830 nm, so at {nm:.0} nm it is taken as that at the nearer \
+             end; give its `index` as a number"
+        ));
     }
 }
 
