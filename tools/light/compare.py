@@ -4,6 +4,7 @@
 mitsuba: a Cornell box with glass and gold, in ray mode and in Mitsuba 3. Needs the package mitsuba.
 rays: a scene at everyday scale, in wave mode and in ray mode.
 noise: the CPU time in which that box reaches the noise of Mitsuba's LLVM variant, over Mitsuba's own.
+matte: the same with the ball and the block painted white, so that there are no caustics.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -23,11 +25,12 @@ MEASURES = {
     "mitsuba": ("cornell.xml", 4096, "scalar_spectral"),
     "rays": ("everyday.toml", 4096, ""),
     "noise": ("cornell.xml", 512, "llvm_ad_spectral"),
+    "matte": ("cornell.xml", 512, "llvm_ad_spectral"),
 }
 BLOCK = 16
 LIMIT = 0.02
 NOISE_RUNS = 6
-NOISE_LIMIT = 1.5
+NOISE_LIMIT = 1.0
 
 # A picture, and the wall and CPU seconds of rendering it.
 Render = tuple[np.ndarray, float, float]
@@ -95,6 +98,15 @@ def race(args: argparse.Namespace, flags: list[str]) -> int:
     return 0 if costs[0] <= NOISE_LIMIT * costs[1] else 1
 
 
+def write_matte(scene: Path, copy: Path) -> None:
+    tree = ElementTree.parse(scene)
+    for shape in tree.iter("shape"):
+        for bsdf in shape.findall("bsdf"):
+            shape.remove(bsdf)
+            ElementTree.SubElement(shape, "ref", id="white")
+    tree.write(copy)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, epilog="Other flags go to wavecone.")
     parser.add_argument("measure", choices=MEASURES)
@@ -109,6 +121,11 @@ def main() -> int:
 
     if args.measure == "noise":
         return race(args, flags)
+    if args.measure == "matte":
+        with tempfile.TemporaryDirectory() as folder:
+            write_matte(args.scene, Path(folder) / "matte.xml")
+            args.scene = Path(folder) / "matte.xml"
+            return race(args, flags)
     if args.measure == "mitsuba":
         results = {
             "wavecone": with_wavecone(args, "ray", flags),

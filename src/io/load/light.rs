@@ -12,7 +12,7 @@ use crate::io::scene_file::{SceneFile, light};
 use crate::io::{Source, models};
 use crate::model::optics::{Camera, Colour, Emitter, Light, LightKind, Material, Model, Spectrum, Texture};
 use crate::model::texels::WRAP_CLAMP;
-use crate::physics::bsdf::{ALPHA, FINISH_PLASTIC, MASKED};
+use crate::physics::bsdf::{ALPHA, FINISH_DIELECTRIC, FINISH_PLASTIC, MASKED, THIN};
 use crate::scene::light::{ON_A_PLANE, ONLY_FOR_LIGHT};
 use crate::scene::{Diffraction, Integrator, Kind, Optics, Overrides, Scene, Sensor, limits};
 
@@ -27,6 +27,10 @@ const SAMPLES_PER_PIXEL: u64 = 64;
 
 /// Where the three CIE functions sum to less than this, the eye has under 0.01% of its peak response.
 const INVISIBLE: f64 = 2e-4;
+
+/// Glass casts caustics below this α, from lamps whose area is under this share of the square of the scene's diagonal.
+const CLEAR: f32 = 0.01;
+const SMALL_LAMPS: f64 = 0.05;
 
 /// The scene and what to warn about, or None if `path` holds no scene of light.
 pub(in crate::io) fn load(
@@ -202,7 +206,8 @@ fn assemble(name: String, file: LightFile, overrides: &Overrides) -> Result<(Sce
     Ok((scene, model.warnings))
 }
 
-/// Paths from the camera cannot find a beam's fringes well, nor a point's light through glass at all.
+/// Paths from the camera cannot find a beam's fringes well, nor a point's light through glass at all. They find
+/// a small lamp's caustics so seldom that these make most of the noise.
 fn suited(model: &Model) -> Integrator {
     let has = |test: fn(LightKind) -> bool| model.lights.iter().any(|light| test(light.kind));
     let is_specular = |material: &Material| {
@@ -213,11 +218,25 @@ fn suited(model: &Model) -> Integrator {
     let is_sharp = |kind| matches!(kind, LightKind::Spot { .. } | LightKind::Sun { spread: ..0.1 });
     if has(|kind| matches!(kind, LightKind::Collimated { .. }))
         || (has(is_sharp) && model.materials.iter().any(is_specular))
+        || has_caustics(model)
     {
         Integrator::Bidirectional
     } else {
         Integrator::Camera
     }
+}
+
+/// Whether the scene has solid, clear glass, and is lit by small surfaces alone.
+fn has_caustics(model: &Model) -> bool {
+    let (mut glowing, mut has_glass) = (0.0, false);
+    for triangle in &model.triangles {
+        let (material, [a, b, c]) = (&model.materials[triangle.material as usize], triangle.corners);
+        let refracts = material.kind == FINISH_DIELECTRIC || material.transmission > 0.0;
+        has_glass |= refracts && material.flags & THIN == 0 && material.roughness < CLEAR;
+        glowing += if material.emitter.is_some() { 0.5 * (b - a).cross(c - a).length() } else { 0.0 };
+    }
+    let [low, high] = model.bounds();
+    has_glass && model.lights.is_empty() && glowing < SMALL_LAMPS * low.distance_squared(high)
 }
 
 /// Spectra stay constant beyond their ends. If the one `wavelength` lies there, named glasses take their index at it.

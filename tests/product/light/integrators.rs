@@ -203,3 +203,20 @@ fn the_back_ends_give_the_same_picture_of_each_built_in_scene() {
         assert_near(worst(&gpu, &cpu, 0.1), 0.0, 0.03, scene);
     }
 }
+
+#[test]
+fn caustics_of_a_small_lamp_are_sought_from_both_ends() {
+    for (material, side, integrator) in
+        [("glass", 0.3, "bidirectional"), ("white", 0.3, "camera"), ("glass", 3.0, "camera")]
+    {
+        let scene = format!(
+            "[[geometry]]\nshape = 'rectangle'\nsize = [3, 3]\nmaterial = 'white'\n\
+             [[geometry]]\nshape = 'sphere'\nradius = 0.4\nposition = [0, 0, 0.5]\nmaterial = '{material}'\n\
+             [[light]]\ntype = 'area'\nposition = [0, 0, 2]\nlook_at = [0, 0, 0]\nsize = [{side}, {side}]\nradiance = 1\n{}",
+            camera([0.0, -2.5, 1.5], [0.0; 3], 40.0, 4)
+        );
+        let [usual, chosen] = [String::new(), format!("integrator = '{integrator}'")]
+            .map(|key| render(&scene, &format!("spp = 16\n{key}"), Backend::Cpu).values);
+        assert_eq!(usual, chosen, "{material}, {side}");
+    }
+}
