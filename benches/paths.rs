@@ -1,10 +1,10 @@
-//! Paths per second in both modes, on both back ends; and the time and memory that links take on the CPU.
+//! Plain sampling's paths per second in both modes, on both back ends; and the time and memory that links take on the CPU.
 //!
 //! `cargo bench` uses the built-in city, and `cargo bench -- SCENE` a scene file.
 
 use std::time::Duration;
 
-use wavecone::{Array, Backend, Mode, Overrides, Scene, Simulation};
+use wavecone::{Array, Backend, Estimator, Mode, Overrides, Scene, Simulation};
 
 const TIME: Duration = Duration::from_secs(8);
 
@@ -14,6 +14,7 @@ fn main() -> wavecone::Result<()> {
         for mode in [Mode::Ray, Mode::Wave] {
             let mut overrides = Overrides::default();
             (overrides.mode, overrides.time_limit) = (Some(mode), Some(TIME));
+            overrides.estimator = Some(Estimator::Sampling);
             let simulation = Simulation::new(Scene::load(&source, &overrides)?, backend)?;
             let device = simulation.backend();
             let result = simulation.run(|_| {})?;

@@ -4,11 +4,12 @@
 rays      paths per second without diffraction
 quality   with diffraction and in equal time, the share of outdoor cells that are reached, and of
           those that are settled: two independent runs agree within 1 dB
-segments  wavecone alone: the cost of a traced segment with diffraction, over that without
+truth     the share of outdoor cells that 25 s bring within 1 dB of a run ten times as long
+segments  plain sampling alone: the cost of a traced segment with diffraction, over that without
 threads   wavecone alone: the speed of two threads over one, in both modes
 
 Sionna is timed warm and without loading, and wavecone by the `trace_seconds` of its statistics,
-which include learning its guide. Needs `pip install sionna-rt`, and on a CPU a recent LLVM, which
+which include its learning. Needs `pip install sionna-rt`, and on a CPU a recent LLVM, which
 DRJIT_LIBLLVM_PATH can name: 19 works and 15 does not.
 """
 
@@ -80,8 +81,8 @@ class Wavecone:
             figures = json.loads(stats.read_text())
             return Run(np.load(gains), figures["samples"], figures["segments"], figures["trace_seconds"])
 
-    def timed(self, mode: str, seconds: float, seed: int = 0) -> Run:
-        return self.run(mode, "--time-limit", f"{seconds:.1f}s", "--samples", 10**12, "--seed", seed)
+    def timed(self, mode: str, seconds: float, seed: int, *flags: object) -> Run:
+        return self.run(mode, "--time-limit", f"{seconds:.1f}s", "--samples", 10**12, "--seed", seed, *flags)
 
 
 class Sionna:
@@ -143,19 +144,26 @@ def quality(wavecone: Wavecone) -> None:
     )
 
 
+def truth(wavecone: Wavecone) -> None:
+    short, long = (wavecone.timed("wave", seconds, seconds).gains for seconds in (25, 250))
+    reached, close = shares(short, long, Sionna(diffraction=True).outdoor_cells())
+    print(f"in 25 s, reached {reached:.1%}; within 1 dB of the long run {close:.1%}")
+
+
 def segments(wavecone: Wavecone) -> None:
-    ray, wave = (run.seconds / run.segments for run in (wavecone.timed("ray", 5), wavecone.timed("wave", 20)))
+    runs = (wavecone.timed("ray", 5, 0), wavecone.timed("wave", 20, 0, "--estimator", "sampling"))
+    ray, wave = (run.seconds / run.segments for run in runs)
     print(f"ns a segment: ray {1e9 * ray:.0f}, wave {1e9 * wave:.0f}; ratio {wave / ray:.1f}")
 
 
 def threads(wavecone: Wavecone) -> None:
-    for mode, samples in (("ray", RAY_SAMPLES), ("wave", 600_000)):
+    for mode, samples in (("ray", RAY_SAMPLES), ("wave", 2_000_000)):
         one, two = (wavecone.run(mode, "--samples", samples, threads=count).seconds for count in (1, 2))
         print(f"{mode}: {one:.1f} s on one thread, {two:.1f} s on two; ratio {one / two:.2f}")
 
 
 def main() -> None:
-    races = {race.__name__: race for race in (rays, quality, segments, threads)}
+    races = {race.__name__: race for race in (rays, quality, truth, segments, threads)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("race", choices=races)
     parser.add_argument("--exe", default="target/release/wavecone")

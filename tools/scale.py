@@ -149,6 +149,7 @@ def measure(scene: Path, mode: str, args: argparse.Namespace) -> Figures:
     stats = scene.with_name("stats.json")
     command = [args.exe, scene, "--offline", "--quiet", "-o", scene.with_name("map.npy"), "--stats", stats]
     flags = ["--backend", args.backend, "--mode", mode, "--time-limit", args.time_limit]
+    flags += ["--estimator", "sampling"]
     start = time.monotonic()
     _, status, usage = os.wait4(subprocess.Popen(command + flags).pid, 0)
     seconds = time.monotonic() - start

@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use wavecone::{Backend, Diffraction, Estimator, Integrator, Mode, Overrides, Quantity, Shard};
 
+use super::until::Until;
 use super::values::{self, Position};
 
 const EXAMPLES: &str = "\
@@ -130,6 +131,11 @@ pub struct Arguments {
     #[arg(long, value_name = "TIME", help_heading = TRACING)]
     #[arg(value_parser = wavecone::parse_duration, allow_hyphen_values = true)]
     time_limit: Option<Duration>,
+
+    /// Stop when 95% of the reached cells have no more noise than this, such as 1dB
+    #[arg(long, value_name = "ERROR", value_parser = Until::parse, help_heading = TRACING)]
+    #[arg(requires = "offline", conflicts_with = "shard")]
+    pub until: Option<Until>,
 
     /// Different seeds give independent estimates
     #[arg(long, value_name = "N", help_heading = TRACING)]
@@ -276,7 +282,7 @@ impl Arguments {
         overrides.above_ground = self.above_ground;
         overrides.receivers = self.receivers.clone();
         overrides.mode = self.mode.map(Mode::from);
-        overrides.samples = self.samples;
+        overrides.samples = self.samples.or(self.until.map(|_| u64::MAX));
         overrides.samples_per_pixel = self.spp;
         overrides.diffraction = self.diffraction.map(|name| match name {
             DiffractionName::Fraunhofer => Diffraction::Fraunhofer,

@@ -7,6 +7,7 @@ mod interrupt;
 mod offline;
 mod progress;
 mod targets;
+mod until;
 mod values;
 
 use std::io::Write;

@@ -16,6 +16,7 @@ use super::{FAILURE, Fault};
 /// Long enough to hide the wait for a batch's last paths, and short enough to answer Ctrl-C.
 const STEP_TIME: Duration = Duration::from_millis(1500);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
+const REPORT_INTERVAL: Duration = Duration::from_secs(30);
 /// By default, tracing lasts at least this many times as long as saving a large film does.
 const TRACING_PER_SAVING: u32 = 20;
 
@@ -25,6 +26,11 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     let earlier = earlier_checkpoint(arguments, film)?;
     let scene = Scene::load(&arguments.scene, &arguments.overrides())?;
     targets.check_scene(&scene)?;
+    if arguments.until.is_some() && scene.is_light() {
+        return Err(Fault::input(
+            "--until needs a radio scene, since a picture has no noise map; use --spp or --time-limit",
+        ));
+    }
     let mut simulation = Simulation::new(scene, arguments.backend.into())?;
     simulation.set_shard(arguments.shard.unwrap_or_default())?;
     let mut start = 0.0;
@@ -43,6 +49,7 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     let mut meter = Meter::start(console, start);
     let mut interval = arguments.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
     let mut last_save = Instant::now();
+    let (mut judged, mut last_report) = (0, Instant::now());
     // Why the run stopped short, if it did, and how the last save went.
     let (stopped, saved) = loop {
         let step = simulation.step_unless(STEP_TIME.min(interval), interrupt.flag());
@@ -55,7 +62,15 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
         if let (Some(cause), 0) = (&stopped, progress.samples) {
             return Err(failure(format!("{cause}; no samples were finished, so nothing was written")));
         }
-        let ends = progress.fraction >= 1.0 || stopped.is_some();
+        let mut ends = progress.fraction >= 1.0 || stopped.is_some();
+        if let Some(until) = arguments.until.filter(|_| !ends && progress.samples > judged) {
+            let measurement = simulation.measurement()?;
+            (ends, judged) = (until.is_met(&measurement), progress.samples);
+            if !ends && last_report.elapsed() >= REPORT_INTERVAL {
+                meter.note(&until.report(&measurement));
+                last_report = Instant::now();
+            }
+        }
         let mut saved = Ok(());
         if film.is_some() && (ends || last_save.elapsed() >= interval) {
             let began = Instant::now();
@@ -73,6 +88,11 @@ pub fn render(arguments: &Arguments, console: Console) -> Result<(), Fault> {
     let measurement = simulation.measurement()?;
     targets.write(saved, &measurement)?;
     console.note(&summary(&arguments.files, &measurement));
+    match arguments.until {
+        Some(until) if until.is_met(&measurement) => console.note(&until.report(&measurement)),
+        Some(until) => log::warn!("the run ended before --until was met: {}", until.report(&measurement)),
+        None => {}
+    }
     let advice = if film.is_some() { "; to go on, repeat the command with --resume" } else { "" };
     stopped.map_or(Ok(()), |cause| Err(failure(format!("{cause}; the outputs hold what was traced{advice}"))))
 }

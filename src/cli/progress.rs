@@ -24,13 +24,20 @@ impl Meter {
         let bar = if console.quiet {
             ProgressBar::hidden()
         } else {
-            let style = ProgressStyle::with_template("tracing {wide_bar:.cyan/blue} {msg:52}")
+            let style = ProgressStyle::with_template("tracing {elapsed:>3} {wide_bar:.cyan/blue} {msg:48}")
                 .expect("the template is valid");
             ProgressBar::new(BAR_STEPS).with_style(style).with_finish(ProgressFinish::AndClear)
         };
+        // A first step may be most of a run.
+        bar.enable_steady_tick(Duration::from_secs(1));
         bar.tick();
         let start = Instant::now();
         Self { console, bar, start, last_line: start, resumed }
+    }
+
+    /// Prints a line above the bar.
+    pub fn note(&self, message: &str) {
+        self.bar.suspend(|| self.console.note(message));
     }
 
     pub fn update(&mut self, fraction: f64, samples: u64) {
@@ -48,7 +55,8 @@ impl Meter {
 
 fn status(resumed: f64, fraction: f64, samples: u64, elapsed: Duration) -> String {
     let done = format!("{:.0}%, {} samples", (100.0 * fraction).floor(), HumanCount(samples));
-    if fraction <= resumed {
+    // A run with no end in sight has no time left to tell.
+    if fraction <= resumed + 1e-9 {
         return done;
     }
     // Samples cost the same throughout a run, so the mean rate is the best guess.

@@ -25,6 +25,7 @@ use crate::scene::Spread;
 pub use checkpoint::{Checkpoint, CheckpointFile, Shard};
 #[cfg(feature = "wgpu30")]
 pub(crate) use light::light_scale;
+pub(crate) use means::Estimate;
 
 /// What the shaders import from `host::film`.
 pub(crate) const TWINS: crate::math::twins::Twins =

@@ -184,8 +184,8 @@ pub struct Overrides {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
-    /// Paths for listed receivers, and in wave mode for a map that is small, has few planes, or lies over
-    /// terrain. Sampling for other maps. A run's scene tells which it has taken.
+    /// Paths for listed receivers, and for maps in wave mode. Sampling for a map with rough materials, a transmitter
+    /// under a roof, or too few samples for a point in each cell. A run's scene tells which it has taken.
     #[default]
     Auto,
     /// From the [`Paths`] to each receiver, or to points in each cell. They are searched for, worked out exactly,

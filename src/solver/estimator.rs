@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
+use super::map::SAMPLES_PER_CORE_SECOND;
 use crate::geometry::land::Tract;
 use crate::geometry::topology::Topology;
 use crate::radio::paths::Terrain;
@@ -11,13 +12,18 @@ use crate::scene::ground::Ground;
 use crate::scene::{Material, Radio};
 use crate::{Estimator, Mode, Scene};
 
-/// Paths cost the same for each cell, and more the more facets there are. So they serve maps up to this many cells,
-/// and up to this many cells times the cube of the facets. Terrain does not count as facets.
+/// Paths need at least one point in each cell, which takes about this many samples with its share of the learning.
+const SAMPLES_PER_CELL: f64 = 6.0;
+const SAMPLES_OVER_TERRAIN: f64 = 200.0;
+/// A time limit is reckoned on this many cores, so that the choice is the same on every machine.
+const CORES: f64 = 2.0;
+/// They serve a map of up to this many cells whatever its samples, and over terrain, where plain sampling is wrong,
+/// one of this many, or any among so few other facets.
 const FEW_CELLS: usize = 256;
-const MOST_WORK: f64 = 1_048_576.0;
-/// Over terrain plain sampling is wrong, so paths serve this many cells, or any number among so few other facets.
 const CELLS_OVER_TERRAIN: usize = 16_384;
 const BARE_FACETS: usize = 16;
+/// Or one whose cells times the cube of its facets are no more than this.
+const MOST_WORK: f64 = 1_048_576.0;
 
 /// In units of (λ R² / π)^⅓ (ITU-R P.526): the range from which level ground is bent, and at which that is worth 1 dB.
 const BENT_RANGE: f64 = 0.15;
@@ -43,7 +49,7 @@ pub(super) fn choose(scene: &mut Scene, topology: &Topology, warnings: &mut Vec<
 
     let mut warn = |text: &str| warnings.push(format!("{}: {text}", scene.name));
     let cure = match is_wave {
-        true => "`Settings::estimator` set to paths does, though slowly where there are many buildings",
+        true => "`Settings::estimator` set to paths does, though it takes longer",
         false => "wave mode does, with `Settings::estimator` set to paths",
     };
     if reach.range > NOTABLE_RANGE && radio.earth_radius.is_none() {
@@ -70,6 +76,12 @@ pub(super) fn choose(scene: &mut Scene, topology: &Topology, warnings: &mut Vec<
     if by_paths && has_terrain && tract.faces().iter().any(is_rough) {
         warn("terrain mirrors and diffracts waves, but does not scatter them, though its material is rough");
     }
+    if by_paths && radio.receivers().is_empty() && scene.settings.max_depth > 2 && is_roofed(radio, topology)
+    {
+        warn(
+            "a transmitter is under a roof, and a room echoes by more paths than a map finds, so cells may be some dB too dark; `Settings::estimator` set to sampling counts them all",
+        );
+    }
     let curvature = radio.earth_radius.map_or(0.0, f64::recip);
     scene.settings.estimator = if by_paths { Estimator::Paths } else { Estimator::Sampling };
     (by_paths && has_terrain).then_some(Terrain { tract, curvature })
@@ -93,13 +105,18 @@ fn affords_paths(scene: &Scene, radio: &Radio, topology: &Topology, terrain: Opt
         scene.cells() * radio.transmitters.len(),
         topology.facets() - terrain.map_or(0, |tract| tract.facets),
     );
-    let is_small = cells <= FEW_CELLS || cells as f64 * (facets as f64).powi(3) <= MOST_WORK;
+    let (settings, is_rough) = (&scene.settings, radio.materials.iter().any(is_rough));
+    let timed =
+        settings.time_limit.map_or(f64::MAX, |limit| limit.as_secs_f64() * CORES * SAMPLES_PER_CORE_SECOND);
+    let each = (settings.samples as f64 / scene.cells() as f64).min(timed / cells as f64);
     match terrain {
-        Some(_) => cells <= CELLS_OVER_TERRAIN || facets <= BARE_FACETS,
+        Some(_) => cells <= CELLS_OVER_TERRAIN || facets <= BARE_FACETS || each >= SAMPLES_OVER_TERRAIN,
         None => {
-            is_small
-                && scene.settings.max_depth > 0
-                && !radio.materials.iter().any(is_rough)
+            (cells <= FEW_CELLS
+                || cells as f64 * (facets as f64).powi(3) <= MOST_WORK
+                || each >= SAMPLES_PER_CELL)
+                && settings.max_depth > 0
+                && !is_rough
                 && !is_roofed(radio, topology)
         }
     }

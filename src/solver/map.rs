@@ -1,53 +1,55 @@
 //! A run that makes a map from the paths to points in its cells, on either back end.
 
+mod atlas;
+mod budget;
+mod pass;
 mod passes;
+mod sketch;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use self::passes::{Passes, scouts};
+use self::atlas::Atlas;
+use self::budget::Budget;
+pub(super) use self::budget::SAMPLES_PER_CORE_SECOND;
+use self::pass::Pass;
+use self::passes::Passes;
 use super::engine::Engine;
 use super::placement;
 use super::run::{Backend, Progress};
-use crate::film::Film;
+use crate::film::{Estimate, Film};
 use crate::geometry::topology::Topology;
 use crate::gpu::Device;
-use crate::radio::paths::{Scouted, Search, Terrain, World};
-use crate::scene::{Radio, Statistics};
+use crate::radio::paths::map::{Grid, Outlines, Site};
+use crate::radio::paths::{Terrain, World};
+use crate::scene::Statistics;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
-const SCOUTS: usize = 64;
-/// The scouts' search ends at this share of a time limit.
-const SCOUTING_SHARE: f64 = 0.3;
-/// The points that are evaluated between two looks at the clock: at first, and at most.
-const FIRST_POINTS: f64 = 256.0;
-const MOST_POINTS: f64 = 16_384.0;
-/// In seconds, about how long those should take.
-const SLICE: f64 = 0.25;
+/// So many places of the map stand for its receivers, where the world's origin is chosen.
+const LANDMARKS: usize = 64;
 
 pub(super) struct Map {
     scene: Arc<Scene>,
     world: World,
-    search: Search,
+    outlines: Outlines,
     engine: Engine,
     pub shard: Shard,
     warnings: Vec<String>,
-    /// Once the scouts' search has ended.
-    scouted: Option<(Scouted, Passes)>,
+    /// Those of the latest lists, which become warnings when the run ends.
+    doubts: Vec<String>,
+    /// The epoch that the next sample is in: its lists, its passes once those are learned, and the one under way.
+    atlas: Option<Atlas>,
+    passes: Option<Passes>,
+    pass: Option<Pass>,
+    /// What a preview shows where the first pass has not come yet.
+    sketch: Option<Vec<Estimate>>,
     film: Film,
-    /// The pass that is under way: the mean of each half, by cell and then by transmitter.
-    pending: Vec<[f64; 2]>,
-    points_at_once: f64,
     samples: u64,
     legs: u64,
     seconds: f64,
-    /// When the pass that is under way began, and how long the last one took.
-    pass_times: [f64; 2],
-}
-
-fn radio(scene: &Scene) -> &Radio {
-    scene.as_radio().expect("only a radio scene has paths")
+    /// With less time left than this, no pass is begun.
+    margin: f64,
 }
 
 impl Map {
@@ -58,25 +60,29 @@ impl Map {
         device: (Backend, Option<Result<Device>>),
         mut warnings: Vec<String>,
     ) -> Result<Self> {
-        let (radio, scouts) = (radio(&scene), scouts(&scene, SCOUTS));
-        let world = World::new(&scene, radio, &scouts, topology, terrain);
+        let (radio, landmarks) = (
+            scene.as_radio().expect("only a radio scene has paths"),
+            Grid::new(&scene, LANDMARKS).centres(&scene),
+        );
+        let world = World::new(&scene, radio, &landmarks, topology, terrain);
         warnings.extend(placement::check(&scene, &world.geometry, world.origin)?);
-        let antennas = scouts.iter().map(|&scout| radio.receiving.antenna_at(scout, radio.receiving.look_at));
         Ok(Self {
             engine: Engine::new(&world, device, &mut warnings)?,
-            search: Search::scouting(&world, radio, &scene.settings, antennas),
+            outlines: Outlines::new(&world),
             film: Film::blank(&scene),
             scene: Arc::new(scene),
             world,
             shard: Shard::default(),
             warnings,
-            scouted: None,
-            pending: Vec::new(),
-            points_at_once: FIRST_POINTS,
+            doubts: Vec::new(),
+            atlas: None,
+            passes: None,
+            pass: None,
+            sketch: None,
             samples: 0,
             legs: 0,
             seconds: 0.0,
-            pass_times: [0.0; 2],
+            margin: 0.0,
         })
     }
 
@@ -92,73 +98,95 @@ impl Map {
         &self.warnings
     }
 
+    /// About how many facets and edges there are.
+    fn items(&self) -> usize {
+        3 * self.world.facets
+    }
+
+    pub fn preview(&mut self, time: Duration) -> Result<Progress> {
+        let site = Site { scene: &self.scene, world: &self.world };
+        let is_slow =
+            || Budget::at(site.scene, self.items(), 0).learning > sketch::samples(site).iter().sum();
+        if self.samples > 0 || self.sketch.is_some() || !is_slow() {
+            return self.step_unless(time, &AtomicBool::new(false));
+        }
+        self.sketch = Some(sketch::sketch(site, &self.outlines, self.items())?);
+        Ok(self.progress())
+    }
+
     pub fn step_unless(&mut self, time: Duration, cancel: &AtomicBool) -> Result<Progress> {
         let until = self.seconds + time.as_secs_f64();
-        while self.progress().fraction < 1.0 && !cancel.load(Relaxed) {
-            let (start, was_scouting) = (Instant::now(), self.scouted.is_none());
+        while !self.is_done() && !cancel.load(Relaxed) {
+            let start = Instant::now();
             let outcome = self.advance();
             self.seconds += start.elapsed().as_secs_f64();
             outcome.or_else(|error| self.engine.fall_back(error, self.samples, &mut self.warnings))?;
-            if self.pending.is_empty() {
-                self.pass_times =
-                    [self.seconds, if was_scouting { 0.0 } else { self.seconds - self.pass_times[0] }];
-            }
-            // As learning a guide does, scouting goes on into a first result.
-            if self.seconds >= until && !was_scouting {
+            self.settle_pass()?;
+            // With nothing else to show, a first step goes on into a first result.
+            if self.seconds >= until && (self.samples > 0 || self.sketch.is_some()) {
                 break;
             }
+        }
+        if self.is_done() {
+            self.warnings.extend(self.doubts.drain(..).inspect(|doubt| log::warn!("{doubt}")));
         }
         Ok(self.progress())
     }
 
+    fn next_sample(&self) -> u64 {
+        self.shard.samples(&self.scene).start + self.samples
+    }
+
     fn advance(&mut self) -> Result<()> {
-        let (radio, kernels) = (radio(&self.scene), self.engine.kernels());
-        let Some((scouted, passes)) = &self.scouted else {
-            if !self.search.is_done()
-                && (self.seconds < SCOUTING_SHARE * self.time_limit() || !self.search.has_begun())
-            {
-                return self.search.advance((&self.world, kernels), radio);
-            }
-            let scouted = self.search.scouted(&self.world);
-            let passes = Passes::new(&self.scene, scouted.paths, self.world.land.is_some());
-            let crowded = scouted.is_crowded().then(|| {
-                format!(
-                    "{}: a point of the map has about {} paths, more than it tries, so the map may be too weak; set `Settings::estimator` to sampling",
-                    self.scene.name, scouted.paths
-                )
-            });
-            self.scouted = Some((scouted, passes));
-            // A run that is resumed has counted them already.
-            self.legs += u64::from(self.legs == 0) * self.search.legs;
-            let doubts = self.search.doubt_of_depth(&self.scene).into_iter().chain(crowded);
-            self.warnings.extend(doubts.inspect(|doubt| log::warn!("{doubt}")));
+        let (site, next, items) =
+            (Site { scene: &self.scene, world: &self.world }, self.next_sample(), self.items());
+        let atlas = self.atlas.get_or_insert_with(|| Atlas::new(site, Budget::at(site.scene, items, next)));
+        if let Some(passes) = &self.passes {
+            let number = (next - atlas.budget.samples.start) / passes.length;
+            let pass = self.pass.get_or_insert_with(|| Pass::new(site.scene, passes, number));
+            return pass.advance((site, &self.outlines), atlas, passes, self.engine.kernels());
+        }
+        if atlas.learn(site, &self.outlines)? {
+            self.passes = Some(Passes::new(site, &atlas.budget, &atlas.learned));
+            // Shards and resumed runs learn the same again, which counts once.
+            self.legs += u64::from(next == atlas.budget.samples.start) * atlas.legs;
+            self.doubts = atlas.doubts(site);
+        }
+        Ok(())
+    }
+
+    /// Adds the pass to the film if it is whole, or if time is up and earlier ones have filled every cell.
+    fn settle_pass(&mut self) -> Result<()> {
+        let (left, next, wanted) =
+            (self.time_limit() - self.seconds, self.next_sample(), self.shard.samples(&self.scene));
+        let (Some(Atlas { budget, .. }), Some(passes), Some(pass)) =
+            (&self.atlas, &self.passes, &mut self.pass)
+        else {
             return Ok(());
         };
-        let (layers, wanted, start) =
-            (radio.transmitters.len(), self.shard.samples(&self.scene), Instant::now());
-        let (pass, end) = passes.at(wanted.start + self.samples);
-        let first = self.pending.len() / layers;
-        let cells =
-            first..self.scene.cells().min(first + (self.points_at_once as usize).div_ceil(2 * passes.half));
-        let spots = passes.spots((&self.scene, &self.world), pass, cells.clone());
-        let (gains, legs) = self.search.gains_at((&self.world, kernels), radio, scouted, &spots)?;
-        for cell in gains.chunks(2 * passes.half * layers) {
-            let halves = cell.split_at(passes.half * layers);
-            let mean = |half: &[f64], layer| {
-                half.iter().skip(layer).step_by(layers).sum::<f64>() / passes.half as f64
-            };
-            self.pending.extend((0..layers).map(|layer| [mean(halves.0, layer), mean(halves.1, layer)]));
+        if pass.fraction() < 1.0 && (self.samples == 0 || left > 0.0) {
+            if self.samples == 0 {
+                pass.hurry(left, self.scene.settings.effort_given);
+            }
+            return Ok(());
         }
-        self.legs += legs;
-        let pace = spots.len() as f64 / start.elapsed().as_secs_f64();
-        self.points_at_once = (pace * SLICE).clamp(FIRST_POINTS, MOST_POINTS);
-        if cells.end == self.scene.cells() {
-            let samples = end.min(wanted.end) - wanted.start - self.samples;
-            self.film
-                .add_pass(&self.scene, pass, &std::mem::take(&mut self.pending), samples)
-                .map_err(Error::failure)?;
-            self.samples += samples;
+        let end = budget.samples.start.saturating_add((pass.number + 1).saturating_mul(passes.length));
+        let end = end.min(budget.samples.end).min(wanted.end);
+        self.film
+            .add_pass(&self.scene, (budget.epoch, pass.number), &pass.values, (self.samples, end - next))
+            .map_err(Error::failure)?;
+        if pass.effort.chance < 1.0 {
+            self.doubts.push(format!(
+                "{}: there was no time for a point in every cell, so some are blank and others too strong; raise `Settings::time_limit` or lower the resolution",
+                self.scene.name
+            ));
         }
+        // Time that the user has given is used to the end.
+        self.margin = if self.scene.settings.effort_given { 0.0 } else { 0.5 * pass.seconds() };
+        if end == budget.samples.end {
+            (self.atlas, self.passes) = (None, None);
+        }
+        (self.samples, self.pass, self.sketch) = (end - wanted.start, None, None);
         Ok(())
     }
 
@@ -167,21 +195,45 @@ impl Map {
         self.scene.settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64())
     }
 
-    pub fn progress(&self) -> Progress {
-        let (wanted, passes) =
-            (self.shard.samples(&self.scene), self.scouted.as_ref().map(|scouted| scouted.1));
-        let all = passes.map_or(u64::MAX, |passes| passes.samples()).min(wanted.end - wanted.start);
-        let under_way = passes.map_or(0, |passes| passes.at(0).1.min(all - self.samples.min(all))) as f64
-            * (self.pending.len() as f64 / (self.scene.cells() * self.scene.transmitters().len()) as f64);
-        // A run has at least one pass, and starts none that would mostly be late.
-        let by_time = if self.samples > 0 {
-            (self.seconds + 0.5 * self.pass_times[1]) / self.time_limit()
-        } else {
-            0.0
+    /// A run ends only between passes, and has at least one.
+    fn is_done(&self) -> bool {
+        let wanted = self.shard.samples(&self.scene);
+        let is_settled = self.atlas.as_ref().zip(self.passes).is_some_and(|(atlas, passes)| {
+            self.next_sample() - atlas.budget.samples.start.max(wanted.start) >= passes.samples()
+        });
+        self.next_sample() >= wanted.end
+            || is_settled
+            || (self.samples > 0 && self.pass.is_none() && self.seconds + self.margin >= self.time_limit())
+    }
+
+    /// The samples that are done, and what learning and the pass under way are worth.
+    fn worth(&self) -> f64 {
+        let (Some(atlas), wanted) = (&self.atlas, self.shard.samples(&self.scene)) else {
+            return self.samples as f64;
         };
-        let fraction = ((self.samples as f64 + under_way) / all as f64).max(by_time);
-        let fraction = fraction.min(if self.pending.is_empty() { 1.0 } else { 0.99 });
-        Progress { samples: self.samples, fraction, is_preview: false }
+        let Budget { samples, length, learning, .. } = &atlas.budget;
+        let (first, next) = (samples.start.max(wanted.start), self.next_sample());
+        let (end, share) = (samples.end.min(wanted.end), (learning / *length as f64).min(0.5));
+        let under_way = self
+            .pass
+            .as_ref()
+            .zip(self.passes)
+            .map_or(0.0, |(pass, passes)| pass.fraction() * passes.length.min(end - next) as f64);
+        (first - wanted.start) as f64
+            + share * (end - first).min(*length) as f64 * atlas.fraction(self.scene.transmitters().len())
+            + (1.0 - share) * ((next - first) as f64 + under_way)
+    }
+
+    pub fn progress(&self) -> Progress {
+        let wanted = self.shard.samples(&self.scene);
+        let fraction =
+            (self.worth() / (wanted.end - wanted.start) as f64).max(self.seconds / self.time_limit());
+        match self.sketch {
+            Some(_) => Progress { samples: 1, fraction: 0.0, is_preview: true },
+            None if self.samples == 0 => Progress { samples: 0, fraction: 0.0, is_preview: false },
+            None if self.is_done() => Progress { samples: self.samples, fraction: 1.0, is_preview: false },
+            None => Progress { samples: self.samples, fraction: fraction.min(0.99), is_preview: false },
+        }
     }
 
     fn statistics(&self) -> Statistics {
@@ -194,26 +246,32 @@ impl Map {
         }
     }
 
-    /// Until the first pass ends, it has the cells that that has come to.
     pub fn measurement(&self) -> Result<Measurement> {
-        if self.samples > 0 || self.pending.is_empty() {
+        let Some(sketch) = &self.sketch else {
             return Ok(Measurement::develop(self.scene.clone(), &self.film, self.statistics()));
-        }
-        let film = Film::blank(&self.scene);
-        film.add_pass(&self.scene, 0, &self.pending, 1).map_err(Error::failure)?;
-        Ok(Measurement::develop(self.scene.clone(), &film, self.statistics()))
+        };
+        let passed = self.pass.as_ref().map_or(sketch, |pass| &pass.values);
+        let values = passed
+            .iter()
+            .zip(sketch)
+            .map(|(passed, sketched)| if passed.value.is_nan() { sketched } else { passed });
+        Ok(Measurement::of_estimates(
+            self.scene.clone(),
+            values,
+            Statistics { samples: 1, ..self.statistics() },
+        ))
     }
 
     pub fn checkpoint(&self) -> Result<Checkpoint> {
-        let (film, is_finished) =
-            (Film::from_words(self.film.words().collect()), self.progress().fraction >= 1.0);
-        Checkpoint::new(&self.scene, self.shard, is_finished, self.statistics(), film)
+        let film = Film::from_words(self.film.words().collect());
+        Checkpoint::new(&self.scene, self.shard, self.is_done(), self.statistics(), film)
     }
 
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
         let run;
         (self.film, run) = checkpoint.into_start_of(&self.scene, self.shard).map_err(Error::input)?;
         (self.samples, self.legs, self.seconds) = (run.samples, run.segments, run.trace_seconds);
+        (self.atlas, self.passes, self.pass) = (None, None, None);
         Ok(self.progress())
     }
 }

@@ -5,6 +5,7 @@ mod engine;
 mod estimator;
 mod links;
 mod map;
+mod memory;
 pub(crate) mod picture;
 pub(crate) mod placement;
 pub(crate) mod run;

@@ -43,6 +43,8 @@ pub struct Simulation {
     pub(super) run: Run,
     /// What draws beams for a run of paths, once one has been asked for.
     pub(super) drawing: OnceLock<Box<Sampling>>,
+    /// Its back end, if the estimator was left to it.
+    pub(super) choosing: Option<Backend>,
 }
 
 pub(super) enum Run {
@@ -114,7 +116,7 @@ impl Simulation {
 
     /// Like [`step`](Self::step), but another thread or a signal handler can cancel it by raising `cancel`.
     ///
-    /// Learning the guide, which comes before a radio run's first batch, then stops at once. A batch is
+    /// Learning, which comes before a radio run's first batch, then stops at once. A batch is
     /// never cut short, so `time` bounds the wait. The run stays sound: read it, save it or step on.
     pub fn step_unless(&mut self, time: Duration, cancel: &AtomicBool) -> Result<Progress> {
         either!(&mut self.run, run => run.step_unless(time, cancel))
@@ -122,14 +124,15 @@ impl Simulation {
 
     /// Like [`step`](Self::step), but gives a first result at once.
     ///
-    /// A radio run starts by learning a guide, which can take seconds. A preview makes do with a rough
-    /// one, so it is noisier but has the same mean. It shows in [`measurement`](Self::measurement)
-    /// until a step replaces it, and is no part of the run or of a checkpoint. Where the run has begun,
+    /// A radio run starts by learning where waves go, which can take seconds. A preview makes do with
+    /// less, so it is noisier or coarser. It shows in [`measurement`](Self::measurement)
+    /// until the run's first samples replace it, and is no part of the run or of a checkpoint. Where the run has begun,
     /// or needs no such wait, this is a step of the run itself.
     pub fn preview(&mut self, time: Duration) -> Result<Progress> {
         match &mut self.run {
             Run::Sampling(run) => run.preview(time),
-            Run::Links(_) | Run::Map(_) => self.step(time),
+            Run::Map(run) => run.preview(time),
+            Run::Links(_) => self.step(time),
         }
     }
 
@@ -166,10 +169,21 @@ impl Simulation {
     /// A search for paths cannot be saved, and starts again.
     ///
     /// So does a run whose checkpoint has another revision of the physics, or another estimator. That is
-    /// logged, and the file that it was read from is copied to `NAME.old`.
+    /// logged, and the file that it was read from is copied to `NAME.old`. A map with [`Estimator::Auto`](crate::Estimator::Auto)
+    /// takes the checkpoint's.
     pub fn resume(&mut self, checkpoint: Checkpoint) -> Result<Progress> {
         if self.progress().samples > 0 {
             return Err(Error::input("a checkpoint must be resumed before tracing"));
+        }
+        // The choice depends on the samples, and more of those must not cost what has been traced.
+        if let Some((backend, estimator)) = self.choosing.zip(checkpoint.other_estimator(self.scene())) {
+            let (mut scene, shard) = (self.scene().clone(), either!(&self.run, run => run.shard));
+            scene.settings.estimator = estimator;
+            let other = Solver::new(backend).start_once(scene)?;
+            let new = other.warnings().iter().filter(|warning| !self.warnings().contains(warning));
+            new.for_each(|warning| log::warn!("{warning}"));
+            *self = other;
+            self.set_shard(shard)?;
         }
         match checkpoint.unless_outdated(self.scene()).map_err(Error::input)? {
             Some(checkpoint) => either!(&mut self.run, run => run.resume(checkpoint)),

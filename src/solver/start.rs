@@ -1,10 +1,10 @@
 //! Starts one run after another, and keeps what an edit leaves as it was.
 
-use super::estimator;
 use super::links::Links;
 use super::map::Map;
 use super::run::{Backend, Run, Simulation};
 use super::sampling::Sampling;
+use super::{estimator, memory};
 use crate::geometry::topology::Topology;
 use crate::geometry::topology::walls::Role;
 use crate::gpu::Device;
@@ -63,10 +63,12 @@ impl Solver {
         topology: fn(&mut Self, &Scene, bool) -> Topology,
     ) -> Result<Simulation> {
         let mut warnings = scene.prepare()?;
+        let choosing = (scene.settings.estimator == Estimator::Auto).then_some(self.backend);
         let run = if scene.optics().is_some() {
             let world = World::new(&scene);
             Run::Sampling(Box::new(Sampling::new(scene, world, (self.backend, self.device()), warnings)?))
         } else {
+            memory::check(&scene)?;
             let topology = topology(self, &scene, scene.settings.mode != Mode::Ray || scene.is_from_paths());
             warnings
                 .extend(topology.walls.warning.iter().map(|warning| format!("{}: {warning}", scene.name)));
@@ -82,7 +84,7 @@ impl Solver {
                 Run::Sampling(Box::new(Sampling::new(scene, world, device, warnings)?))
             }
         };
-        Ok(Simulation { run, drawing: Default::default() })
+        Ok(Simulation { run, drawing: Default::default(), choosing })
     }
 
     /// By plain sampling, whatever the scene's estimator.

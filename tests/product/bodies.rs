@@ -89,14 +89,19 @@ fn the_map_has_no_step_where_it_sinks_below_a_roof() {
 #[test]
 fn a_wooden_doors_edge_makes_no_step() {
     let board = rectangle([0.0, 0.04], [-9.0, 0.0]);
-    // A sheet, a box of sheets, and a solid door, whose opaque rim leaves a little more.
-    let doors =
-        [(vec![[0.0, -9.0], [0.0, 0.0]], None, 0.5), (board.clone(), Some(0.1), 0.5), (board, None, 0.7)];
-    for (outline, thickness, most) in doors {
+    // A sheet, a box of sheets, and a solid door, whose opaque rim leaves a little more. So does the echo inside the
+    // box, which needs a depth of 4 and has no edge wave of its own.
+    let doors = [
+        (vec![[0.0, -9.0], [0.0, 0.0]], None, 6, 0.5),
+        (board.clone(), Some(0.1), 3, 0.5),
+        (board.clone(), Some(0.1), 6, 0.7),
+        (board, None, 6, 0.7),
+    ];
+    for (outline, thickness, depth, most) in doors {
         let door = Extruded::new("V", outline, [-8.0, 0.0], (8.0, [-0.12, 0.12]), 4);
         for backend in ["cpu", "gpu"] {
             let levels = Extruded { material: "wood", thickness, ..door.clone() }
-                .levels(&format!("--backend {backend} --samples 600k"));
+                .levels(&format!("--backend {backend} --samples 600k --max-depth {depth}"));
             assert!(middle_step(&levels) < most, "{backend}: {levels:?}");
         }
     }

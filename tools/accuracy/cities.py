@@ -65,7 +65,7 @@ def main(scenes: str, picture: str, exe: str = "target/release/wavecone", *flags
         with tempfile.TemporaryDirectory() as folder:
             scene, stats = Path(folder) / "scene.toml", Path(folder) / "stats.json"
             scene.write_text(city.scene(Path(scenes), hertz, mode))
-            gains = render(exe, scene, ["--stats", str(stats), *flags])[0]
+            gains = render(exe, scene, ["--stats", str(stats), "--estimator", "sampling", *flags])[0]
             figures = json.loads(stats.read_text())
         levels = 10 * np.ma.log10(gains / city.free_space(hertz))
         title = f"{city.title}, {hertz / 1e9:.0f} GHz, {mode}"

@@ -7,12 +7,12 @@ use anyhow::{Context, Result, bail};
 use glam::Affine2;
 
 use super::{Checkpoint, v1};
-use crate::Scene;
 use crate::io::Destination;
 use crate::model::optics::{Camera, Material, Texture};
 use crate::model::texels::TEXELS_SRGB;
 use crate::physics::bsdf::{FINISH_DIELECTRIC, MASKED, THIN};
 use crate::scene::{Integrator, Optics};
+use crate::{Estimator, Scene};
 
 /// Raise it with any change that moves the mean of a radio result.
 const RADIO_PHYSICS: u32 = 2;
@@ -77,6 +77,13 @@ impl Method {
 impl Checkpoint {
     pub(super) fn method(&self) -> Method {
         Method::new(self.record.physics, &self.scene)
+    }
+
+    /// Its estimator, if that alone keeps a map of `scene` from going on with it.
+    pub(crate) fn other_estimator(&self, scene: &Scene) -> Option<Estimator> {
+        let (old, new) = (self.method(), Method::new(of(scene), scene));
+        let estimator = if old.from_paths { Estimator::Paths } else { Estimator::Sampling };
+        (old != new && old.physics == new.physics && scene.receivers().is_empty()).then_some(estimator)
     }
 
     /// Itself, if a run of `scene` gives what it holds more of. If it is of that scene by another method, its

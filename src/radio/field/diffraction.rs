@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec2Swizzles};
+use smallvec::SmallVec;
 
 use super::Media;
 use super::passage::Passage;
@@ -21,6 +22,8 @@ constants! {
     FAR_EDGE_PHASE: f32 = 12.0;
 }
 
+type Aspects = SmallVec<[Aspect; 4]>;
+
 /// A field, and the passage that it arrives on.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -32,7 +35,7 @@ pub(crate) struct Wave {
 /// D E for each wave, in √m: the diffracted field without its spreading and phase.
 pub(crate) fn diffract(media: &Media, waves: &[Wave]) -> Vec<Field> {
     let (mut aspects, mut fields) =
-        (Vec::with_capacity(2 * waves.len()), vec![Field::default(); waves.len()]);
+        (Aspects::with_capacity(2 * waves.len()), vec![Field::default(); waves.len()]);
     let (carrier, mut owners) = (media.carrier, Vec::with_capacity(aspects.capacity()));
     for (index, wave) in (0..).zip(waves) {
         add_aspects(media, &wave.passage, &mut aspects);
@@ -59,7 +62,7 @@ pub(crate) fn diffract(media: &Media, waves: &[Wave]) -> Vec<Field> {
 
 /// The same for one wave, which would leave most lanes idle.
 pub(crate) fn diffract_one(media: &Media, wave: &Wave) -> Field {
-    let mut aspects = Vec::with_capacity(4);
+    let mut aspects = Aspects::new();
     add_aspects(media, &wave.passage, &mut aspects);
     let term = |aspect| wedge_field(&media.carrier, &wave.field, &wave.passage.turn(), aspect);
     aspects.iter().map(term).fold(Field::default(), |sum, term| sum.plus(&term))
@@ -68,7 +71,7 @@ pub(crate) fn diffract_one(media: &Media, wave: &Wave) -> Field {
 /// Where a face of finite width hides the source or the target, the wave is partly that of the
 /// wedge without that face. This is the double diffraction of `flat_top` on its lit side, and makes
 /// the field continuous where the target sinks below the face and the wave starts to run along it.
-fn add_aspects(media: &Media, passage: &Passage, aspects: &mut Vec<Aspect>) {
+fn add_aspects(media: &Media, passage: &Passage, aspects: &mut Aspects) {
     let ends =
         both(|face| (&media.wedges[passage.faces[face] as usize / 2], passage.faces[face] as usize % 2));
     let edge = ends[usize::from(passage.dark_side == 0)].0;

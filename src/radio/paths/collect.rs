@@ -24,8 +24,6 @@ const RECEIVERS_AT_ONCE: usize = 64;
 const NOTABLE_LOSS: f32 = 0.023;
 /// Deeper paths probably matter to a link that has this share of its power on paths of the greatest depth.
 const DEEP_SHARE: f32 = 0.25;
-/// A map is warned of if this share of it is so.
-const DEEP_MAP: f32 = 0.1;
 /// A search that was stopped has not settled a link to which its last round added this share: 0.5 dB.
 const UNSETTLED_GAIN: f32 = 0.11;
 
@@ -129,23 +127,6 @@ impl Search {
             Ok((paths, (error / total.max(f32::MIN_POSITIVE)).min(1.0)))
         };
         receivers.par_iter().zip(solved).map(channel).collect()
-    }
-
-    /// For a map that its receivers stand for.
-    pub fn doubt_of_depth(&self, scene: &Scene) -> Option<String> {
-        let depth = scene.settings.max_depth;
-        let is_deep = |link: &&super::link::Link| {
-            let deepest = link.found.iter().filter(|path| path.steps.len() as u32 >= depth);
-            depth > 0 && deepest.map(|path| path.power).sum::<f32>() > DEEP_SHARE * link.power
-        };
-        let share = self.links().filter(is_deep).count() as f32 / self.links().count() as f32;
-        (share >= DEEP_MAP).then(|| {
-            format!(
-                "{}: about {:.0}% of the map has much of its power on paths of the greatest depth, {depth}, and deeper ones are left out; `Settings::max_depth` raises the limit",
-                scene.name,
-                100.0 * share
-            )
-        })
     }
 
     fn warnings(&self, world: &World, paths: &Paths) -> Vec<String> {

@@ -95,7 +95,7 @@ impl Scatterers {
 
     /// None if no surface scatters.
     pub fn new(world: &World, side: u32, end: &End, count: usize) -> Option<Self> {
-        world.materials.iter().any(|material| material.scattering > 0.0).then_some(())?;
+        world.is_rough().then_some(())?;
         let density = count as f32 / aim(&world.setup, end.position, Vec2::ZERO).2;
         let (mut all, mut mirrors) =
             (Self { side, points: Vec::new(), mirrors: Choice::default(), density }, Vec::new());

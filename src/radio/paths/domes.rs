@@ -1,5 +1,7 @@
 //! A link's waves by way of domes. They have no sequence: each dome has one wave round it, and one from it.
 
+use std::f32::consts::TAU;
+
 use glam::Vec3;
 
 use super::finish::{Finished, waves};
@@ -10,6 +12,7 @@ use crate::geometry::ray::{Ray, height};
 use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED};
 use crate::math::NONE;
 use crate::math::complex::Complex;
+use crate::math::vector::sideways;
 use crate::physics::field::Field;
 use crate::radio::field::dome::{Glint, Outline, mirrored_share};
 use crate::radio::field::terrain::Contact;
@@ -26,20 +29,17 @@ pub(super) fn add_domes(
     (world, radio): (&World, &Radio),
     ports: &Ports,
     ends: &[End; 2],
+    domes: &[Dome],
     paths: &mut Vec<Finished>,
 ) {
     let places = ends.map(|end| end.position);
     let is_seen = |point: Vec3| places.iter().all(|&end| Ray::joins(&world.geometry, point, end));
-    for dome in world.domes.iter().filter(|_| world.setup.max_depth > 0) {
+    for dome in domes.iter().filter(|_| world.setup.max_depth > 0) {
         if let Some((vertices, factor)) = mirrored(world, dome, places, is_seen) {
             let weaken = |field: &Field| field.scaled(factor);
             paths.extend(waves((world, radio), ports, ends, &vertices, &weaken).into_iter().flatten());
         }
-        let Some(outline) =
-            Outline::new(&world.media(), dome, places).filter(|outline| is_seen(outline.crest))
-        else {
-            continue;
-        };
+        let Some(outline) = Outline::new(&world.media(), dome, places, is_seen) else { continue };
         let straight = [vertex(places[0], places[1], EMITTED)];
         for mut wave in
             waves((world, radio), ports, ends, &straight, &|field| outline.apply(field)).into_iter().flatten()
@@ -55,6 +55,25 @@ pub(super) fn add_domes(
     }
 }
 
+/// Whether a point sees the top of a dome, or either side, or the part that faces it.
+pub(super) fn is_in_sight(world: &World, dome: &Dome, point: Vec3) -> bool {
+    let side = sideways((dome.center - point).normalize_or(Vec3::X));
+    [Vec3::Z, Vec3::ZERO, side, -side].into_iter().any(|way| {
+        let (direction, distance) = (dome.center + 0.9 * dome.reach * way - point).normalize_and_length();
+        !Ray::new(point, direction).blocked(&world.geometry, (distance - dome.reach).max(0.0))
+    })
+}
+
+/// About the most that its waves can bring, over the power of free space at a metre.
+pub(super) fn rough_power(world: &World, dome: &Dome, ends: [Vec3; 2]) -> f32 {
+    let [(out, back), (on, onward)] = ends.map(|end| (end - dome.center).normalize_and_length());
+    let reduced = back * onward / (back + onward);
+    let turn = ((out + on).length() - dome.reach / reduced).max(1e-6);
+    let mirrored = (0.5 * dome.radius / reduced).powi(if dome.axis == Vec3::ZERO { 2 } else { 1 });
+    (0.25 * mirrored + (TAU * world.setup.wavenumber * reduced * turn * turn).recip()).min(1.0)
+        / (back + onward).powi(2)
+}
+
 /// The share of a path's wave that is its own, and not one of those.
 pub(super) fn own_share(world: &World, vertices: &[Vertex]) -> f32 {
     let dome = |vertex: &Vertex| {
@@ -63,7 +82,8 @@ pub(super) fn own_share(world: &World, vertices: &[Vertex]) -> f32 {
             DIFFRACTED => world.geometry.wedges[vertex.item()].facets.to_array(),
             _ => return None,
         };
-        world.domes.iter().find(|dome| facets.iter().all(|&facet| dome.has(facet)))
+        let [first, second] = facets.map(|facet| world.domes_by_facet.get(facet as usize));
+        world.domes.get(*first.filter(|_| first == second)? as usize)
     };
     // A dome's facets are too small to be mirrors. A cylinder's add up to its reflection, with their edges.
     if vertices.iter().filter_map(dome).any(|dome| dome.axis == Vec3::ZERO) {

@@ -100,12 +100,25 @@ fn clear_points(world: &World, vertex: &Vertex) -> [Vec3; 2] {
 
 /// The vertices with up to `walls` more, where the legs cross walls. None if that does not get them through.
 fn cross_walls(world: &World, from: Vec3, solved: &[Vertex], mut walls: usize) -> Option<Vec<Vertex>> {
+    // A ray is finest where it starts, so that is at the end which is nearer the origin.
+    let oriented = |start: Vec3, end: Vec3| match end.abs().max_element() < start.abs().max_element() {
+        true => (end, start, true),
+        false => (start, end, false),
+    };
+    if walls == 0 {
+        // A sequence that has a path nearby is most often blocked near the receiver.
+        let is_blocked = |leg: usize| {
+            let start = leg.checked_sub(1).map_or(from, |before| clear_points(world, &solved[before])[1]);
+            let (origin, goal, _) = oriented(start, clear_points(world, &solved[leg])[0]);
+            let (direction, length) = (goal - origin).normalize_and_length();
+            Ray::new(origin, direction).blocked(&world.geometry, length)
+        };
+        return (!(0..solved.len()).rev().any(is_blocked)).then(|| solved.to_vec());
+    }
     let (mut vertices, mut start) = (Vec::new(), from);
     for vertex in solved {
         let ([end, next], first) = (clear_points(world, vertex), vertices.len());
-        // A ray is finest where it starts, so that is at the end which is nearer the origin.
-        let backwards = end.abs().max_element() < start.abs().max_element();
-        let (mut origin, goal) = if backwards { (end, start) } else { (start, end) };
+        let (mut origin, goal, backwards) = oriented(start, end);
         loop {
             let (direction, length) = (goal - origin).normalize_and_length();
             let ray = Ray::new(origin, direction);

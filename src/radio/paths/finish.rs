@@ -13,7 +13,7 @@ use super::exact::course;
 use super::ports::{Ports, power};
 use super::sequence::{Sequence, Step, key, spliced};
 use super::world::{End, World};
-use crate::geometry::records::{DIFFRACTED, EMITTED, REFLECTED, TRANSMITTED};
+use crate::geometry::records::{DIFFRACTED, REFLECTED, TRANSMITTED};
 use crate::math::complex::Complex;
 use crate::math::vector::sideways;
 use crate::physics::air::Atmosphere;
@@ -80,7 +80,7 @@ pub(super) fn finish(
         }
     }
     let mut paths = Vec::from_iter(paths.into_iter().flatten());
-    add_domes((world, radio), ports, ends, &mut paths);
+    add_domes((world, radio), ports, ends, &world.domes, &mut paths);
     paths
 }
 
@@ -151,10 +151,8 @@ impl Finished {
 
     /// Takes off what woods and trees do, on its way from the transmitter at `start`.
     pub fn pass_foliage(&mut self, (world, radio): (&World, &Radio), start: Vec3) {
-        let Some(foliage) = &radio.geography.foliage else { return };
-        let points = [start].into_iter().chain(self.vertices.iter().map(|vertex| vertex.point));
-        let loss = foliage.loss(radio.frequency, points.map(|point| world.origin + point.as_dvec3()));
-        self.gains = self.gains.map(|gain| 10_f32.powf(-loss as f32 / 20.0) * gain);
+        let kept = world.left_by_foliage(radio, start, &self.vertices);
+        self.gains = self.gains.map(|gain| kept * gain);
     }
 
     /// In hertz, for antennas that move so.
@@ -168,10 +166,6 @@ impl Finished {
         };
         let ends = sender.dot(self.departure.as_dvec3()) - receiver.dot(self.arriving.as_dvec3());
         (ends + self.vertices.windows(2).map(bounce).sum::<f64>()) / radio.wavelength()
-    }
-
-    pub fn is_scattered(&self) -> bool {
-        self.vertices[..self.vertices.len() - 1].iter().any(|vertex| vertex.kind() == EMITTED)
     }
 
     /// Each one's place, and its kind as Sionna RT numbers them.

@@ -48,41 +48,50 @@ pub(super) fn joints<'a>(
     received: &'a Illuminations,
     least: f32,
 ) -> Vec<Joint<'a>> {
-    let (wedges, mut joints) = (&world.geometry.wedges, Vec::new());
-    let mut offer =
-        |step: Step, b: &'a Illumination, target: Vec2, coefficient: &dyn Fn(&Illumination) -> f32| {
-            let wedge = &wedges[step.first as usize];
-            for a in sent.edges.get(&step.first).into_iter().flatten() {
-                if a.depth + b.depth < world.setup.max_depth
-                    && let Some(power) =
-                        estimate(world, wedge, a, (b.strength, b.has_edges), target, least, coefficient)
-                {
-                    joints.push(Joint { power, sent: a, step, received: b });
-                }
-            }
-        };
+    let (ways_to, mut joints) = (|edge| sent.edges.get(&edge).into_iter().flatten(), Vec::new());
     for (&last, ways) in &received.edges {
-        let wedge = &wedges[last as usize];
-        for b in ways {
-            offer(Step::edge(last), b, b.place, &|a| {
-                rough_power(world.setup.wavenumber, wedge.angle, a.azimuth, b.azimuth)
-            });
-            // The wave may also have run over the body behind the edge, from any edge on the way.
-            for (first, facing) in run_backwards(world, wedge, b.source) {
-                let entry = &wedges[first as usize];
-                let (offset, tolerance) =
-                    (b.source - entry.anchor, flush(world.setup.wavelength, entry.anchor));
-                let target = Vec2::new(offset.dot(entry.direction), entry.section(offset).length());
-                offer(Step { first, last }, b, target, &|a| {
-                    let to_source = a.source - entry.anchor;
-                    let turn = entry.section(-to_source).angle_to(entry.section(b.source - wedge.anchor));
-                    f32::from(entry.dark_side(to_source, tolerance) == facing)
-                        / (TAU * world.setup.wavenumber * turn * turn).max(1e-12)
-                });
-            }
+        for received in ways {
+            let note = |power, sent, step| joints.push(Joint { power, sent, step, received });
+            join_at(world, ways_to, (last, received), least, note);
         }
     }
     joints
+}
+
+/// Gives `take` each of the transmitter's ways that makes such a joint with `b`, the receiver's way to the edge `last`.
+pub(super) fn join_at<'a, I: Iterator<Item = &'a Illumination>>(
+    world: &World,
+    ways_to: impl Fn(u32) -> I,
+    (last, b): (u32, &Illumination),
+    least: f32,
+    mut take: impl FnMut(f32, &'a Illumination, Step),
+) {
+    let (wedges, wedge) = (&world.geometry.wedges, &world.geometry.wedges[last as usize]);
+    let mut offer = |step: Step, target: Vec2, coefficient: &dyn Fn(&Illumination) -> f32| {
+        let entry = &wedges[step.first as usize];
+        for a in ways_to(step.first).filter(|a| a.depth + b.depth < world.setup.max_depth) {
+            if let Some(power) =
+                estimate(world, entry, a, (b.strength, b.has_edges), target, least, coefficient)
+            {
+                take(power, a, step);
+            }
+        }
+    };
+    offer(Step::edge(last), b.place, &|a| {
+        rough_power(world.setup.wavenumber, wedge.angle, a.azimuth, b.azimuth)
+    });
+    // The wave may also have run over the body behind the edge, from any edge on the way.
+    for (first, facing) in run_backwards(world, wedge, b.source) {
+        let entry = &wedges[first as usize];
+        let (offset, tolerance) = (b.source - entry.anchor, flush(world.setup.wavelength, entry.anchor));
+        let target = Vec2::new(offset.dot(entry.direction), entry.section(offset).length());
+        offer(Step { first, last }, target, &|a| {
+            let to_source = a.source - entry.anchor;
+            let turn = entry.section(-to_source).angle_to(entry.section(b.source - wedge.anchor));
+            f32::from(entry.dark_side(to_source, tolerance) == facing)
+                / (TAU * world.setup.wavenumber * turn * turn).max(1e-12)
+        });
+    }
 }
 
 /// The edges that follow one another on the side of this one that `source` does not light, each with its side that

@@ -8,7 +8,7 @@
 //! 4. `variants`: a strong path proposes the sequences that differ from its own by a step.
 //!
 //! Then `finish` gives each path its gain and its exact delay, `domes` adds their waves, and `diffuse` what rough surfaces scatter.
-//! A map is many such links, at the `spots` of its cells.
+//! A `map` evaluates the same sequences at points of its cells.
 
 mod collect;
 mod diffuse;
@@ -21,6 +21,7 @@ mod hull;
 mod join;
 mod kernels;
 mod link;
+pub(crate) mod map;
 mod plan;
 mod ports;
 mod records;
@@ -29,7 +30,6 @@ mod search;
 mod sequence;
 mod sightings;
 mod solve;
-mod spots;
 mod variants;
 mod walk;
 mod world;
@@ -37,5 +37,4 @@ mod world;
 pub(crate) use gpu::Gpu;
 pub(crate) use kernels::{Cpu, Kernels};
 pub(crate) use search::Search;
-pub(crate) use spots::{Scouted, Spot};
 pub(crate) use world::{Terrain, World};

@@ -17,9 +17,6 @@ const FEWEST_WALKS: f64 = 64.0;
 const MOST_FIRST_WALKS: f64 = 65_536.0;
 /// A round is not cut short within one antenna's walks, so they stop growing at a second or two of work.
 const MOST_WALKS: u64 = 1 << 19;
-/// Between these numbers of facets and edges, a map's scouts have walks in proportion.
-const FEW_ITEMS: usize = 16;
-const MANY_ITEMS: usize = 256;
 const CANDIDATES_PER_WALK: usize = 4;
 const MOST_CANDIDATES: usize = 1 << 17;
 /// A cone that looks for antennas is this many times as wide as walks are apart, up to this slope.
@@ -65,17 +62,6 @@ impl Plan {
         }
     }
 
-    /// For a map's scouts. A scene of few facets and edges needs few walks.
-    pub fn for_scouts(self, world: &World) -> Self {
-        let items = (world.facets + world.geometry.wedges.len()).clamp(FEW_ITEMS, MANY_ITEMS);
-        Self { first_walks: self.first_walks.map(|walks| walks * items as u64 / MANY_ITEMS as u64), ..self }
-    }
-
-    /// For the one round of each of a map's points.
-    pub fn for_spots(&self, walks: u64) -> Self {
-        Self { first_walks: [walks; 2], remembers: false, ..*self }
-    }
-
     /// An antenna's, in one round.
     pub fn walks(&self, side: u32, round: u32) -> u64 {
         (self.first_walks[side as usize] << round.min(20)).min(MOST_WALKS)
@@ -87,25 +73,30 @@ impl Plan {
     }
 
     pub fn launch(&self, world: &World, side: u32, end: &End, round: u32) -> Launch {
-        let count = self.walks(side, round) as u32;
-        let solid_angle = aim(&world.setup, end.position, Vec2::ZERO).2.min(4.0 * PI);
-        let spread = (SPREAD * (solid_angle / count as f32).sqrt()).min(WIDEST_SPREAD);
-        let others = world.ends[1 - side as usize].len() as f32;
-        let edge_spread = EDGE_SPREAD * (CROWD / others).sqrt().min(1.0);
-        // Each round starts on a whole block of the sequence, so that it is even by itself.
-        let first = (round % 4096) * MOST_WALKS as u32;
-        Launch {
-            position: end.position,
-            side,
-            scramble: end.scramble,
-            first,
-            count,
-            spread,
-            edge: NONE,
-            strength: 1.0,
-            depth: 0,
-            _pad: 0,
-            edge_spread,
-        }
+        launch(world, side, end, round, self.walks(side, round))
+    }
+}
+
+/// An antenna's walks in a round: `count` of them, or as many as a round may have.
+pub(super) fn launch(world: &World, side: u32, end: &End, round: u32, count: u64) -> Launch {
+    let count = count.min(MOST_WALKS) as u32;
+    let solid_angle = aim(&world.setup, end.position, Vec2::ZERO).2.min(4.0 * PI);
+    let spread = (SPREAD * (solid_angle / count as f32).sqrt()).min(WIDEST_SPREAD);
+    let others = world.ends[1 - side as usize].len() as f32;
+    let edge_spread = EDGE_SPREAD * (CROWD / others).sqrt().min(1.0);
+    // Each round starts on a whole block of the sequence, so that it is even by itself.
+    let first = (round % 4096) * MOST_WALKS as u32;
+    Launch {
+        position: end.position,
+        side,
+        scramble: end.scramble,
+        first,
+        count,
+        spread,
+        edge: NONE,
+        strength: 1.0,
+        depth: 0,
+        _pad: 0,
+        edge_spread,
     }
 }

@@ -28,8 +28,6 @@ const PATIENCE: u32 = 2;
 const PAYING_NEWS: f64 = 0.004;
 /// With no limit set, a search that still pays ends after this many rounds.
 const MOST_ROUNDS: u32 = 8;
-/// The same for a map's scouts, whatever the limits.
-const SCOUTING_ROUNDS: u32 = 3;
 /// A receiver tries the paths of those that are this near it along a space-filling curve.
 const NEIGHBOURS: usize = 2;
 
@@ -84,17 +82,6 @@ impl Search {
             walks_of_rounds: 0,
             legs: 0,
         }
-    }
-
-    /// A short one, whose receivers stand for a map.
-    pub fn scouting(
-        world: &World,
-        radio: &Radio,
-        settings: &Settings,
-        antennas: impl Iterator<Item = Transmitter>,
-    ) -> Self {
-        let search = Self::new(world, radio, settings, antennas);
-        Self { plan: search.plan.for_scouts(world), paying: PAYING, most_rounds: SCOUTING_ROUNDS, ..search }
     }
 
     pub fn is_done(&self) -> bool {

@@ -10,6 +10,7 @@ use super::sequence::{Sequence, Step, key};
 use super::world::World;
 use crate::Result;
 use crate::geometry::ray::Ray;
+use crate::geometry::records::Wedge;
 use crate::math::random::{hash, uniform};
 
 /// A way that is this much weaker than an edge's best is not kept.
@@ -43,6 +44,31 @@ pub(super) struct Illumination {
     pub azimuth: f32,
 }
 
+impl Illumination {
+    pub fn new(
+        wedge: &Wedge,
+        steps: Sequence,
+        source: Vec3,
+        [strength, power]: [f32; 2],
+        depth: u32,
+    ) -> Self {
+        let offset = source - wedge.anchor;
+        let place = Vec2::new(offset.dot(wedge.direction), wedge.section(offset).length());
+        let (key, has_edges) = (key(&steps), steps.iter().any(|step| !step.is_mirror()));
+        Self {
+            steps,
+            key,
+            source,
+            strength,
+            power,
+            has_edges,
+            depth,
+            place,
+            azimuth: wedge.open_azimuth(offset),
+        }
+    }
+}
+
 /// By edge, the strongest first.
 #[derive(Default)]
 pub(super) struct Illuminations {
@@ -73,7 +99,7 @@ impl Illuminations {
     }
 
     /// The lists do not depend on the order in which ways come.
-    fn add(&mut self, edge: u32, way: Illumination, most: usize) {
+    pub fn add(&mut self, edge: u32, way: Illumination, most: usize) {
         let ways = self.edges.entry(edge).or_default();
         let rank = |way: &Illumination| (way.power, way.key, way.source.to_array(), way.depth);
         match ways.iter().position(|known| known.key == way.key) {
@@ -100,7 +126,7 @@ impl Illuminations {
         self.brightest = ways.into_iter().map(|(edge, way)| (edge, way.clone())).collect();
     }
 
-    fn merge(&mut self, other: Self, most: usize) {
+    pub fn merge(&mut self, other: Self, most: usize) {
         if self.edges.is_empty() {
             return self.edges = other.edges;
         }
@@ -118,9 +144,9 @@ impl Illuminations {
         }
     }
 
-    /// Shares the launch's walks out among the ways, to go on from their edges: some by the power there, and some
-    /// by what the way has led to so far.
-    fn onward(&self, world: &World, launch: Launch) -> Vec<(Launch, &[Step])> {
+    /// Shares the launch's walks out among the ways, to go on from their edges: some by the power there, and the share
+    /// `merited` by what the way has led to so far.
+    pub fn onward(&self, world: &World, launch: Launch, merited: f64) -> Vec<(Launch, &[Step])> {
         let mut edges = Vec::from_iter(&self.edges);
         edges.sort_unstable_by_key(|(edge, _)| **edge);
         let ways = edges.into_iter().flat_map(|(&edge, ways)| {
@@ -138,7 +164,7 @@ impl Illuminations {
         });
         let ways = Vec::from_iter(ways);
         let totals = ways.iter().map(|way| way.2).sum::<DVec2>();
-        let merited = if totals.y > 0.0 { MERITED_SHARE } else { 0.0 };
+        let merited = if totals.y > 0.0 { merited } else { 0.0 };
         let scales =
             f64::from(launch.count) * DVec2::new(1.0 - merited, merited) / totals.max(DVec2::splat(1e-300));
         let mut passed = f64::from(uniform(hash(launch.scramble ^ launch.first).x));
@@ -200,22 +226,9 @@ impl Harvest {
             && known.admits(item, (key, 0.5 * power), most)
             && Ray::joins(&world.geometry, point(), sighting.origin)
         {
-            let offset = source - wedge.anchor;
-            let place = Vec2::new(offset.dot(wedge.direction), wedge.section(offset).length());
-            let azimuth = wedge.open_azimuth(offset);
             self.illuminations.add(
                 item,
-                Illumination {
-                    has_edges: steps.iter().any(|step| !step.is_mirror()),
-                    steps,
-                    key,
-                    source,
-                    strength,
-                    power,
-                    depth,
-                    place,
-                    azimuth,
-                },
+                Illumination::new(wedge, steps, source, [strength, power], depth),
                 most,
             );
         }
@@ -237,7 +250,7 @@ pub(super) fn harvest(
     let (size, mut calls, mut room) = (kernels.batch() as u32, Vec::<Vec<Piece>>::new(), 0);
     for (antenna, &Walker { launch, known, .. }) in antennas.iter().enumerate() {
         let count = (ONWARD_SHARES[launch.side as usize] * launch.count as f32) as u32;
-        let onward = known.onward(world, Launch { count, ..launch });
+        let onward = known.onward(world, Launch { count, ..launch }, MERITED_SHARE);
         let own = Launch {
             count: launch.count.saturating_sub(onward.iter().map(|(launch, _)| launch.count).sum()),
             ..launch

@@ -96,7 +96,7 @@ pub(super) fn walk(
     0
 }
 
-fn start(world: &World, launch: &Launch, draws: Vec4, steps: &mut Vec<Step>) -> Option<State> {
+pub(super) fn start(world: &World, launch: &Launch, draws: Vec4, steps: &mut Vec<Step>) -> Option<State> {
     let state = |origin: Vec3, direction| {
         let (travelled, strength) = (origin.distance(launch.position), launch.strength);
         State { origin, direction, travelled, since_edge: travelled, strength, ..Default::default() }
@@ -116,7 +116,7 @@ fn start(world: &World, launch: &Launch, draws: Vec4, steps: &mut Vec<Step>) -> 
 
 impl State {
     /// What the way has left at `depth` along the leg. An edge's wave is at most half of the ray that it replaces.
-    fn strength_at(&self, depth: f32) -> f32 {
+    pub(super) fn strength_at(&self, depth: f32) -> f32 {
         if self.turn.x == 0.0 {
             return self.strength;
         }
@@ -275,7 +275,13 @@ fn turn(
 }
 
 /// Mirrors the walk in the triangle that the leg has struck, or takes it through.
-fn bounce(world: &World, state: &mut State, leg: &Segment, draw: f32, steps: &mut Vec<Step>) -> bool {
+pub(super) fn bounce(
+    world: &World,
+    state: &mut State,
+    leg: &Segment,
+    draw: f32,
+    steps: &mut Vec<Step>,
+) -> bool {
     let triangle = leg.start as usize;
     let normal = world.geometry.planes[triangle].surface.truncate();
     let slope = normal.dot(leg.direction);

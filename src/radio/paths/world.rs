@@ -18,6 +18,7 @@ use crate::physics::air::Atmosphere;
 use crate::physics::antenna::Antenna;
 use crate::physics::slab::Material;
 use crate::radio::field::Media;
+use crate::radio::field::vertex::Vertex;
 use crate::radio::world::{antenna, materials};
 use crate::scene::{Mode, Radio, Scene, Transmitter};
 
@@ -34,6 +35,8 @@ pub(crate) struct World {
     pub land: Option<Land>,
     /// Their faces are part of it.
     pub domes: Vec<Dome>,
+    /// The place of each facet's dome, or `NONE`.
+    pub domes_by_facet: Vec<u32>,
     /// How many the geometry has.
     pub facets: usize,
     pub materials: Vec<Material>,
@@ -99,6 +102,12 @@ impl World {
         let land =
             terrain.map(|Terrain { tract, curvature }| Land::take(&mut topology, &tract, origin, curvature));
         let domes = domes::take(&mut topology, origin, wavelength);
+        let mut domes_by_facet = vec![NONE; if domes.is_empty() { 0 } else { mirrors.len() }];
+        for (place, panel) in
+            (0..).zip(&domes).flat_map(|(place, dome)| dome.panels.iter().map(move |panel| (place, panel)))
+        {
+            domes_by_facet[panel.facet as usize] = place;
+        }
         let (mut geometry, exact_edges) = Geometry::with_exact_edges(topology, origin, wavelength);
         ends::mark_corners(&mut geometry, wavelength as f32);
         land.iter().for_each(|land| land.anchor(&mut geometry));
@@ -124,6 +133,7 @@ impl World {
             geometry,
             land,
             domes,
+            domes_by_facet,
             facets,
             materials,
             velocities,
@@ -148,6 +158,20 @@ impl World {
     pub fn land_under(&self, point: DVec3) -> Option<f64> {
         let (z, _) = self.land.as_ref()?.at((point - self.origin).truncate().as_vec2())?;
         Some(self.origin.z + f64::from(z))
+    }
+
+    /// Of the amplitude of a wave from `start`.
+    pub fn left_by_foliage(&self, radio: &Radio, start: Vec3, vertices: &[Vertex]) -> f32 {
+        let Some(foliage) = &radio.geography.foliage else { return 1.0 };
+        let points = [start].into_iter().chain(vertices.iter().map(|vertex| vertex.point));
+        10_f32.powf(
+            -foliage.loss(radio.frequency, points.map(|point| self.origin + point.as_dvec3())) as f32 / 20.0,
+        )
+    }
+
+    /// Whether any surface scatters.
+    pub fn is_rough(&self) -> bool {
+        self.materials.iter().any(|material| material.scattering > 0.0)
     }
 
     pub fn media(&self) -> Media<'_> {
