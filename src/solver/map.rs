@@ -2,6 +2,7 @@
 
 mod atlas;
 mod budget;
+mod pace;
 mod pass;
 mod passes;
 mod sketch;
@@ -13,8 +14,9 @@ use std::time::{Duration, Instant};
 use self::atlas::Atlas;
 use self::budget::Budget;
 pub(super) use self::budget::SAMPLES_PER_CORE_SECOND;
+use self::pace::Pace;
 use self::pass::Pass;
-use self::passes::Passes;
+use self::passes::{Effort, Passes};
 use super::engine::Engine;
 use super::placement;
 use super::run::{Backend, Progress};
@@ -22,12 +24,13 @@ use crate::film::{Estimate, Film};
 use crate::geometry::topology::Topology;
 use crate::gpu::Device;
 use crate::radio::paths::map::{Grid, Outlines, Site};
-use crate::radio::paths::{Terrain, World};
+use crate::radio::paths::{Cpu, Terrain, World};
 use crate::scene::Statistics;
 use crate::{Checkpoint, Error, Measurement, Result, Scene, Shard};
 
 /// So many places of the map stand for its receivers, where the world's origin is chosen.
 const LANDMARKS: usize = 64;
+const LEAST_OF_A_PASS: f64 = 0.1;
 
 pub(super) struct Map {
     scene: Arc<Scene>,
@@ -42,6 +45,7 @@ pub(super) struct Map {
     atlas: Option<Atlas>,
     passes: Option<Passes>,
     pass: Option<Pass>,
+    pace: Pace,
     /// What a preview shows where the first pass has not come yet.
     sketch: Option<Vec<Estimate>>,
     film: Film,
@@ -78,6 +82,7 @@ impl Map {
             atlas: None,
             passes: None,
             pass: None,
+            pace: Pace::default(),
             sketch: None,
             samples: 0,
             legs: 0,
@@ -144,7 +149,8 @@ impl Map {
         if let Some(passes) = &self.passes {
             let number = (next - atlas.budget.samples.start) / passes.length;
             let pass = self.pass.get_or_insert_with(|| Pass::new(site.scene, passes, number));
-            return pass.advance((site, &self.outlines), atlas, passes, self.engine.kernels());
+            let kernels = if self.pace.is_on_host { &Cpu } else { self.engine.kernels() };
+            return pass.advance((site, &self.outlines), atlas, passes, (kernels, &mut self.pace));
         }
         if atlas.learn(site, &self.outlines)? {
             self.passes = Some(Passes::new(site, &atlas.budget, &atlas.learned));
@@ -165,9 +171,25 @@ impl Map {
             return Ok(());
         };
         if pass.fraction() < 1.0 && (self.samples == 0 || left > 0.0) {
-            if self.samples == 0 {
-                pass.hurry(left, self.scene.settings.effort_given);
+            let has_device = self.engine.kernels().is_serial();
+            if self.samples == 0
+                && left.is_finite()
+                && let Some(effort) = self.pace.effort(
+                    passes.effort,
+                    pass.blocks_left(),
+                    [left, left + self.seconds],
+                    has_device,
+                )
+            {
+                // A limit that the user has not set is no reason to leave cells out.
+                pass.effort =
+                    if self.scene.settings.effort_given { effort } else { Effort { chance: 1.0, ..effort } };
             }
+            return Ok(());
+        }
+        // A pass that has hardly begun would count for samples that it has not had.
+        if pass.fraction() < LEAST_OF_A_PASS {
+            self.pass = None;
             return Ok(());
         }
         let end = budget.samples.start.saturating_add((pass.number + 1).saturating_mul(passes.length));
@@ -175,14 +197,20 @@ impl Map {
         self.film
             .add_pass(&self.scene, (budget.epoch, pass.number), &pass.values, (self.samples, end - next))
             .map_err(Error::failure)?;
-        if pass.effort.chance < 1.0 {
+        if self.pace.is_on_host && self.samples == 0 {
+            self.doubts.push(format!(
+                "{}: the GPU solved paths too slowly for the time limit, so the CPU took over",
+                self.scene.name
+            ));
+        }
+        if pass.skips_cells {
             self.doubts.push(format!(
                 "{}: there was no time for a point in every cell, so some are blank and others too strong; raise `Settings::time_limit` or lower the resolution",
                 self.scene.name
             ));
         }
         // Time that the user has given is used to the end.
-        self.margin = if self.scene.settings.effort_given { 0.0 } else { 0.5 * pass.seconds() };
+        self.margin = if self.scene.settings.effort_given { 0.0 } else { 0.5 * pass.seconds };
         if end == budget.samples.end {
             (self.atlas, self.passes) = (None, None);
         }
@@ -239,7 +267,7 @@ impl Map {
     fn statistics(&self) -> Statistics {
         Statistics {
             samples: self.samples,
-            trace_seconds: self.seconds,
+            trace_seconds: if self.samples > 0 || self.sketch.is_some() { self.seconds } else { 0.0 },
             segments: self.legs,
             edges: self.world.geometry.wedges.len(),
             ..self.engine.statistics()

@@ -41,6 +41,8 @@ pub(super) struct Budget {
     pub tiles: usize,
     /// In seconds, for all transmitters: the time that learning may take.
     pub learning_time: f64,
+    /// Whether it is a whole run that the time limit is likely to end.
+    pub is_timed: bool,
 }
 
 impl Budget {
@@ -64,6 +66,7 @@ impl Budget {
         // A run that its samples are likely to end has longer, so that its result does not depend on the machine.
         let time = if all < timed { share.max(0.6) } else { share * length as f64 / all as f64 };
         Self {
+            is_timed: all >= timed && last == 0,
             epoch: past.len() as u32,
             samples,
             length,
@@ -77,6 +80,7 @@ impl Budget {
             (TILES_PER_ITEM * (items + 1).min(scene.cells())).min(TILES_IN_ALL / scene.transmitters().len());
         let tiles = ((learning / LEARNING_PER_TILE) as usize).min(most).max(1);
         Self {
+            is_timed: false,
             epoch: 0,
             samples: 0..0,
             length: 0,

@@ -5,6 +5,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::atlas::Atlas;
+use super::pace::Pace;
 use super::passes::{BLOCK_POINTS, Effort, Passes};
 use crate::film::Estimate;
 use crate::radio::paths::Kernels;
@@ -15,8 +16,6 @@ use crate::{Result, Scene};
 const SLICE: f64 = 0.2;
 /// A device gets the blocks of up to about this many points at once.
 const DEVICE_POINTS: usize = 8192;
-/// The pace is known well enough after this share of the blocks, or of the time that is left.
-const TRIAL: f64 = 0.06;
 /// The relative error that is stated for a cell of one point, which has no spread to measure: 1.8 dB.
 const LONE_ERROR: f32 = 0.5;
 
@@ -27,8 +26,9 @@ pub(super) struct Pass {
     pub effort: Effort,
     /// How many it has done and has in all, counting each transmitter's.
     blocks: [usize; 2],
-    /// The blocks and the seconds since its effort last changed.
-    trial: (usize, f64),
+    pub seconds: f64,
+    /// Whether any block has had cells left out.
+    pub skips_cells: bool,
 }
 
 impl Pass {
@@ -40,7 +40,8 @@ impl Pass {
             values,
             effort: passes.effort,
             blocks: [0, layers * passes.blocks(scene)],
-            trial: (0, 0.0),
+            seconds: 0.0,
+            skips_cells: false,
         }
     }
 
@@ -48,9 +49,8 @@ impl Pass {
         self.blocks[0] as f64 / self.blocks[1] as f64
     }
 
-    /// About how long all of it takes.
-    pub fn seconds(&self) -> f64 {
-        self.trial.1 * self.blocks[1] as f64 / self.trial.0.max(1) as f64
+    pub fn blocks_left(&self) -> usize {
+        self.blocks[1] - self.blocks[0]
     }
 
     /// Evaluates some more blocks.
@@ -59,11 +59,12 @@ impl Pass {
         (site, outlines): (Site, &Outlines),
         atlas: &Atlas,
         passes: &Passes,
-        kernels: &dyn Kernels,
+        (kernels, pace): (&dyn Kernels, &mut Pace),
     ) -> Result<()> {
         let (start, scene, effort) = (Instant::now(), site.scene, self.effort);
         let (each, threads) = (passes.blocks(scene), rayon::current_num_threads());
-        let paced = (self.trial.0 as f64 / self.trial.1 * SLICE) as usize;
+        let cost = effort.cost() / passes.effort.cost();
+        let paced = (pace.work_in(SLICE) / cost) as usize;
         // While the device solves one task's sequences, the host works out the other's fields.
         let together = if kernels.is_serial() { paced.clamp(8, DEVICE_POINTS / BLOCK_POINTS) } else { 1 };
         let count = if kernels.is_serial() { threads * together } else { paced.max(2 * threads) };
@@ -91,22 +92,10 @@ impl Pass {
         let values: Vec<_> = tasks.into_par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
         values.into_iter().flatten().for_each(|(place, value)| self.values[place] = value);
         self.blocks[0] += places.len();
-        self.trial = (self.trial.0 + places.len(), self.trial.1 + start.elapsed().as_secs_f64());
+        pace.note(places.len() as f64 * cost, start.elapsed().as_secs_f64());
+        self.seconds += start.elapsed().as_secs_f64();
+        self.skips_cells |= effort.chance < 1.0;
         Ok(())
-    }
-
-    /// Spends less on the cells that are left, if they would take longer than these seconds.
-    pub fn hurry(&mut self, left: f64, may_skip_cells: bool) {
-        let (blocks, seconds) = self.trial;
-        let needed = (self.blocks[1] - self.blocks[0]) as f64 * seconds / blocks as f64;
-        // A last few cells are not skipped for the sake of a moment.
-        if needed > left.max(SLICE) + SLICE
-            && (blocks as f64 >= TRIAL * self.blocks[1] as f64 || seconds >= TRIAL * left)
-        {
-            let effort = self.effort.cut((left.max(SLICE) / needed) as f32);
-            self.effort = Effort { chance: if may_skip_cells { effort.chance } else { 1.0 }, ..effort };
-            self.trial = (0, 0.0);
-        }
     }
 }
 

@@ -15,8 +15,8 @@ use crate::radio::paths::map::{Census, Grid, Learned, Site, Spot, scattered};
 /// In samples: a point, each sequence that it solves, each of its paths, marching one, and a point's search for
 /// rough surfaces.
 const POINT_COST: f64 = 0.4;
-const LISTED_COST: f64 = 0.12;
-const PATH_COST: f64 = 0.55;
+const LISTED_COST: f64 = 0.15;
+const PATH_COST: f64 = 0.7;
 const MARCHING_COST: f64 = 30.0;
 const SCATTERING_COST: f64 = 100.0;
 /// A half pass has about this many points, with from one to the most in each cell.
@@ -64,6 +64,13 @@ impl Effort {
     /// For a cell's only point.
     pub const LEAST: Self = Self { sure: 0.1, is_halved: true, chance: 1.0 };
 
+    /// Next to other efforts.
+    pub fn cost(self) -> f64 {
+        f64::from(self.chance)
+            * f64::from(self.sure).powf(-DEEPENING)
+            * if self.is_halved { 1.0 } else { 2.0 }
+    }
+
     /// One that takes about `share` of the time, if need be with fewer cells.
     pub fn cut(self, mut share: f32) -> Self {
         // A second point is worth more than the weak paths are, and than a little time.
@@ -107,7 +114,8 @@ impl Passes {
         let count =
             (2..=most).take_while(|&count| count <= fewest || cost(count) <= funds).last().unwrap_or(1);
         let mut effort = Effort { sure: sure(count), is_halved: false, chance: 1.0 };
-        if fewest == 0 {
+        // With a time limit, the pace decides that.
+        if fewest == 0 && !budget.is_timed {
             effort = Effort { chance: 1.0, ..effort.cut((funds / cost(count)).clamp(0.01, 1.0) as f32) };
         }
         let seed = site.scene.settings.seed;
