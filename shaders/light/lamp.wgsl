@@ -33,6 +33,10 @@ fn is_visible(lamp: Lamp) -> bool {
     return lamp.kind >= LAMP_AREA || (lamp.kind == LAMP_SUN && lamp.cap > 0.0);
 }
 
+fn is_benched(lamp: Lamp) -> bool {
+    return lamp.bench.w < 0.0;
+}
+
 fn is_parallel(lamp: Lamp) -> bool {
     return lamp.kind != LAMP_POINT && lamp.kind != LAMP_AREA;
 }
@@ -108,13 +112,31 @@ fn shine(lamp: Lamp, point: Point, direction: vec3f) -> Emission {
     }
     ray.densities *= vec2f(lamp.direct_chance, lamp.chance);
 
+    ray.wave = wave_new(share * lamp_strength(lamp, uv), vec4f(1.0, lamp.polarised, 0.0, 0.0), direction, lamp.axis);
+    return ray;
+}
+
+fn lamp_strength(lamp: Lamp, uv: vec2f) -> vec4f {
     let path = &slots[slot].path;
     var strength = select(vec4f(), path.lines * lamp.emission.rgb.x, path.wavelengths == vec4f(lamp.line));
     if lamp.line == 0.0 {
         strength = (1.0 - path.lines) * painted(lamp.emission, texture_at(lamp.emission.texture, uv).xyz);
     }
-    ray.wave = wave_new(share * strength, vec4f(1.0, lamp.polarised, 0.0, 0.0), direction, lamp.axis);
-    return ray;
+    return strength;
+}
+
+// Its light where the bench gives this Stokes vector for unit strength, over the chance of choosing it.
+fn landed(lamp: Lamp, stokes: vec4f, direction: vec3f, axis: vec3f) -> Wave {
+    return wave_new(lamp_strength(lamp, vec2f()) / lamp.chance, stokes, direction, axis);
+}
+
+// What a Gaussian beam's ray is weighted by, and 1 for any other.
+fn profile(lamp: Lamp, ray: Emission) -> f32 {
+    let aside = (ray.origin - lamp.position) / max(lamp.radius, 1e-30);
+    let turn = ray.wave.direction - lamp.direction;
+    let askew = select(0.0, 0.5 * dot(turn, turn) / max(lamp.cap, 1e-30), lamp.cap > 0.0);
+    let weight = select(1.0, lamp.inner, lamp.cap > 0.0) * exp(-lamp.inner * (dot(aside, aside) + askew));
+    return select(1.0, weight, lamp.kind == LAMP_BEAM && lamp.inner > 0.0);
 }
 
 // Draws a ray that starts a subpath.
@@ -139,7 +161,7 @@ fn lamp_emit(lamp: Lamp, place: vec3f, aim: vec2f) -> Emission {
     if is_parallel(lamp) {
         ray.origin += lamp.radius * (frame(direction) * vec3f(start, select(-1.0, 0.0, lamp.kind == LAMP_BEAM)));
     }
-    ray.wave = wave_scaled(ray.wave, vec4f(share * ray.cosine / max(ray.densities.y, 1e-30)));
+    ray.wave = wave_scaled(ray.wave, vec4f(share * profile(lamp, ray) * ray.cosine / max(ray.densities.y, 1e-30)));
     return ray;
 }
 
@@ -165,7 +187,7 @@ fn illuminate(lamp: Lamp, lit: vec3f, random: vec3f) -> Emission {
         ray.length = distance(lit, ray.origin);
         share *= ray.cosine / max(ray.length * ray.length, 1e-30);
     }
-    ray.wave = wave_scaled(ray.wave, vec4f(share));
+    ray.wave = wave_scaled(ray.wave, vec4f(share * profile(lamp, ray)));
     return ray;
 }
 

@@ -3,7 +3,7 @@
 use glam::UVec2;
 
 /// The most stages that a kind of work may have.
-pub(crate) const QUEUES: usize = 16;
+pub(crate) const QUEUES: usize = 17;
 
 constants! {
     /// Batches that can be in flight at once. A uniform buffer of 64 KiB holds as many of radio's.

@@ -4,7 +4,7 @@
 mod tests;
 
 use super::diffraction::{fraunhofer, plan, wedge, window};
-use super::records::{self, Finish, INTEGRATOR_CAMERA, Lamp, Setup, Shading, Stage};
+use super::records::{self, Finish, INTEGRATOR_CAMERA, Lamp, Patch, Route, Setup, Shading, Stage};
 use super::stages::{outline, scatter};
 use super::{lamp, sampling, surface, work};
 use crate::gpu::shader::{GEOMETRY, Reader, Shader, snake_case};
@@ -34,10 +34,15 @@ pub(super) const SHADING: Reader = Reader::of::<Shading>(41, "shading");
 pub(super) const FINISHES: Reader = Reader::of::<Finish>(42, "finishes");
 pub(super) const LAMPS: Reader = Reader::of::<Lamp>(43, "lamps");
 pub(super) const TABLES: Reader = Reader::of::<u32>(44, "tables");
+pub(super) const PATCHES: Reader = Reader::of::<Patch>(47, "patches");
+pub(super) const ROUTES: Reader = Reader::of::<Route>(48, "routes");
 
 /// The kernels that the scene needs, in the order of their dispatches.
 pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Result<Vec<Kernel>> {
     let is_needed = |stage: &Stage| match stage {
+        Stage::Source => true,
+        Stage::Superpose => setup.patches > 0,
+        _ if setup.patches > 0 && setup.traces_too == 0 => false,
         Stage::Seek | Stage::Gather | Stage::Outline | Stage::Census | Stage::Diffract | Stage::Interfere => {
             setup.diffraction == 1
         }
@@ -47,7 +52,7 @@ pub(super) fn kernels(device: &Device, buffers: &Buffers, setup: &Setup) -> Resu
         _ => true,
     };
     let kernel = |stage: Stage| {
-        let parts = if stage == Stage::Deposit { buffers.film_parts() } else { 1 };
+        let parts = if matches!(stage, Stage::Deposit | Stage::Superpose) { buffers.film_parts() } else { 1 };
         Kernel::new(device, buffers, &name(stage), &shader(stage), parts)
     };
     Stage::ALL.into_iter().filter(is_needed).map(kernel).collect()
@@ -63,5 +68,5 @@ fn shader(stage: Stage) -> Shader {
         .solver("package::light::solver")
         .twins(&[&math::TWINS, &physics::TWINS, &model::TWINS, &geometry::TWINS, &film::TWINS, &TWINS])
         .tables(&GEOMETRY)
-        .tables(&[SHADING, FINISHES, LAMPS, TABLES])
+        .tables(&[SHADING, FINISHES, LAMPS, TABLES, PATCHES, ROUTES])
 }

@@ -51,6 +51,21 @@ impl Lamp {
         self.kind >= LAMP_AREA || (self.kind == LAMP_SUN && self.cap > 0.0)
     }
 
+    /// Whether the bench has all of its specular light.
+    pub fn is_benched(&self) -> bool {
+        self.bench.w < 0.0
+    }
+
+    /// Its light where the bench gives this Stokes vector for unit strength, over the chance of choosing it.
+    pub fn landed(&self, context: &Context, path: &Path, stokes: Vec4, patch: &Patch) -> Wave {
+        Wave::new(
+            self.strength(context, path, Vec2::ZERO) / self.chance,
+            stokes,
+            patch.direction,
+            patch.right,
+        )
+    }
+
     /// Whether its rays start as parallel ones.
     pub fn is_parallel(&self) -> bool {
         self.kind != LAMP_POINT && self.kind != LAMP_AREA
@@ -183,6 +198,20 @@ impl Lamp {
         }
     }
 
+    /// What a Gaussian beam's ray is weighted by, and 1 for any other.
+    fn profile(&self, ray: &Emission) -> f32 {
+        if self.kind != LAMP_BEAM || self.inner == 0.0 {
+            return 1.0;
+        }
+        let aside = ray.origin.distance_squared(self.position) / (self.radius * self.radius);
+        let (askew, peak) = if self.cap > 0.0 {
+            (0.5 * ray.wave.direction.distance_squared(self.direction) / self.cap, self.inner)
+        } else {
+            (0.0, 1.0)
+        };
+        peak * (-self.inner * (aside + askew)).exp()
+    }
+
     fn draw_direction(&self, random: Vec2) -> Vec3 {
         frame(self.direction) * cone(self.cap, random)
     }
@@ -212,7 +241,9 @@ impl Lamp {
             ray.origin = self.position + self.radius * (frame(ray.wave.direction) * place.extend(behind));
         }
         Emission {
-            wave: ray.wave.scaled(Vec4::splat(share * ray.cosine / ray.densities.y.max(1e-30))),
+            wave: ray
+                .wave
+                .scaled(Vec4::splat(share * self.profile(&ray) * ray.cosine / ray.densities.y.max(1e-30))),
             ..ray
         }
     }
@@ -243,7 +274,7 @@ impl Lamp {
             ray.length = target.distance(ray.origin);
             share *= ray.cosine / (ray.length * ray.length).max(1e-30);
         }
-        Emission { wave: ray.wave.scaled(Vec4::splat(share)), ..ray }
+        Emission { wave: ray.wave.scaled(Vec4::splat(share * self.profile(&ray))), ..ray }
     }
 
     /// The distance from which it spans under a tenth of a radian. Nearer, its light is coherent over

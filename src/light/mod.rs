@@ -10,7 +10,11 @@
 //! 4. `arrive` makes the vertex. `illuminate` connects a camera's vertex to a lamp, and `connect` a
 //!    lamp's to the camera's subpath. `shadow` tests the connection, and `deposit` adds it to the film.
 //! 5. `scatter` draws the next direction, and goes back to `trace`.
+//!
+//! `superpose` adds up the coherent light that the `bench` has worked out. On a plane it comes first. For a camera
+//! it takes over from `emit`, and starts the subpath at a card that the light falls on.
 
+pub(crate) mod bench;
 pub(crate) mod diffraction;
 pub(crate) mod flow;
 mod kernels;
@@ -35,7 +39,7 @@ use rayon::prelude::*;
 use self::records::{Path, Setup, Stage, Vertex};
 use self::stages::{
     arrive, census, connect, deposit, detour, diffract, emit, gather, illuminate, interfere, outline,
-    scatter, seek, shadow, source, trace,
+    scatter, seek, shadow, source, superpose, trace,
 };
 use self::world::World;
 use crate::film::Film;
@@ -85,6 +89,7 @@ impl Slot {
             Stage::Connect => connect::run(context, path, &self.vertices),
             Stage::Shadow => shadow::run(context, path),
             Stage::Deposit => deposit::run(context, path, film),
+            Stage::Superpose => superpose::run(context, path, film),
             Stage::Scatter => scatter::run(context, path),
         }
     }

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::records::{Stage, Track};
+use super::records::{Setup, Stage, Track};
 use super::{Context, Slot};
 use crate::film::Film;
 use crate::geometry::beam::{Beam, Frustum};
@@ -16,6 +16,8 @@ const TRIES: u32 = 20_000;
 ///
 /// `origin` is where the world's origin lies in the scene.
 pub(crate) fn beam(context: &Context, origin: DVec3, target: DVec3, attempt: u32) -> Beam {
+    // A laser's path is drawn from the lamp, as a ray.
+    let context = &Context { setup: &Setup { patches: 0, ..*context.setup }, ..*context };
     let film = Film::new(context.world.cells());
     let mut slot = Slot::new(context.setup);
     let first = attempt % (1 << 16) * TRIES;

@@ -49,6 +49,17 @@ impl Tables {
         at(0) + (at(1) - at(0)) * (place - (whole - 8_388_608.0 * 1.5))
     }
 
+    /// Adds a distribution in proportion to `weights`, and tells where it lies.
+    pub fn distribution(&mut self, weights: &[f64]) -> u32 {
+        let (table, total, mut sum) = (self.words.len() as u32, weights.iter().sum::<f64>(), 0.0);
+        let sums = weights.iter().map(|weight| {
+            sum += if total > 0.0 { weight / total } else { 1.0 / weights.len() as f64 };
+            sum as f32
+        });
+        self.words.extend(std::iter::once(0.0).chain(sums).map(f32::to_bits));
+        table
+    }
+
     /// A distribution over `count` entries is `count + 1` cumulative chances, from 0 to 1.
     #[inline]
     pub fn pick(&self, table: u32, count: u32, random: f32) -> Pick {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::kernels::{FINISHES, LAMPS, SHADING, TABLES, kernels};
+use super::kernels::{FINISHES, LAMPS, PATCHES, ROUTES, SHADING, TABLES, kernels};
 use super::records::{Path, Setup, Stage, Vertex};
 use super::world::World;
 use crate::Result;
@@ -29,6 +29,8 @@ impl Work for World {
         bindings.table(FINISHES, "materials", &self.finishes)?;
         bindings.table(LAMPS, "lights", &self.lamps)?;
         bindings.table(TABLES, "words of textures and spectra", &self.tables.words)?;
+        bindings.table(PATCHES, "patches of coherent light", &self.bench.patches)?;
+        bindings.table(ROUTES, "routes of coherent light", &self.bench.routes)?;
 
         bindings.per_path(SLOTS, "paths", size_of::<Path>());
         bindings.per_path(VERTICES, "vertices", self.setup.vertices as usize * size_of::<Vertex>());

@@ -90,8 +90,9 @@ impl Sampling {
         (backend, device): (Backend, Option<Result<Device>>),
         mut warnings: Vec<String>,
     ) -> Result<Self> {
-        if let World::Radio(world) = &world {
-            warnings.extend(placement::check(&scene, world, world.origin)?);
+        match &world {
+            World::Radio(world) => warnings.extend(placement::check(&scene, world, world.origin)?),
+            World::Light(world) => warnings.extend_from_slice(&world.bench.warnings),
         }
         let gpu = open((backend, device), &mut warnings, |device| {
             world.with_work(|work| gpu::Tracer::new(device, work))

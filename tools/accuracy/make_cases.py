@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+import bench_cases
 import outdoor_cases
 from case import FAR, Grade, Optical, Radio, box, closed, star
 from moments import Outline
@@ -87,6 +88,7 @@ CASES: dict[str, tuple[Setup, Grade]] = {
         Grade("optics", 1.5, 0.5, floor=0.01),
     ),
     **outdoor_cases.CASES,
+    **bench_cases.CASES,
 }
 
 

@@ -16,7 +16,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let link = &slots[slot].path.link;
-    let value = link.value * slots[slot].path.shares;
+    let value = link.value * slots[slot].path.shares * f32(1u - (slots[slot].path.benched & slots[slot].path.mirrored));
     for (var channel = 0u; channel < setup.channels; channel++) {
         let response = select(spectrum_of(TABLE_OBSERVER + channel * SPECTRUM_SIZE), vec4f(1.0), setup.channels == 1u);
         film_add(setup.first_cell + link.pixel * setup.channels + channel, dot(value, response));

@@ -9,7 +9,7 @@ import package::common::physics::stokes::{wave_bent, wave_scaled};
 import package::light::diffraction::aperture::region_size;
 import package::light::diffraction::fraunhofer::{lane_ratios, pattern};
 import package::light::diffraction::window::window_point;
-import package::light::lamp::{choose_lamp, illuminate, is_visible, lamp_leg};
+import package::light::lamp::{choose_lamp, illuminate, is_benched, is_visible, lamp_leg};
 import package::light::link::{End, density_of, held_wave, join, latest_end, lay};
 import package::light::sampling::{draw, search_stream};
 import package::light::setup::setup;
@@ -22,7 +22,9 @@ fn run() -> u32 {
     let random = draw(select(STREAM_LAMP, search_stream(3u), at_opening));
     let lamp = choose_lamp(FROM_CAMERA, random.w);
     let ray = illuminate(lamp, select(path.vertex.position, window_point(), at_opening), random.xyz);
-    if all(ray.wave.stokes[0] == vec4f()) {
+    // Rays stand in for the bench's light where no subpath from a card can be joined to the camera.
+    let is_hidden = at_opening || (path.mirrored == 1u && path.depth + path.lensed > 0u);
+    if all(ray.wave.stokes[0] == vec4f()) || (is_benched(lamp) && !is_hidden) {
         return next;
     }
     // What the two other strategies' densities are multiplied by.

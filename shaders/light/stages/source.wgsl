@@ -1,6 +1,6 @@
 // Starts a sample: its wavelengths, and its ray from the camera.
 
-import host::kernel::{GROUP_SIZE, STAGE_EMIT};
+import host::kernel::{GROUP_SIZE, STAGE_EMIT, STAGE_SUPERPOSE};
 import host::light::{STREAM_SENSOR, TABLE_PRIMARIES};
 import host::math::NONE;
 import host::physics::{FROM_CAMERA, FROM_LAMP, SPECTRUM_SIZE};
@@ -55,7 +55,7 @@ fn start_sample(sample: u32) -> u32 {
         path.primaries[colour] = spectrum_of(TABLE_PRIMARIES + colour * SPECTRUM_SIZE);
     }
     if setup.camera == 0u {
-        return STAGE_EMIT;
+        return select(STAGE_EMIT, STAGE_SUPERPOSE, setup.patches > 0u);
     }
 
     let cell = vec2f(vec2u(path.pixel % setup.columns, path.pixel / setup.columns));

@@ -11,7 +11,7 @@ use crate::io::Destination;
 use crate::model::optics::{Camera, Material, Texture};
 use crate::model::texels::TEXELS_SRGB;
 use crate::physics::bsdf::{FINISH_DIELECTRIC, MASKED, THIN};
-use crate::scene::{Integrator, Optics};
+use crate::scene::{Integrator, Mode, Optics};
 use crate::{Estimator, Scene};
 
 /// Raise it with any change that moves the mean of a radio result.
@@ -21,7 +21,11 @@ const RADIO_PHYSICS: u32 = 2;
 pub(super) fn of(scene: &Scene) -> Option<u32> {
     match scene.optics() {
         None => Some(RADIO_PHYSICS),
-        Some(optics) => has_revised_looks(optics).then_some(2),
+        Some(optics) => {
+            let has_laser = optics.lights.iter().any(|own| own.kind.is_aimed() && own.emitter.is_narrow());
+            let is_scalar = scene.settings.mode == Mode::Wave && optics.diffraction.is_none();
+            (has_revised_looks(optics) || (has_laser && is_scalar)).then_some(2)
+        }
     }
 }
 

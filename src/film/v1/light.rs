@@ -111,6 +111,8 @@ record!(Material = live::Material {
 });
 record!(Light = live::Light {
     emitter: Emitter,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    linewidth: Option<f64>,
     kind: LightKind,
     position: [f64; 3],
     direction: [f64; 3],
@@ -121,6 +123,7 @@ record!(Light = live::Light {
 choice!(LightKind = live::LightKind {
     Spot { inner: f64, outer: f64 },
     Collimated { radius: f64, spread: f64 },
+    Gaussian { waist: f64 },
     Sun { spread: f64 },
     Environment,
 });

@@ -33,6 +33,8 @@ pub(crate) const SCENES: &[(&str, &str)] = &[
     ),
     ("prism", include_str!("../../../assets/light/prism.toml")),
     ("disc", include_str!("../../../assets/light/disc.toml")),
+    ("michelson", include_str!("../../../assets/light/michelson.toml")),
+    ("focus", include_str!("../../../assets/light/focus.toml")),
     ("cornell", include_str!("../../../assets/light/cornell.toml")),
 ];
 

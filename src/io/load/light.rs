@@ -216,7 +216,7 @@ fn suited(model: &Model) -> Integrator {
         is_clear || (material.kind > FINISH_PLASTIC && material.roughness == 0.0)
     };
     let is_sharp = |kind| matches!(kind, LightKind::Spot { .. } | LightKind::Sun { spread: ..0.1 });
-    if has(|kind| matches!(kind, LightKind::Collimated { .. }))
+    if has(|kind| matches!(kind, LightKind::Collimated { .. } | LightKind::Gaussian { .. }))
         || (has(is_sharp) && model.materials.iter().any(is_specular))
         || has_caustics(model)
     {

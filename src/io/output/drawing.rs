@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::map::{self, panels};
-use crate::model::optics::LightKind;
 use crate::scene::{self, Kind, Material, Survey};
 use crate::{Error, Result, Scene};
 
@@ -90,8 +89,7 @@ impl Scene {
     /// Where the transmitters are, or the lamps that stand at one place.
     pub fn source_positions(&self) -> Vec<[f64; 3]> {
         let lights = self.optics().into_iter().flat_map(|optics| &optics.lights);
-        let lamps = lights
-            .filter(|light| matches!(light.kind, LightKind::Spot { .. } | LightKind::Collimated { .. }));
+        let lamps = lights.filter(|light| light.kind.is_aimed());
         let transmitters = self.transmitters().iter().map(|transmitter| transmitter.position);
         transmitters.chain(lamps.map(|lamp| lamp.position)).map(Into::into).collect()
     }

@@ -165,10 +165,10 @@ fn compare_stages(scene: &str, diffraction: Option<Diffraction>, driver: Driver)
     cases.iter().map(Vec::len).collect()
 }
 
-/// A beam that grazes a metal edge, with the sensor in its near field.
+/// A beam that grazes a metal edge, with the sensor in its near field. That is so wide that it is left to rays.
 const KNIFE: &str = "
 geometry = [{ shape = 'rectangle', size = [0.02, 0.02], position = [-0.01, 0, 0], material = 'pec' }]
-sensor = { center = [0, 0, 0.05], right = [1, 0, 0], up = [0, 1, 0], size = [0.004, 0.004], resolution = [32, 32] }
+sensor = { center = [0, 0, 0.05], right = [1, 0, 0], up = [0, 1, 0], size = [0.04, 0.04], resolution = [32, 32] }
 
 [[light]]
 type = 'collimated'
@@ -179,12 +179,30 @@ wavelength = '532nm'
 irradiance = 1
 ";
 
+/// Two routes of a wide line from a wide source, on a slanted plane.
+const LLOYD: &str = "
+geometry = [{ shape = 'rectangle', size = [0.1, 0.02], rotation = [0, 1.57, 0], position = [0, 0, 0.1], material = 'gold' }]
+sensor = { center = [0, 0, 0.3], right = [1, 0, 0.01], up = [0, 1, 0], size = [0.002, 0.002], resolution = [32, 32] }
+
+[[light]]
+type = 'collimated'
+position = [0.0005, 0, 0]
+look_at = [0, 0, 0.1]
+radius = 0.0003
+spread = 1e-4
+wavelength = '532nm'
+linewidth = '2nm'
+irradiance = 1
+";
+
 fn compare_all_stages(driver: Driver) {
     let folder = tempfile::tempdir().unwrap();
-    let knife = folder.path().join("knife.toml");
-    std::fs::write(&knife, KNIFE).unwrap();
+    let [knife, lloyd] = [("knife.toml", KNIFE), ("lloyd.toml", LLOYD)].map(|(name, text)| {
+        std::fs::write(folder.path().join(name), text).unwrap();
+        folder.path().join(name).to_str().unwrap().to_owned()
+    });
     let plain =
-        [knife.to_str().unwrap(), "cornell", "prism", "disc", "slits", "star"].map(|scene| (scene, None));
+        [&knife, &lloyd, "cornell", "prism", "disc", "slits", "star", "michelson"].map(|scene| (scene, None));
     let scenes = plain.into_iter().chain([(plain[0].0, Some(Diffraction::Utd))]);
     let counts: Vec<_> =
         scenes.map(|(scene, diffraction)| compare_stages(scene, diffraction, driver)).collect();

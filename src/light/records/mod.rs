@@ -1,8 +1,10 @@
 //! The records of the light stages.
 
+mod bench;
 mod path;
 mod scene;
 
+pub(crate) use bench::{Patch, Route};
 pub(crate) use path::*;
 pub(crate) use scene::*;
 
@@ -75,11 +77,12 @@ pub(crate) enum Stage {
     Shadow,
     Deposit,
     Scatter,
+    Superpose,
     Emit,
 }
 
 impl Stage {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Source,
         Self::Trace,
         Self::Seek,
@@ -95,8 +98,9 @@ impl Stage {
         Self::Shadow,
         Self::Deposit,
         Self::Scatter,
+        Self::Superpose,
         Self::Emit,
     ];
 }
 
-pub(crate) const ALL: &[&[Kind]] = &[scene::RECORDS, path::RECORDS];
+pub(crate) const ALL: &[&[Kind]] = &[scene::RECORDS, path::RECORDS, bench::RECORDS];

@@ -201,6 +201,7 @@ records! {
         aimed: u32,
         /// The pixel's place in each pass.
         rank: u32,
-        _pad: u32,
+        /// 1 if the bench has the light that this subpath brings to the plane by specular surfaces alone.
+        benched: u32,
     }
 }

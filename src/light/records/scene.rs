@@ -56,6 +56,8 @@ records! {
     struct Lamp {
         /// Intensity for a point, irradiance for a beam or the sun, and else radiance.
         emission: Paint,
+        /// The bench has the specular light of rays whose direction's dot product with xyz is above w.
+        bench: Vec4,
         position: Vec3,
         kind: u32,
         /// Where it shines. For an environment, its zenith.
@@ -67,7 +69,8 @@ records! {
         polarised: f32,
         /// 1 − cos of the half angle that it shines into.
         cap: f32,
-        /// The half angles between which a spot fades out.
+        /// The half angles between which a spot fades out. A Gaussian beam has faded by `inner` nepers at
+        /// its disc's rim, and at its cap's.
         inner: f32,
         outer: f32,
         /// Of a beam's disc, or half an area's extent.
@@ -85,7 +88,8 @@ records! {
         ease: f32,
         /// 1 if an area shines from its back too.
         both_sides: u32,
-        _pad: u32,
+        /// The table of the first stratum of its cards, their number, and a distribution over them.
+        cards: u32,
     }
 
     /// One batch of samples through one analyser.
@@ -108,6 +112,12 @@ records! {
         /// The sensor responds to the dot product of this and a Stokes vector.
         analyser: Vec4,
         scramble: UVec4,
+        /// The bench's patches and their strata, and a number prime to those.
+        patches: u32,
+        strata: u32,
+        strata_stride: u32,
+        /// 1 if the bench leaves any light to rays.
+        traces_too: u32,
         /// Of the plane, or of the picture at unit distance.
         half_size: Vec2,
         /// The low and high words of the first sample's index.

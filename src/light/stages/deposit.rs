@@ -6,6 +6,9 @@ use crate::light::records::{Path, Stage, TABLE_OBSERVER};
 use crate::physics::spectrum::SPECTRUM_SIZE;
 
 pub(crate) fn run(context: &Context, path: &mut Path, film: &Film) -> Stage {
+    if path.benched & path.mirrored == 1 {
+        return path.resume();
+    }
     let (setup, value) = (context.setup, path.link.value * path.shares);
     for channel in 0..setup.channels {
         let sum = match setup.channels {

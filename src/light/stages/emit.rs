@@ -13,6 +13,9 @@ pub(crate) fn run(context: &Context, path: &mut Path) -> Stage {
     (path.side, path.depth) = (FROM_LAMP, 0);
     let (place, aim) = (draw(setup, path, STREAM_LAMP), draw(setup, path, STREAM_EMISSION));
     let lamp = Lamp::choose(context, FROM_LAMP, place.x);
+    if setup.camera == 1 && setup.patches > 0 && lamp.is_benched() {
+        return Stage::Superpose;
+    }
     let ray = lamp.emit(context, path, place.yzw(), aim.xy());
     let leg = lamp.leg(setup, &ray);
     path.tracks[0].leg = leg;
@@ -23,6 +26,7 @@ pub(crate) fn run(context: &Context, path: &mut Path) -> Stage {
         return path.retire(setup);
     }
     (path.origin, path.parallel) = (ray.origin, lamp.is_parallel().into());
+    path.benched = u32::from(lamp.bench.xyz().dot(ray.wave.direction) > lamp.bench.w);
     let struck = if lamp.is_visible() { ray.cosine } else { 0.0 };
     path.begin(ray.wave, Vec2::new(ray.densities.x, struck) / ray.densities.y)
 }

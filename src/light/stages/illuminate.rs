@@ -20,7 +20,9 @@ pub(crate) fn run(context: &Context, path: &mut Path, edges: &[Vec4]) -> Stage {
     let random = draw(setup, path, stream);
     let lamp = Lamp::choose(context, FROM_CAMERA, random.w);
     let ray = lamp.illuminate(context, path, position, random.truncate());
-    if ray.wave.stokes[0] == Vec4::ZERO {
+    // Rays stand in for the bench's light where no subpath from a card can be joined to the camera.
+    let is_hidden = at_opening || (path.mirrored == 1 && path.depth + path.lensed > 0);
+    if ray.wave.stokes[0] == Vec4::ZERO || (lamp.is_benched() && !is_hidden) {
         return next;
     }
     let receiver = if at_opening {

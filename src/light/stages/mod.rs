@@ -15,4 +15,5 @@ pub(crate) mod scatter;
 pub(crate) mod seek;
 pub(crate) mod shadow;
 pub(crate) mod source;
+pub(crate) mod superpose;
 pub(crate) mod trace;

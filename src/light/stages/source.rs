@@ -40,7 +40,7 @@ pub(crate) fn run(context: &Context, path: &mut Path, number: u32) -> Stage {
     path.primaries =
         [0, 1, 2].map(|colour| tables.spectrum(TABLE_PRIMARIES + colour * SPECTRUM_SIZE, path.wavelengths));
     if setup.camera == 0 {
-        return Stage::Emit;
+        return if setup.patches > 0 { Stage::Superpose } else { Stage::Emit };
     }
 
     let corner = UVec2::new(path.pixel % setup.columns, path.pixel / setup.columns).as_vec2();

@@ -176,6 +176,14 @@ fn free<'a>(light: &'a Light, origin: DVec3, scene_radius: f32, packer: &mut Pac
             (lamp.kind, lamp.radius, lamp.cap) = (LAMP_BEAM, radius as f32, spread_cap(spread));
             lamp.position = (light.position - origin).as_vec3();
         }
+        LightKind::Gaussian { waist } => {
+            // Rays that are Gaussian in both place and angle widen just as the beam does.
+            let divergence = 1e-9 * f64::from(light.emitter.line.unwrap_or(0.0)) / (PI * waist);
+            (lamp.kind, lamp.radius, lamp.cap, lamp.inner) =
+                (LAMP_BEAM, 2.0 * waist as f32, spread_cap(4.0 * divergence), 8.0);
+            lamp.position = (light.position - origin).as_vec3();
+            return Draft { lamp, emitter: &light.emitter, extent: 0.5 * PI * waist * waist };
+        }
         LightKind::Sun { spread } => {
             (lamp.kind, lamp.radius, lamp.cap) = (LAMP_SUN, scene_radius, spread_cap(spread))
         }

@@ -11,6 +11,7 @@ use std::sync::Once;
 
 use glam::{DVec2, DVec3, UVec2, UVec4, Vec4};
 
+use super::bench::Bench;
 use super::records::*;
 use super::tables::Tables;
 use crate::film::records::{CENSUS_CELLS, FAULT_CROWDED};
@@ -34,6 +35,7 @@ pub(crate) struct World {
     pub finishes: Vec<Finish>,
     pub lamps: Vec<Lamp>,
     pub tables: Tables,
+    pub bench: Bench,
     /// For the first analyser, with no samples in it yet.
     pub setup: Setup,
     /// 1, or 4 for Stokes output: I, I + Q, I + U and I + V. None of these can be negative.
@@ -100,7 +102,9 @@ fn build(scene: &Scene, optics: &Optics) -> World {
     for lamp in lamps.iter_mut().filter(|lamp| lamp.kind == LAMP_BEAM) {
         aim::at_openings(lamp, &geometry, setup.radius, &mut packer);
     }
-    World { geometry, shading, finishes, lamps, tables: packer.tables, setup, analysers, warned: Once::new() }
+    let mut tables = packer.tables;
+    let bench = Bench::new((scene, optics, origin), &mut lamps, &mut tables, &mut setup);
+    World { geometry, shading, finishes, lamps, tables, bench, setup, analysers, warned: Once::new() }
 }
 
 /// Finds which light can diffract, and makes the room that a sample needs for it.
@@ -204,10 +208,14 @@ impl World {
         (CENSUS_CELLS + self.analysers * self.setup.layer_cells()) as usize
     }
 
-    /// The size, near `size`, at which a batch from the sample `next` ends a pass over a camera's
-    /// pixels, so that all have as many samples. A short batch is lengthened only if it is the `last`.
+    /// The size, near `size`, at which a batch from the sample `next` ends a pass over a camera's pixels
+    /// or the bench's strata, so that all have as many samples. A short batch is lengthened only if it is the `last`.
     pub fn whole_passes(&self, next: u64, size: u64, last: bool) -> u64 {
-        let pixels = if self.setup.camera == 1 { u64::from(self.setup.columns * self.setup.rows) } else { 1 };
+        let pixels = if self.setup.camera == 1 {
+            u64::from(self.setup.columns * self.setup.rows)
+        } else {
+            self.setup.strata.max(1).into()
+        };
         match ((next + size) / pixels * pixels).saturating_sub(next) {
             0 if last && next > pixels => pixels - next % pixels,
             0 => size,

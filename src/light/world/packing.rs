@@ -51,12 +51,7 @@ impl Packer {
 
     /// A distribution in proportion to `weights`, or an even one if they are all 0.
     pub fn distribution(&mut self, weights: &[f64]) -> u32 {
-        let (total, mut sum) = (weights.iter().sum::<f64>(), 0.0);
-        let sums = weights.iter().map(|weight| {
-            sum += if total > 0.0 { weight / total } else { 1.0 / weights.len() as f64 };
-            sum as f32
-        });
-        self.numbers(std::iter::once(0.0).chain(sums))
+        self.tables.distribution(weights)
     }
 
     /// The distribution over `rows` rows of twice as many cells, and then that within each row.

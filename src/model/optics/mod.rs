@@ -188,6 +188,8 @@ pub(crate) struct Emitter {
 #[derive(Clone, Debug)]
 pub(crate) struct Light {
     pub emitter: Emitter,
+    /// The full width of its line at half height, in nm.
+    pub linewidth: Option<f64>,
     pub kind: LightKind,
     pub position: DVec3,
     /// A unit vector: where it shines, or an environment's zenith.
@@ -210,14 +212,35 @@ pub(crate) enum LightKind {
         radius: f64,
         spread: f64,
     },
+    /// A laser's beam, whose waist is at its position. There it falls to 1/e² of its strength at this radius.
+    Gaussian {
+        waist: f64,
+    },
     Sun {
         spread: f64,
     },
     Environment,
 }
 
+impl Emitter {
+    /// Whether it is a line, or a spectrum whose RMS width is under 2% of its wavelength.
+    pub fn is_narrow(&self) -> bool {
+        let spectrum = self.colour.mean();
+        let moment =
+            |power| (360..=830).map(f64::from).map(|nm| spectrum.at(nm) * nm.powi(power)).sum::<f64>();
+        self.line.is_some() || moment(2) * moment(0) / moment(1).powi(2) - 1.0 <= 0.02 * 0.02
+    }
+}
+
+impl LightKind {
+    /// Whether it stands at one place.
+    pub fn is_aimed(self) -> bool {
+        matches!(self, Self::Spot { .. } | Self::Collimated { .. } | Self::Gaussian { .. })
+    }
+}
+
 impl Light {
     pub fn new(emitter: Emitter, kind: LightKind, position: DVec3, direction: DVec3) -> Self {
-        Self { emitter, kind, position, direction, axis: None, eased: false }
+        Self { emitter, linewidth: None, kind, position, direction, axis: None, eased: false }
     }
 }

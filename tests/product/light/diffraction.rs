@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::path::Path;
 
 use glam::{DVec2, DVec3};
-use wavecone::Overrides;
+use wavecone::{Backend, Overrides};
 
 use super::{BACKENDS, assert_near, beam, layer, mean, plane, render, run};
 use crate::support::{Array, Folder};
@@ -13,6 +13,15 @@ pub(super) fn screen(holes: &[[f64; 4]]) -> String {
     let holes: Vec<_> =
         holes.iter().map(|&[x0, x1, y0, y1]| [[x0, y0], [x1, y0], [x1, y1], [x0, y1]]).collect();
     format!("[[geometry]]\nshape = 'rectangle'\nsize = [0.04, 0.04]\nholes = {holes:?}\nmaterial = 'black'\n")
+}
+
+/// A grating that does nothing, but leaves a laser to rays, as all other light is.
+const AS_RAYS: &str = "[[geometry]]\nshape = 'rectangle'\nsize = [0.02, 0.02]\nposition = [0, 0, 0.005]\n\
+                       material = { type = 'grating', transmits = true, index = 1, period = '1mm', depth = '1nm' }\n";
+
+/// Each back end, with what a scene needs for the bench and for rays.
+fn ways() -> impl Iterator<Item = (Backend, &'static str)> {
+    BACKENDS.into_iter().flat_map(|backend| [(backend, ""), (backend, AS_RAYS)])
 }
 
 fn block(size: [f64; 3], position: [f64; 3]) -> String {
@@ -63,15 +72,18 @@ fn the_optics_cases_match_the_fresnel_integral() {
         // A twentieth of the case's own samples, which is harder.
         let mut overrides = Overrides::default();
         overrides.samples = Some(1_500_000);
-        for backend in BACKENDS {
-            let result = layer(&run(folder.join("scene.toml"), &overrides, backend), 0);
+        let (text, copy) = (std::fs::read_to_string(folder.join("scene.toml")).unwrap(), Folder::new());
+        std::fs::copy(folder.join("mesh.ply"), copy.path("mesh.ply")).unwrap();
+        for (backend, cover) in ways() {
+            copy.write("scene.toml", format!("{cover}{text}"));
+            let result = layer(&run(copy.path("scene.toml"), &overrides, backend), 0);
             let errors =
                 result.iter().zip(&expected).map(|(a, b)| (10.0 * ((a + lift) / (b + lift)).log10()).powi(2));
             assert_near(
                 mean(&Vec::from_iter(errors)).sqrt(),
                 0.0,
                 grade["limit_db"].as_f64().unwrap(),
-                (name, backend),
+                (name, backend, cover.is_empty()),
             );
         }
     }
@@ -88,15 +100,15 @@ fn the_pattern_behind_an_opening_holds_the_power_that_entered_it() {
         ("a wire in a wide beam", block([1e-4, 0.04, 1e-4], [0.0; 3]), 5e-3, 1.0 - 1e-6 / (PI * 25e-6)),
         ("a wide beam", square(3e-3), 5e-3, 36.0 / (25.0 * PI)),
     ];
-    for (backend, (name, geometry, radius, share)) in
-        BACKENDS.iter().flat_map(|&backend| cases.iter().map(move |case| (backend, case)))
+    for ((backend, cover), (name, geometry, radius, share)) in
+        ways().flat_map(|way| cases.iter().map(move |case| (way, case)))
     {
         let result = render(
-            &format!("{geometry}{}{}", laser(*radius), behind(0.05, [0.1; 2], [1, 1])),
+            &format!("{cover}{geometry}{}{}", laser(*radius), behind(0.05, [0.1; 2], [1, 1])),
             "samples = 200_000",
             backend,
         );
-        assert_near(layer(&result, 0)[0] * 0.01 / share, 1.0, 0.02, (name, backend));
+        assert_near(layer(&result, 0)[0] * 0.01 / share, 1.0, 0.02, (name, backend, cover.is_empty()));
     }
 }
 
@@ -104,17 +116,20 @@ fn the_pattern_behind_an_opening_holds_the_power_that_entered_it() {
 fn a_straight_edge_casts_fresnels_fringes_in_a_wide_beam_and_from_a_point() {
     let edge = block([0.02, 0.04, 1e-5], [-0.01, 0.0, 0.0]);
     let spot = "[[light]]\ntype = 'spot'\nposition = [0, 0, -0.05]\nlook_at = [0, 0, 0]\nspread = 0.16\nintensity = 0.01\nwavelength = '500nm'\n";
-    for backend in BACKENDS {
+    for (backend, cover) in ways() {
+        // Behind the edge it would lie within this wide beam's regions.
+        let cover = cover.replace("0.005]", "-0.005]");
         // The light, its irradiance at the sensor, and how the sensor is magnified.
         for (light, level, zoom) in
             [(laser(4.5e-3), 1.0 / (PI * 4.5e-3 * 4.5e-3), 1.0), (spot.to_owned(), 1.0, 2.0)]
         {
             let sensor = behind(0.05, [zoom * 1e-3, zoom * 4e-3], [20, 1]);
-            let cells = layer(&render(&format!("{edge}{light}{sensor}"), "samples = 2_000_000", backend), 0);
+            let cells =
+                layer(&render(&format!("{cover}{edge}{light}{sensor}"), "samples = 2_000_000", backend), 0);
             let error = misfit(&Vec::from_iter(cells.iter().map(|cell| cell / level)), 1e-3, |x| {
                 fresnel(0.0, f64::INFINITY, x, 0.05 / zoom)
             });
-            assert_near(error, 0.0, 0.03, (backend, zoom));
+            assert_near(error, 0.0, 0.03, (backend, zoom, cover.is_empty()));
         }
     }
 }
@@ -134,15 +149,13 @@ fn hidden_edges_and_those_of_a_mirror_image_are_those_of_the_opening() {
             + mirror
             + &plane(DVec3::new(0.02, 0.0, 0.02), DVec3::X, size, cells),
     ];
-    for (backend, scene) in
-        BACKENDS.iter().flat_map(|&backend| scenes.iter().map(move |scene| (backend, scene)))
-    {
-        let cells = layer(&render(&(laser(8e-5) + scene), "samples = 300_000", backend), 0);
+    for ((backend, cover), scene) in ways().flat_map(|way| scenes.iter().map(move |scene| (way, scene))) {
+        let cells = layer(&render(&(laser(8e-5) + cover + scene), "samples = 300_000", backend), 0);
         let peak = fresnel(-half, half, 0.0, 0.04).powi(2) / (PI * 64e-10);
         let error = misfit(&Vec::from_iter(cells.iter().map(|cell| cell / peak)), 1e-3, |x| {
             fresnel(-half, half, x, 0.04) / fresnel(-half, half, 0.0, 0.04)
         });
-        assert_near(error, 0.0, 0.025, backend);
+        assert_near(error, 0.0, 0.025, (backend, cover.is_empty()));
     }
 }
 
@@ -151,11 +164,11 @@ fn fringes_fade_as_van_cittert_and_zernike_predict() {
     let (apart, z) = (4e-5, 0.05);
     let slits = screen(&[-0.5, 0.5].map(|side| [side * apart - 2e-6, side * apart + 2e-6, -1e-5, 1e-5]));
     let period = 500e-9 * z / apart;
-    for backend in BACKENDS {
+    for (backend, cover) in ways() {
         // The pattern's Fourier component at the fringes' frequency is half the degree of coherence.
         let coherence = |spread: f64| {
             let scene = format!(
-                "{slits}{}spread = {spread}\n{}",
+                "{cover}{slits}{}spread = {spread}\n{}",
                 beam(DVec3::ZERO, DVec3::Z, 1e-4, 2.5e-5, 500.0),
                 behind(z, [20.0 * period, 0.02], [320, 1])
             );
@@ -166,7 +179,12 @@ fn fringes_fade_as_van_cittert_and_zernike_predict() {
         };
         // 2 J₁(x) / x for a round source, with x = π · spread · apart / λ. Past its zero the fringes swap over.
         for (x, expected) in [(0.0, 1.0), (2.0, 0.5767), (3.8317, 0.0), (5.1356, -0.1323)] {
-            assert_near(coherence(x * 500e-9 / (PI * apart)), expected, 0.035, (backend, x));
+            assert_near(
+                coherence(x * 500e-9 / (PI * apart)),
+                expected,
+                0.035,
+                (backend, x, cover.is_empty()),
+            );
         }
     }
 }

@@ -198,7 +198,7 @@ fn a_camera_measures_radiance_and_its_polarisation() {
 fn the_back_ends_give_the_same_picture_of_each_built_in_scene() {
     let mut overrides = Overrides::default();
     (overrides.resolution, overrides.samples_per_pixel) = (Some([4, 3]), Some(8192));
-    for scene in ["star", "slits", "prism", "disc", "cornell"] {
+    for scene in ["star", "slits", "prism", "disc", "michelson", "cornell"] {
         let [cpu, gpu] = BACKENDS.map(|backend| luminance(&run(scene, &overrides, backend)));
         assert_near(worst(&gpu, &cpu, 0.1), 0.0, 0.03, scene);
     }

@@ -1,5 +1,6 @@
 //! Light against closed forms, on both back ends.
 
+mod bench;
 mod colour;
 mod diffraction;
 mod files;

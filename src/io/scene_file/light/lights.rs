@@ -5,10 +5,10 @@ use std::f64::consts::{PI, TAU};
 use anyhow::Result;
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::colour::{SPECTRUM_KEYS, emitter, texture};
+use super::colour::{SPECTRUM_KEYS, emitter, texture, wavelength};
 use super::{aim, angle, upright};
 use crate::io::scene_file::value::{Table, Value};
-use crate::model::optics::{Light, LightKind, Material, Model, Spectrum, Texture, shapes};
+use crate::model::optics::{Emitter, Light, LightKind, Material, Model, Spectrum, Texture, shapes};
 use crate::model::texels::WRAP_CLAMP;
 use crate::scene::limits;
 use crate::scene::units::Dimension;
@@ -17,10 +17,11 @@ use crate::scene::units::Dimension;
 const SUN: (f64, f64) = (0.533_f64.to_radians(), 5772.0);
 
 /// Each type, the key of its strength, and its other keys.
-const TYPES: [(&str, &str, &[&str]); 6] = [
-    ("collimated", "irradiance", &["position", "look_at", "radius", "spread", "polarization"]),
-    ("spot", "intensity", &["position", "look_at", "spread", "core", "polarization"]),
-    ("point", "intensity", &["position"]),
+const TYPES: [(&str, &str, &[&str]); 7] = [
+    ("collimated", "irradiance", &["position", "look_at", "radius", "spread", "polarization", "linewidth"]),
+    ("gaussian", "power", &["position", "look_at", "waist", "polarization", "linewidth"]),
+    ("spot", "intensity", &["position", "look_at", "spread", "core", "polarization", "linewidth"]),
+    ("point", "intensity", &["position", "linewidth"]),
     ("area", "radiance", &["position", "look_at", "up", "size"]),
     ("sun", "irradiance", &["direction", "spread", "polarization"]),
     ("environment", "radiance", &["file", "rotation"]),
@@ -47,6 +48,7 @@ pub(super) fn light(value: Value) -> Result<Model> {
                 direction,
             )
         }
+        "gaussian" => gaussian(table, emitter)?,
         "spot" => {
             let (value, (position, direction)) = (table.required("spread")?, aim(table)?);
             let full = Some(angle(value, TAU)?)
@@ -77,7 +79,33 @@ pub(super) fn light(value: Value) -> Result<Model> {
         }
         light.axis = Some(field);
     }
+    light.linewidth = table.optional("linewidth", |value| linewidth(value, light.emitter.line))?;
     Ok(Model { lights: vec![light], ..Model::default() })
+}
+
+fn gaussian(table: Table, mut emitter: Emitter) -> Result<Light> {
+    let (value, (position, direction)) = (table.required("waist")?, aim(table)?);
+    let (waist, wavelength) =
+        (value.length(limits::size)?, 1e-9 * wavelength(table.required("wavelength")?)?);
+    if waist < 2.0 * wavelength {
+        return Err(value.error("must be at least two wavelengths, as a narrower beam is not Gaussian"));
+    }
+    // From the power to the irradiance in the middle of the waist.
+    emitter.colour.rgb *= (2.0 / (PI * waist * waist)) as f32;
+    Ok(Light::new(emitter, LightKind::Gaussian { waist }, position, direction))
+}
+
+/// In nm.
+fn linewidth(value: Value, line: Option<f32>) -> Result<f64> {
+    let most = f64::from(line.ok_or_else(|| value.error("needs a `wavelength`"))?) / 20.0;
+    let nm = 1e9 * value.quantity(Dimension::Length)?;
+    if (0.0..=most).contains(&nm) {
+        return Ok(nm);
+    }
+    Err(value.error(format!(
+        "must be from 0 to a twentieth of the wavelength, but it is {:?} m; write the unit, as in \"0.1nm\"",
+        1e-9 * nm
+    )))
 }
 
 fn area(table: Table, material: Material) -> Result<Model> {
