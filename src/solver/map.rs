@@ -46,8 +46,8 @@ pub(super) struct Map {
     passes: Option<Passes>,
     pass: Option<Pass>,
     pace: Pace,
-    /// What a preview shows where the first pass has not come yet.
-    sketch: Option<Vec<Estimate>>,
+    /// What a preview shows where the first pass has not come yet, and the seconds that it took.
+    sketch: Option<(Vec<Estimate>, f64)>,
     film: Film,
     samples: u64,
     legs: u64,
@@ -111,11 +111,13 @@ impl Map {
     pub fn preview(&mut self, time: Duration) -> Result<Progress> {
         let site = Site { scene: &self.scene, world: &self.world };
         let is_slow =
-            || Budget::at(site.scene, self.items(), 0).learning > sketch::samples(site).iter().sum();
+            || Budget::at(site.scene, self.items(), 0).learning > sketch::samples(site.scene) as f64;
         if self.samples > 0 || self.sketch.is_some() || !is_slow() {
             return self.step_unless(time, &AtomicBool::new(false));
         }
-        self.sketch = Some(sketch::sketch(site, &self.outlines, self.items())?);
+        let start = Instant::now();
+        self.sketch =
+            Some((sketch::sketch(site, &self.outlines, self.items())?, start.elapsed().as_secs_f64()));
         Ok(self.progress())
     }
 
@@ -257,7 +259,7 @@ impl Map {
         let fraction =
             (self.worth() / (wanted.end - wanted.start) as f64).max(self.seconds / self.time_limit());
         match self.sketch {
-            Some(_) => Progress { samples: 1, fraction: 0.0, is_preview: true },
+            Some(_) => Progress { samples: sketch::samples(&self.scene), fraction: 0.0, is_preview: true },
             None if self.samples == 0 => Progress { samples: 0, fraction: 0.0, is_preview: false },
             None if self.is_done() => Progress { samples: self.samples, fraction: 1.0, is_preview: false },
             None => Progress { samples: self.samples, fraction: fraction.min(0.99), is_preview: false },
@@ -267,7 +269,7 @@ impl Map {
     fn statistics(&self) -> Statistics {
         Statistics {
             samples: self.samples,
-            trace_seconds: if self.samples > 0 || self.sketch.is_some() { self.seconds } else { 0.0 },
+            trace_seconds: if self.samples > 0 { self.seconds } else { 0.0 },
             segments: self.legs,
             edges: self.world.geometry.wedges.len(),
             ..self.engine.statistics()
@@ -275,7 +277,7 @@ impl Map {
     }
 
     pub fn measurement(&self) -> Result<Measurement> {
-        let Some(sketch) = &self.sketch else {
+        let Some((sketch, seconds)) = &self.sketch else {
             return Ok(Measurement::develop(self.scene.clone(), &self.film, self.statistics()));
         };
         let passed = self.pass.as_ref().map_or(sketch, |pass| &pass.values);
@@ -286,7 +288,11 @@ impl Map {
         Ok(Measurement::of_estimates(
             self.scene.clone(),
             values,
-            Statistics { samples: 1, ..self.statistics() },
+            Statistics {
+                samples: sketch::samples(&self.scene),
+                trace_seconds: self.seconds + seconds,
+                ..self.statistics()
+            },
         ))
     }
 

@@ -7,25 +7,29 @@ use super::atlas::Atlas;
 use super::budget::{Budget, SAMPLES_PER_CORE_SECOND};
 use super::pass::estimate;
 use super::passes::{BLOCK_POINTS, Effort, point_cost};
-use crate::Result;
 use crate::film::Estimate;
 use crate::math::random::hash;
 use crate::radio::paths::Cpu;
 use crate::radio::paths::map::{Evaluator, Outlines, Site};
+use crate::{Result, Scene};
 
 /// In seconds, about how long it learns, and how long it evaluates.
-const TIMES: [f64; 2] = [0.15, 0.25];
+const TIMES: [f64; 2] = [0.1, 0.18];
 
 /// How many samples it takes, for each transmitter.
-pub(super) fn samples(site: Site) -> [f64; 2] {
-    let pace = SAMPLES_PER_CORE_SECOND * rayon::current_num_threads() as f64
-        / site.scene.transmitters().len() as f64;
+pub(super) fn samples(scene: &Scene) -> u64 {
+    (shares(scene).iter().sum::<f64>() as u64).max(1)
+}
+
+fn shares(scene: &Scene) -> [f64; 2] {
+    let pace =
+        SAMPLES_PER_CORE_SECOND * rayon::current_num_threads() as f64 / scene.transmitters().len() as f64;
     TIMES.map(|time| time * pace)
 }
 
 /// By transmitter and cell. Each square of cells has the value of one point.
 pub(super) fn sketch(site: Site, outlines: &Outlines, items: usize) -> Result<Vec<Estimate>> {
-    let (scene, [learning, funds]) = (site.scene, samples(site));
+    let (scene, [learning, funds]) = (site.scene, shares(site.scene));
     let mut atlas = Atlas::new(site, Budget::of_learning(scene, items, learning, TIMES[0]));
     while !atlas.learn(site, outlines)? {}
     let points = funds / point_cost(site, &atlas.learned, Effort::LEAST.sure);
